@@ -1,0 +1,1 @@
+"""Surveys, plans and results. The only code that prices and checks a plan."""

@@ -1,0 +1,10 @@
+"""The largest inputs that gpsmip accepts. docs/limits.md states them for users."""
+
+SESSIONS = 5_000
+PLACES = 5_000
+RECEIVERS = 32
+AMOUNT = 10**9  # any one cost or number of minutes
+DAY_NUMBER = 10**6
+FILE_BYTES = 256 * 2**20
+GRAPH_ARCS = 2_000_000
+EXACT_TOTAL = 2**53  # a plan's cost in solver units: beyond this, floats skip whole numbers

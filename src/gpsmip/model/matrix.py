@@ -1,0 +1,101 @@
+"""A square table of minutes or costs, read once into exact thousandths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpsmip.model import limits
+from gpsmip.model.errors import InputError, shown, within
+from gpsmip.model.quantities import MILLI, amount, from_milli, to_milli
+
+_PLAIN = {int, float, type(None)}
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Rows are origins. `allowed` is False where the file has null; the diagonal is 0."""
+
+    milli: NDArray[np.int64]
+    allowed: NDArray[np.bool_]
+
+    @classmethod
+    def from_rows(cls, rows: Any) -> Self:
+        if isinstance(rows, cls):
+            return rows
+        if not _is_list(rows):
+            raise InputError(f"expected a list of rows, found {shown(rows)}")
+        size = len(rows)
+        if size > limits.PLACES:
+            raise InputError(f"{size:,} rows are above the limit of {limits.PLACES:,} places")
+        milli, allowed = np.zeros((size, size), np.int64), np.ones((size, size), np.bool_)
+        for origin, row in enumerate(rows):
+            if not _is_list(row) or len(row) != size:
+                found = f"{len(row)} values" if _is_list(row) else shown(row)
+                raise InputError(f"row [{origin}] has {found}; a square matrix of {size} rows needs {size}")
+            milli[origin], allowed[origin] = _read_row(row, origin)
+        milli.flags.writeable = allowed.flags.writeable = False
+        return cls(milli, allowed)
+
+    def to_rows(self) -> list[list[float | None]]:
+        return [
+            [from_milli(value) if ok else None for value, ok in zip(row.tolist(), mask.tolist(), strict=True)]
+            for row, mask in zip(self.milli, self.allowed, strict=True)
+        ]
+
+    def __len__(self) -> int:
+        return len(self.milli)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Matrix)
+            and np.array_equal(self.milli, other.milli)
+            and np.array_equal(self.allowed, other.allowed)
+        )
+
+    def __hash__(self) -> int:
+        return hash((len(self), int(self.milli.sum())))
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _read_row(row: Sequence[Any], origin: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    cells = row.tolist() if isinstance(row, np.ndarray) else list(row)
+    if type(cells[origin]) in _PLAIN:
+        cells[origin] = 0  # the diagonal is ignored, and often holds a huge number
+    values = _plain_values(cells)
+    if values is None:
+        values = np.array([_read_cell(cell, origin, column) for column, cell in enumerate(cells)])
+        values[origin] = 0
+    allowed = ~np.isnan(values)
+    scaled = np.nan_to_num(values) * MILLI
+    milli = np.floor(scaled + 0.5).astype(np.int64)
+    for column in np.flatnonzero(np.abs(scaled % 1 - 0.5) < 1e-3):  # too near a half to trust floats
+        milli[column] = to_milli(values[column])
+    return milli, allowed
+
+
+def _plain_values(cells: list[Any]) -> NDArray[np.float64] | None:
+    """The quick way through a row. None if any cell needs a closer look."""
+    if not set(map(type, cells)) <= _PLAIN:
+        return None
+    try:
+        values = np.array(cells, np.float64)
+    except OverflowError:
+        return None
+    unusual = np.count_nonzero(~((values >= 0) & (values <= limits.AMOUNT)))
+    return values if unusual == 0 or unusual == cells.count(None) else None
+
+
+def _read_cell(cell: object, origin: int, column: int) -> float:
+    if cell is None:
+        return np.nan
+    try:
+        with within(f"cell [{origin}][{column}]"):
+            return float(amount(cell))
+    except InputError as error:
+        raise InputError(f"{error} (null marks a leg that cannot be made)") from None

@@ -1,0 +1,87 @@
+"""What a solve found, what it proved, and why it stopped."""
+
+from dataclasses import astuple, dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Literal
+
+from gpsmip.model.plan import Plan
+from gpsmip.model.quantities import from_milli, to_milli
+from gpsmip.model.records import FORMAT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["finished", "time_limit", "interrupt"]
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """(cost - bound) / cost, or None if either is unknown."""
+    if cost is None or bound is None:
+        return None
+    return 0 if cost == bound else (cost - bound) / (cost or bound)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment of a search: the best cost and bound so far.
+
+    `iteration` and `current` (the cost of the plan that it stands on) come from annealing.
+    `compiling` is true while the clock is stopped for a first compilation.
+    """
+
+    seconds: float
+    cost: float | None
+    bound: float | None
+    iteration: int | None = None
+    current: float | None = None
+    compiling: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve`. `plan` is None when the status is infeasible or unknown."""
+
+    status: Status
+    solver: str
+    stopped_by: StoppedBy
+    seconds: float
+    plan: Plan | None = field(default=None, repr=False)
+    cost: float | None = None
+    bound: float | None = None
+    reason: str | None = None
+    initial_cost: float | None = None
+    warnings: tuple[str, ...] = ()
+    trace: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.bound)
+
+    @property
+    def saving(self) -> float | None:
+        """How much less this plan costs than the initial one."""
+        if self.cost is None or self.initial_cost is None:
+            return None
+        return from_milli(to_milli(self.initial_cost) - to_milli(self.cost))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of a plan file."""
+        always = ("status", "cost", "bound", "gap", "solver", "stopped_by", "seconds")
+        data = {"format": FORMAT} | {key: getattr(self, key) for key in always}
+        for key in ("reason", "initial_cost", "saving"):
+            if (value := getattr(self, key)) is not None:
+                data[key] = value
+        if self.warnings:
+            data["warnings"] = list(self.warnings)
+        return data | (self.plan or Plan()).to_dict()
+
+    def trace_frame(self) -> "pd.DataFrame":
+        """The trace as a table: seconds, cost, bound, iteration, current."""
+        import pandas as pd
+
+        frame = pd.DataFrame(map(astuple, self.trace), columns=[part.name for part in fields(Progress)])
+        return frame.drop(columns="compiling").astype(float).astype({"iteration": "Int64"})

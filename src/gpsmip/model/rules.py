@@ -1,0 +1,81 @@
+"""The rules that a survey may use, by name: how to see each one, and how to lift it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from gpsmip.model.survey import Survey
+from gpsmip.model.travel import Travel
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`name` is the survey's key. `lift` gives the survey without the rule; None if it bars no plan."""
+
+    name: str
+    words: str
+    used: Callable[[Survey], bool]
+    lift: Callable[[Survey], Survey] | None = None
+
+
+def _on_days(key: str, words: str, free: Any = None) -> Rule:
+    def lift(survey: Survey) -> Survey:
+        # The cost is beside the point here; a positive one keeps a survey with no base well formed.
+        return survey.replace(days=survey._calendar.model_dump() | {key: free, "cost": 1})
+
+    return Rule(f"days.{key}", words, lambda survey: getattr(survey._calendar, key) not in (free, None), lift)
+
+
+def _on_sessions(key: str, words: str) -> Rule:
+    return Rule(
+        f"sessions[].{key}",
+        words,
+        lambda survey: any(getattr(session, key) is not None for session in survey._pending),
+        lambda survey: survey.replace(sessions=[s.model_copy(update={key: None}) for s in survey.sessions]),
+    )
+
+
+def _on_receivers(key: str, words: str, free: Any) -> Rule:
+    return Rule(
+        f"receivers[].{key}",
+        words,
+        lambda survey: any(getattr(receiver, key) != free for receiver in survey._fleet),
+        lambda survey: survey.replace(receivers=[r.model_copy(update={key: free}) for r in survey._fleet]),
+    )
+
+
+def _allow_every_leg(survey: Survey) -> Survey:
+    travel = survey.travel
+    assert travel.minutes is not None
+    minutes = travel.minutes.milli / 1000
+    return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup))
+
+
+def _has_idle(survey: Survey) -> bool:
+    return any(len(survey._crewed[session.id]) < len(survey._fleet) for session in survey._pending)
+
+
+RULES = (
+    Rule("null legs", "the legs that cannot be made", lambda s: not s._legs.allowed.all(), _allow_every_leg),
+    _on_receivers("avoid", "the stations that receivers avoid", ()),
+    _on_receivers("days", "the days on which receivers are available", None),
+    _on_sessions("days", "the days allowed for sessions"),
+    _on_sessions("window", "the sessions' windows"),
+    Rule(
+        "different_days",
+        "the sessions that must be on different days",
+        lambda survey: any(len(group) > 1 for group in survey.different_days),
+        lambda survey: survey.replace(different_days=()),
+    ),
+    _on_days("max_sessions", "the most sessions in a day"),
+    _on_days("length", "the length of a day"),
+    _on_days("min", "the fewest working days", 1),
+    _on_days("max", "the most working days"),
+    _on_days("first", "the first day", 1),
+    _on_days("last", "the last day"),
+    Rule("idle receivers", "receivers that some session does not need", _has_idle),
+)
+
+
+def rules_used(survey: Survey) -> list[Rule]:
+    return [rule for rule in RULES if rule.used(survey)]
