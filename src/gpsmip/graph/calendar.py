@@ -1,0 +1,111 @@
+"""What limits a day and the number of days, in solver units and free of places and receivers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, islice, takewhile
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from gpsmip.graph.arrays import Bools, Ints, ints
+from gpsmip.model.survey import Survey
+
+
+class Route(NamedTuple):
+    """One working day: its kind, and its sessions in order."""
+
+    kind: int
+    sessions: tuple[int, ...]
+
+
+Schedule = Sequence[Route]
+
+
+class Timing(NamedTuple):
+    """Times count from the start of the day. Without a clock they are all 0."""
+
+    duration: Ints
+    earliest: Ints  # start of each session
+    latest: Ints  # start of each session
+    length: int
+
+
+@dataclass(frozen=True, eq=False)
+class DayKind:
+    """Days that are alike: the same base, the same crew, the same sessions allowed."""
+
+    days: tuple[int, ...]
+    base: int
+    crew: tuple[int, ...]
+    allowed: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    kinds: tuple[DayKind, ...]
+    timing: Timing
+    timed: bool
+    min_days: int
+    max_days: int
+    day_cost: int
+    max_sessions: int
+    apart: tuple[tuple[int, ...], ...]  # groups of sessions on different days
+
+    @classmethod
+    def one_day(cls, sessions: int) -> Self:
+        """The calendar of a plain travelling salesman."""
+        kind = DayKind((1,), 0, (0,), np.ones(sessions, np.bool_))
+        timing = Timing(ints(sessions), ints(sessions), ints(sessions), 0)
+        return cls((kind,), timing, False, 1, 1, 0, sessions, ())
+
+    @property
+    def sessions(self) -> int:
+        return len(self.timing.duration)
+
+    @property
+    def is_tour(self) -> bool:
+        """Whether any order and any split into days is as good as its arcs: the paper's model."""
+        return len(self.kinds) == 1 and not (self.timed or self.apart or self.max_sessions < self.sessions)
+
+    @cached_property
+    def conflict(self) -> Bools:
+        """For each two sessions, whether they must be on different days."""
+        conflict = np.zeros((self.sessions, self.sessions), np.bool_)
+        for group in self.apart:
+            conflict[np.ix_(group, group)] = True
+        np.fill_diagonal(conflict, False)
+        return conflict
+
+    @cached_property
+    def longest_day(self) -> int:
+        """The most sessions that one day can hold."""
+        fitting = np.count_nonzero(np.cumsum(np.sort(self.timing.duration)) <= self.timing.length)
+        return max(1, min(self.max_sessions, int(fitting), self.sessions - self.min_days + 1))
+
+
+def day_kinds(survey: Survey, base: int) -> tuple[DayKind, ...]:
+    """Group the day numbers. Those that no rule names are all alike, however many there are."""
+    rules, sessions, fleet = survey._calendar, survey._pending, survey._fleet
+    session_days = [None if s.days is None else set(s.days) for s in sessions]
+    named = {day for owner in (*sessions, *fleet) for day in owner.days or ()}  # type: ignore[attr-defined]
+
+    def usable(day: int) -> bool:
+        return rules.first <= day and (rules.last is None or day <= rules.last)
+
+    unnamed = (day for day in takewhile(usable, count(rules.first)) if day not in named)
+    ordinary = list(islice(unnamed, len(sessions)))
+    groups: dict[tuple[tuple[int, ...], tuple[bool, ...]], list[int]] = {}
+    for days in filter(None, [ordinary, *([day] for day in named if usable(day))]):
+        crew = tuple(i for i, r in enumerate(fleet) if r.days is None or days[0] in r.days)
+        allowed = tuple(
+            len(survey._crewed[session.id]) <= len(crew) and (own is None or days[0] in own)
+            for session, own in zip(sessions, session_days, strict=True)
+        )
+        if any(allowed):
+            groups.setdefault((crew, allowed), []).extend(days)
+    kinds = (
+        DayKind(tuple(sorted(days)[: sum(allowed)]), base, crew, np.array(allowed))
+        for (crew, allowed), days in groups.items()
+    )
+    return tuple(sorted(kinds, key=lambda kind: kind.days))

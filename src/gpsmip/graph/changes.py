@@ -1,0 +1,98 @@
+"""The price of a change, and the best way to make one when any receiver may take any station."""
+
+from typing import NamedTuple
+
+from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.assignment import Board, least_maximum, least_sum, make_board
+from gpsmip.graph.problem import BARRED, Terrain
+from gpsmip.jit import inline_kernel, kernel
+
+# cost, legs, total minutes travelled, minutes taken, barred legs. The first three, in that
+# order, are what a plan minimises: the cost, and then the tie rule.
+Price = tuple[int, int, int, int, int]
+
+
+class Change(NamedTuple):
+    """The legs that a change could use: rows are targets, columns are receivers."""
+
+    cost: Ints
+    minutes: Ints
+    leg: Ints  # STAY, LEG or BARRED
+    pick: Ints  # the receiver chosen for each target
+    board: Board
+
+
+def make_change(receivers: int) -> Change:
+    square = (receivers, receivers)
+    return Change(ints(*square), ints(*square), ints(*square), ints(receivers), make_board(receivers))
+
+
+@inline_kernel
+def set_leg(terrain: Terrain, change: Change, row: int, column: int, origin: int, target: int) -> None:
+    change.cost[row, column] = terrain.cost[origin, target]
+    change.minutes[row, column] = terrain.minutes[origin, target]
+    change.leg[row, column] = terrain.leg[origin, target]
+
+
+@inline_kernel
+def price_of(terrain: Terrain, change: Change, pick: Ints, targets: int) -> Price:
+    """Price the change in which receiver `pick[row]` goes to each target."""
+    cost = legs = travel = minutes = barred = 0
+    for row in range(targets):
+        column = pick[row]
+        cost = cost + change.cost[row, column] if terrain.summed else max(cost, change.cost[row, column])
+        travel += change.minutes[row, column]
+        minutes = max(minutes, change.minutes[row, column])
+        legs += min(1, change.leg[row, column])
+        barred += change.leg[row, column] == BARRED
+    return cost + terrain.penalty * legs, legs, travel, minutes, barred
+
+
+@inline_kernel
+def bottleneck(change: Change, values: Ints, targets: int, receivers: int, within: int) -> int:
+    """The least possible largest value, using legs of at most `within` minutes; or NONE."""
+    for row in range(targets):
+        for column in range(receivers):
+            usable = change.leg[row, column] != BARRED and change.minutes[row, column] <= within
+            change.board.weight[row, column] = values[row, column] if usable else NONE
+    return least_maximum(change.board, targets, receivers)
+
+
+@kernel
+def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, within: int) -> Price:
+    """The best change of at most `within` minutes, left in `change.pick`. Its cost is NONE if none is.
+
+    Under `sum` this is one linear assignment. Under `max` the bottleneck assignment is cheapest
+    only without a move penalty: with one, a longer change of fewer legs may win. So the cap on a
+    leg's cost is swept down to the bottleneck, taking the fewest legs under each cap.
+    """
+    best: Price = (NONE, 0, 0, 0, 0)
+    floor = 0 if terrain.summed else bottleneck(change, change.cost, targets, receivers, within)
+    cap = NEVER if terrain.summed or terrain.penalty else floor
+    while cap >= floor >= 0:
+        _weigh(terrain, change, targets, receivers, within, cap)
+        if not least_sum(change.board, targets, receivers):
+            break
+        price = price_of(terrain, change, change.board.pick, targets)
+        if best[0] == NONE or price < best:
+            best = price
+            for row in range(targets):
+                change.pick[row] = change.board.pick[row]
+        if terrain.summed or floor + terrain.penalty * price[1] > best[0]:
+            break
+        cap = price[0] - terrain.penalty * price[1] - 1
+    return best
+
+
+@inline_kernel
+def _weigh(terrain: Terrain, change: Change, targets: int, receivers: int, within: int, cap: int) -> None:
+    """Weights whose sum orders assignments by summed cost (if it is summed), then legs, then travel."""
+    for row in range(targets):
+        for column in range(receivers):
+            leg, cost, minutes = change.leg[row, column], change.cost[row, column], change.minutes[row, column]
+            if leg == BARRED or minutes > within or cost > cap:
+                change.board.weight[row, column] = NONE
+                continue
+            rank = (cost + terrain.penalty * leg) * (targets + 1) + leg if terrain.summed else leg
+            tie = minutes if terrain.tie_grain == 1 else minutes // terrain.tie_grain
+            change.board.weight[row, column] = rank * terrain.tie_span + tie

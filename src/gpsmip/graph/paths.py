@@ -1,0 +1,69 @@
+"""Follow a given order of sessions through the clustered graph, keeping every useful way."""
+
+from functools import cache
+from typing import NamedTuple
+
+from gpsmip.graph.calendar import Schedule
+from gpsmip.graph.clustered import Graph
+
+
+class Way(NamedTuple):
+    """A path from a base, with its cost (the price of the day too) and the time at its end."""
+
+    cost: int
+    time: int
+    node: int
+    arcs: tuple[int, ...]
+
+
+class Paths:
+    def __init__(self, graph: Graph) -> None:
+        timing = graph.calendar.timing
+        self._graph = graph
+        self._earliest = [*timing.earliest.tolist(), 0]
+        self._latest = [*timing.latest.tolist(), timing.length]
+        self._duration = [*timing.duration.tolist(), 0]
+        self._arcs = cache(self._arcs_between)
+
+    def extend(self, ways: list[Way], session: int) -> list[Way]:
+        """The ways on to a session (or to the base) that keep the clock, cheapest first."""
+        longer = []
+        for way in ways:
+            for arc, head, cost, minutes in self._arcs(way.node, session):
+                start = max(way.time + minutes, self._earliest[session])
+                if start <= self._latest[session]:
+                    longer.append(Way(way.cost + cost, start + self._duration[session], head, (*way.arcs, arc)))
+        kept, soonest = [], dict[int, int]()
+        for way in sorted(longer):
+            if way.node not in soonest or way.time < soonest[way.node]:
+                soonest[way.node] = way.time
+                kept.append(way)
+        return kept
+
+    def arcs_of(self, schedule: Schedule) -> list[list[int]] | None:
+        """The cheapest arcs for each day of a schedule, or None if the graph lacks some."""
+        days = []
+        for route in schedule:
+            ways = [Way(0, 0, route.kind, ())]
+            for session in (*route.sessions, self._graph.calendar.sessions):
+                ways = self.extend(ways, session)
+            if not ways:
+                return None
+            days.append(list(ways[0].arcs))
+        return days
+
+    def keeps_the_clock(self, arcs: list[int]) -> bool:
+        time = 0
+        for arc in arcs:
+            session = self._graph.target[arc]
+            start = max(time + self._graph.minutes[arc], self._earliest[session])
+            if start > self._latest[session]:
+                return False
+            time = start + self._duration[session]
+        return True
+
+    def _arcs_between(self, node: int, session: int) -> list[tuple[int, int, int, int]]:
+        graph, first = self._graph, self._graph.first_arc[node]
+        arcs = first + (graph.target[first : graph.first_arc[node + 1]] == session).nonzero()[0]
+        columns = (arcs, graph.head[arcs], graph.full_cost[arcs], graph.minutes[arcs])
+        return list(zip(*(column.tolist() for column in columns), strict=True))

@@ -1,0 +1,124 @@
+"""Between a schedule (an order of sessions for each day) and a plan (with receivers and day numbers)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpsmip import jit
+from gpsmip.graph.calendar import Route, Schedule
+from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
+from gpsmip.graph.problem import Problem
+from gpsmip.model.plan import Day, Plan, Visit
+
+MOST_PLACEMENTS = 5040  # of one session; the oriented graph has the same limit
+_EFFORT = 2e8  # label comparisons that the tie rule may spend
+_WIDEST = 2**15
+_FEW_STEPS = 100_000
+
+_Placed = tuple[Rank, tuple[Visit, ...]]
+
+
+def search_beam(problem: Problem) -> tuple[int, int]:
+    """The width and the number of placements with which heuristics price a day."""
+    if problem.calendar.sessions <= 12:
+        return 48, 120
+    if problem.reducible:
+        return 6, 6
+    return (6, 24) if problem.calendar.longest_day <= 24 and len(problem.group) <= 4 else (1, 1)
+
+
+def plan_of(problem: Problem, schedule: Schedule, cost: int) -> Plan | None:
+    """Place the receivers, by the tie rule, at no more than the cost that a solver claims."""
+    best: list[_Placed | None] = [None] * len(schedule)
+    for attempt, (width, placements) in enumerate(_beams(problem)):
+        for number, placed in enumerate(_place(problem, schedule, width, placements)):
+            if placed[0][:2] == (0, 0) and ((old := best[number]) is None or placed[0] < old[0]):
+                best[number] = placed
+        days = [placed for placed in best if placed is not None]
+        total = sum(rank[2] for rank, _ in days) + problem.calendar.day_cost * (len(days) - 1)
+        if len(days) == len(schedule) and total <= cost and (attempt or problem.reducible):
+            return _numbered(problem, schedule, [visits for _, visits in days])
+    return None
+
+
+def prepare(problem: Problem) -> None:
+    """Load the kernel that `plan_of` will need, so that a stop does not have to wait for it."""
+    session = int(np.argmax(problem.calendar.kinds[0].allowed))
+    if _steps(problem, *next(_beams(problem))) > _FEW_STEPS:
+        jit.call(place_day, make_placer(problem, 1, 1), 0, np.array([session], np.int64), 1)
+
+
+def schedule_of(problem: Problem, plan: Plan) -> Schedule:
+    """The order of a plan's sessions. A day that the calendar does not list takes a kind like it."""
+    survey, kinds = problem.survey, problem.calendar.kinds
+    number = {session.id: index for index, session in enumerate(survey._pending)}
+    routes = []
+    for day in plan.days:
+        if sessions := tuple(number[visit.id] for visit in day.sessions if visit.id in number):
+            crew = tuple(i for i, r in enumerate(survey._fleet) if r.days is None or day.day in r.days)
+            allowed = [
+                len(survey._crewed[s.id]) <= len(crew) and (s.days is None or day.day in s.days)
+                for s in survey._pending
+            ]
+            alike = (k for k, kind in enumerate(kinds) if (kind.crew, kind.allowed.tolist()) == (crew, allowed))
+            routes.append(Route(next(alike, 0), sessions))
+    return routes
+
+
+def _beams(problem: Problem) -> Iterator[tuple[int, int]]:
+    """The widest beam that is affordable, the heuristics' own, then wider ones for an exact solver's order."""
+    sessions, crew = problem.calendar.sessions, len(problem.group)
+    placements = math.perm(crew, int(problem.terrain.size.max()))
+    if problem.reducible:
+        width, most = (256 if problem.terrain.trade_off else 1), 6
+    elif placements * sessions * crew <= _EFFORT / 100:
+        width, most = max(1, min(512, int(math.sqrt(_EFFORT / (placements * sessions * crew))))), MOST_PLACEMENTS
+    else:
+        width, most = 1, 1
+    yield width, most
+    yield search_beam(problem)
+    while width < _WIDEST and width * sessions * crew < 4e6:
+        width *= 8
+        yield width, MOST_PLACEMENTS
+
+
+def _steps(problem: Problem, width: int, placements: int) -> float:
+    tried = min(placements, math.factorial(len(problem.group))) + len(problem.group) ** 2 // 2
+    return problem.calendar.sessions * tried * min(width, 3 if problem.reducible else 6) * 60
+
+
+def _place(problem: Problem, schedule: Schedule, width: int, placements: int) -> Iterator[_Placed]:
+    survey = problem.survey
+    placer = make_placer(problem, width, placements, depth=max(len(r.sessions) for r in schedule) + 1)
+    steps = _steps(problem, width, placements)
+    steps = math.inf if steps > _FEW_STEPS else steps // len(schedule)
+    for route in schedule:
+        order, crew = np.array(route.sessions, np.int64), problem.calendar.kinds[route.kind].crew
+        label, rank = jit.call(place_day, placer, route.kind, order, len(order), steps=steps)
+        visits = []
+        for step in range(len(order), 0, -1):
+            name = survey._pending[order[step - 1]].id
+            placed = sorted(zip(placer.beam.pick[step, label].tolist(), survey._crewed[name], strict=False))
+            visits.append(Visit(name, {survey._fleet[crew[slot]].name: station for slot, station in placed}))
+            label = placer.beam.label[step, label, PARENT]
+        yield rank, tuple(reversed(visits))
+
+
+def _numbered(problem: Problem, schedule: Schedule, visits: list[tuple[Visit, ...]]) -> Plan:
+    """Give each route a day of its kind, then move it to the earliest free day that suits it as well."""
+    kinds, fleet = problem.calendar.kinds, problem.survey._fleet
+    unused = [iter(kind.days) for kind in kinds]
+    in_order = sorted(range(len(schedule)), key=lambda number: min(schedule[number].sessions))
+    # A route beyond its kind's days takes day 0, which the checker then refuses.
+    taken = {next(unused[schedule[number].kind], 0): number for number in in_order}
+    for day in sorted(taken):
+        number = taken.pop(day)
+        used = {name for visit in visits[number] for name in visit.receivers}
+        suitable = (
+            next((other for other in kind.days if other not in taken), day)
+            for kind in kinds
+            if kind.allowed[list(schedule[number].sessions)].all() and used <= {fleet[r].name for r in kind.crew}
+        )
+        taken[min([day, *suitable])] = number
+    return Plan(tuple(Day(day, visits[taken[day]]) for day in sorted(taken)))

@@ -1,0 +1,161 @@
+"""Changes between sessions, not between orientations: one assignment problem for each pair.
+
+With interchangeable receivers and none idle this is the exact reduction. Otherwise it is a lower
+bound or an estimate, according to where it supposes the idle receivers to be.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsmip import jit
+from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.changes import Change, Price, bottleneck, cheapest, make_change, price_of, set_leg
+from gpsmip.graph.problem import BARRED, STAY, Problem, Terrain
+from gpsmip.jit import inline_kernel, kernel
+
+# Where idle receivers are supposed to be.
+ANYWHERE = 0  # already on the next station: a lower bound, and exact if none is idle
+NEARBY = 1  # beside the working ones: an estimate
+SHARED = 2  # every target is served from the nearest station, so no assignment is solved
+
+
+class Changes(NamedTuple):
+    """The least cost and, apart from it, the least minutes of each change; the base comes last.
+
+    The cost is NONE where the change cannot be made.
+    """
+
+    cost: Ints
+    minutes: Ints
+
+
+class _Setting(NamedTuple):
+    base: int
+    receivers: int
+    idle: int
+
+
+def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
+    terrain, size = problem.terrain, problem.calendar.sessions + 1
+    changes = Changes(ints(size, size), ints(size, size))  # untouched zeros take no memory
+    setting = _Setting(problem.calendar.kinds[0].base, len(problem.group), idle)
+    change = make_change(setting.receivers)
+    for origin in range(size):
+        tick()
+        jit.call(_fill_row, terrain, setting, change, origin, changes, steps=_steps(problem, origin))
+    return changes
+
+
+def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
+    """Rows of (origin, target, cost, minutes): each change that no other beats on both counts."""
+    size = problem.calendar.sessions + 1
+    setting = _Setting(problem.calendar.kinds[0].base, receivers, ANYWHERE)
+    change, found, rows = make_change(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
+    for origin in range(size):
+        tick()
+        steps = 3 * _steps(problem, origin)
+        count = jit.call(_list_row, problem.terrain, setting, change, origin, found, steps=steps)
+        rows.append(found[:count].copy())
+    return np.concatenate(rows)
+
+
+def _steps(problem: Problem, origin: int) -> float:
+    """The first row answers for all, so that a large job is compiled from its start."""
+    size = problem.calendar.sessions + 1
+    return size * size * (20 + 12 * len(problem.group) ** 2) if origin == 0 else 0
+
+
+@kernel
+def _fill_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Changes) -> None:
+    for target in range(len(out.cost)):
+        cost, minutes = NONE, 0
+        if target != origin:
+            rows, columns = _load(terrain, setting, change, origin, target)
+            if columns == NONE:
+                cost, _, _, minutes, _ = _fixed_price(terrain, change, rows)
+            elif terrain.summed or terrain.penalty:
+                cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
+            else:
+                cost = bottleneck(change, change.cost, rows, columns, NEVER)
+                minutes = price_of(terrain, change, change.board.pick, rows)[3] if cost != NONE else 0
+            if terrain.trade_off and columns != NONE and cost != NONE:
+                minutes = bottleneck(change, change.minutes, rows, columns, NEVER)
+        out.cost[origin, target] = cost
+        if terrain.timed:
+            out.minutes[origin, target] = minutes
+
+
+@kernel
+def _list_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Ints) -> int:
+    sessions, count = len(terrain.size), 0
+    for target in range(sessions + 1):
+        if target == origin or _too_big(terrain, setting, origin) or _too_big(terrain, setting, target):
+            continue
+        rows, columns = _load(terrain, setting, change, origin, target)
+        within, last_cost = NEVER, NONE
+        while within >= 0:
+            fixed = columns == NONE
+            price = _fixed_price(terrain, change, rows) if fixed else cheapest(terrain, change, rows, columns, within)
+            if price[0] == NONE:
+                break
+            if price[0] == last_cost:  # as cheap as the last, and quicker
+                count -= 1
+            out[count, 0], out[count, 1], out[count, 2], out[count, 3] = origin, target, price[0], price[3]
+            count, last_cost = count + 1, price[0]
+            within = NONE if fixed else price[3] - 1
+    return count
+
+
+@inline_kernel
+def _too_big(terrain: Terrain, setting: _Setting, session: int) -> bool:
+    return session < len(terrain.size) and terrain.size[session] > setting.receivers
+
+
+@inline_kernel
+def _fixed_price(terrain: Terrain, change: Change, rows: int) -> Price:
+    """Price a change whose legs stand in column 0."""
+    for row in range(rows):
+        change.pick[row] = 0
+    price = price_of(terrain, change, change.pick, rows)
+    return (NONE, 0, 0, 0, 0) if price[4] else price
+
+
+@inline_kernel
+def _load(terrain: Terrain, setting: _Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
+    """Fill in the legs. Return the rows, and the columns or NONE if there is nothing to choose."""
+    sessions = len(terrain.size)
+    if origin == sessions or target == sessions:
+        session = min(origin, target)
+        for row in range(terrain.size[session]):
+            station = terrain.stations[session, row]
+            start, end = (setting.base, station) if origin == sessions else (station, setting.base)
+            set_leg(terrain, change, row, 0, start, end)
+        return terrain.size[session], NONE
+    rows, working = terrain.size[target], terrain.size[origin]
+    columns = setting.receivers if setting.idle == ANYWHERE else max(rows, working)
+    for row in range(rows):
+        station = terrain.stations[target, row]
+        for column in range(working):
+            set_leg(terrain, change, row, column, terrain.stations[origin, column], station)
+        if setting.idle == SHARED:
+            set_leg(terrain, change, row, 0, _nearest(terrain, origin, station), station)
+        elif columns > working:
+            place = station if setting.idle == ANYWHERE else _nearest(terrain, origin, station)
+            for column in range(working, columns):
+                set_leg(terrain, change, row, column, place, station)
+    return rows, NONE if setting.idle == SHARED else columns
+
+
+@inline_kernel
+def _nearest(terrain: Terrain, session: int, target: int) -> int:
+    """The station of a session from which the target is cheapest; the target itself if all are barred."""
+    best, least = target, NEVER
+    for slot in range(terrain.size[session]):
+        place = terrain.stations[session, slot]
+        if terrain.leg[place, target] == STAY:
+            return place
+        if terrain.leg[place, target] != BARRED and terrain.cost[place, target] < least:
+            best, least = place, terrain.cost[place, target]
+    return best
