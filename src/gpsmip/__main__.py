@@ -1,0 +1,5 @@
+"""`python -m gpsmip` is the command."""
+
+from gpsmip.cli import main
+
+main()

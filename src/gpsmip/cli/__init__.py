@@ -1,0 +1,70 @@
+"""The `gpsmip` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from typing import NoReturn
+
+import click
+
+from gpsmip import __version__
+from gpsmip.cli import check, compare, example, export, solve
+from gpsmip.cli.terminal import Exit, say, tell
+from gpsmip.model.errors import InputError
+
+_CRASH = "This is a fault in gpsmip, not in your files. Please report it; GPSMIP_DEBUG=1 shows where it happened."
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gpsmip", message="%(prog)s %(version)s")
+def gpsmip() -> None:
+    """Plan a static GNSS survey campaign, and prove how good the plan is.
+
+    \b
+    Try it:  gpsmip example fundy > fundy.json
+             gpsmip solve fundy.json
+    """
+
+
+for _module in (solve, check, compare, export, example):
+    gpsmip.add_command(_module.command)
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and turn whatever ends it into an exit code."""
+    try:
+        return int(gpsmip.main(arguments, "gpsmip", standalone_mode=False, obj=time.monotonic()) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        say(error.format_message() + "\n")
+        return Exit.BAD_INPUT
+    except click.ClickException as error:
+        error.show()
+        return Exit.BAD_INPUT
+    except InputError as error:
+        for line in str(error).split("\n"):
+            tell(f"error: {line}")
+        return Exit.BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        tell("interrupted")
+        return Exit.NO_PLAN
+    except MemoryError:
+        tell("error: out of memory; close other programs, split the survey, or use --solver anneal")
+        return Exit.FAULT
+    except Exception as error:
+        if os.environ.get("GPSMIP_DEBUG"):
+            import traceback
+
+            traceback.print_exc()
+        tell(f"internal error: {type(error).__name__}: {error}")
+        tell(_CRASH)
+        return Exit.FAULT
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as Ctrl-C does: cleanly, with the best plan
+    code = run(sys.argv[1:])
+    if any(thread.name == "gpsmip search" for thread in threading.enumerate()):
+        os._exit(code)  # a search that has not noticed the stop could crash Python's own shutdown
+    sys.exit(code)

@@ -1,0 +1,26 @@
+"""gpsmip check"""
+
+from pathlib import Path
+
+import click
+
+from gpsmip.cli import flags
+from gpsmip.cli.terminal import Exit, say, say_json
+
+
+@click.command("check")
+@click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
+@click.argument("plan_file", metavar="PLAN", type=flags.FILE)
+@flags.as_json
+def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
+    """Price a plan, and list every rule that it breaks."""
+    from gpsmip.io.reading import read, read_plan
+    from gpsmip.model.check import check
+    from gpsmip.report.text import verdict_text
+
+    verdict = check(read(survey_file), read_plan(plan_file))
+    if as_json:
+        say_json(verdict.to_dict())
+    else:
+        say(verdict_text(verdict))
+    return Exit.OK if verdict.valid else Exit.REFUTED

@@ -1,0 +1,78 @@
+"""gpsmip compare"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpsmip.cli import flags
+from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell
+from gpsmip.model.errors import InputError
+
+
+@click.command("compare")
+@click.argument("sources", metavar="SURVEY...", type=flags.FILE, nargs=-1, required=True)
+@click.option(
+    "--solver",
+    "solvers",
+    multiple=True,
+    callback=flags.names,
+    metavar="A,B",
+    help="Solvers to run; repeatable.  [default: cpsat,cbc,bnb,columns,anneal]",
+)
+@flags.formulation("both")
+@flags.search
+@click.option("--runs", type=int, default=1, metavar="N", help="Run each heuristic on N seeds.")
+@click.option("--plan", "plan_files", type=flags.FILE, multiple=True, metavar="FILE", help="Add this plan; repeatable.")
+@click.option("-o", "--output", "outputs", type=flags.FILE, multiple=True, metavar="FILE", help="Write .csv or .json.")
+@flags.as_json
+@flags.quiet
+def command(
+    sources: tuple[Path, ...],
+    solvers: list[str],
+    plan_files: tuple[Path, ...],
+    outputs: tuple[Path, ...],
+    as_json: bool,
+    quiet: bool,
+    **options: Any,
+) -> Exit:
+    """Run solvers side by side on surveys, or folders of them.
+
+    Exits 1 if two proofs differ, or if any plan beats any bound.
+    """
+    from gpsmip.compare import COLUMNS, DEFAULT_SOLVERS, compare
+    from gpsmip.io.files import require_writable, write_file
+    from gpsmip.io.json_text import format_json
+    from gpsmip.io.reading import read_plan
+    from gpsmip.report.csv_text import format_csv
+    from gpsmip.report.text import comparison_text
+
+    files = [file for source in sources for file in _surveys_in(source)]
+    for path in outputs:
+        if path.suffix.lower() not in (".csv", ".json"):
+            raise InputError(f"{path}: cannot write a comparison to that kind of file; use .csv or .json")
+        require_writable(path, [*files, *plan_files])
+    plans = {str(file): read_plan(file) for file in plan_files}
+    with progress_line(quiet) as progress:
+        table = compare(files, solvers or DEFAULT_SOLVERS, plans=plans, progress=progress, **options)
+    if table.interrupted:
+        tell("warning: interrupted, so the table is incomplete")
+    if as_json:
+        say_json(table.to_dict())
+    else:
+        say(comparison_text(table.rows, table.contradictions))
+    for path in outputs:
+        rows = [COLUMNS, *([row[key] for key in COLUMNS] for row in table.rows)]
+        write_file(path, format_csv(rows) if path.suffix.lower() == ".csv" else format_json(table.to_dict()))
+    refuted = table.contradictions or any(row["status"] == "invalid" for row in table.rows)
+    return Exit.REFUTED if refuted else Exit.OK
+
+
+def _surveys_in(source: Path) -> list[Path]:
+    from gpsmip.io.reading import SURVEY_SUFFIXES
+
+    if not source.is_dir():
+        return [source]
+    if files := sorted(file for file in source.iterdir() if file.suffix.lower() in SURVEY_SUFFIXES):
+        return files
+    raise InputError(f"{source}: this folder holds no survey ({', '.join(SURVEY_SUFFIXES)})")

@@ -1,0 +1,27 @@
+"""gpsmip export"""
+
+from pathlib import Path
+
+import click
+
+from gpsmip.cli import flags
+
+
+@click.command("export")
+@click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
+@click.option(
+    "-o", "--output", "outputs", type=flags.FILE, multiple=True, required=True, metavar="FILE",
+    help="The MIP as .lp or .mps; the graph as .atsp or .gtsp.",
+)  # fmt: skip
+@flags.formulation()
+def command(survey_file: Path, outputs: tuple[Path, ...], formulation: str) -> None:
+    """Write a survey's MIP or graph for another solver."""
+    from gpsmip.io.export import export
+    from gpsmip.io.files import require_writable
+    from gpsmip.io.reading import read
+
+    for path in outputs:
+        require_writable(path, [survey_file])
+    survey = read(survey_file)
+    for path in outputs:
+        export(survey, path, formulation=formulation)

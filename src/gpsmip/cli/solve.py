@@ -1,0 +1,75 @@
+"""gpsmip solve"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpsmip.cli import flags
+from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell
+
+_EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NO_PLAN}
+
+
+@click.command("solve")
+@click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
+@click.option(
+    "--solver", default="auto", metavar="NAME", help="auto, cpsat, cbc, bnb, columns, anneal, swap-descent or swap-anneal."
+)
+@flags.formulation()
+@flags.search
+@click.option("--initial", type=flags.FILE, metavar="PLAN", help="Start from this plan, and print the saving.")
+@click.option("-o", "--output", "outputs", type=flags.FILE, multiple=True, metavar="FILE", help="Write the plan; repeatable.")
+@flags.as_json
+@flags.quiet
+@click.option("--receivers", type=int, metavar="N", help="What if there were N receivers?")
+@flags.days
+@click.option("--done", multiple=True, callback=flags.names, metavar="S1,S2", help="Sessions already observed.")
+@click.option("--first-day", type=int, metavar="N", help="The first day that is left.")
+@click.option("--iterations", type=int, metavar="N", help="Iterations of a heuristic.")
+@click.option("--start-temperature", type=float, metavar="T", help="For swap-anneal.  [default: 50]")
+@click.option("--final-temperature", type=float, metavar="T", help="For swap-anneal.  [default: 2]")
+@click.option("--cooling-ratio", type=float, metavar="F", help="For swap-anneal.  [default: 0.9]")
+@click.option("--patience", type=int, metavar="N", help="For swap-anneal: stop after N iterations with no gain.")
+@click.option("--trace", type=flags.FILE, metavar="CSV", help="Write the cost and the bound as they changed.")
+@click.pass_obj
+def command(
+    started: float,
+    survey_file: Path,
+    initial: Path | None,
+    outputs: tuple[Path, ...],
+    trace: Path | None,
+    as_json: bool,
+    quiet: bool,
+    **values: Any,
+) -> Exit:
+    """Find the cheapest plan for a survey, and prove how good it is."""
+    from gpsmip.io.files import require_writable, write_file
+    from gpsmip.io.reading import read, read_plan
+    from gpsmip.model.overrides import Overrides, read_overrides
+    from gpsmip.options import Options
+    from gpsmip.report.outputs import require_known, write_result
+    from gpsmip.report.text import result_text
+    from gpsmip.solve import Job
+
+    overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})
+    options = Options.checked(**values)
+    for path in outputs:
+        require_known(path)
+    for path in filter(None, [*outputs, trace]):
+        require_writable(path, [survey_file, initial])
+    survey = read(survey_file)
+    job = Job(survey, options, overrides, read_plan(initial) if initial else None, started)
+    with progress_line(quiet) as progress:
+        result = job.result(progress)
+    for warning in result.warnings:
+        tell(f"warning: {warning}")
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say(result_text(survey, result))
+    for path in outputs:
+        write_result(survey, result, path)
+    if trace:
+        write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n"))
+    return _EXITS[result.status]

@@ -1,0 +1,74 @@
+"""The options of a solve, checked once."""
+
+import math
+import os
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator
+
+from gpsmip.model.errors import InputError, listed, shown
+from gpsmip.model.quantities import real
+from gpsmip.model.records import Positive, Record, Text, explained, whole
+from gpsmip.solvers import SOLVERS, solver_named
+from gpsmip.solvers.run import Settings
+
+DEFAULT_TIME_LIMIT = 60
+_MOST_DEFAULT_THREADS = 8
+
+
+def _seconds(value: object) -> float:
+    if value != math.inf and real(value) < 0:
+        raise InputError(f"expected seconds, 0 or more, found {shown(value)}")
+    return math.inf if value == math.inf else real(value)
+
+
+_Many = Annotated[int, BeforeValidator(lambda value: whole(value, most=10**15))]
+
+
+class Options(Record):
+    solver: Text = "auto"
+    formulation: Literal["auto", "oriented"] = "auto"
+    time_limit: Annotated[float, BeforeValidator(_seconds)] | None = None
+    seed: Annotated[int, BeforeValidator(lambda value: whole(value, 0, 2**53))] = 0
+    threads: Annotated[int, BeforeValidator(lambda value: whole(value, most=256))] | None = None
+    iterations: _Many | None = None
+    start_temperature: Positive | None = None
+    final_temperature: Positive | None = None
+    cooling_ratio: Positive | None = None
+    patience: _Many | None = None
+
+    @classmethod
+    def checked(cls, **values: Any) -> Self:
+        with explained(cls, values):
+            options = cls(**values)
+        solver = solver_named(options.solver)
+        for key in options._special().keys() - solver.settings:
+            takers = listed(name for name, other in SOLVERS.items() if key in other.settings)
+            raise InputError(f"{key}: solver {options.solver} does not use it; it is for {takers}")
+        settings = options.settings()
+        if settings.cooling_ratio >= 1:
+            raise InputError(f"cooling_ratio: {settings.cooling_ratio} would never cool; give a ratio below 1")
+        if settings.final_temperature > settings.start_temperature:
+            raise InputError(f"final_temperature: it must not be above the start, {settings.start_temperature}")
+        return options
+
+    @property
+    def seconds(self) -> float:
+        """A number of iterations, given alone, is the only limit."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return math.inf if self.iterations else DEFAULT_TIME_LIMIT
+
+    def settings(self) -> Settings:
+        timed = self.time_limit not in (None, math.inf)
+        # So that a seed gives one plan on every machine, counted annealing does not count the cores.
+        threads = min(_cores(), _MOST_DEFAULT_THREADS) if timed or SOLVERS[self.solver].proves else 2
+        return Settings(self.seed, self.threads or threads, timed, **self._special())
+
+    def _special(self) -> dict[str, Any]:
+        keys = {key for solver in SOLVERS.values() for key in solver.settings}
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

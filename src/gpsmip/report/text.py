@@ -1,0 +1,85 @@
+"""Plain text for a terminal."""
+
+import unicodedata
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from gpsmip.model.check import Verdict
+from gpsmip.model.errors import counted
+from gpsmip.model.overrides import overridden
+from gpsmip.model.plan import Plan
+from gpsmip.model.result import Result
+from gpsmip.model.survey import Survey
+from gpsmip.report.words import headline, percent, saving
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot give orders to the terminal."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+
+
+def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:
+    """Lines in columns. The first row is the header; `right` lists the columns of numbers."""
+    from rich.cells import cell_len
+
+    cells = [[printable("" if cell is None else str(cell)) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+
+    def padded(column: int, cell: str) -> str:
+        space = " " * (widths[column] - cell_len(cell))
+        return space + cell if column in right else cell + space
+
+    return ["  ".join(padded(*item) for item in enumerate(row)).rstrip() for row in cells]
+
+
+def result_text(survey: Survey, result: Result) -> str:
+    lines = [printable(survey.name), ""] if survey.name else []
+    if result.plan is not None and result.plan.days:
+        lines += [*_plan_table(overridden(survey, result.plan.overrides), result.plan), ""]
+    lines += filter(None, [printable(headline(result)), saving(result)])
+    figures = [f"status {result.status}"]
+    figures += [f"bound {result.bound}"] * (result.bound is not None)
+    figures += [f"gap {percent(result.gap)}"] * (result.gap is not None)
+    return "\n".join([*lines, ", ".join([*figures, f"solver {result.solver}", f"{result.seconds:.2f} s"]), ""])
+
+
+def _plan_table(survey: Survey, plan: Plan) -> list[str]:
+    timed = any(session.duration or session.window for session in survey._pending) or survey._calendar.length
+    rows: list[list[object]] = [["Day", "Session", *(r.name for r in survey._fleet), "Cost", "Start", "End"]]
+    for day in plan.days:
+        idle = {r.name: "(idle)" if r.days is None or day.day in r.days else "" for r in survey._fleet}
+        for visit in day.sessions:
+            number = day.day if visit is day.sessions[0] else None
+            rows.append([number, visit.id, *(idle | dict(visit.receivers)).values(), visit.cost, visit.start, visit.end])
+        if survey.base:
+            rows.append([None, "return", *(word and survey.base for word in idle.values()), day.return_cost, None, day.end])
+        if survey._calendar.cost and day is not plan.days[0]:
+            rows.append([None, "extra day", *[None] * len(idle), survey._calendar.cost, None, None])
+        rows.append([None] * len(rows[0]))
+    return table([row if timed else row[:-2] for row in rows[:-1]], right={0, len(survey._fleet) + 2})
+
+
+def verdict_text(verdict: Verdict) -> str:
+    if verdict.valid:
+        return f"The plan is valid. Cost {verdict.cost} in {counted(len(verdict.plan.days), 'working day')}.\n"
+    price = "It cannot be priced." if verdict.cost is None else f"As it stands it costs {verdict.cost}."
+    lines = [f"The plan is invalid: {counted(len(verdict.violations), 'violation')}. {price}"]
+    return "\n".join([*lines, *(f"  - {printable(fault)}" for fault in verdict.violations), ""])
+
+
+def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str]) -> str:
+    keys = ["survey", "solver", "formulation", "status", "cost", "bound", "gap", "seconds"]
+    if any((row["runs"] or 0) > 1 for row in rows):
+        keys[6:7] = ["runs", "best_gap", "mean_gap", "worst_gap", "hit_rate"]
+
+    def cell(key: str, value: Any) -> object:
+        if key.endswith(("gap", "rate")) or value is None:
+            return percent(value)
+        return f"{value:.2f}" if key == "seconds" else value
+
+    body = [[cell(key, row[key]) for key in keys] for row in rows]
+    lines = table([[key.replace("_", " ").capitalize() for key in keys], *body], right=range(4, len(keys)))
+    notes = [f"{row['survey']}: {row['solver']}: {row['note']}" for row in rows if row["note"] and row["status"] != "infeasible"]
+    verdicts = [f"CONTRADICTION: {fault}" for fault in contradictions] or ["No solver contradicts another."]
+    return "\n".join([*lines, "", *map(printable, [*dict.fromkeys(notes), *verdicts]), ""])

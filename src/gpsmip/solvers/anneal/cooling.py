@@ -1,0 +1,58 @@
+"""Geometric cooling, over a number of iterations or over a span of time."""
+
+import math
+from typing import NamedTuple, Protocol
+
+from gpsmip.graph.calendar import Schedule
+from gpsmip.solvers.run import Run
+
+_STAGES = 400
+_SLICE = 0.01  # seconds in a kernel between looks at the clock
+
+
+class Chain(Protocol):
+    """Temperatures are multiples of the chain's own scale, which it takes from the instance."""
+
+    def step(self, iterations: int, temperature: float) -> None: ...
+
+    def current(self) -> int | None:
+        """The cost of the plan that the chain stands on; None if that breaks a rule."""
+
+    def news(self) -> tuple[Schedule, int] | None:
+        """The best valid schedule and its cost, if it has changed since the last call."""
+
+
+class Effort(NamedTuple):
+    """Whichever runs out first ends the cooling. With no seconds, a seed repeats the run exactly."""
+
+    iterations: float = math.inf
+    seconds: float = math.inf
+
+    def share(self, part: float) -> "Effort":
+        return Effort(self.iterations * part, self.seconds * part)
+
+
+def cool(chain: Chain, run: Run, effort: Effort, hot: float, cold: float, *, traced: bool = False) -> None:
+    chain.step(1, 0.0)  # compiles or loads the kernel, which the pace below must not count
+    started, done, size = run.clock.elapsed(), 1, 1.0
+    earlier = next((moment.iteration for moment in reversed(run.trace) if moment.iteration), 0)
+    for stage in range(_STAGES):
+        temperature = hot * (cold / hot) ** (stage / (_STAGES - 1))
+        iterations, seconds = effort.share((stage + 1) / _STAGES)
+        before = done
+        while done + 1 <= iterations and (now := run.clock.elapsed()) - started < seconds:
+            report(chain, run)
+            run.tick()
+            chain.step(count := int(min(size, iterations - done)), temperature)
+            done += count
+            spent = max(run.clock.elapsed() - now, 1e-6)
+            size = max(1.0, min(4 * size, count * min(_SLICE, effort.seconds / _STAGES) / spent))
+        if traced and done > before:
+            report(chain, run)
+            run.note(earlier + done, chain.current())
+    report(chain, run)
+
+
+def report(chain: Chain, run: Run) -> None:
+    if (found := chain.news()) is not None:
+        run.offer(*found)

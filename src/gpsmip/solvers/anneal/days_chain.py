@@ -1,0 +1,117 @@
+"""A chain for surveys with field rules."""
+
+import numpy as np
+
+from gpsmip import jit
+from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.calendar import Route, Schedule
+from gpsmip.graph.placing import make_placer
+from gpsmip.graph.plans import search_beam
+from gpsmip.graph.problem import Problem
+from gpsmip.graph.reduced import Changes
+from gpsmip.solvers.anneal import days as field
+from gpsmip.solvers.anneal.days import Days, Guide
+from gpsmip.solvers.anneal.strings import anneal_days
+
+_NEIGHBOURS = 50
+
+
+def make_guide(problem: Problem, changes: Changes) -> Guide:
+    calendar, count = problem.calendar, problem.calendar.sessions
+    near = ints(count, min(count, _NEIGHBOURS))
+    for session in range(count):
+        out, back = changes.cost[session, :count], changes.cost[:count, session]
+        distance = np.where((out == NONE) | (back == NONE), NEVER, out + back)
+        distance[session] = NONE
+        near[session] = np.argsort(distance, kind="stable")[: near.shape[1]]
+    others = [np.flatnonzero(row) for row in calendar.conflict] if calendar.apart else []
+    conflicts = ints(count, max(map(len, others), default=0)) + NONE
+    for session, row in enumerate(others):
+        conflicts[session, : len(row)] = row
+    return Guide(
+        *changes,
+        near=near,
+        timing=calendar.timing,
+        timed=calendar.timed,
+        exact=problem.reducible and not problem.terrain.trade_off,
+        optimistic=bool((problem.terrain.size == len(problem.group)).all()) or problem.reducible,
+        allowed=np.array([kind.allowed for kind in calendar.kinds]),
+        capacity=np.array([len(kind.days) for kind in calendar.kinds], np.int64),
+        conflicts=conflicts,
+        max_sessions=calendar.max_sessions,
+        min_days=calendar.min_days,
+        max_days=calendar.max_days,
+        day_cost=calendar.day_cost,
+        dear=float(3 * max(changes.cost.max(), problem.terrain.cost.max(), 0) + calendar.day_cost + 1),
+    )
+
+
+class DaysChain:
+    """With `trial`, the guide is taken at its word, so the chain is quick but has no news."""
+
+    def __init__(self, problem: Problem, guide: Guide, start: Schedule, dice: Ints, trial: bool = False) -> None:
+        self.guide = guide._replace(exact=True) if trial else guide
+        self.placer = make_placer(problem, *search_beam(problem))
+        self.days = _make_days(guide, start, dice)
+        self._loose = ints(2, len(guide.near))
+        self._trial, self._reported = trial, NEVER
+        close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
+        self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
+        self.days.weight[field.PER_MINUTE] = 3 * (guide.cost.max() + 1) / (guide.minutes.max() + 1)
+
+    def step(self, iterations: int, temperature: float) -> None:
+        jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, temperature * self.scale)
+
+    def current(self) -> int | None:
+        valid = field.is_valid(self.days) and not self._trial
+        return int(self.days.tally[field.TOTAL_COST]) - self.guide.day_cost if valid else None
+
+    def news(self) -> tuple[Schedule, int] | None:
+        if self._trial or self.days.tally[field.BEST_COST] == self._reported:
+            return None
+        self._reported = int(self.days.tally[field.BEST_COST])
+        return self.best(), self._reported - self.guide.day_cost
+
+    def best(self) -> Schedule:
+        """The best valid schedule, or failing that the one that the chain stands on."""
+        days, base = self.days, len(self.guide.near)
+        found = days.tally[field.BEST_COST] < NEVER
+        after = (days.best_next if found else days.node[:, field.NEXT]).tolist()
+        routes = []
+        for day in range(days.tally[field.TOP]):
+            sessions, at = [], after[base + day]
+            while at < base:
+                sessions.append(at)
+                at = after[at]
+            if sessions:
+                routes.append(Route(int(days.best_kind[day] if found else days.day[day, field.KIND]), tuple(sessions)))
+        return routes
+
+
+def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
+    count, slots = len(guide.near), guide.max_days
+    node = ints(count + slots, 7)
+    node[:, field.NEXT] = node[:, field.PREVIOUS] = np.arange(count + slots)
+    node[:, field.DAY], node[count:, field.START] = NONE, guide.timing.length
+    days = Days(
+        node=node,
+        day=ints(slots, 10),
+        tally=ints(10),
+        weight=np.array([1.0, guide.dear]),
+        kind_used=ints(len(guide.capacity)),
+        changed=ints(slots),
+        log=ints(count + 2 * slots),
+        order=ints(count),
+        best_next=np.arange(count + slots, dtype=np.int64),
+        best_kind=ints(slots),
+        dice=dice,
+    )
+    days.tally[field.BEST_COST] = NEVER
+    spare = guide.capacity.copy()
+    for route in start:  # the start may break rules: what has no place here is inserted afresh
+        if (day := days.tally[field.TOP]) < slots and spare[route.kind]:
+            spare[route.kind] -= 1
+            days.day[day, field.KIND], days.tally[field.TOP] = route.kind, day + 1
+            for session in route.sessions:
+                field.link(days, session, day, node[count + day, field.PREVIOUS])
+    return days

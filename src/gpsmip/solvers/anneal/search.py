@@ -1,0 +1,94 @@
+"""The `anneal` solver: which chains run, on how many threads, and for how long."""
+
+import math
+from functools import cached_property, partial
+
+from gpsmip.graph.calendar import Schedule
+from gpsmip.graph.problem import Problem
+from gpsmip.graph.reduced import NEARBY, SHARED, Changes, least_changes
+from gpsmip.solvers.anneal.chance import make_dice
+from gpsmip.solvers.anneal.cooling import Effort, cool
+from gpsmip.solvers.anneal.days import Guide
+from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
+from gpsmip.solvers.anneal.tour_chain import TourChain, TourGround
+from gpsmip.solvers.run import Run
+
+_TINY = 12  # sessions; more time would add nothing
+_TOUR_HEAT = (0.5, 0.05)
+_DAYS_HEAT = (0.6, 0.02)
+
+
+def solve(problem: Problem, run: Run) -> None:
+    annealer, settings = Annealer(problem, run), run.settings
+    iterations: float = settings.iterations or annealer.usual_iterations()
+    if settings.timed and not settings.iterations and problem.calendar.sessions > _TINY:
+        iterations = math.inf
+    annealer.load()
+    seconds = run.clock.left() if settings.timed and iterations == math.inf else math.inf
+    start = run.schedule or run.hint
+    chains = (partial(annealer.anneal, Effort(iterations, seconds), start, n) for n in range(settings.threads))
+    run.together(*chains)
+    run.timed_out = run.timed_out or seconds < math.inf
+
+
+def warm_start(problem: Problem, run: Run) -> None:
+    """A quick plan for an exact solver to start from. The smallest surveys need none."""
+    if problem.calendar.sessions > _TINY:
+        annealer = Annealer(problem, run)
+        effort = Effort(annealer.usual_iterations() / 10, min(3.0, run.clock.left() / 5))
+        annealer.anneal(effort, run.schedule or run.hint)
+
+
+class Annealer:
+    """Holds what the chains on one survey share."""
+
+    def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
+        self.problem, self.run = problem, run
+        self.changes = changes or least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
+        self._tour_is_exact = problem.calendar.is_tour and problem.reducible
+
+    @cached_property
+    def ground(self) -> TourGround:
+        return TourGround(self.changes.cost, self.problem.calendar, self.run.schedule)
+
+    @cached_property
+    def guide(self) -> Guide:
+        return make_guide(self.problem, self.changes)
+
+    def load(self) -> None:
+        """Make what is shared now, before threads would each make it."""
+        _ = self.ground if self.problem.calendar.is_tour else None, self._tour_is_exact or self.guide
+
+    def usual_iterations(self) -> int:
+        sessions = self.problem.calendar.sessions
+        if self._tour_is_exact:
+            return min(500 + 300 * sessions, 100_000)
+        if self.guide.exact:
+            return min(5000 * sessions, 600_000)
+        work = self.problem.calendar.longest_day * len(self.problem.group) ** 2
+        return max(2000, min(3000 * sessions, 20_000_000 // (work + 50)))
+
+    def anneal(self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1) -> None:
+        """Run chain `number` from a start, which may be empty or break rules."""
+        problem, run, traced = self.problem, self.run, number == 0
+        dice = make_dice(run.settings.seed, number)
+        if self._tour_is_exact:
+            whole = sum(len(route.sessions) for route in start) == problem.calendar.sessions
+            chain = TourChain(self.ground, start if whole and len(start) <= self.ground.copies else (), dice)
+            cool(chain, run, effort, heat * _TOUR_HEAT[0], _TOUR_HEAT[1], traced=traced)
+            return
+        hot, cold = _DAYS_HEAT
+        if not self.guide.exact and not start and problem.calendar.longest_day > _TINY:
+            # Placing the receivers of a long day is slow, so the guide alone finds the broad order.
+            start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
+        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced)
+
+    def _rough_order(self, effort: Effort, number: int) -> Schedule:
+        dice = make_dice(self.run.settings.seed, number)
+        if self.problem.calendar.is_tour:
+            tour = TourChain(self.ground, (), dice, trial=True)
+            cool(tour, self.run, effort, *_TOUR_HEAT)
+            return tour.best()
+        days = DaysChain(self.problem, self.guide, (), dice, trial=True)
+        cool(days, self.run, effort, *_DAYS_HEAT)
+        return days.best()

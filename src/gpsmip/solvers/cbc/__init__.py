@@ -1,0 +1,1 @@
+"""The MIP: written with PuLP, solved by CBC."""

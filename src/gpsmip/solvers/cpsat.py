@@ -1,0 +1,163 @@
+"""The `cpsat` solver: a circuit through the sessions, with a flow through their orientations."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ortools.sat.python import cp_model
+
+from gpsmip.graph.arrays import NEVER
+from gpsmip.graph.build import build_graph
+from gpsmip.graph.clustered import Graph
+from gpsmip.graph.paths import Paths
+from gpsmip.graph.problem import Problem
+from gpsmip.model.errors import InternalError
+from gpsmip.solvers.anneal.search import warm_start
+from gpsmip.solvers.rounding import safe_floor, whole_bound
+from gpsmip.solvers.run import Run
+
+MOST_ARCS = 400_000  # a larger model takes gigabytes, and gets nowhere
+
+
+def solve(problem: Problem, run: Run) -> None:
+    graph = build_graph(problem, run.tick, most_arcs=MOST_ARCS)
+    warm_start(problem, run)
+    search(graph, run)
+
+
+def search(graph: Graph, run: Run, workers: int | None = None, beyond: int = NEVER) -> None:
+    """`beyond` is the least that a plan can cost if it uses an arc left out of the graph."""
+    if graph.is_cut_off():  # add_circuit would leave such a node out, and call the rest optimal
+        run.prove(beyond)
+        return
+    model = _Model(graph, run)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers or run.settings.threads
+    solver.parameters.random_seed = run.settings.seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.linearization_level = 2  # without these two, few workers make no circuit cuts
+    if 1 < solver.parameters.num_workers < 8:
+        solver.parameters.subsolvers.append("max_lp")
+    solver.best_bound_callback = lambda bound: run.prove(min(beyond, whole_bound(safe_floor(bound, abs(bound)) - 1e-6)))
+
+    class Reporter(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            model.report(list(self.response_proto.solution))
+
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.02):
+            if run.should_stop():
+                solver.stop_search()  # again and again: a stop sent before the search starts is lost
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        status = solver.solve(model.model, Reporter())
+    finally:
+        finished.set()
+    if status == cp_model.INFEASIBLE:
+        run.prove(beyond)
+    elif status == cp_model.OPTIMAL:
+        run.prove(min(beyond, model.report(list(solver.response_proto.solution))))
+    elif status == cp_model.MODEL_INVALID:
+        raise InternalError(f"CP-SAT refused the model: {solver.solution_info()}")
+
+
+class _Model:
+    """x[a] says that arc a is used; follows[i, j] that session j comes right after session i."""
+
+    def __init__(self, graph: Graph, run: Run) -> None:
+        self.graph, self.run, self.model = graph, run, cp_model.CpModel()
+        self.base = graph.calendar.sessions
+        self.x = []
+        self.between: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for arc, pair in enumerate(zip(graph.origin.tolist(), graph.target.tolist(), strict=True)):
+            if arc % 4096 == 0:
+                run.tick()
+            self.x.append(self.model.new_bool_var(""))
+            self.between[pair].append(arc)
+        self.follows = {pair: self._any_of(self.between[pair]) for pair in self._pairs()}
+        self._route()
+        if graph.calendar.timed:
+            self._keep_the_clock()
+        if graph.calendar.max_sessions < self.base:
+            self._count_sessions()
+        if graph.calendar.apart:
+            self._keep_apart()
+        cost = cp_model.LinearExpr.weighted_sum(self.x, graph.full_cost.tolist())
+        self.model.minimize(cost - graph.calendar.day_cost)
+        if run.schedule and (days := Paths(graph).arcs_of(run.schedule)):
+            used = {arc for day in days for arc in day}
+            for arc, variable in enumerate(self.x):
+                self.model.add_hint(variable, arc in used)
+
+    def report(self, values: list[int]) -> int:
+        days, _ = self.graph.cycles(arc for arc in range(len(self.x)) if values[arc])
+        schedule, cost = self.graph.schedule(days)
+        self.run.offer(schedule, cost)
+        return cost
+
+    def _pairs(self) -> Iterator[tuple[int, int]]:
+        for number, pair in enumerate(self.between):
+            if number % 1024 == 0:
+                self.run.tick()
+            yield pair
+
+    def _any_of(self, arcs: list[int]) -> cp_model.IntVar:
+        if len(arcs) == 1:
+            return self.x[arcs[0]]
+        chosen = self.model.new_bool_var("")
+        self.model.add_exactly_one([~chosen, *(self.x[arc] for arc in arcs)])
+        return chosen
+
+    def _sum(self, arcs: list[int] | range) -> cp_model.LinearExpr:
+        return cp_model.LinearExpr.sum([self.x[arc] for arc in arcs])
+
+    def _route(self) -> None:
+        graph, model, calendar = self.graph, self.model, self.graph.calendar
+        # CP-SAT wants the base to be node 0.
+        arcs = [((i + 1) % (self.base + 1), (j + 1) % (self.base + 1), y) for (i, j), y in self.follows.items()]
+        (model.add_circuit if calendar.max_days == 1 else model.add_multiple_circuit)(arcs)
+        leaving = [range(start, stop) for start, stop in pairwise(graph.first_arc.tolist())]
+        self.days = self._sum(range(graph.first_arc[graph.bases]))
+        model.add_linear_constraint(self.days, calendar.min_days, calendar.max_days)
+        for number, kind in enumerate(calendar.kinds):
+            model.add(self._sum(leaving[number]) <= len(kind.days))
+        if len(graph.session) > self.base + 1 or graph.bases > 1:
+            entering = defaultdict(list)
+            for arc, head in enumerate(graph.head.tolist()):
+                entering[head].append(arc)
+            for node in range(graph.bases, len(graph.session)):
+                self.run.tick()
+                model.add(self._sum(entering[node]) == self._sum(leaving[node]))
+
+    def _keep_the_clock(self) -> None:
+        model, timing, minutes = self.model, self.graph.calendar.timing, self.graph.minutes.tolist()
+        spans = zip(timing.earliest.tolist(), timing.latest.tolist(), strict=True)
+        start = [model.new_int_var(earliest, latest, "") for earliest, latest in spans]
+        end = [time + duration for time, duration in zip(start, timing.duration.tolist(), strict=True)]
+        for i, j in self._pairs():
+            ready, due = 0 if i == self.base else end[i], timing.length if j == self.base else start[j]
+            for arc in self.between[i, j]:
+                model.add(ready + minutes[arc] <= due).only_enforce_if(self.x[arc])
+        if sum(minutes) + timing.length * len(self.x) < 2**60:  # implied, but it lifts the LP bound
+            travel = cp_model.LinearExpr.weighted_sum(self.x, minutes)
+            model.add(travel + int(timing.duration.sum()) <= timing.length * self.days)
+
+    def _count_sessions(self) -> None:
+        place = [self.model.new_int_var(1, self.graph.calendar.max_sessions, "") for _ in range(self.base)]
+        for i, j in self._pairs():
+            if self.base not in (i, j):
+                self.model.add(place[j] >= place[i] + 1).only_enforce_if(self.follows[i, j])
+
+    def _keep_apart(self) -> None:
+        """Name each day after its first session."""
+        day = [self.model.new_int_var(0, self.base - 1, "") for _ in range(self.base)]
+        for i, j in self._pairs():
+            if j != self.base:
+                self.model.add(day[j] == (j if i == self.base else day[i])).only_enforce_if(self.follows[i, j])
+        for group in self.graph.calendar.apart:
+            self.model.add_all_different([day[session] for session in group])

@@ -1,0 +1,122 @@
+"""Quick proofs that a survey has no plan, in the user's terms. They are tried before any solver runs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from gpsmip.graph.arrays import NEVER, Bools, Ints
+from gpsmip.graph.problem import Problem
+from gpsmip.model.errors import counted, listed
+from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
+from gpsmip.model.survey import Session, Survey
+
+
+def obstacle(problem: Problem) -> str | None:
+    for reasons in (_crews(problem), _reach(problem.survey), _day_counts(problem)):
+        if (reason := next(reasons, None)) is not None:
+            return reason
+    return None
+
+
+def _crews(problem: Problem) -> Iterator[str]:
+    survey, rules = problem.survey, problem.survey._calendar
+    if rules.last is not None and rules.first > rules.last:
+        yield f"there is no day to work: days.first is {rules.first} and days.last is {rules.last}"
+    possible = np.zeros(problem.calendar.sessions, np.bool_)
+    for kind in problem.calendar.kinds:
+        possible |= kind.allowed
+    for number, session in enumerate(survey._pending):
+        stations = survey._crewed[session.id]
+        needs = f"session {session.id} needs {counted(len(stations), 'receiver')}"
+        if len(stations) > len(survey._fleet):
+            yield f"{needs}; the survey has {len(survey._fleet)}"
+        for station in stations:
+            if all(station in receiver.avoid for receiver in survey._fleet):
+                yield f"session {session.id} needs a receiver on {station}, which every receiver must avoid"
+        if not possible[number]:
+            span = f"from {rules.first}" + (" on" if rules.last is None else f" to {rules.last}")
+            own = [day for day in session.days or () if rules.first <= day <= (rules.last or day)]
+            if session.days is not None and not own:
+                yield f"session {session.id} is allowed on days {list(session.days)}; working days run {span}"
+            yield f"{needs}; that many are available on none of its days ({listed(own) or span})"
+
+
+class _Journeys:
+    """Minutes from the base and back. A crew may travel by way of other sessions, so only the
+    shortest paths prove anything; they are worked out when the direct legs do not fit."""
+
+    def __init__(self, survey: Survey, base: str) -> None:
+        self.legs, self.base = survey._legs, survey._legs.index[base]
+        minutes, allowed, at = self.legs.minutes, self.legs.allowed, self.base
+        self.direct = np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER)
+
+    @cached_property
+    def shortest(self) -> tuple[Ints, Ints]:
+        minutes, allowed = self.legs.minutes, self.legs.allowed
+        return self._dijkstra(minutes, allowed), self._dijkstra(minutes.T, allowed.T)
+
+    def _dijkstra(self, minutes: Ints, allowed: Bools) -> Ints:
+        distance, seen = np.full(len(minutes), NEVER), np.zeros(len(minutes), np.bool_)
+        distance[self.base] = 0
+        for _ in range(len(minutes)):
+            nearest = int(np.argmin(np.where(seen, 2 * NEVER, distance)))
+            seen[nearest] = True
+            distance = np.minimum(distance, np.where(allowed[nearest], distance[nearest] + minutes[nearest], NEVER))
+        return distance
+
+
+def _reach(survey: Survey) -> Iterator[str]:
+    journeys = None if survey.base is None else _Journeys(survey, survey.base)
+    for session in survey._pending:
+        places = [survey._legs.index[name] for name in survey._crewed[session.id]]
+        if journeys is None:
+            yield from _misfits(survey, session, 0, 0)
+        elif any(_misfits(survey, session, *(int(way[places].max()) for way in journeys.direct))):
+            yield from _misfits(survey, session, *(int(way[places].max()) for way in journeys.shortest))
+
+
+def _misfits(survey: Survey, session: Session, out: int, back: int) -> Iterator[str]:
+    if NEVER in (out, back):
+        way = "from the base to" if out == NEVER else "back to the base from"
+        stations = listed(survey._crewed[session.id])
+        yield f"no legs lead {way} every station of session {session.id} ({stations}); they are null in travel"
+    rules, duration = survey._calendar, to_milli(session.duration)
+    leave = parse_clock(rules.start)
+    opens, closes = session.span() or (0, NEVER)
+    wait = max(0, opens - leave - out)
+    if leave + out + wait + duration > closes:
+        yield (
+            f"{session.id} cannot fit its window, {format_clock(opens)} to {format_clock(closes)}: crews leave at "
+            f"{rules.start}, arrive at {format_clock(leave + out)} at best, and observe for {session.duration} minutes"
+        )
+    if rules.length is not None and out + wait + duration + back > to_milli(rules.length):
+        parts = [(out, "out"), (wait, "waiting for its window"), (duration, "observing"), (back, "back")]
+        told = ", ".join(f"{from_milli(minutes)} {what}" for minutes, what in parts if minutes)
+        yield f"{session.id} cannot fit a {rules.length}-minute day: {told}"
+
+
+def _day_counts(problem: Problem) -> Iterator[str]:
+    survey, calendar, rules = problem.survey, problem.calendar, problem.survey._calendar
+    most, count = calendar.max_days, calendar.sessions
+    if calendar.min_days <= most:
+        return
+    if most == rules.max:
+        limit = f"days.max is {most}"
+    elif most == count:
+        limit = f"there {'is' if count == 1 else 'are'} only {counted(count, 'session')} to observe"
+    elif survey.days is None:
+        limit = "a survey without days has one day"
+    else:
+        limit = f"days.first, days.last and the days of sessions and receivers leave only {most}"
+    if rules.min > most:
+        yield f"days.min asks for {rules.min} working days, but {limit}"
+    for group in calendar.apart:
+        if len(group) > most:
+            names = listed(survey._pending[session].id for session in group)
+            yield f"{names} must be on {len(group)} different days (different_days), but {limit}"
+    if count > most * calendar.max_sessions:
+        need = -(-count // calendar.max_sessions)
+        yield f"{count} sessions at {rules.max_sessions} a day (days.max_sessions) need {need} days, but {limit}"
+    total = from_milli(sum(to_milli(session.duration) for session in survey._pending))
+    yield f"{total} minutes of observing need {calendar.min_days} days of {rules.length} (days.length), but {limit}"

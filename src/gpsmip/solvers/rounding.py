@@ -1,0 +1,17 @@
+"""From a bound worked out in floating point to a whole number that is certainly a bound."""
+
+import math
+
+# Each sum here has its error far below this share of the size of its terms: a double carries
+# 2**-53, and pairwise or short sums lose a factor of at most a few hundred.
+RELATIVE_ERROR = 2.0**-43
+
+
+def safe_floor(value: float, magnitude: float) -> float:
+    """A number no greater than the exact value, given the sum of the absolute values of its terms."""
+    return value - magnitude * RELATIVE_ERROR - 1e-9
+
+
+def whole_bound(value: float) -> int:
+    """Costs are whole numbers, so a safe bound may be rounded up."""
+    return math.ceil(min(max(value, 0), 2**61))

@@ -1,0 +1,127 @@
+"""One search in progress: its clock, its best schedule and its bound. Threads may share it."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpsmip import jit
+from gpsmip.graph.arrays import NEVER
+from gpsmip.graph.calendar import Route, Schedule
+
+
+class Stopped(Exception):
+    """Raised inside a solver to unwind it. What it had told the run is kept."""
+
+
+class Clock:
+    """Counts from `started`, and stands still while kernels are compiled for the first time."""
+
+    def __init__(self, limit: float, started: float | None = None) -> None:
+        self.limit = limit
+        self._zero = (time.monotonic() if started is None else started) - jit.compile_seconds()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - jit.compile_seconds() - self._zero
+
+    def left(self) -> float:
+        return self.limit - self.elapsed()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Temperatures are in the survey's units of cost."""
+
+    seed: int = 0
+    threads: int = 1
+    timed: bool = False  # the user gave a time limit, so annealing cools over it
+    iterations: int | None = None
+    start_temperature: float = 50
+    final_temperature: float = 2
+    cooling_ratio: float = 0.9
+    patience: int | None = None
+
+
+class Moment(NamedTuple):
+    seconds: float
+    cost: int
+    bound: int | None
+    iteration: int | None
+    current: int | None
+
+
+class Run:
+    def __init__(self, clock: Clock, settings: Settings) -> None:
+        self.clock, self.settings = clock, settings
+        self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
+        self.bound: int | None = None  # NEVER once no plan can exist
+        self.hint: Schedule = ()  # an order to start from, which may break rules
+        self.cancelled = False
+        self.timed_out = False
+        self.reason: str | None = None  # why no plan exists
+        self.warnings: list[str] = []
+        self.trace: list[Moment] = []
+        self._lock = threading.Lock()
+
+    @property
+    def cost(self) -> int:
+        """Of the best schedule; NEVER if there is none yet."""
+        return self.best[0]
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.best[1]
+
+    @property
+    def settled(self) -> bool:
+        return self.bound is not None and self.bound >= self.cost
+
+    def offer(self, schedule: Schedule, cost: int) -> None:
+        """Report a valid schedule. Ties go by the schedule itself, so the order of threads does not matter."""
+        with self._lock:
+            before, self.best = self.cost, min(self.best, (int(cost), tuple(schedule)))
+        if cost < before:
+            self.note()
+
+    def prove(self, bound: int) -> None:
+        """Report that no plan costs less than `bound`; with NEVER, that there is no plan."""
+        with self._lock:
+            better = self.bound is None or bound > self.bound
+            self.bound = max(0, int(bound), self.bound or 0)
+        if better:
+            self.note()
+
+    def note(self, iteration: int | None = None, current: int | None = None) -> None:
+        with self._lock:
+            self.trace.append(Moment(self.clock.elapsed(), self.cost, self.bound, iteration, current))
+
+    def should_stop(self) -> bool:
+        if self.cancelled or self.settled:
+            return True
+        self.timed_out = self.timed_out or self.clock.left() <= 0
+        return self.timed_out
+
+    def tick(self) -> None:
+        """Solvers call this often: several times a second at the least."""
+        if self.should_stop():
+            raise Stopped
+
+    def together(self, *jobs: Callable[[], None]) -> None:
+        """Run the jobs side by side and wait for all. The first error, if any, is raised here."""
+        errors: list[BaseException] = []
+
+        def guarded(job: Callable[[], None]) -> None:
+            try:
+                job()
+            except BaseException as error:
+                errors.append(error)
+
+        threads = [threading.Thread(target=guarded, args=(job,), daemon=True) for job in jobs[1:]]
+        for thread in threads:
+            thread.start()
+        guarded(jobs[0])
+        for thread in threads:
+            thread.join()
+        if errors:
+            raise min(errors, key=lambda error: isinstance(error, Stopped))
