@@ -9,6 +9,7 @@ from gpsmip.graph.arrays import NONE, Ints
 from gpsmip.graph.calendar import DayKind
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge, oriented_layer
+from gpsmip.graph.pareto import undominated
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import least_changes, pareto_arcs
 from gpsmip.model import limits
@@ -28,7 +29,7 @@ def build_graph(
         if problem.terrain.trade_off or receivers < len(problem.group):
             arcs = pareto_arcs(problem, receivers, tick)
             arcs[:, 3] *= calendar.timed
-            return arcs if problem.terrain.trade_off else _cheapest_only(arcs)
+            return arcs[undominated(arcs)]
         changes = least_changes(problem, tick)
         pairs = np.nonzero(changes.cost != NONE)
         return np.column_stack([*pairs, changes.cost[pairs], changes.minutes[pairs]])
@@ -46,10 +47,6 @@ def build_graph(
         owners.append(owner[1:])
         layers.append(arcs)
     return Graph.from_arcs(calendar, np.concatenate(owners), np.concatenate(layers))
-
-
-def _cheapest_only(arcs: Ints) -> Ints:
-    return arcs[np.append(True, (arcs[1:, :2] != arcs[:-1, :2]).any(axis=1))[: len(arcs)]]
 
 
 def _reduced_layer(kind: DayKind, session_arcs: Ints) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpsmip.graph.arrays import NONE, Ints
 from gpsmip.graph.calendar import DayKind
+from gpsmip.graph.pareto import undominated
 from gpsmip.graph.plans import MOST_PLACEMENTS
 from gpsmip.graph.problem import BARRED, LEG, Problem
 from gpsmip.model.errors import UnsupportedError
@@ -51,7 +52,8 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
             new = [state for state, head in zip(states, heads, strict=True) if head >= len(at)]
             at += new
             owner += [session] * len(new)
-            arcs.append(_pareto(np.column_stack([tails[others][rows], np.array(heads, np.int64)[which], prices])))
+            parallel = np.column_stack([tails[others][rows], np.array(heads, np.int64)[which], prices])
+            arcs.append(parallel[undominated(parallel)])
             total += len(arcs[-1])
             # Where every leg can be made, each node still to come has an arc to each other session.
             if total + (len(at) - done) * (len(sessions) - 1) * (problem.terrain.leg.max() < BARRED) > most_arcs:
@@ -94,14 +96,3 @@ def _distinct(problem: Problem, kind: DayKind, places: Ints) -> tuple[Ints, Ints
     which = np.empty(len(order), np.int64)
     which[order] = np.cumsum(fresh) - 1
     return places[order[fresh]], which
-
-
-def _pareto(arcs: Ints) -> Ints:
-    """Of parallel arcs, keep those that no other matches in both cost and minutes."""
-    arcs = arcs[np.lexsort(arcs.T[::-1])]
-    if len(arcs) < 2:
-        return arcs
-    pair = np.append(0, np.cumsum((arcs[1:, :2] != arcs[:-1, :2]).any(axis=1)))
-    # Each pair's minutes are shifted below all earlier pairs', so one running minimum serves all.
-    level = np.unique(arcs[:, 3], return_inverse=True)[1] - pair * len(arcs)
-    return arcs[np.append(True, level[1:] < np.minimum.accumulate(level)[:-1])]

@@ -12,6 +12,7 @@ from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
+from gpsmip.graph.thinning import thinned
 from gpsmip.model.errors import InternalError
 from gpsmip.solvers.anneal.search import warm_start
 from gpsmip.solvers.rounding import safe_floor, whole_bound
@@ -21,7 +22,7 @@ MOST_ARCS = 400_000  # a larger model takes gigabytes, and gets nowhere
 
 
 def solve(problem: Problem, run: Run) -> None:
-    graph = build_graph(problem, run.tick, most_arcs=MOST_ARCS)
+    graph = thinned(problem, build_graph(problem, run.tick, most_arcs=MOST_ARCS), run.tick)
     warm_start(problem, run)
     search(graph, run)
 

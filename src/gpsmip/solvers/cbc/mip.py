@@ -46,10 +46,15 @@ class Mip:
         self.problem.addConstraint(constraint)
 
     def cut_subtour(self, inside: Bools) -> None:
-        """Something must enter a set of sessions; or, if that is shorter, |S| - 1 arcs at most stay in it."""
-        ends, starts = inside[self.graph.target], inside[self.graph.origin]
-        if np.count_nonzero(ends & starts) < np.count_nonzero(ends & ~starts):
-            self.add(self.total(np.flatnonzero(ends & starts)) <= int(inside.sum()) - 1)
+        """Something must enter a set of nodes that holds a whole session.
+
+        If the set is |S| whole sessions, it may be shorter to say that |S| - 1 arcs at most stay in it.
+        """
+        graph = self.graph
+        ends, starts, sessions = inside[graph.head], inside[graph.tail], np.unique(graph.session[inside])
+        is_whole = np.array_equal(np.isin(graph.session, sessions), inside)
+        if is_whole and np.count_nonzero(ends & starts) < np.count_nonzero(ends & ~starts):
+            self.add(self.total(np.flatnonzero(ends & starts)) <= len(sessions) - 1)
         else:
             self.add(self.total(np.flatnonzero(ends & ~starts)) >= 1)
 

@@ -9,19 +9,20 @@ from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
+from gpsmip.graph.thinning import thinned
 from gpsmip.solvers.anneal.search import warm_start
 from gpsmip.solvers.cbc.mip import Mip
 from gpsmip.solvers.cbc.process import Answer, executable, run_cbc
 from gpsmip.solvers.rounding import safe_floor, whole_bound
 from gpsmip.solvers.run import Run
-from gpsmip.solvers.subtours import subtours
+from gpsmip.solvers.cbc.subtours import subtours
 
 MOST_ARCS = 400_000
 
 
 def solve(problem: Problem, run: Run) -> None:
     executable()
-    graph = build_graph(problem, run.tick, most_arcs=MOST_ARCS)
+    graph = thinned(problem, build_graph(problem, run.tick, most_arcs=MOST_ARCS), run.tick)
     warm_start(problem, run)
     search(graph, run)
 
@@ -59,7 +60,7 @@ def _tighten(graph: Graph, cuts: list[Bools], run: Run, ceiling: int) -> Mip | N
             mip = Mip(graph, run.tick)
             for inside in cuts:
                 mip.cut_subtour(inside)
-        if graph.calendar.sessions <= 8:  # the MIP is as quick as its LP
+        if len(graph.tail) <= 100:  # the MIP is as quick as its LP
             return mip
         answer = run_cbc(mip.problem, run, integer=False)
         if answer.status != "optimal":
@@ -67,7 +68,7 @@ def _tighten(graph: Graph, cuts: list[Bools], run: Run, ceiling: int) -> Mip | N
         bound, reduced = _dual_bound(mip, answer.duals)
         run.prove(min(ceiling, whole_bound(bound)))
         run.tick()
-        found = subtours(graph.origin, graph.target, _flow(mip, answer), graph.calendar.sessions)
+        found = subtours(graph, _flow(mip, answer))
         cuts += found
         for inside in found:
             mip.cut_subtour(inside)
@@ -107,7 +108,7 @@ def _use_solution(mip: Mip, paths: Paths, answer: Answer, run: Run, ceiling: int
         value = int(graph.full_cost[arcs].sum()) - graph.calendar.day_cost
         run.prove(min(ceiling, value - int(value * 1e-12)))
     for loop in loops:
-        mip.cut_subtour(np.isin(np.arange(graph.calendar.sessions + 1), graph.target[loop]))
+        mip.cut_subtour(np.isin(graph.session, graph.target[loop]))
     late = [day for day in days if not paths.keeps_the_clock(day)]  # by less than CBC's tolerance
     for day in late:
         mip.add(mip.total(day) <= len(day) - 1)

@@ -1,0 +1,147 @@
+"""Seeded tiny surveys. Each field rule is a function that adds it to one."""
+
+import copy
+import random
+
+from exhaustive import optimum
+
+
+def matrix(rng, size, high=60, decimals=0):
+    return [[round(rng.uniform(0, high), decimals or None) for _ in range(size)] for _ in range(size)]
+
+
+def paper_survey(rng, receivers=None, sessions=None):
+    receivers = receivers or rng.choice([1, 2, 2, 3])
+    marks = list("ABCDEF"[: rng.randint(receivers + 1, 6)])
+    count = sessions or rng.randint(1, 6 if receivers < 3 else 5)
+    survey = {
+        "receivers": receivers,
+        "objective": rng.choice(["max", "sum"]),
+        "sessions": [{"id": f"S{n}", "stations": rng.sample(marks, receivers)} for n in range(count)],
+        "travel": {
+            "places": [*marks, "Base"],
+            "minutes": matrix(rng, len(marks) + 1, rng.choice([0, 2, 60, 60, 60]), rng.choice([0, 0, 3])),
+            "setup": rng.choice([0, 0, 10]),
+        },
+    }
+    if base := rng.choice(["Base", "Base", "A", None]):
+        survey["base"] = base
+    if rng.random() < 0.7:
+        least = rng.choice([1, 1, 2, 3])
+        survey["days"] = {"min": least, "max": least + rng.randint(0, 4), "cost": rng.choice([0, 5, 40, 10**6])}
+    if rng.random() < 0.25:
+        null_legs(rng, survey)
+    return survey
+
+
+def _days(survey):
+    return survey.setdefault("days", {"cost": 15})
+
+
+def _durations(rng, survey):
+    for session in survey["sessions"]:
+        session.setdefault("duration", rng.choice([0, 20, 30, 45, 60, 90]))
+
+
+def _fleet(survey):
+    if isinstance(survey["receivers"], int):
+        survey["receivers"] = [{"name": f"R{n + 1}"} for n in range(survey["receivers"])]
+    return survey["receivers"]
+
+
+def null_legs(rng, survey):
+    for row in survey["travel"]["minutes"]:
+        row[:] = [None if rng.random() < 0.15 else cell for cell in row]
+
+
+def length(rng, survey):
+    _durations(rng, survey)
+    _days(survey)["length"] = rng.randint(170, 400)
+
+
+def max_sessions(rng, survey):
+    _days(survey)["max_sessions"] = rng.randint(1, 3)
+
+
+def windows(rng, survey):
+    _durations(rng, survey)
+    for session in rng.sample(survey["sessions"], (len(survey["sessions"]) + 1) // 2):
+        opens = rng.randint(7, 11)
+        session["window"] = [f"{opens:02}:00", f"{opens + rng.randint(2, 4):02}:30"]
+
+
+def session_days(rng, survey):
+    _days(survey)
+    for session in rng.sample(survey["sessions"], (len(survey["sessions"]) + 1) // 2):
+        session["days"] = rng.sample([1, 2, 3, 4], rng.randint(1, 2))
+
+
+def different_days(rng, survey):
+    ids = [session["id"] for session in survey["sessions"]]
+    _days(survey)
+    survey["different_days"] = [rng.sample(ids, min(len(ids), rng.randint(2, 3))) for _ in range(rng.randint(1, 2))]
+
+
+def idle(rng, survey):
+    for session in survey["sessions"]:
+        del session["stations"][rng.randint(1, len(session["stations"])) :]
+
+
+def receiver_days(rng, survey):
+    _days(survey)
+    idle(rng, survey)
+    rng.choice(_fleet(survey))["days"] = rng.sample([1, 2, 3], rng.randint(1, 2))
+
+
+def avoid(rng, survey):
+    rng.choice(_fleet(survey))["avoid"] = rng.sample(survey["travel"]["places"][:-1], rng.randint(1, 2))
+
+
+def permanent(rng, survey):
+    survey["stations"] = [{"name": rng.choice(survey["travel"]["places"][:-1]), "permanent": True}]
+
+
+def done(rng, survey):
+    rng.choice(survey["sessions"])["done"] = True
+
+
+def cost_matrix(rng, survey):
+    survey["travel"]["cost"] = matrix(rng, len(survey["travel"]["places"]), 60, rng.choice([0, 2]))
+
+
+def move_penalty(rng, survey):
+    survey["move_penalty"] = rng.choice([3, 12, 25.5])
+
+
+def day_numbers(rng, survey):
+    first = rng.randint(1, 3)
+    _days(survey).update(first=first, last=first + rng.randint(0, 2))
+
+
+RULES = [
+    *(null_legs, length, max_sessions, windows, session_days, different_days, idle),
+    *(receiver_days, avoid, permanent, done, cost_matrix, move_penalty, day_numbers),
+]
+
+
+def field_survey(seed):
+    rng = random.Random(seed)
+    survey = paper_survey(rng)
+    for rule in rng.sample(RULES, rng.randint(1, 5)):
+        rule(rng, survey)
+    return survey
+
+
+def decided_by(rule, seed):
+    """A feasible survey, with other rules about, whose optimum this rule changes."""
+    rng = random.Random(f"{rule.__name__} {seed}")
+    while True:
+        survey = paper_survey(rng, rng.choice([2, 3]), rng.randint(3, 5))
+        for other in rng.sample([other for other in RULES if other is not rule], rng.randint(0, 2)):
+            other(rng, survey)
+        before = copy.deepcopy(survey)
+        rule(rng, survey)
+        if "days" in survey:
+            before.setdefault("days", {"cost": 15})
+        if optimum(survey) not in (None, optimum(before)):
+            return survey
