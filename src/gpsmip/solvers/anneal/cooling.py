@@ -1,6 +1,7 @@
 """Geometric cooling, over a number of iterations or over a span of time."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from gpsmip.graph.calendar import Schedule
@@ -32,7 +33,7 @@ class Effort(NamedTuple):
         return Effort(self.iterations * part, self.seconds * part)
 
 
-def cool(chain: Chain, run: Run, effort: Effort, hot: float, cold: float, *, traced: bool = False) -> None:
+def cool(chain: Chain, run: Run, effort: Effort, hot: float, cold: float, *, traced: bool = False, enough: Callable[[], bool] = bool) -> None:
     chain.step(1, 0.0)  # compiles or loads the kernel, which the pace below must not count
     started, done, size = run.clock.elapsed(), 1, 1.0
     earlier = next((moment.iteration for moment in reversed(run.trace) if moment.iteration), 0)
@@ -43,6 +44,8 @@ def cool(chain: Chain, run: Run, effort: Effort, hot: float, cold: float, *, tra
         while done + 1 <= iterations and (now := run.clock.elapsed()) - started < seconds:
             report(chain, run)
             run.tick()
+            if enough():
+                return
             chain.step(count := int(min(size, iterations - done)), temperature)
             done += count
             spent = max(run.clock.elapsed() - now, 1e-6)

@@ -1,7 +1,10 @@
 """The `anneal` solver: which chains run, on how many threads, and for how long."""
 
 import math
+import threading
+from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import count
 
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
@@ -39,12 +42,29 @@ def warm_start(problem: Problem, run: Run) -> None:
         annealer.anneal(effort, run.schedule or run.hint)
 
 
+def with_annealing(problem: Problem, run: Run, exact: Callable[[], None]) -> None:
+    """Run an exact search, with ever longer annealing beside it if there is a thread to spare."""
+    if run.settings.threads == 1 or problem.calendar.sessions <= _TINY:
+        exact()
+        return
+    ended = threading.Event()
+
+    def search() -> None:
+        try:
+            exact()
+        finally:
+            ended.set()
+
+    run.together(search, lambda: Annealer(problem, run).persist(ended.is_set))
+
+
 class Annealer:
     """Holds what the chains on one survey share."""
 
     def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
         self.problem, self.run = problem, run
         self.changes = changes or least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
+        self.enough: Callable[[], bool] = lambda: False
         self._tour_is_exact = problem.calendar.is_tour and problem.reducible
 
     @cached_property
@@ -75,13 +95,24 @@ class Annealer:
         if self._tour_is_exact:
             whole = sum(len(route.sessions) for route in start) == problem.calendar.sessions
             chain = TourChain(self.ground, start if whole and len(start) <= self.ground.copies else (), dice)
-            cool(chain, run, effort, heat * _TOUR_HEAT[0], _TOUR_HEAT[1], traced=traced)
+            cool(chain, run, effort, heat * _TOUR_HEAT[0], _TOUR_HEAT[1], traced=traced, enough=self.enough)
             return
         hot, cold = _DAYS_HEAT
         if not self.guide.exact and not start and problem.calendar.longest_day > _TINY:
             # Placing the receivers of a long day is slow, so the guide alone finds the broad order.
             start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
-        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced)
+        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=self.enough)
+
+    def persist(self, enough: Callable[[], bool], number: int = 1) -> None:
+        """Anneal again and again, each time for longer: afresh, and from the best plan by turns."""
+        self.enough, seconds = enough, 1 + self.problem.calendar.sessions / 50
+        for turn in count():
+            if enough():
+                return
+            effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
+            start, heat = (self.run.schedule, 0.35) if turn % 2 else ((), 1)
+            self.anneal(effort, start, number + 1000 * turn, heat)
+            seconds *= 1.4
 
     def _rough_order(self, effort: Effort, number: int) -> Schedule:
         dice = make_dice(self.run.settings.seed, number)

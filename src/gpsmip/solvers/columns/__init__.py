@@ -1,0 +1,1 @@
+"""Set partitioning over whole days, by column generation."""

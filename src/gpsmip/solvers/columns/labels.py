@@ -1,0 +1,267 @@
+"""Labelling kernels: price days against duals, and list every day within a gap. All in whole numbers.
+
+Pricing relaxes "each session once" to ng-routes (Baldacci, Mingozzi and Roberti, 2011): a day
+remembers a visit only while it stays among that session's neighbours. Listing relaxes nothing.
+"""
+
+from typing import NamedTuple
+
+from gpsmip.graph.arrays import NEVER, NONE, Bools, Ints
+from gpsmip.graph.calendar import Timing
+from gpsmip.jit import inline_kernel, kernel
+
+CUT_WORDS, CUT_BITS = 5, 62
+NODE, TIME, COST, COUNT, MEMORY, PARENT, ARC, LINK, CUTS = range(9)  # CUTS is the first of CUT_WORDS
+FIELDS = CUTS + CUT_WORDS
+MADE, CURSOR, FOUND = range(3)
+WORKING, COMPLETE, FULL = range(3)
+
+
+class Network(NamedTuple):
+    """The graph in one direction. Levels measure a day coarsely: in time, or else in sessions."""
+
+    first_arc: Ints
+    head: Ints
+    minutes: Ints
+    levels: Ints  # the least number that each arc uses up
+    session: Ints
+    bases: int
+    timing: Timing
+    level_width: int  # 0 if levels count sessions
+    most: int  # sessions in a day
+    counted: bool  # `most` can bind before the clock does
+    neighbours: Ints  # [session, slot]
+    slot: Ints  # [session, other session], or NONE
+    conflict: Bools
+
+
+class Prices(NamedTuple):
+    """A subset-row cut charges its penalty for every second visit to its sessions that it remembers."""
+
+    arc: Ints  # reduced costs
+    rest: Ints  # [node, levels left]: no way on to the base costs less
+    member: Ints  # [session, word]: bits of the cuts
+    remembered: Ints
+    penalty: Ints
+    limit: int  # only days that cost less are wanted
+
+
+class Store(NamedTuple):
+    label: Ints  # [label, field]; row 0 is scratch
+    tally: Ints  # MADE, CURSOR, FOUND
+    table: Ints  # pricing: the queue of each level. Listing: a hash table
+    at_node: Ints  # pricing: [node] -> last label kept, best day's cost, its label, its last arc
+    found: Ints  # listing: rows of label, last arc
+    marks: Ints
+
+
+@kernel
+def bound_the_rest(net: Network, prices: Prices, left: int) -> None:
+    """Fill one level of `prices.rest`, letting sessions repeat and ignoring windows and cuts."""
+    for node in range(len(net.session)):
+        least = NEVER
+        for arc in range(net.first_arc[node], net.first_arc[node + 1]):
+            if net.levels[arc] <= left:
+                rest = 0 if net.head[arc] < net.bases else prices.rest[net.head[arc], left - net.levels[arc]]
+                if rest != NEVER:
+                    least = min(least, prices.arc[arc] + rest)
+        prices.rest[node, left] = least
+
+
+@inline_kernel
+def levels_left(net: Network, time: int, count: int) -> int:
+    return (net.timing.length - time) // net.level_width if net.level_width else net.most - count
+
+
+@inline_kernel
+def _step(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
+    """Extend a label along an arc to a session, into row 0, unless that is late or cannot pay."""
+    head = net.head[arc]
+    session, timing = net.session[head], net.timing
+    start = max(label[origin, TIME] + net.minutes[arc], timing.earliest[session])
+    count, time = label[origin, COUNT] + 1, start + timing.duration[session]
+    if start > timing.latest[session] or count > net.most:
+        return False
+    cost, rest = label[origin, COST] + prices.arc[arc], prices.rest[head, levels_left(net, time, count)]
+    if cost + rest >= prices.limit:
+        return False
+    for word in range(CUT_WORDS):
+        state = label[origin, CUTS + word] & prices.remembered[session, word]
+        cost += _penalty(prices.penalty, word, state & prices.member[session, word])
+        label[0, CUTS + word] = state ^ prices.member[session, word]
+    label[0, NODE], label[0, TIME], label[0, COST], label[0, COUNT] = head, time, cost, count
+    label[0, PARENT], label[0, ARC] = origin, arc
+    return cost + rest < prices.limit
+
+
+@inline_kernel
+def _penalty(penalty: Ints, word: int, bits: int) -> int:
+    """Powers of two differ modulo 67, which finds a bit's penalty without a loop over the bits."""
+    total = 0
+    while bits:
+        total += penalty[word, (bits & -bits) % 67]
+        bits &= bits - 1
+    return total
+
+
+@inline_kernel
+def _closes(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
+    on_time = label[origin, TIME] + net.minutes[arc] <= net.timing.length
+    return on_time and label[origin, COST] + prices.arc[arc] < prices.limit
+
+
+@inline_kernel
+def _keep(store: Store, link: int) -> int:
+    new = store.tally[MADE]
+    store.tally[MADE] += 1
+    for field in range(FIELDS):
+        store.label[new, field] = store.label[0, field]
+    store.label[new, LINK] = link
+    return new
+
+
+@kernel
+def price(net: Network, prices: Prices, store: Store, rough: bool, budget: int) -> int:
+    """Go on with the labelling for about `budget` steps. `rough` compares only cost and time: a heuristic."""
+    label, queue, at_node = store.label, store.table, store.at_node
+    while budget > 0:
+        while queue[store.tally[CURSOR]] == NONE:
+            store.tally[CURSOR] -= 1
+            if store.tally[CURSOR] < 0:
+                return COMPLETE
+        origin = queue[store.tally[CURSOR]]
+        queue[store.tally[CURSOR]], node = label[origin, LINK], label[origin, NODE]
+        work = _look_for_better(net, prices, store, origin, rough)
+        budget -= abs(work)
+        if work < 0:
+            continue
+        label[origin, LINK], at_node[node, 0] = at_node[node, 0], origin
+        if store.tally[MADE] + net.first_arc[node + 1] - net.first_arc[node] > len(label):
+            return FULL
+        for arc in range(net.first_arc[node], net.first_arc[node + 1]):
+            budget -= 1
+            if net.head[arc] < net.bases:
+                cost = label[origin, COST] + prices.arc[arc]
+                if _closes(net, prices, label, origin, arc) and cost < at_node[node, 1]:
+                    at_node[node, 1], at_node[node, 2], at_node[node, 3] = cost, origin, arc
+            elif _step(net, prices, label, origin, arc) and _remember(net, label, origin):
+                level = levels_left(net, label[0, TIME], label[0, COUNT])
+                queue[level] = _keep(store, queue[level])
+    return WORKING
+
+
+@inline_kernel
+def _remember(net: Network, label: Ints, origin: int) -> bool:
+    """Give row 0 its memory. False if its session is remembered, or conflicts with one that is."""
+    session, memory, bits = net.session[label[0, NODE]], 1, label[origin, MEMORY]
+    for slot in range(net.neighbours.shape[1] if bits else 0):
+        if bits >> slot & 1:
+            other = net.neighbours[net.session[label[origin, NODE]], slot]
+            if other == session or net.conflict[session, other]:
+                return False
+            if net.slot[session, other] != NONE:
+                memory |= 1 << net.slot[session, other]
+    label[0, MEMORY] = memory
+    return True
+
+
+@inline_kernel
+def _look_for_better(net: Network, prices: Prices, store: Store, new: int, rough: bool) -> int:
+    """How many kept labels were looked at; negative if one of them can do all that the new one can."""
+    label, old, looked = store.label, store.at_node[store.label[new, NODE], 0], 1
+    while old != NONE:
+        spare = label[new, COST] - label[old, COST]
+        if spare >= 0 and label[old, TIME] <= label[new, TIME]:
+            if rough:
+                return -looked
+            if not (label[old, MEMORY] & ~label[new, MEMORY] or (net.counted and label[old, COUNT] > label[new, COUNT])):
+                for word in range(CUT_WORDS):
+                    spare -= _penalty(prices.penalty, word, label[old, CUTS + word] & ~label[new, CUTS + word])
+                if spare >= 0:
+                    return -looked
+        old, looked = label[old, LINK], looked + 1
+    return looked
+
+
+@kernel
+def list_days(net: Network, prices: Prices, store: Store, budget: int) -> int:
+    """Go on listing the days below the limit, shortest first. MEMORY holds a hash of the sessions seen."""
+    label = store.label
+    while budget > 0:
+        origin = store.tally[CURSOR]
+        if origin == store.tally[MADE]:
+            return COMPLETE
+        store.tally[CURSOR] += 1
+        node = label[origin, NODE]
+        arcs = net.first_arc[node + 1] - net.first_arc[node]
+        if store.tally[MADE] + arcs > len(label) or store.tally[FOUND] == len(store.found):
+            return FULL
+        _mark_sessions(net, store, origin)
+        last = NONE
+        for arc in range(net.first_arc[node], net.first_arc[node + 1]):
+            if net.head[arc] < net.bases:
+                if _closes(net, prices, label, origin, arc) and (last == NONE or prices.arc[arc] < prices.arc[last]):
+                    last = arc
+            elif store.marks[net.session[net.head[arc]]] != origin and _step(net, prices, label, origin, arc):
+                _file(net, store, origin)
+        if last != NONE:
+            store.found[store.tally[FOUND], 0], store.found[store.tally[FOUND], 1] = origin, last
+            store.tally[FOUND] += 1
+        budget -= arcs + 20
+    return WORKING
+
+
+@inline_kernel
+def _mark_sessions(net: Network, store: Store, origin: int) -> None:
+    at = origin
+    while store.label[at, COUNT]:
+        store.marks[net.session[store.label[at, NODE]]] = origin
+        at = store.label[at, PARENT]
+
+
+@inline_kernel
+def _file(net: Network, store: Store, origin: int) -> None:
+    """Keep row 0, unless it has a conflict, or a label on the same node and sessions is as good."""
+    label, session, at = store.label, net.session[store.label[0, NODE]], origin
+    while label[at, COUNT]:
+        if net.conflict[session, net.session[label[at, NODE]]]:
+            return
+        at = label[at, PARENT]
+    mixed = (session + 1) * 2654435761 % 2147483647
+    label[0, MEMORY] = label[origin, MEMORY] + mixed * mixed % 2147483629
+    bucket = (label[0, MEMORY] + 7919 * label[0, NODE]) % len(store.table)
+    old = store.table[bucket]
+    while old != NONE:
+        if label[old, MEMORY] == label[0, MEMORY] and _is_twin(net, store, old, origin):
+            if label[old, COST] <= label[0, COST] and label[old, TIME] <= label[0, TIME]:
+                return
+            if label[old, COST] >= label[0, COST] and label[old, TIME] >= label[0, TIME]:
+                label[0, LINK] = label[old, LINK]  # it is one longer than the cursor's, so not yet extended
+                for field in range(FIELDS):
+                    label[old, field] = label[0, field]
+                return
+        old = label[old, LINK]
+    store.table[bucket] = _keep(store, store.table[bucket])
+
+
+@inline_kernel
+def _is_twin(net: Network, store: Store, old: int, origin: int) -> bool:
+    label = store.label
+    if label[old, NODE] != label[0, NODE] or label[old, COUNT] != label[0, COUNT]:
+        return False
+    at = label[old, PARENT]
+    while label[at, COUNT] and store.marks[net.session[label[at, NODE]]] == origin:
+        at = label[at, PARENT]
+    return label[at, COUNT] == 0
+
+
+@kernel
+def charge_cuts(sessions: Ints, rows: Ints, member: Ints, penalty: Ints, out: Ints) -> None:
+    """Add to `out` what the cuts, with full memory, charge each of some rows of sessions."""
+    for number in range(len(rows)):
+        for word in range(len(penalty)):
+            state = 0
+            for slot in range(sessions.shape[1]):
+                bits = member[sessions[rows[number], slot], word]
+                out[number] += _penalty(penalty, word, state & bits)
+                state ^= bits

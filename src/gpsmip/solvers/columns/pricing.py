@@ -1,0 +1,171 @@
+"""Drive the labelling kernels: the best days for the master's duals, or all days within a gap."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpsmip import jit
+from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.calendar import Timing
+from gpsmip.graph.clustered import Graph
+from gpsmip.solvers.columns import labels
+from gpsmip.solvers.columns.labels import ARC, COST, COUNT, LINK, NODE, PARENT, TIME, Network, Prices, Store
+from gpsmip.solvers.columns.master import Days, Duals
+from gpsmip.solvers.run import Run
+
+MOST_CUTS = labels.CUT_WORDS * labels.CUT_BITS
+_NEIGHBOURS = 12
+_LEVELS = 100
+_MOST_LABELS = 3_000_000
+_BUDGET = 3_000_000  # steps between looks at the clock
+
+
+class Pricer:
+    """Prices backwards, from the end of the day, so that its labels bound the forward listing."""
+
+    def __init__(self, graph: Graph, run: Run) -> None:
+        self.graph, self.run = graph, run
+        self.forwards, self.mirror_order = _network(graph), np.argsort(graph.head, kind="stable")
+        self.backwards = _mirrored(graph, self.forwards, self.mirror_order)
+        self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
+        self.label = ints(_MOST_LABELS, labels.FIELDS)  # memory is taken only as it is used
+        self.steps = 0  # of the last labelling
+        self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
+
+    def price(self, duals: Duals, *, rough: bool, limit: int = 0) -> tuple[Days, Ints, int | None]:
+        """Days that cost less than the limit, best first; their reduced costs; and a floor under
+        every day's reduced cost, which is known only if the search was exact and complete."""
+        net, store = self.backwards, self._store(np.full(self.levels, NONE), _MOST_LABELS, 0)
+        rest = ints(len(net.session), self.levels)
+        prices = Prices(self._reduced(duals)[self.mirror_order], rest, *duals.cut_bits(labels.CUT_WORDS), limit)
+        for level in range(self.levels):
+            self.run.tick()
+            jit.call(labels.bound_the_rest, net, prices, level, steps=self._size / self.levels)
+        store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
+        complete = self._drive(labels.price, net, prices, store, rough)
+        best = store.at_node[store.at_node[:, 1] < NEVER]
+        best = best[np.argsort(best[:, 1], kind="stable")]
+        days = self._days(self._arcs(best[:, 2], best[:, 3]), self.mirror_order)
+        return days, best[:, 1], int(best[:, 1].min(initial=limit)) if complete and not rough else None
+
+    def list_days(self, duals: Duals, limit: int, most: int) -> Days | None:
+        """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
+        None if there are too many."""
+        if self.price(duals, rough=False, limit=limit)[2] is None:
+            return None
+        member, remembered, penalty = duals.cut_bits(labels.CUT_WORDS)
+        prices = Prices(self._reduced(duals), self._rest_from_labels(duals), member, remembered | -1, penalty, limit)
+        room = min(_MOST_LABELS, 8 * most)
+        store = self._store(np.full(min(room, self._size) | 1, NONE), room, 3 * most)
+        if not self._drive(labels.list_days, self.forwards, prices, store):
+            return None
+        found = store.found[: store.tally[labels.FOUND]]
+        days = self._days(self._arcs(found[:, 0], found[:, 1])[:, ::-1], np.arange(len(self.graph.tail)))
+        sets = np.column_stack([np.sort(days.sessions, axis=1), days.kind])
+        order = np.lexsort([days.cost, *sets.T])
+        first = np.append(True, (sets[order[1:]] != sets[order[:-1]]).any(axis=1))[: len(order)]
+        return days.take(order[first])
+
+    def _reduced(self, duals: Duals) -> Ints:
+        graph = self.graph
+        cost = graph.full_cost * duals.scale - duals.session[graph.target]
+        starts = graph.first_arc[graph.bases]
+        cost[:starts] -= duals.day + duals.kind[graph.tail[:starts]]
+        return cost
+
+    def _store(self, table: Ints, room: int, found: int) -> Store:
+        """A store whose labels 1 to `bases` stand on the bases."""
+        bases, label = self.graph.bases, self.label[:room]
+        label[: bases + 1] = 0
+        label[1 : bases + 1, NODE], label[1 : bases + 1, LINK] = range(bases), [NONE, *range(1, bases)]
+        at_node = np.tile(np.array([NONE, NEVER, NONE, NONE]), (len(self.graph.session), 1))
+        self._tally = np.array([bases + 1, 1, 0], np.int64)
+        return Store(label, self._tally, table, at_node, ints(found, 2), ints(self.graph.calendar.sessions + 1))
+
+    def _drive(self, kernel: Callable[..., int], *arguments: Any) -> bool:
+        self.steps = 0
+        while True:
+            self.run.tick()
+            outcome = jit.call(kernel, *arguments, _BUDGET, steps=self._size)
+            self.steps += _BUDGET
+            if outcome != labels.WORKING:
+                return outcome == labels.COMPLETE
+
+    def _rest_from_labels(self, duals: Duals) -> Ints:
+        """The least that a backward label pays after each node, by the levels that it needs.
+
+        What cuts charge at the node itself is left out, since the forward label pays it.
+        """
+        net, made = self.forwards, self.label[self.graph.bases + 1 : self._tally[labels.MADE]]
+        if net.level_width:
+            needs = (made[:, TIME] - net.timing.duration[net.session[made[:, NODE]]]) // net.level_width
+        else:
+            needs = made[:, COUNT] - 1
+        rest = np.full((len(net.session), self.levels), NEVER)
+        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self.mirror_order[made[:, ARC]]]
+        np.minimum.at(rest, (made[:, NODE], needs), cost)
+        return np.minimum.accumulate(rest, axis=1)
+
+    def _arcs(self, ends: Ints, last_arcs: Ints) -> Ints:
+        """A row for each label: the arc that closes it, then its arcs from last to first, then NONE."""
+        columns = [last_arcs]
+        while (more := self.label[ends, COUNT] > 0).any():
+            columns.append(np.where(more, self.label[ends, ARC], NONE))
+            ends = np.where(more, self.label[ends, PARENT], ends)
+        return np.column_stack(columns)
+
+    def _days(self, arcs: Ints, numbering: Ints) -> Days:
+        graph, padding = self.graph, self.graph.calendar.sessions
+        real, arcs = arcs != NONE, numbering[arcs]
+        sessions = np.where(real, graph.target[arcs], padding)
+        sessions = np.take_along_axis(sessions, np.argsort(sessions == padding, axis=1, kind="stable"), axis=1)
+        kind = np.where(real, graph.tail[arcs], NEVER).min(axis=1)
+        return Days(np.ascontiguousarray(sessions[:, :-1]), kind, (graph.full_cost[arcs] * real).sum(axis=1))
+
+
+def _network(graph: Graph) -> Network:
+    calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
+    shortest, most = int(timing.duration.min()), calendar.longest_day
+    by_time = shortest > 0 and timing.length // shortest <= 4 * _LEVELS
+    width = max(1, min(shortest, timing.length // _LEVELS)) if by_time else 0
+    counted = not by_time or calendar.max_sessions == most or timing.length // shortest > 2 * most
+    least = graph.least_arcs()[:count, :count]
+    distance = np.where(least == NONE, NEVER, least)
+    distance = np.minimum(distance, distance.T) * ~calendar.conflict
+    np.fill_diagonal(distance, NONE)
+    neighbours = np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable")[:, :_NEIGHBOURS])
+    slot = np.full((count, count), NONE)
+    np.put_along_axis(slot, neighbours, np.arange(neighbours.shape[1]), axis=1)
+    return Network(
+        first_arc=graph.first_arc,
+        head=graph.head,
+        minutes=graph.minutes,
+        levels=_levels(graph, graph.target, width),
+        session=graph.session,
+        bases=graph.bases,
+        timing=timing,
+        level_width=width,
+        most=most if counted else 2 * most,
+        counted=counted,
+        neighbours=neighbours,
+        slot=slot,
+        conflict=calendar.conflict,
+    )
+
+
+def _levels(graph: Graph, entered: Ints, width: int) -> Ints:
+    if width:
+        return (graph.minutes + np.append(graph.calendar.timing.duration, 0)[entered]) // width
+    return (entered < graph.calendar.sessions).astype(np.int64)
+
+
+def _mirrored(graph: Graph, net: Network, order: Ints) -> Network:
+    duration, earliest, latest, length = net.timing
+    return net._replace(
+        first_arc=np.searchsorted(graph.head[order], np.arange(len(graph.session) + 1)),
+        head=graph.tail[order],
+        minutes=graph.minutes[order],
+        levels=_levels(graph, graph.origin, net.level_width)[order],
+        timing=Timing(duration, length - latest - duration, length - earliest - duration, length),
+    )

@@ -1,0 +1,175 @@
+"""The `columns` solver: generate days, branch on their number, cut, list the days within the gap, and close it.
+
+Bounds come only from complete pricing, with the Lagrangian correction, or from a pool that is
+known to hold every day that matters.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpsmip.graph.arrays import NEVER, Ints
+from gpsmip.graph.build import build_graph
+from gpsmip.graph.clustered import Graph
+from gpsmip.graph.paths import Paths
+from gpsmip.graph.problem import Problem
+from gpsmip.solvers.anneal.search import warm_start, with_annealing
+from gpsmip.solvers.columns.master import Days, Duals, Master
+from gpsmip.solvers.columns.pool import PoolSearch
+from gpsmip.solvers.columns.pricing import MOST_CUTS, Pricer
+from gpsmip.solvers.columns.subset_rows import violated_cuts
+from gpsmip.solvers.run import Run
+
+_BATCH = 150  # days that enter the master at once
+_SMALL_POOL, _LARGE_POOL = 30_000, 400_000
+_HARD_PRICING = 600_000_000  # steps; more cuts would stall it
+
+
+def solve(problem: Problem, run: Run) -> None:
+    graph = build_graph(problem, run.tick)
+    warm_start(problem, run)
+    with_annealing(problem, run, lambda: search(graph, run))
+
+
+def search(graph: Graph, run: Run) -> None:
+    if graph.is_cut_off():
+        run.prove(NEVER)
+    else:
+        _Search(graph, run).run_to_end()
+
+
+@dataclass(order=True)
+class _Branch:
+    """The plans whose number of days is in a range."""
+
+    bound: int
+    days: tuple[int, int]
+    values: list[float] = field(default_factory=list, compare=False)  # of the LP, after each round of cuts
+    too_wide: float = field(default=math.inf, compare=False)  # a gap whose days were too many to list
+
+
+class _Search:
+    def __init__(self, graph: Graph, run: Run) -> None:
+        self.graph, self.run, calendar = graph, run, graph.calendar
+        dearest = int(graph.cost.max())
+        self.ceiling = (calendar.sessions + calendar.max_days) * dearest + calendar.max_days * calendar.day_cost + 1
+        self.master = Master(calendar, run, (calendar.longest_day + 1) * dearest + calendar.day_cost + 1)
+        self.pricer, self.paths = Pricer(graph, run), Paths(graph)
+        self.branches = [_Branch(0, self.master.range)]
+        self.seeded = NEVER
+
+    @property
+    def cutoff(self) -> int:
+        return min(self.run.cost, self.ceiling)
+
+    def run_to_end(self) -> None:
+        while (branch := min(self.branches)).bound < self.cutoff:
+            if not self._advance(branch):
+                return
+        self.run.prove(self.run.cost)
+
+    def _raise(self, branch: _Branch, bound: int) -> None:
+        branch.bound = max(branch.bound, bound)
+        if (least := min(self.branches).bound) < self.ceiling:
+            self.run.prove(min(least, self.run.cost))
+
+    def _advance(self, branch: _Branch) -> bool:
+        """Take one step on the branch with the least bound. False if nothing more can be done."""
+        master = self.master
+        master.limit_days(branch.days)
+        self._seed()
+        if (solved := self._generate(branch)) is None:
+            return branch.bound >= self.cutoff
+        duals, value = solved
+        days, (fewest, most) = float(master.values.sum()), branch.days
+        if fewest < days < most and abs(days - round(days)) > 1e-4:
+            branch.days = (fewest, int(days))
+            self.branches.append(_Branch(branch.bound, (int(days) + 1, most)))
+            return True
+        branch.values.append(value / duals.scale)
+        gap = self.cutoff - branch.values[-1]
+        if gap < 0.7 * branch.too_wide:
+            if self._close(branch, duals, value, self.cutoff, _SMALL_POOL):
+                return True
+            branch.too_wide = gap
+        tailing = len(branch.values) > 4 and branch.values[-1] - branch.values[-5] < 0.02 * gap
+        if not tailing and self.pricer.steps < _HARD_PRICING and len(duals.penalty) < MOST_CUTS - 20:
+            cuts = violated_cuts(master, max(20, master.count // 3), forgetful=True)
+            if cuts.member.size:
+                master.drop_slack_cuts()
+                master.add_cuts(cuts)
+                return True
+        return self._close_by_stages(branch, duals, value)
+
+    def _close_by_stages(self, branch: _Branch, duals: Duals, value: int) -> bool:
+        """Close the whole gap if its days can be listed; if not, as much of it as can be."""
+        floor, before, share = value // duals.scale, branch.bound, 1.0
+        while (target := floor + math.ceil(share * (self.cutoff - floor))) > branch.bound:
+            if self._close(branch, duals, value, target, _LARGE_POOL):
+                break
+            share = 0.7 * share if target > branch.bound + 1 else 0
+        return branch.bound > before or branch.bound >= self.cutoff
+
+    def _close(self, branch: _Branch, duals: Duals, value: int, target: int, most: int) -> bool:
+        """Search every plan of the branch that costs less than the target. False if there are too many days."""
+        limit = min((target - 1) * duals.scale - value + 1, 2**59)
+        if (pool := self.pricer.list_days(duals, limit, most)) is None:
+            return False
+        search = PoolSearch(pool, self.master, self.run, target)
+        self._raise(branch, search.search(branch.bound, lambda bound: self._raise(branch, bound), math.inf))
+        return branch.bound >= min(target, self.cutoff) or most == _LARGE_POOL
+
+    def _generate(self, branch: _Branch) -> tuple[Duals, int] | None:
+        """Add days until none pays. The last duals and their bound; None if pricing gave up or the branch is shut."""
+        master, primal, rounds = self.master, False, 0
+        while True:
+            duals = master.solve(primal=primal, most_cuts=MOST_CUTS)
+            master.offer_if_whole(self.run)
+            rounds += 1
+            self._thin_out(duals)
+            days, costs, least = self.pricer.price(duals, rough=True)
+            new = self._new(days, costs, duals)
+            if len(new) < 5 or rounds % 25 == 0:
+                days, costs, least = self.pricer.price(duals, rough=False)
+                new = self._new(days, costs, duals)
+            if least is not None:
+                self._raise(branch, -(-duals.bound(least) // duals.scale))
+            if branch.bound >= self.cutoff:
+                return None
+            if len(new):
+                master.add_days(days.take(new))
+            elif master.artificial < 1e-6 or not master.charge_more():
+                return None if least is None else (duals, duals.bound(least))
+            primal = True
+
+    def _new(self, days: Days, costs: Ints, duals: Duals) -> Ints:
+        """The rows of the days that pay and are not in the master yet."""
+        held, paying = self.master.days, np.flatnonzero(costs < -duals.scale / 10**3)[:_BATCH]
+        alike = np.isin(held.cost + held.sessions[:, 0] * 1009, (days.cost + days.sessions[:, :1].sum(axis=1) * 1009)[paying])
+        known = {_key(held, row, self.master.count) for row in np.flatnonzero(alike)}
+        return np.array([row for row in paying if _key(days, row, self.master.count) not in known], np.int64)
+
+    def _thin_out(self, duals: Duals) -> None:
+        """Drop the days that look least useful, when the master has grown slow."""
+        days, most = self.master.days, 1000 + 8 * self.master.count
+        if len(days.kind) > most:
+            reduced = days.cost * duals.scale - duals.session[days.sessions].sum(axis=1) - duals.kind[days.kind]
+            reduced += duals.cuts.coefficients(days.sessions) @ duals.penalty
+            self.master.keep_days((reduced <= np.sort(reduced)[most // 2]) | (self.master.values > 0))
+
+    def _seed(self) -> None:
+        """Put the days of the best plan in the master."""
+        cost, schedule = self.run.best
+        if cost < self.seeded and (arcs := self.paths.arcs_of(schedule)):
+            self.seeded = cost
+            sessions = np.full((len(schedule), max(len(route.sessions) for route in schedule)), self.master.count)
+            for row, route in zip(sessions, schedule, strict=True):
+                row[: len(route.sessions)] = route.sessions
+            costs = np.array([self.graph.full_cost[day].sum() for day in arcs])
+            self.master.add_days(Days(sessions, np.array([route.kind for route in schedule]), costs))
+
+
+def _key(days: Days, row: int, padding: int) -> tuple[int, int, bytes]:
+    sessions = days.sessions[row]
+    return int(days.kind[row]), int(days.cost[row]), sessions[sessions < padding].tobytes()

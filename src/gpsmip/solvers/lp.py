@@ -1,0 +1,98 @@
+"""A linear program that keeps its basis between solves: HiGHS, as SciPy ships it.
+
+Nothing that comes out is trusted. Callers turn the duals into bounds that hold whatever their errors.
+"""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize._highspy import _core as highs
+
+from gpsmip.graph.arrays import Floats
+from gpsmip.solvers.run import Run
+
+_SLICE = 0.25  # seconds between looks at the clock
+
+
+class Solution(NamedTuple):
+    """When the status is infeasible, `duals` is a ray that should show it."""
+
+    status: Literal["solved", "infeasible", "failed"]
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    """Minimises. Columns have a lower bound of 0 unless one is set."""
+
+    def __init__(self, run: Run, largest_cost: float) -> None:
+        self._run, self._highs = run, highs._Highs()
+        self.scale = 2.0 ** -max(0, int(largest_cost).bit_length() - 22)  # tolerances suit modest numbers
+        for option, value in {"output_flag": False, "presolve": "off", "threads": 1, "solver": "simplex"}.items():
+            self._highs.setOptionValue(option, value)
+
+    def add_columns(self, cost: ArrayLike, upper: float, matrix: Any) -> None:
+        """`matrix` is sparse, with a row for each new column."""
+        cost = np.asarray(cost, np.float64) * self.scale
+        self._highs.addCols(len(cost), cost, np.zeros(len(cost)), np.full(len(cost), upper), *_parts(matrix))
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: Any) -> None:
+        self._highs.addRows(matrix.shape[0], _floats(lower), _floats(upper), *_parts(matrix))
+
+    def delete_rows(self, rows: Any) -> None:
+        self._highs.deleteRows(len(rows), np.asarray(rows, np.int32))
+
+    def delete_columns(self, columns: Any) -> None:
+        self._highs.deleteCols(len(columns), np.asarray(columns, np.int32))
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(int(row), float(lower), float(upper))
+
+    def bound_columns(self, columns: Any, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._highs.changeColsBounds(len(columns), np.asarray(columns, np.int32), _floats(lower), _floats(upper))
+
+    def set_costs(self, columns: Any, cost: ArrayLike) -> None:
+        self._highs.changeColsCost(len(columns), np.asarray(columns, np.int32), _floats(cost) * self.scale)
+
+    def solve(self, *, primal: bool = False) -> Solution:
+        """The primal simplex suits new columns, and the dual new rows or bounds."""
+        status = self._iterate(primal, 2**31 - 1)
+        if status not in (highs.HighsModelStatus.kOptimal, highs.HighsModelStatus.kInfeasible):
+            self._highs.clearSolver()  # start afresh, which mends most numerical trouble
+            status = self._iterate(False, 2**31 - 1)
+        if status == highs.HighsModelStatus.kInfeasible:
+            return Solution("infeasible", np.zeros(0), np.array(self._highs.getDualRay()[2]))
+        solution = self._highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self.scale
+        sound = status == highs.HighsModelStatus.kOptimal and np.isfinite(duals).all()
+        return Solution("solved" if sound else "failed", np.nan_to_num(values), np.nan_to_num(duals))
+
+    def probe(self, iterations: int) -> float:
+        """An estimate of the optimum after a few dual steps. The basis is put back."""
+        basis = self._highs.getBasis()
+        infeasible = self._iterate(False, iterations) == highs.HighsModelStatus.kInfeasible
+        value = np.inf if infeasible else self._highs.getObjectiveValue() / self.scale
+        self._highs.setBasis(basis)
+        return float(value)
+
+    def _iterate(self, primal: bool, iterations: int) -> Any:
+        self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        seconds = _SLICE
+        while True:
+            self._run.tick()
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+            self._highs.run()
+            if (status := self._highs.getModelStatus()) != highs.HighsModelStatus.kTimeLimit:
+                return status
+            seconds = min(1.0, 1.5 * seconds)
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, np.float64)
+
+
+def _parts(matrix: Any) -> tuple[Any, ...]:
+    rows = matrix.tocsr()
+    return rows.nnz, rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), _floats(rows.data)
