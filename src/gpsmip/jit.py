@@ -10,6 +10,7 @@ import hashlib
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
@@ -19,6 +20,7 @@ Value = TypeVar("Value")
 
 # About a third of a second in the interpreter, which is less than importing numba takes.
 _FREE_STEPS = 400_000
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Compiler:
@@ -26,61 +28,83 @@ class _Compiler:
 
     def __init__(self) -> None:
         self.inlined: dict[Any, bool] = {}
-        self.registered: set[Any] = set()
+        self.inner: dict[Any, Any] = {}
         self.compiled: dict[Any, Any] = {}
+        self.dispatchers: list[Any] = []
         self.steps = 0.0
         self.lock = threading.Lock()
         self.stopwatch: tuple[float, float | None] = (0.0, None)  # seconds so far; start of this pause
 
     def load(self, function: Any, arguments: tuple[Any, ...]) -> Any:
         import numba
-        from numba.core import event
-        from numba.extending import register_jitable
 
-        options = {"_nrt": False, "error_model": "numpy"}
-        family = self._family(function)
-        for member in family - self.registered:
-            register_jitable(forceinline=self.inlined[member], no_cfunc_wrapper=True, **options)(member)
-        self.registered |= family
+        if not self.dispatchers:
+            self._time_compilations()
         # numba's cache watches a function's own file only, so its callees' files go into the name.
-        files = sorted({member.__code__.co_filename for member in family} | {__file__})
+        files = sorted(self._files(function) | {__file__})
         stamp = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()[:12]
-        entry = FunctionType(function.__code__, function.__globals__, function.__name__)
+        entry = self._linked(function)
         entry.__qualname__ = f"{function.__name__}_{stamp}"
         try:
-            dispatcher = numba.njit(cache=True, nogil=True, **options)(entry)
-        except RuntimeError:  # no folder in which to keep a cache
-            dispatcher = numba.njit(nogil=True, **options)(entry)
+            self.dispatchers.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(entry))
+            self.dispatchers[-1].compile(tuple(map(numba.typeof, arguments)))
+        except (RuntimeError, OSError):  # no folder in which to keep a cache, or no room in it
+            self.dispatchers.append(numba.njit(nogil=True, **_OPTIONS)(entry))
+        return self.dispatchers[-1]
 
-        class Pause(event.Listener):  # type: ignore[misc]
+    def _linked(self, function: Any) -> FunctionType:
+        """A copy of a kernel that calls compiled kernels."""
+        callees = {name: self._inner(callee) for name, callee in self._callees(function).items()}
+        return FunctionType(function.__code__, function.__globals__ | callees, function.__name__)
+
+    def _inner(self, function: Any) -> Any:
+        import numba
+
+        if function not in self.inner:
+            options = {"forceinline": self.inlined[function], "pipeline_class": _unoptimised(), **_OPTIONS}
+            inner = numba.njit(no_cpython_wrapper=True, **options)(self._linked(function))
+            # Left alone, numba compiles a function again for each constant that it is called with.
+            typed = inner.get_call_template
+            inner.get_call_template = lambda args, kws: typed(tuple(map(numba.types.unliteral, args)), kws)
+            self.inner[function] = inner
+        return self.inner[function]
+
+    def _callees(self, function: Any) -> dict[str, Any]:
+        named = ((name, function.__globals__.get(name)) for name in function.__code__.co_names)
+        return {name: value for name, value in named if isinstance(value, FunctionType) and value in self.inlined}
+
+    def _files(self, function: Any) -> set[str]:
+        return {function.__code__.co_filename}.union(*map(self._files, self._callees(function).values()))
+
+    def _time_compilations(self) -> None:
+        from numba.core import event
+
+        class Stopwatch(event.Listener):  # type: ignore[misc]
             def on_start(_, happening: Any) -> None:
-                if happening.data["dispatcher"] is dispatcher:
+                if happening.data["dispatcher"] in self.dispatchers:
                     self.stopwatch = (self.stopwatch[0], time.monotonic())
 
             def on_end(_, happening: Any) -> None:
-                pass
+                if happening.data["dispatcher"] in self.dispatchers:
+                    self.stopwatch = (compile_seconds(), None)
 
-        try:
-            with event.install_listener("numba:compile", Pause()):
-                dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        except OSError:  # the cache could not be written or read
-            dispatcher = numba.njit(nogil=True, **options)(entry)
-            dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        finally:
-            self.stopwatch = (compile_seconds(), None)
-        return dispatcher
+        event.register("numba:compile", Stopwatch())
 
-    def _family(self, function: Any) -> set[Any]:
-        """A kernel and all that it calls."""
-        family, waiting = {function}, [function]
-        while waiting:
-            caller = waiting.pop()
-            for name in caller.__code__.co_names:
-                callee = caller.__globals__.get(name)
-                if isinstance(callee, FunctionType) and callee in self.inlined and callee not in family:
-                    family.add(callee)
-                    waiting.append(callee)
-        return family
+
+@cache
+def _unoptimised() -> type:
+    """numba optimises a function again inside each of its callers. This pipeline leaves that to the
+    outermost one, which halves the time of a first compilation."""
+    from numba.core.compiler import Compiler
+
+    class Unoptimised(Compiler):  # type: ignore[misc]
+        def define_pipelines(self) -> Any:
+            library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+            library._optimize_final_module = lambda: None
+            self.state.library = library
+            return super().define_pipelines()
+
+    return Unoptimised
 
 
 _compiler = _Compiler()

@@ -34,7 +34,7 @@ def build_graph(
         pairs = np.nonzero(changes.cost != NONE)
         return np.column_stack([*pairs, changes.cost[pairs], changes.minutes[pairs]])
 
-    owners, layers = [np.full(len(calendar.kinds), calendar.sessions)], []
+    owners, layers = [np.full(len(calendar.kinds), calendar.sessions)], list[Ints]()
     for number, kind in enumerate(calendar.kinds):
         room = most_arcs - sum(map(len, layers))
         if reduced[number]:

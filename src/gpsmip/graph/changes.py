@@ -89,7 +89,7 @@ def _weigh(terrain: Terrain, change: Change, targets: int, receivers: int, withi
     """Weights whose sum orders assignments by summed cost (if it is summed), then legs, then travel."""
     for row in range(targets):
         for column in range(receivers):
-            leg, cost, minutes = change.leg[row, column], change.cost[row, column], change.minutes[row, column]
+            leg, cost, minutes = (change.leg[row, column], change.cost[row, column], change.minutes[row, column])
             if leg == BARRED or minutes > within or cost > cap:
                 change.board.weight[row, column] = NONE
                 continue

@@ -38,7 +38,7 @@ class Beam(NamedTuple):
     label: Ints  # [step, label, field]
     at: Ints  # [step, label, slot in the crew]
     pick: Ints  # [step, label, station of the session]: a slot in the crew
-    count: Ints  # labels at each step
+    filled: Ints  # labels at each step
     most_placements: int  # above this many, only the best assignments are tried
 
 
@@ -71,20 +71,20 @@ def make_placer(problem: Problem, width: int, most_placements: int, depth: int =
 @kernel
 def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int, Rank]:
     """The best label after the last of `order[:length]`, and its rank once all are back at the base."""
-    beam, depth = placer.beam, len(placer.beam.count)
-    beam.count[0] = 1
+    beam, depth = placer.beam, len(placer.beam.filled)
+    beam.filled[0] = 1
     for field in range(8):
         beam.label[0, 0, field] = 0
     for slot in range(placer.crews.size[kind]):
         beam.at[0, 0, slot] = placer.crews.base[kind]
     for step in range(length):
         now, after = step % depth, (step + 1) % depth
-        beam.count[after] = 0
-        for label in range(beam.count[now]):
+        beam.filled[after] = 0
+        for label in range(beam.filled[now]):
             _extend(placer, kind, order[step], now, label, after)
     last = length % depth
     best, least = NONE, (NEVER, 0, 0, 0, 0)
-    for label in range(beam.count[last]):
+    for label in range(beam.filled[last]):
         rank = _go_home(placer, kind, last, label)
         if rank < least:
             best, least = label, rank
@@ -175,7 +175,7 @@ def _offer(placer: Placer, kind: int, session: int, move: tuple[int, int, int], 
 
 @inline_kernel
 def _find_room(beam: Beam, step: int, rank: Rank, time: int, state: int) -> int:
-    fields, count, nothing = beam.label, beam.count[step], (0, 0, 0, 0, 0)
+    fields, count, nothing = beam.label, beam.filled[step], (0, 0, 0, 0, 0)
     room = NONE
     for other in range(count):
         if fields[step, other, STATE] == state:
@@ -185,7 +185,7 @@ def _find_room(beam: Beam, step: int, rank: Rank, time: int, state: int) -> int:
             if rank <= theirs and time <= fields[step, other, TIME]:
                 room = other
     if room == NONE and count < fields.shape[1]:
-        beam.count[step] += 1
+        beam.filled[step] += 1
         return count
     if room == NONE:
         for other in range(count):

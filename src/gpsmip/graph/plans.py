@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpsmip import jit
+from gpsmip.graph.arrays import NEVER
 from gpsmip.graph.calendar import Route, Schedule
 from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
 from gpsmip.graph.problem import Problem
@@ -49,6 +50,21 @@ def prepare(problem: Problem) -> None:
         jit.call(place_day, make_placer(problem, 1, 1), 0, np.array([session], np.int64), 1)
 
 
+def cost_of(problem: Problem, schedule: Schedule) -> int:
+    """What a schedule that knows nothing of the rules truly costs, or NEVER if it breaks one."""
+    calendar, kinds = problem.calendar, [route.kind for route in schedule]
+    for kind, sessions in schedule:
+        if not calendar.kinds[kind].allowed[list(sessions)].all() or kinds.count(kind) > len(calendar.kinds[kind].days):
+            return NEVER
+        if len(sessions) > calendar.max_sessions or any(
+            len(set(sessions) & set(group)) > 1 for group in calendar.apart
+        ):
+            return NEVER
+    ranks = [rank for rank, _ in _place(problem, schedule, *search_beam(problem))]
+    total = sum(int(rank[2]) for rank in ranks) + calendar.day_cost * (len(ranks) - 1)
+    return NEVER if any(rank[:2] != (0, 0) for rank in ranks) else total
+
+
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
     """The order of a plan's sessions. A day that the calendar does not list takes a kind like it."""
     survey, kinds = problem.survey, problem.calendar.kinds
@@ -73,7 +89,7 @@ def _beams(problem: Problem) -> Iterator[tuple[int, int]]:
     if problem.reducible:
         width, most = (256 if problem.terrain.trade_off else 1), 6
     elif placements * sessions * crew <= _EFFORT / 100:
-        width, most = max(1, min(512, int(math.sqrt(_EFFORT / (placements * sessions * crew))))), MOST_PLACEMENTS
+        width, most = (max(1, min(512, int(math.sqrt(_EFFORT / (placements * sessions * crew))))), MOST_PLACEMENTS)
     else:
         width, most = 1, 1
     yield width, most

@@ -43,7 +43,9 @@ def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
         valid = (start <= latest[session]) & (labels[origin, 0] & barring[session] == 0)
         origin, arc, session, start = origin[valid], arc[valid], session[valid], start[valid]
         time = np.where(session == count, NONE, start + duration[session])  # of a whole day, only the cost matters
-        labels = np.column_stack([labels[origin, 0] | bit[session], graph.head[arc], labels[origin, 2] + graph.cost[arc], time])
+        labels = np.column_stack(
+            [labels[origin, 0] | bit[session], graph.head[arc], labels[origin, 2] + graph.cost[arc], time]
+        )
         best = undominated(labels)
         labels, paths = labels[best], np.column_stack([paths[origin[best]], arc[best]])
         whole = labels[:, 1] < graph.bases

@@ -1,5 +1,6 @@
 """The `cpsat` solver: a circuit through the sessions, with a flow through their orientations."""
 
+import math
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,21 +28,21 @@ def solve(problem: Problem, run: Run) -> None:
     search(graph, run)
 
 
-def search(graph: Graph, run: Run, workers: int | None = None, beyond: int = NEVER) -> None:
-    """`beyond` is the least that a plan can cost if it uses an arc left out of the graph."""
+def search(graph: Graph, run: Run, workers: int | None = None, seconds: float = math.inf) -> None:
     if graph.is_cut_off():  # add_circuit would leave such a node out, and call the rest optimal
-        run.prove(beyond)
+        run.prove(NEVER)
         return
     model = _Model(graph, run)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers or run.settings.threads
     solver.parameters.random_seed = run.settings.seed % 2**31
     solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_time_in_seconds = seconds
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.linearization_level = 2  # without these two, few workers make no circuit cuts
     if 1 < solver.parameters.num_workers < 8:
         solver.parameters.subsolvers.append("max_lp")
-    solver.best_bound_callback = lambda bound: run.prove(min(beyond, whole_bound(safe_floor(bound, abs(bound)) - 1e-6)))
+    solver.best_bound_callback = lambda bound: run.prove(whole_bound(safe_floor(bound, abs(bound)) - 1e-6))
 
     class Reporter(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         def on_solution_callback(self) -> None:
@@ -60,9 +61,9 @@ def search(graph: Graph, run: Run, workers: int | None = None, beyond: int = NEV
     finally:
         finished.set()
     if status == cp_model.INFEASIBLE:
-        run.prove(beyond)
+        run.prove(NEVER)
     elif status == cp_model.OPTIMAL:
-        run.prove(min(beyond, model.report(list(solver.response_proto.solution))))
+        run.prove(model.report(list(solver.response_proto.solution)))
     elif status == cp_model.MODEL_INVALID:
         raise InternalError(f"CP-SAT refused the model: {solver.solution_info()}")
 

@@ -13,6 +13,9 @@ from gpsmip.graph.arrays import Floats
 from gpsmip.solvers.run import Run
 
 _SLICE = 0.25  # seconds between looks at the clock
+_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex"}
+# Devex pricing and no scaling, since steepest-edge weights would be rebuilt after every probe.
+_PROBING = {"simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
 
 
 class Solution(NamedTuple):
@@ -26,10 +29,10 @@ class Solution(NamedTuple):
 class LinearProgram:
     """Minimises. Columns have a lower bound of 0 unless one is set."""
 
-    def __init__(self, run: Run, largest_cost: float) -> None:
+    def __init__(self, run: Run, largest_cost: float, *, probing: bool = False) -> None:
         self._run, self._highs = run, highs._Highs()
         self.scale = 2.0 ** -max(0, int(largest_cost).bit_length() - 22)  # tolerances suit modest numbers
-        for option, value in {"output_flag": False, "presolve": "off", "threads": 1, "solver": "simplex"}.items():
+        for option, value in (_OPTIONS | (_PROBING if probing else {})).items():
             self._highs.setOptionValue(option, value)
 
     def add_columns(self, cost: ArrayLike, upper: float, matrix: Any) -> None:

@@ -49,7 +49,7 @@ class _Journeys:
     def __init__(self, survey: Survey, base: str) -> None:
         self.legs, self.base = survey._legs, survey._legs.index[base]
         minutes, allowed, at = self.legs.minutes, self.legs.allowed, self.base
-        self.direct = np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER)
+        self.direct = (np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER))
 
     @cached_property
     def shortest(self) -> tuple[Ints, Ints]:

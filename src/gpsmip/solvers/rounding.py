@@ -2,9 +2,9 @@
 
 import math
 
-# Each sum here has its error far below this share of the size of its terms: a double carries
-# 2**-53, and pairwise or short sums lose a factor of at most a few hundred.
-RELATIVE_ERROR = 2.0**-43
+# A sum of k doubles is off by at most k * 2**-53 of the size of its terms. This allows for k = 8,192;
+# longer sums here are pairwise or exact.
+RELATIVE_ERROR = 2.0**-40
 
 
 def safe_floor(value: float, magnitude: float) -> float:

@@ -33,7 +33,16 @@ class Effort(NamedTuple):
         return Effort(self.iterations * part, self.seconds * part)
 
 
-def cool(chain: Chain, run: Run, effort: Effort, hot: float, cold: float, *, traced: bool = False, enough: Callable[[], bool] = bool) -> None:
+def cool(
+    chain: Chain,
+    run: Run,
+    effort: Effort,
+    hot: float,
+    cold: float,
+    *,
+    traced: bool = False,
+    enough: Callable[[], bool] = bool,
+) -> None:
     chain.step(1, 0.0)  # compiles or loads the kernel, which the pace below must not count
     started, done, size = run.clock.elapsed(), 1, 1.0
     earlier = next((moment.iteration for moment in reversed(run.trace) if moment.iteration), 0)

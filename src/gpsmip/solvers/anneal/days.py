@@ -239,7 +239,7 @@ def is_valid(days: Days) -> bool:
     return days.tally[TOTAL_LATE] == 0 and days.tally[TOTAL_BROKEN] == 0
 
 
-@inline_kernel
+@kernel
 def _price_truly(guide: Guide, placer: Placer, days: Days, day: int) -> None:
     size, kind = write_order(days, day, days.order, 0), days.day[day, KIND]
     broken, barred = max(0, size - guide.max_sessions), 0
@@ -264,7 +264,7 @@ def _undo(days: Days) -> None:
         start += 2 + days.log[start + 1]
 
 
-@inline_kernel
+@kernel
 def _keep_as_best(days: Days) -> None:
     days.tally[BEST_COST] = min(NEVER, days.tally[TOTAL_COST])
     for at in range(len(days.order) + days.tally[TOP]):

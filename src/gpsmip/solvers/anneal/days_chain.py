@@ -34,7 +34,7 @@ def make_guide(problem: Problem, changes: Changes) -> Guide:
         timing=calendar.timing,
         timed=calendar.timed,
         exact=problem.reducible and not problem.terrain.trade_off,
-        optimistic=bool((problem.terrain.size == len(problem.group)).all()) or problem.reducible,
+        optimistic=problem.reducible or not (problem.oriented or (problem.terrain.size < len(problem.group)).any()),
         allowed=np.array([kind.allowed for kind in calendar.kinds]),
         capacity=np.array([len(kind.days) for kind in calendar.kinds], np.int64),
         conflicts=conflicts,
@@ -57,7 +57,7 @@ class DaysChain:
         self._trial, self._reported = trial, NEVER
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
-        self.days.weight[field.PER_MINUTE] = 3 * (guide.cost.max() + 1) / (guide.minutes.max() + 1)
+        self.days.weight[field.PER_MINUTE] = (guide.cost.max() + 1) / (guide.minutes.max() + 1)
 
     def step(self, iterations: int, temperature: float) -> None:
         jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, temperature * self.scale)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import count
 
+from gpsmip.graph.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import NEARBY, SHARED, Changes, least_changes
@@ -17,8 +18,8 @@ from gpsmip.solvers.anneal.tour_chain import TourChain, TourGround
 from gpsmip.solvers.run import Run
 
 _TINY = 12  # sessions; more time would add nothing
-_TOUR_HEAT = (0.5, 0.05)
-_DAYS_HEAT = (0.6, 0.02)
+_TOUR_HEAT = (2.5, 0.12)
+_DAYS_HEAT = (0.5, 0.015)
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -64,6 +65,7 @@ class Annealer:
     def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
         self.problem, self.run = problem, run
         self.changes = changes or least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
+        self.merit: Floats | None = None  # reduced costs, which choose better neighbours than costs do
         self.enough: Callable[[], bool] = lambda: False
         self._tour_is_exact = problem.calendar.is_tour and problem.reducible
 
@@ -101,18 +103,30 @@ class Annealer:
         if not self.guide.exact and not start and problem.calendar.longest_day > _TINY:
             # Placing the receivers of a long day is slow, so the guide alone finds the broad order.
             start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
-        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=self.enough)
+        cool(
+            DaysChain(problem, self.guide, start, dice),
+            run,
+            effort,
+            heat * hot,
+            cold,
+            traced=traced,
+            enough=self.enough,
+        )
 
-    def persist(self, enough: Callable[[], bool], number: int = 1) -> None:
+    def persist(self, enough: Callable[[], bool] = bool, number: int = 1) -> None:
         """Anneal again and again, each time for longer: afresh, and from the best plan by turns."""
-        self.enough, seconds = enough, 1 + self.problem.calendar.sessions / 50
+        sessions = self.problem.calendar.sessions
+        self.enough, seconds = (enough, (sessions / 400) ** 2 + 0.05 if self._tour_is_exact else 1 + sessions / 50)
         for turn in count():
             if enough():
                 return
+            self.run.tick()
+            if self.merit is not None and self.ground.copies == 1:
+                self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
             effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
-            start, heat = (self.run.schedule, 0.35) if turn % 2 else ((), 1)
+            start, heat = (self.run.schedule, 0.5) if turn % 2 else ((), 1)
             self.anneal(effort, start, number + 1000 * turn, heat)
-            seconds *= 1.4
+            seconds *= 1.25
 
     def _rough_order(self, effort: Effort, number: int) -> Schedule:
         dice = make_dice(self.run.settings.seed, number)

@@ -114,7 +114,7 @@ def _remove_string(guide: Guide, days: Days, loose: Ints, count: int, session: i
     return count
 
 
-@inline_kernel
+@kernel
 def _change_kind(guide: Guide, days: Days) -> None:
     """Give a day that was just thinned another kind, by exchange if that kind has no day to spare."""
     day, kind = days.changed[0], below(days.dice, len(guide.capacity))

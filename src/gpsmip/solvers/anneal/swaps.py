@@ -14,18 +14,7 @@ from gpsmip.graph.problem import Problem
 from gpsmip.jit import kernel
 from gpsmip.solvers.anneal.chance import below, make_dice, tolerance
 from gpsmip.solvers.anneal.cooling import report
-from gpsmip.solvers.anneal.days import (
-    BEST_COST,
-    DAY,
-    PREVIOUS,
-    Days,
-    Guide,
-    link,
-    refresh,
-    settle,
-    touch,
-    unlink,
-)
+from gpsmip.solvers.anneal.days import BEST_COST, DAY, PREVIOUS, Days, Guide, link, refresh, settle, touch, unlink
 from gpsmip.solvers.anneal.days_chain import DaysChain
 from gpsmip.solvers.anneal.search import Annealer
 from gpsmip.solvers.run import Run

@@ -32,7 +32,7 @@ class TourGround:
         jitter = np.random.default_rng(0).random(2 * size) * 1e-3  # spreads ties over many nodes
         for way, (merits, costs) in enumerate([(merit, self.cost), (merit.T, self.cost.T)]):
             for node in range(size):
-                row = merits[node] + jitter[node : node + size]
+                row = np.minimum(merits[node], NEVER) + jitter[node : node + size]
                 row[node] = np.inf
                 chosen = np.argpartition(row, near.shape[2] - 1)[: near.shape[2]]
                 near[way, node] = chosen[np.lexsort((chosen, costs[node, chosen]))]

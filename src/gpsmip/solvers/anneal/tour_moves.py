@@ -74,7 +74,7 @@ def kick(tour: Tour) -> None:
     if below(dice, 2):
         one = _wander(tour, tour.state[ORDER, anchor[0]])
         two = _wander(tour, one)
-        a, b, c = _offset(tour, anchor, one), _offset(tour, anchor, two), _offset(tour, anchor, _wander(tour, two))
+        a, b, c = (_offset(tour, anchor, one), _offset(tour, anchor, two), _offset(tour, anchor, _wander(tour, two)))
         first, third = min(a, b, c), max(a, b, c)
         second = a + b + c - first - third
     if not 0 < first < second < third:

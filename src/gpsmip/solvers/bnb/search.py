@@ -114,7 +114,7 @@ class _Tree:
         extra = node.path.extra if node.path else 0
         limit = min(self.run.cost - extra, self.dearest)  # tours that cost this much are of no use
         aim = min(limit, int(1.2 * max(node.bound - extra, self.dearest / 20)) + 1) if limit == self.dearest else limit
-        arcs, prices = Arcs(self.tail[node.arcs], self.head[node.arcs], self.cost[node.arcs]), node.prices.copy()
+        arcs, prices = (Arcs(self.tail[node.arcs], self.head[node.arcs], self.cost[node.arcs]), node.prices.copy())
         steps = rounds * (len(node.arcs) + len(prices)) * 25
         value = jit.call(ascend, arcs, prices, self.work, self.base, aim * self.scale, rounds, step, steps=steps)
         slack = (limit - 1) * self.scale - int(value)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.graph.arrays import Bools, Floats, Ints
+from gpsmip.graph.arrays import Bools, Ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.solvers.cbc.library import pulp
 
@@ -37,7 +37,7 @@ class Mip:
             self._count_sessions()
         self._keep_apart()
 
-    def total(self, arcs: Iterable[int], weights: Ints | Floats | None = None) -> Any:
+    def total(self, arcs: Iterable[int], weights: Any = None) -> Any:
         """The sum over some arcs of x[a], or of weights[a] x[a]."""
         return pulp.LpAffineExpression((self.x[a], 1 if weights is None else float(weights[a])) for a in arcs)
 

@@ -88,7 +88,9 @@ def _write(problem: Any, path: Path, run: Run) -> list[str]:
         file.writelines([*sides, "BOUNDS\n"])
         for variable in entries:
             upper = "UI" if variable.cat == pulp.LpInteger else "UP"
-            file.write(f" LO side {variable.name} {variable.lowBound}\n {upper} side {variable.name} {variable.upBound}\n")
+            file.write(
+                f" LO side {variable.name} {variable.lowBound}\n {upper} side {variable.name} {variable.upBound}\n"
+            )
         file.write("ENDATA\n")
     return [variable.name for variable in entries]
 

@@ -13,9 +13,9 @@ from gpsmip.graph.thinning import thinned
 from gpsmip.solvers.anneal.search import warm_start
 from gpsmip.solvers.cbc.mip import Mip
 from gpsmip.solvers.cbc.process import Answer, executable, run_cbc
+from gpsmip.solvers.cbc.subtours import subtours
 from gpsmip.solvers.rounding import safe_floor, whole_bound
 from gpsmip.solvers.run import Run
-from gpsmip.solvers.cbc.subtours import subtours
 
 MOST_ARCS = 400_000
 

@@ -174,7 +174,9 @@ def _look_for_better(net: Network, prices: Prices, store: Store, new: int, rough
         if spare >= 0 and label[old, TIME] <= label[new, TIME]:
             if rough:
                 return -looked
-            if not (label[old, MEMORY] & ~label[new, MEMORY] or (net.counted and label[old, COUNT] > label[new, COUNT])):
+            if not (
+                label[old, MEMORY] & ~label[new, MEMORY] or (net.counted and label[old, COUNT] > label[new, COUNT])
+            ):
                 for word in range(CUT_WORDS):
                     spare -= _penalty(prices.penalty, word, label[old, CUTS + word] & ~label[new, CUTS + word])
                 if spare >= 0:

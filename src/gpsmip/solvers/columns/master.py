@@ -66,7 +66,7 @@ class Duals:
 
     def cut_bits(self, words: int) -> tuple[Ints, Ints, Ints]:
         """Members, memories and penalties as the kernels take them."""
-        member, memory, penalty = ints(len(self.session), words), ints(len(self.session), words), ints(words, 67)
+        member, memory, penalty = (ints(len(self.session), words), ints(len(self.session), words), ints(words, 67))
         for cut, charge in enumerate(self.penalty.tolist()):
             word, bit = cut // CUT_BITS, 1 << cut % CUT_BITS
             member[self.cuts.member[:, cut], word] |= bit
@@ -101,7 +101,10 @@ class Master:
     def add_days(self, new: Days) -> None:
         rows, slots = np.nonzero(new.sessions < self.count)
         every = np.arange(len(new.kind))
-        cells = np.r_[rows, every, every], np.r_[new.sessions[rows, slots], 0 * every + self.count, new.kind + self.count + 1]
+        cells = (
+            np.r_[rows, every, every],
+            np.r_[new.sessions[rows, slots], 0 * every + self.count, new.kind + self.count + 1],
+        )
         fixed = csr_array((np.ones(len(cells[0])), cells), shape=(len(every), self.fixed_rows))
         self.lp.add_columns(new.cost, np.inf, hstack([fixed, self.cuts.coefficients(new.sessions)], format="csr"))
         width = max(new.sessions.shape[1], self.days.sessions.shape[1])
@@ -179,7 +182,9 @@ class Master:
 def offer_if_valid(days: Days, calendar: Calendar, run: Run) -> None:
     """Offer the days if they are a plan. Days from pricing may hold sessions that conflict."""
     count = calendar.sessions
-    routes = [Route(int(kind), tuple(row[row < count].tolist())) for row, kind in zip(days.sessions, days.kind, strict=True)]
+    routes = [
+        Route(int(kind), tuple(row[row < count].tolist())) for row, kind in zip(days.sessions, days.kind, strict=True)
+    ]
     used = np.bincount(days.kind, minlength=len(calendar.kinds))
     if (
         sorted(session for route in routes for session in route.sessions) == list(range(count))

@@ -146,8 +146,10 @@ class _Search:
     def _new(self, days: Days, costs: Ints, duals: Duals) -> Ints:
         """The rows of the days that pay and are not in the master yet."""
         held, paying = self.master.days, np.flatnonzero(costs < -duals.scale / 10**3)[:_BATCH]
-        alike = np.isin(held.cost + held.sessions[:, 0] * 1009, (days.cost + days.sessions[:, :1].sum(axis=1) * 1009)[paying])
-        known = {_key(held, row, self.master.count) for row in np.flatnonzero(alike)}
+        alike = np.isin(
+            held.cost + held.sessions[:, 0] * 1009, (days.cost + days.sessions[:, :1].sum(axis=1) * 1009)[paying]
+        )
+        known = {_key(held, row, self.master.count) for row in np.flatnonzero(alike).tolist()}
         return np.array([row for row in paying if _key(days, row, self.master.count) not in known], np.int64)
 
     def _thin_out(self, duals: Duals) -> None:

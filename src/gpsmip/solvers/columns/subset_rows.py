@@ -29,9 +29,9 @@ def violated_cuts(master: Master, most: int, *, forgetful: bool) -> Cuts:
         pairs = together[one, others]
         load = np.triu(pairs + pairs[:, None] + together[np.ix_(others, others)] - 2 * all_three, 1)
         for a, b in zip(*np.nonzero(load > 1 + _LEAST_VIOLATION), strict=True):
-            triples.append((-round(float(load[a, b]), 6), *sorted((one, int(others[a]), int(others[b])))))
+            triples.append((-round(float(load[a, b]), 6), tuple(sorted((one, int(others[a]), int(others[b]))))))
     chosen, uses = list[list[int]](), np.zeros(master.count, np.int64)
-    for _, *triple in sorted(set(triples)):
+    for triple in (list(three) for _, three in sorted(set(triples))):
         if len(chosen) < most and uses[triple].max() < _MOST_PER_SESSION:
             chosen.append(triple)
             uses[triple] += 1
