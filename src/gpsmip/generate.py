@@ -13,7 +13,9 @@ _SPACING = 4500  # metres between neighbouring marks, were they spread evenly
 _DURATIONS = (45, 60, 90, 120)
 
 
-def generate(sessions: int, receivers: int = 3, *, smallest: int | None = None, days: bool = False, seed: int = 0) -> Survey:
+def generate(
+    sessions: int, receivers: int = 3, *, smallest: int | None = None, days: bool = False, seed: int = 0
+) -> Survey:
     """A survey of clustered marks on hills, where roads wind and uphill is slower than downhill.
 
     Each session holds neighbouring marks: `receivers` of them, or any number from `smallest` up to that.

@@ -14,12 +14,17 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @click.command("solve")
 @click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
 @click.option(
-    "--solver", default="auto", metavar="NAME", help="auto, cpsat, cbc, bnb, columns, anneal, swap-descent or swap-anneal."
+    "--solver",
+    default="auto",
+    metavar="NAME",
+    help="auto, cpsat, cbc, bnb, columns, anneal, swap-descent or swap-anneal.",
 )
 @flags.formulation()
 @flags.search
 @click.option("--initial", type=flags.FILE, metavar="PLAN", help="Start from this plan, and print the saving.")
-@click.option("-o", "--output", "outputs", type=flags.FILE, multiple=True, metavar="FILE", help="Write the plan; repeatable.")
+@click.option(
+    "-o", "--output", "outputs", type=flags.FILE, multiple=True, metavar="FILE", help="Write the plan; repeatable."
+)
 @flags.as_json
 @flags.quiet
 @click.option("--receivers", type=int, metavar="N", help="What if there were N receivers?")
@@ -35,6 +40,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @click.pass_obj
 def command(
     started: float,
+    /,
     survey_file: Path,
     initial: Path | None,
     outputs: tuple[Path, ...],

@@ -113,7 +113,9 @@ def _explicit(numbers: Floats, layout: str, nodes: int) -> Floats:
         mend = suggestion(layout, ["FULL_MATRIX", *_TRIANGLES])
         raise InputError(f"EDGE_WEIGHT_FORMAT: {shown(layout)} is not supported; {mend}")
     if len(numbers) != cells.sum():
-        raise InputError(f"EDGE_WEIGHT_SECTION: {layout} for {nodes} nodes needs {cells.sum()} numbers, not {len(numbers)}")
+        raise InputError(
+            f"EDGE_WEIGHT_SECTION: {layout} for {nodes} nodes needs {cells.sum()} numbers, not {len(numbers)}"
+        )
     matrix = np.zeros((nodes, nodes))
     matrix[cells] = numbers
     return np.where(cells, matrix, matrix.T)

@@ -78,8 +78,7 @@ def _known(**values: Any) -> dict[str, Any]:
 def _day_dict(day: Day) -> dict[str, Any]:
     back = {"return": _known(cost=day.return_cost, end=day.end) or None}
     sessions = [
-        _known(id=v.id, receivers=dict(v.receivers), cost=v.cost, start=v.start, end=v.end)
-        for v in day.sessions
+        _known(id=v.id, receivers=dict(v.receivers), cost=v.cost, start=v.start, end=v.end) for v in day.sessions
     ]
     return _known(day=day.day, cost=day.cost, **back, sessions=sessions)
 

@@ -55,9 +55,7 @@ def price_day(survey: Survey, sessions: Mapping[str, Session], day: Day, *, firs
     return PricedDay(priced, total, tuple(ends), time, ())
 
 
-def _legs_made(
-    at: Mapping[str, str], targets: Mapping[str, str], base: str | None
-) -> Iterator[tuple[str, str, str]]:
+def _legs_made(at: Mapping[str, str], targets: Mapping[str, str], base: str | None) -> Iterator[tuple[str, str, str]]:
     for receiver, target in targets.items():
         origin = at.get(receiver, base)
         if origin is not None and origin != target:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from gpsmip.model.matrix import Matrix
 from gpsmip.model.survey import Survey
 from gpsmip.model.travel import Travel
 
@@ -47,7 +48,7 @@ def _on_receivers(key: str, words: str, free: Any) -> Rule:
 def _allow_every_leg(survey: Survey) -> Survey:
     travel = survey.travel
     assert travel.minutes is not None
-    minutes = travel.minutes.milli / 1000
+    minutes = Matrix(travel.minutes.milli, travel.minutes.allowed | True)
     return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup))
 
 

@@ -51,9 +51,13 @@ def _plan_table(survey: Survey, plan: Plan) -> list[str]:
         idle = {r.name: "(idle)" if r.days is None or day.day in r.days else "" for r in survey._fleet}
         for visit in day.sessions:
             number = day.day if visit is day.sessions[0] else None
-            rows.append([number, visit.id, *(idle | dict(visit.receivers)).values(), visit.cost, visit.start, visit.end])
+            rows.append(
+                [number, visit.id, *(idle | dict(visit.receivers)).values(), visit.cost, visit.start, visit.end]
+            )
         if survey.base:
-            rows.append([None, "return", *(word and survey.base for word in idle.values()), day.return_cost, None, day.end])
+            rows.append(
+                [None, "return", *(word and survey.base for word in idle.values()), day.return_cost, None, day.end]
+            )
         if survey._calendar.cost and day is not plan.days[0]:
             rows.append([None, "extra day", *[None] * len(idle), survey._calendar.cost, None, None])
         rows.append([None] * len(rows[0]))
@@ -80,6 +84,10 @@ def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str
 
     body = [[cell(key, row[key]) for key in keys] for row in rows]
     lines = table([[key.replace("_", " ").capitalize() for key in keys], *body], right=range(4, len(keys)))
-    notes = [f"{row['survey']}: {row['solver']}: {row['note']}" for row in rows if row["note"] and row["status"] != "infeasible"]
+    notes = [
+        f"{row['survey']}: {row['solver']}: {row['note']}"
+        for row in rows
+        if row["note"] and row["status"] != "infeasible"
+    ]
     verdicts = [f"CONTRADICTION: {fault}" for fault in contradictions] or ["No solver contradicts another."]
     return "\n".join([*lines, "", *map(printable, [*dict.fromkeys(notes), *verdicts]), ""])

@@ -1,0 +1,85 @@
+import csv
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from gpsmip.cli import run
+
+ROOT = Path(__file__).resolve().parents[1]
+INSTANCES = ROOT / "instances"
+SHARED = Path(os.environ.get("GPSMIP_SHARED", ROOT.parent / "shared"))
+EXACT = ["auto", "cpsat", "cbc", "bnb", "columns"]
+SOLVERS = [*EXACT, "anneal"]
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent; set GPSMIP_SHARED")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def optima(folder):
+    """(file stem, optimum or None) for each row of a folder's optima.csv."""
+    if not folder.is_dir():
+        return []
+    rows = list(csv.reader((folder / "optima.csv").read_text().splitlines()))[1:]
+    return [(name, None if value == "infeasible" else float(value)) for name, value in rows]
+
+
+def instance(name):
+    return json.loads((INSTANCES / f"{name}.json").read_text())
+
+
+def line_survey(**more):
+    """Two receivers; marks A to D and a base, 10 minutes apart along a road."""
+    places = ["Base", "A", "B", "C", "D"]
+    return {
+        "base": "Base",
+        "sessions": [{"id": pair, "stations": list(pair)} for pair in ("AB", "BC", "CD")],
+        "travel": {"places": places, "minutes": [[10 * abs(i - j) for j in range(5)] for i in range(5)]},
+    } | more
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(params=SOLVERS)
+def solver(request):
+    return request.param
+
+
+@pytest.fixture(params=["auto", "oriented"])
+def formulation(request):
+    return request.param
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Run the command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        code = run([str(argument) for argument in arguments])
+        return Outcome(code, *capfd.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(name, content):
+        content = content if isinstance(content, str | bytes) else json.dumps(content)
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write

@@ -1,0 +1,81 @@
+import csv
+import json
+
+import pytest
+from conftest import INSTANCES
+
+import gpsmip
+from gpsmip.graph.arrays import NEVER
+from gpsmip.graph.calendar import Route
+from gpsmip.solvers import SOLVERS, Solver
+
+FOUR_POINTS = INSTANCES / "four-points.json"
+POOR = [Route(0, (0, 4, 1, 3, 2, 5))]
+
+
+def calls_a_poor_plan_optimal(problem, run):
+    run.offer(POOR, cost := gpsmip.graph.plans.cost_of(problem, POOR))
+    run.prove(cost)
+
+
+def overstates_its_bound(problem, run):
+    run.prove(12)
+
+
+def denies_any_plan(problem, run):
+    run.prove(NEVER)
+
+
+def understates_its_cost(problem, run):
+    run.offer(POOR, 1)
+
+
+def drops_a_session(problem, run):
+    run.offer([Route(0, (0, 1))], 10)
+
+
+@pytest.mark.parametrize(
+    "lie", [calls_a_poor_plan_optimal, overstates_its_bound, denies_any_plan, understates_its_cost, drops_a_session]
+)
+def test_compare_catches_a_solver_that_lies(cli, monkeypatch, lie):
+    monkeypatch.setitem(SOLVERS, "liar", Solver(f"{__name__}:{lie.__name__}"))
+    code, out, _ = cli("compare", FOUR_POINTS, "--solver", "bnb,liar")
+    assert code == 1 and "CONTRADICTION: four-points: " in out and "liar" in out.split("CONTRADICTION")[1]
+
+
+@pytest.mark.parametrize("lie", [understates_its_cost, drops_a_session])
+def test_solve_never_returns_a_wrong_plan(cli, monkeypatch, lie):
+    monkeypatch.setitem(SOLVERS, "liar", Solver(f"{__name__}:{lie.__name__}"))
+    code, out, err = cli("solve", FOUR_POINTS, "--solver", "liar")
+    assert (code, out) == (4, "") and "wrong plan" in err
+
+
+def test_a_folder_of_surveys_on_both_formulations(cli):
+    outcome = cli(
+        "compare", INSTANCES / "small", "--solver", "bnb", "--solver", "cpsat", "--formulation", "both", "--json"
+    )
+    assert outcome.code == 0 and outcome.json["agree"] and len(outcome.json["rows"]) == 40
+    assert {row["status"] for row in outcome.json["rows"]} == {"optimal", "infeasible", "unsupported"}
+
+
+def test_runs_measure_a_heuristic_against_the_proof():
+    survey = gpsmip.generate(15, 2)
+    frame = gpsmip.compare(survey, ["cpsat", "anneal", "swap-anneal"], runs=4).to_frame().set_index("solver")
+    costs = [gpsmip.solve(survey, "swap-anneal", seed=seed).cost for seed in range(4)]
+    gaps = [(cost - frame.cost["cpsat"]) / cost for cost in costs]
+    expected = [4, min(gaps), sum(gaps) / 4, max(gaps), gaps.count(0) / 4]
+    assert frame.loc["swap-anneal", "runs":"hit_rate"].tolist() == pytest.approx(expected)
+    assert frame.hit_rate["anneal"] == 1
+
+
+def test_someone_elses_plan_joins_the_table(cli, tmp_path):
+    plan = INSTANCES / "plans/four-points.table1.json"
+    assert cli("compare", FOUR_POINTS, "--solver", "bnb", "--plan", plan, "-o", "t.csv", "-o", "t.json").code == 0
+    row = next(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
+    assert (row["cost"], float(row["gap"])) == ("17", 6 / 17)
+    assert json.loads((tmp_path / "t.json").read_text())["rows"][0]["cost"] == 17
+
+
+def test_an_invalid_plan_is_shown_as_such(cli):
+    code, out, _ = cli("compare", FOUR_POINTS, "--solver", "bnb", "--plan", INSTANCES / "plans/fundy.table9.json")
+    assert code == 1 and "invalid" in out

@@ -1,0 +1,144 @@
+"""Surveys too large to exhaust. The exact methods must agree, with no heuristic plan to hide behind."""
+
+import math
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from conftest import SHARED, needs_shared, optima
+
+import gpsmip
+from gpsmip.graph.arrays import NEVER, ints
+from gpsmip.graph.build import build_graph
+from gpsmip.graph.plans import cost_of
+from gpsmip.graph.problem import make_problem
+from gpsmip.solvers import cpsat
+from gpsmip.solvers.bnb import search as bnb
+from gpsmip.solvers.cbc import search as cbc
+from gpsmip.solvers.columns import search as columns
+from gpsmip.solvers.run import Clock, Run, Settings, Stopped
+from gpsmip.solvers.tour.search import TourSearch
+from gpsmip.solvers.tour.separation import comb_cuts, subtour_cuts, support_of
+
+
+def branch_and_cut(graph, run):
+    TourSearch(graph.least_arcs(), graph.calendar, run).search(ints(0))
+
+
+def proved(search, problem, handicap=None):
+    """The optimum by one method. With a handicap it is told only of a plan that costs that much."""
+    run = Run(Clock(300), Settings())
+    if handicap is not None:
+        run.best = (handicap, ())
+    with suppress(Stopped):
+        search(build_graph(problem, run.tick), run)
+    assert run.bound == run.cost
+    assert all(moment.bound is None or moment.bound <= run.cost for moment in run.trace)
+    assert run.cost == NEVER or cost_of(problem, run.schedule) == run.cost
+    return run.cost
+
+
+def tour_survey(seed):
+    rng = random.Random(seed)
+    data = gpsmip.generate(rng.randint(14, 32), rng.choice([1, 2, 3]), seed=seed).to_dict()
+    if seed % 3 == 0:
+        data["days"] = {"min": rng.choice([1, 2]), "max": 3, "cost": rng.choice([0, 7])}
+    if seed % 4 == 0:
+        data["travel"]["minutes"] = [
+            [None if rng.random() < 0.2 else v for v in row] for row in data["travel"]["minutes"]
+        ]
+    return gpsmip.Survey.from_dict(data)
+
+
+def days_survey(seed):
+    rng = random.Random(seed)
+    data = gpsmip.generate(rng.randint(9, 12), 2, days=True, seed=seed).to_dict()
+    data["days"] |= {"length": rng.choice([330, 420]), "max_sessions": rng.choice([3, 9])}
+    data |= {"objective": rng.choice(["max", "sum"]), "move_penalty": rng.choice([0, 5])}
+    data["different_days"] = [["S1", "S2"]] * (seed % 2)
+    data["sessions"][3]["window"] = ["10:00", "13:30"]
+    return gpsmip.Survey.from_dict(data)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tour_methods_agree(seed):
+    problem = make_problem(tour_survey(seed))
+    best = proved(cpsat.search, problem)
+    for search in (branch_and_cut, bnb.search, cbc.search):
+        assert proved(search, problem) == best
+        assert best == NEVER or proved(search, problem, best + 1) == best  # elimination at its tightest
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_day_methods_agree(seed):
+    problem = make_problem(days_survey(seed))
+    best = proved(cpsat.search, problem)
+    assert proved(columns.search, problem) == proved(columns.search, problem, best + 1) == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
+    problem = make_problem(gpsmip.generate(30, 2, days=True, seed=seed))
+    best = proved(columns.search, problem)
+    monkeypatch.setattr(columns, "_SMALL_POOL", 5)  # so that it must cut before it can list
+    assert proved(columns.search, problem) == proved(columns.search, problem, best + 1) == best
+
+
+@pytest.mark.parametrize("one_day", [True, False])
+def test_no_cut_excludes_a_tour(one_day):
+    rng, nodes, seen = np.random.default_rng(1), 12, 0
+
+    def tour():
+        order = rng.permutation(nodes - 1).tolist()
+        for _ in range(0 if one_day else rng.integers(3)):
+            order.insert(rng.integers(1, len(order)), nodes - 1)
+        return np.array([nodes - 1, *order]), np.array([*order, nodes - 1])
+
+    tours = [tour() for _ in range(300)]
+    for _ in range(60):
+        # Two triangles of halves joined by three whole paths: the smallest violated comb.
+        p = rng.permutation(nodes)
+        edges = [(p[a + i], p[a + (i + 1) % 3], 0.5) for a in (0, 9) for i in range(3)]
+        edges += [(p[i], p[i + 3], 1) for i in range(9)]
+        tail, head, flow = map(np.array, zip(*edges, strict=True))
+        support = support_of(tail, head, flow, nodes, one_day)
+        assert not subtour_cuts(support)
+        for cut in comb_cuts(support, np.zeros((0, nodes), bool), rng, 4):
+            seen += 1
+            assert support.inside(cut.sets).sum() > cut.limit
+            assert all((cut.sets[:, t] & cut.sets[:, h]).sum() <= cut.limit for t, h in tours)
+    assert seen >= 10
+
+
+@pytest.mark.parametrize(("solver", "sessions"), [("auto", 70), ("bnb", 25), ("cbc", 25), ("cpsat", 25)])
+def test_optimum_survives_shuffling_and_scaling(solver, sessions):
+    data = gpsmip.generate(sessions, seed=5).to_dict()
+    best = gpsmip.solve(gpsmip.Survey.from_dict(data), solver).cost
+    for seed, factor in enumerate([1, 1000, 0.001]):
+        rng, travel = np.random.default_rng(seed), data["travel"]
+        order = rng.permutation(len(travel["places"]))
+        survey = gpsmip.Survey.from_dict(data).replace(
+            sessions=[data["sessions"][n] for n in rng.permutation(sessions)],
+            travel={
+                "places": [travel["places"][n] for n in order],
+                "minutes": np.array(travel["minutes"])[np.ix_(order, order)] * factor,
+            },
+        )
+        result = gpsmip.solve(survey, solver)
+        assert result.status == "optimal" and math.isclose(result.cost, best * factor)
+
+
+def test_a_relaxation_bounds_a_graph_too_large_to_build():
+    survey = gpsmip.generate(30, 8, smallest=7, seed=1)
+    with pytest.raises(gpsmip.UnsupportedError, match="too large for an exact search"):
+        gpsmip.solve(survey, "cpsat")
+    result = gpsmip.solve(survey, time_limit=4)
+    assert result.status == "feasible" and 0 < result.bound < result.cost and not result.warnings
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "best"), optima(SHARED / "public/atsp") + optima(SHARED / "public/tsp")[:8])
+def test_published_tsplib_optima(name, best):
+    result = gpsmip.solve(gpsmip.read(next(SHARED.glob(f"public/*tsp/{name}.*"))), time_limit=200)
+    assert (result.status, result.cost, result.warnings) == ("optimal", best, ())
