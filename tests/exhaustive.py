@@ -1,14 +1,17 @@
 """The optimum of a tiny survey by exhaustion, from the survey file alone. It imports nothing of gpsmip."""
 
+import json
 from fractions import Fraction
 from functools import cache
 from itertools import permutations
 
 
+@cache
 def milli(number):
     return int(Fraction(str(number)) * 1000)
 
 
+@cache
 def clock(text):
     hours, minutes = text.split(":")
     return (int(hours) * 60 + int(minutes)) * 1000
@@ -139,4 +142,9 @@ def _lower(table, key, value):
 
 
 def optimum(survey):
-    return Exhaustion(survey).optimum()
+    return _optimum(json.dumps(survey))
+
+
+@cache
+def _optimum(text):
+    return Exhaustion(json.loads(text)).optimum()

@@ -2,6 +2,7 @@
 
 import copy
 import random
+from functools import cache
 
 from exhaustive import optimum
 
@@ -132,6 +133,7 @@ def field_survey(seed):
     return survey
 
 
+@cache
 def decided_by(rule, seed):
     """A feasible survey, with other rules about, whose optimum this rule changes."""
     rng = random.Random(f"{rule.__name__} {seed}")

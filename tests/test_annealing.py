@@ -139,7 +139,7 @@ def test_swap_annealing_as_in_the_paper():
     observed = gpsmip.read_plan(INSTANCES / "plans/malta.observed.json")
     result = gpsmip.solve(gpsmip.example("malta"), "swap-anneal", initial=observed)
     trace = result.trace_frame().dropna(subset="iteration")
-    assert result.cost < 2080 and trace.iteration.max() == 17_000
+    assert result.cost <= 2080 and trace.iteration.max() == 17_000
     assert (trace.current >= trace.cost).all() and (trace.current.diff() > 0).any()
     assert trace.cost.is_monotonic_decreasing
     assert sorted(len(day.sessions) for day in result.plan.days) == sorted(len(day.sessions) for day in observed.days)

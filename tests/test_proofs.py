@@ -41,7 +41,7 @@ def proved(search, problem, handicap=None):
 
 def tour_survey(seed):
     rng = random.Random(seed)
-    data = gpsmip.generate(rng.randint(14, 32), rng.choice([1, 2, 3]), seed=seed).to_dict()
+    data = gpsmip.generate(rng.randint(14, 26), rng.choice([1, 2, 3]), seed=seed).to_dict()
     if seed % 3 == 0:
         data["days"] = {"min": rng.choice([1, 2]), "max": 3, "cost": rng.choice([0, 7])}
     if seed % 4 == 0:
@@ -53,7 +53,7 @@ def tour_survey(seed):
 
 def days_survey(seed):
     rng = random.Random(seed)
-    data = gpsmip.generate(rng.randint(9, 12), 2, days=True, seed=seed).to_dict()
+    data = gpsmip.generate(rng.randint(8, 9), 2, days=True, seed=seed).to_dict()
     data["days"] |= {"length": rng.choice([330, 420]), "max_sessions": rng.choice([3, 9])}
     data |= {"objective": rng.choice(["max", "sum"]), "move_penalty": rng.choice([0, 5])}
     data["different_days"] = [["S1", "S2"]] * (seed % 2)

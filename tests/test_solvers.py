@@ -79,7 +79,7 @@ def test_tie_rule_fewest_legs_then_least_travel(solver):
     for seed in range(100, 130):
         data = random_surveys.field_survey(seed)
         oracle = Exhaustion(data)
-        result = expect(Survey.from_dict(data), oracle.optimum(), solver)
+        result = expect(Survey.from_dict(data), optimum(data), solver)
         for day in result.plan.days if result and result.plan else ():
             placements = [{int(name[1:]) - 1: mark for name, mark in v.receivers.items()} for v in day.sessions]
             assert oracle.rank_of(placements) == oracle.best_placing(day.day, [v.id for v in day.sessions])

@@ -1,9 +1,11 @@
 """Run a solver under a clock, and let `model/` have the last word on what it returns."""
 
+import atexit
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from gpsmip import jit
 from gpsmip.graph.arrays import NEVER
@@ -21,8 +23,21 @@ from gpsmip.solvers import SOLVERS, require_support
 from gpsmip.solvers.obstacles import obstacle
 from gpsmip.solvers.run import Clock, Moment, Run, Stopped
 
-SEARCH_THREAD = "gpsmip search"
 _GRACE = 0.7  # seconds for a solver to notice a stop; after that it is left to end by itself
+_searches: "WeakKeyDictionary[threading.Thread, Run]" = WeakKeyDictionary()
+
+
+def still_searching() -> bool:
+    return any(thread.is_alive() for thread in list(_searches))
+
+
+@atexit.register
+def _end_searches() -> None:
+    """A thread that comes back from native code while Python shuts down would abort the process."""
+    for thread, run in list(_searches.items()):
+        run.cancelled = True
+        if thread.is_alive():
+            thread.join(30)
 
 
 def solve(
@@ -153,8 +168,9 @@ class Job:
             finally:
                 ended.set()
 
+        _searches[thread := threading.Thread(target=guarded, daemon=True)] = run
         try:
-            threading.Thread(target=guarded, name=SEARCH_THREAD, daemon=True).start()
+            thread.start()
             while not ended.wait(0.1) and not (run.should_stop() and run.bound != NEVER) and run.clock.left() > 0:
                 if progress:
                     now = Moment(run.clock.elapsed(), run.cost, run.bound, None, None)
@@ -164,7 +180,8 @@ class Job:
         finally:
             run.timed_out = run.timed_out or not ended.is_set()
             run.cancelled = True
-            ended.wait(_GRACE)
+            if thread.ident:
+                thread.join(_GRACE)
         if self.error is not None:
             raise self.error
 

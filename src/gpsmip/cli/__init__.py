@@ -1,9 +1,9 @@
 """The `gpsmip` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import signal
 import sys
-import threading
 import time
 from typing import NoReturn
 
@@ -64,7 +64,9 @@ def run(arguments: list[str]) -> int:
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as Ctrl-C does: cleanly, with the best plan
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
     code = run(sys.argv[1:])
-    if any(thread.name == "gpsmip search" for thread in threading.enumerate()):
-        os._exit(code)  # a search that has not noticed the stop could crash Python's own shutdown
+    if "gpsmip.solve" in sys.modules and sys.modules["gpsmip.solve"].still_searching():
+        os._exit(code)  # a search that has not noticed the stop is not worth waiting for
+    gc.freeze()  # collecting numba's objects would add half a second to the exit
     sys.exit(code)

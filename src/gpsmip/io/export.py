@@ -10,6 +10,7 @@ from gpsmip.graph.bellmore_hong import with_base_copies
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.problem import Problem, make_problem
+from gpsmip.graph.thinning import thinned
 from gpsmip.io.files import PathLike, as_path, require_writable, write_file
 from gpsmip.model import limits
 from gpsmip.model.check import as_survey
@@ -36,7 +37,7 @@ def export(survey: Survey, path: PathLike, *, formulation: str = "auto") -> None
     problem = make_problem(survey, oriented=oriented)
     if reason := obstacle(problem):
         raise UnsupportedError(f"nothing to export, since the survey has no plan: {reason}")
-    graph = build_graph(problem, lambda: None)
+    graph = thinned(problem, build_graph(problem, lambda: None), lambda: None)
     write_file(file, _mip(problem, graph, suffix) if suffix in (".lp", ".mps") else _tsplib(problem, graph, suffix))
 
 

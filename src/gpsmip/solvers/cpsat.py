@@ -55,11 +55,12 @@ def search(graph: Graph, run: Run, workers: int | None = None, seconds: float = 
             if run.should_stop():
                 solver.stop_search()  # again and again: a stop sent before the search starts is lost
 
-    threading.Thread(target=watch, daemon=True).start()
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
     try:
         status = solver.solve(model.model, Reporter())
     finally:
         finished.set()
+        watcher.join()
     if status == cp_model.INFEASIBLE:
         run.prove(NEVER)
     elif status == cp_model.OPTIMAL:

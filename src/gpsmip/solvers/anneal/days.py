@@ -66,7 +66,7 @@ def refresh(guide: Guide, days: Days, day: int) -> None:
     while at < base:
         size += 1
         cost += max(0, guide.cost[before, at])
-        broken += (guide.cost[before, at] == NONE) + (not guide.allowed[days.day[day, KIND], at])
+        broken += int(guide.cost[before, at] == NONE) + (not guide.allowed[days.day[day, KIND], at])
         broken += clashes(guide, days, at, day)
         if guide.timed:
             start = max(time + guide.minutes[before, at], timing.earliest[at])
@@ -82,7 +82,7 @@ def refresh(guide: Guide, days: Days, day: int) -> None:
             busy += guide.minutes[before, base]
             late += max(0, time + guide.minutes[before, base] - timing.length)
             _look_back(guide, days, day)
-    opened = (size > 0) - (days.day[day, SIZE] > 0)
+    opened = min(1, size) - min(1, days.day[day, SIZE])
     days.tally[USED] += opened
     days.kind_used[days.day[day, KIND]] += opened
     days.day[day, SIZE], days.day[day, BUSY] = size, busy

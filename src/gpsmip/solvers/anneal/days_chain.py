@@ -57,9 +57,10 @@ class DaysChain:
         self._trial, self._reported = trial, NEVER
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
-        self.days.weight[field.PER_MINUTE] = (guide.cost.max() + 1) / (guide.minutes.max() + 1)
 
     def step(self, iterations: int, temperature: float) -> None:
+        if self.days.tally[field.ITERATION] == 1:  # the first plan shunned lateness, to be valid; now it may pay
+            self.days.weight[field.PER_MINUTE] = (self.guide.cost.max() + 2) / (self.guide.minutes.max() + 1)
         jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, temperature * self.scale)
 
     def current(self) -> int | None:
@@ -97,7 +98,7 @@ def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
         node=node,
         day=ints(slots, 10),
         tally=ints(10),
-        weight=np.array([1.0, guide.dear]),
+        weight=np.full(2, guide.dear),
         kind_used=ints(len(guide.capacity)),
         changed=ints(slots),
         log=ints(count + 2 * slots),

@@ -88,7 +88,7 @@ class Annealer:
         if self.guide.exact:
             return min(5000 * sessions, 600_000)
         work = self.problem.calendar.longest_day * len(self.problem.group) ** 2
-        return max(2000, min(3000 * sessions, 20_000_000 // (work + 50)))
+        return max(2000, min(5000 * sessions, 20_000_000 // (work + 50)))
 
     def anneal(self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1) -> None:
         """Run chain `number` from a start, which may be empty or break rules."""

@@ -218,8 +218,8 @@ def _adapt_weights(guide: Guide, days: Days) -> None:
     days.tally[VALID] += days.tally[TOTAL_LATE] == 0
     if days.tally[ITERATION] % _PERIOD == 0:
         factor = 1.05 if days.tally[VALID] < 0.5 * _PERIOD else 0.97
-        if days.tally[TOTAL_LATE] and days.tally[BEST_COST] == NEVER:
-            factor = 1.5
+        if days.tally[VALID] == 0:  # a small survey has few periods in which to find the right weight
+            factor = 1.5 if days.tally[BEST_COST] == NEVER else factor + 50 / len(guide.near) ** 2
         days.weight[PER_MINUTE] = min(max(days.weight[PER_MINUTE] * factor, 1e-9), 10 * guide.dear)
         factor = 1.2 if days.tally[TOTAL_BROKEN] else 0.9
         days.weight[PER_RULE] = min(max(days.weight[PER_RULE] * factor, guide.dear), 100 * guide.dear)
