@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from gpsmip.generate import generate
     from gpsmip.io.examples import example
     from gpsmip.io.export import export
-    from gpsmip.io.reading import read, read_plan
+    from gpsmip.io.importing.assemble import Draft, import_survey
+    from gpsmip.io.reading import read, read_plan, save
     from gpsmip.model.check import Verdict, check
     from gpsmip.model.errors import InputError, UnsupportedError
     from gpsmip.model.plan import Plan
@@ -28,7 +29,8 @@ _HOMES = {
     "generate": ["generate"],
     "io.examples": ["example"],
     "io.export": ["export"],
-    "io.reading": ["read", "read_plan"],
+    "io.importing.assemble": ["Draft", "import_survey"],
+    "io.reading": ["read", "read_plan", "save"],
     "model.check": ["Verdict", "check"],
     "model.errors": ["InputError", "UnsupportedError"],
     "model.plan": ["Plan"],
@@ -39,6 +41,7 @@ _HOMES = {
 
 __all__ = [
     "Comparison",
+    "Draft",
     "InputError",
     "Plan",
     "Progress",
@@ -51,8 +54,10 @@ __all__ = [
     "example",
     "export",
     "generate",
+    "import_survey",
     "read",
     "read_plan",
+    "save",
     "solve",
 ]
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from gpsmip import __version__
-from gpsmip.cli import check, compare, example, export, solve
+from gpsmip.cli import check, compare, example, export, importing, solve
 from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
@@ -30,6 +30,8 @@ def gpsmip() -> None:
 
 for _module in (solve, check, compare, export, example):
     gpsmip.add_command(_module.command)
+for _command in (importing.import_command, importing.template_command, importing.schema_command):
+    gpsmip.add_command(_command)
 
 
 def run(arguments: list[str]) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import Exit, say, say_json
+from gpsmip.cli.terminal import Exit, say, say_json, warn
 
 
 @click.command("check")
@@ -18,7 +18,8 @@ def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
     from gpsmip.model.check import check
     from gpsmip.report.text import verdict_text
 
-    verdict = check(read(survey_file), read_plan(plan_file))
+    survey = read(survey_file, on_warning=warn)
+    verdict = check(survey, read_plan(plan_file, survey, on_warning=warn))
     if as_json:
         say_json(verdict.to_dict())
     else:

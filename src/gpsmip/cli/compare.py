@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell
+from gpsmip.cli.terminal import Exit, progress_line, say, say_json, warn
 from gpsmip.model.errors import InputError
 
 
@@ -41,10 +41,10 @@ def command(
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
     from gpsmip.compare import COLUMNS, DEFAULT_SOLVERS, compare
+    from gpsmip.io.delimited import format_csv
     from gpsmip.io.files import require_writable, write_file
     from gpsmip.io.json_text import format_json
-    from gpsmip.io.reading import read_plan
-    from gpsmip.report.csv_text import format_csv
+    from gpsmip.io.reading import read, read_plan
     from gpsmip.report.text import comparison_text
 
     files = [file for source in sources for file in _surveys_in(source)]
@@ -52,11 +52,11 @@ def command(
         if path.suffix.lower() not in (".csv", ".json"):
             raise InputError(f"{path}: cannot write a comparison to that kind of file; use .csv or .json")
         require_writable(path, [*files, *plan_files])
-    plans = {str(file): read_plan(file) for file in plan_files}
+    plans = {str(file): read_plan(file, read(files[0]), on_warning=warn) for file in plan_files}
     with progress_line(quiet) as progress:
         table = compare(files, solvers or DEFAULT_SOLVERS, plans=plans, progress=progress, **options)
     if table.interrupted:
-        tell("warning: interrupted, so the table is incomplete")
+        warn("interrupted, so the table is incomplete")
     if as_json:
         say_json(table.to_dict())
     else:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from gpsmip.cli import flags
+from gpsmip.cli.terminal import warn
 
 
 @click.command("export")
@@ -22,6 +23,6 @@ def command(survey_file: Path, outputs: tuple[Path, ...], formulation: str) -> N
 
     for path in outputs:
         require_writable(path, [survey_file])
-    survey = read(survey_file)
+    survey = read(survey_file, on_warning=warn)
     for path in outputs:
         export(survey, path, formulation=formulation)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell
+from gpsmip.cli.terminal import Exit, progress_line, say, say_json, warn
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NO_PLAN}
 
@@ -52,7 +52,7 @@ def command(
     """Find the cheapest plan for a survey, and prove how good it is."""
     from gpsmip.io.files import require_writable, write_file
     from gpsmip.io.reading import read, read_plan
-    from gpsmip.model.overrides import Overrides, read_overrides
+    from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
     from gpsmip.report.outputs import require_known, write_result
     from gpsmip.report.text import result_text
@@ -64,12 +64,13 @@ def command(
         require_known(path)
     for path in filter(None, [*outputs, trace]):
         require_writable(path, [survey_file, initial])
-    survey = read(survey_file)
-    job = Job(survey, options, overrides, read_plan(initial) if initial else None, started)
+    survey = read(survey_file, on_warning=warn)
+    changed = overridden(survey, overrides)
+    job = Job(survey, options, overrides, read_plan(initial, changed, on_warning=warn) if initial else None, started)
     with progress_line(quiet) as progress:
         result = job.result(progress)
     for warning in result.warnings:
-        tell(f"warning: {warning}")
+        warn(warning)
     if as_json:
         say_json(result.to_dict())
     else:

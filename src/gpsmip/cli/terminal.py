@@ -46,6 +46,10 @@ def tell(line: str) -> None:
     _write(sys.stderr, printable(line) + "\n")
 
 
+def warn(line: str) -> None:
+    tell(f"warning: {line}")
+
+
 @contextmanager
 def progress_line(quiet: bool) -> Iterator[Callable[["Progress"], None] | None]:
     """On a terminal, a line that rewrites itself. Elsewhere, only word of a first compilation."""

@@ -1,27 +1,77 @@
-"""Open a survey or a plan, by the file's extension."""
+"""Open a survey or a plan, and save a survey, by the file's extension."""
 
-from gpsmip.io.files import PathLike, as_path, read_bytes
-from gpsmip.io.json_text import parse_json
+from collections.abc import Callable
+from pathlib import Path
+
+from gpsmip.io.files import PathLike, as_path, read_bytes, write_file
+from gpsmip.io.json_text import format_json, parse_json
+from gpsmip.io.notes import Notes
 from gpsmip.io.tsplib import parse_tsplib
-from gpsmip.model.errors import within
+from gpsmip.model.check import as_survey
+from gpsmip.model.errors import InputError, within
 from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
 
-SURVEY_SUFFIXES = (".json", ".atsp", ".tsp")
+SURVEY_SUFFIXES = (".json", ".xlsx", ".atsp", ".tsp")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+Warn = Callable[[str], object]
 
 
-def read(path: PathLike) -> Survey:
-    """Read a survey: JSON, or a TSPLIB `.atsp` or `.tsp` file."""
-    file = as_path(path)
+def read(path: PathLike, *, on_warning: Warn | None = None) -> Survey:
+    """Read a survey: JSON, a workbook laid out like the template, or a TSPLIB `.atsp` or `.tsp` file.
+
+    `on_warning` is told of anything in a workbook that was not used or looks wrong.
+    """
+    file, notes = as_path(path), Notes()
+    suffix = file.suffix.lower()
     with within(file):
         data = read_bytes(file)
-        if file.suffix.lower() in (".atsp", ".tsp"):
+        if suffix in (".atsp", ".tsp"):
             return parse_tsplib(data.decode("utf-8-sig", errors="replace"))
-        return Survey.from_dict(parse_json(data))
+        if suffix not in _TABLE_SUFFIXES or data.lstrip()[:1] == b"{":
+            return Survey.from_dict(parse_json(data))
+        if suffix not in (".xlsx", ".xlsm"):
+            raise InputError("a survey is a .json or .xlsx file; make one from tables with gpsmip import")
+    from gpsmip.io.workbook import parse_workbook
+
+    survey = parse_workbook(data, str(file), notes)
+    _pass_on(notes, on_warning)
+    return survey
 
 
-def read_plan(path: PathLike) -> Plan:
-    """Read a plan file."""
-    file = as_path(path)
+def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn | None = None) -> Plan:
+    """Read a plan file, or a schedule (CSV or XLSX). A schedule can be understood only with its survey."""
+    file, notes = as_path(path), Notes()
     with within(file):
-        return Plan.from_dict(parse_json(read_bytes(file)))
+        if file.suffix.lower() not in _TABLE_SUFFIXES:
+            return Plan.from_dict(parse_json(read_bytes(file)))
+        if survey is None:
+            raise InputError("a schedule can be read only with its survey; pass that too")
+    from gpsmip.io.schedule_table import parse_schedule
+    from gpsmip.io.sources import open_table
+
+    plan = parse_schedule(open_table(file, "schedule", notes), as_survey(survey), notes)
+    _pass_on(notes, on_warning)
+    return plan
+
+
+def _pass_on(notes: Notes, on_warning: Warn | None) -> None:
+    for warning in notes.warnings if on_warning else ():
+        on_warning(warning)  # type: ignore[misc]
+
+
+def require_survey_suffix(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".xlsx"):
+        raise InputError(f"{path}: a survey is saved as .json or .xlsx; end the name in one of those")
+
+
+def save(survey: Survey, path: PathLike) -> None:
+    """Write a survey as JSON, or as a workbook to edit."""
+    require_survey_suffix(file := as_path(path))
+    if file.suffix.lower() == ".json":
+        write_file(file, format_json(as_survey(survey).to_dict()))
+    else:
+        from gpsmip.io.workbook import format_survey_workbook
+
+        write_file(file, format_survey_workbook(as_survey(survey)))

@@ -1,7 +1,13 @@
-"""Distances between all pairs of points, scaled and rounded to whole units."""
+"""Distances on the WGS 84 ellipsoid and on a local grid."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from gpsmip.model.travel import Position
 
 Floats = NDArray[np.float64]
 
@@ -23,10 +29,7 @@ def geodesic_units(points: Floats, per_metre: float) -> Floats:
     A geodesic is longer than the flattest arc over its chord and shorter than the most curved.
     Where both arcs round alike, which is nearly always, the slow exact formula is not needed.
     """
-    lat, lon = np.radians(points).T
-    normal = _AXIS / np.sqrt(1 - _ECCENTRICITY2 * np.sin(lat) ** 2)
-    x, y = normal * np.cos(lat) * np.cos(lon), normal * np.cos(lat) * np.sin(lon)
-    z = normal * (1 - _ECCENTRICITY2) * np.sin(lat)
+    x, y, z = _geocentric(points)
     units = np.zeros((len(points), len(points)))
     for row in range(1, len(points)):
         chord = np.sqrt((x[:row] - x[row]) ** 2 + (y[:row] - y[row]) ** 2 + (z[:row] - z[row]) ** 2)
@@ -36,6 +39,40 @@ def geodesic_units(points: Floats, per_metre: float) -> Floats:
             low[unsure] = _half_up(_geodesic_metres(points[row], points[unsure]) * per_metre)
         units[row, :row] = units[:row, row] = low
     return units
+
+
+def in_metres(places: Sequence["Position"]) -> Floats:
+    """Cartesian coordinates of places of one kind. Between them, straight lines are nearly distances."""
+    if places[0].lat is None:
+        return np.array([(place.x, place.y) for place in places], np.float64)
+    return _geocentric(np.array([(place.lat, place.lon) for place in places], np.float64)).T
+
+
+def on_a_plane(places: Sequence["Position"]) -> Floats:
+    """Metres east and north. Degrees are projected about their middle, keeping distances from it."""
+    points = in_metres(places)
+    if places[0].lat is None:
+        return points
+    x, y, z = points.mean(axis=0)
+    lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    east = np.array([-np.sin(lon), np.cos(lon), 0])
+    flat = np.column_stack([points @ east, points @ np.cross(up, east)])
+    off_centre = np.maximum(np.hypot(*flat.T), 1e-9)
+    return flat * (np.arctan2(off_centre, points @ up) * np.linalg.norm(points, axis=1) / off_centre)[:, None]
+
+
+def metres_between(one: "Position", other: "Position") -> float:
+    if one.lat is None:
+        return float(np.linalg.norm(np.subtract(*in_metres([one, other]))))
+    return float(_geodesic_metres(np.array([one.lat, one.lon]), np.array([[other.lat, other.lon]]))[0])
+
+
+def _geocentric(points: Floats) -> Floats:
+    lat, lon = np.radians(points).T
+    normal = _AXIS / np.sqrt(1 - _ECCENTRICITY2 * np.sin(lat) ** 2)
+    level = normal * np.cos(lat)
+    return np.array([level * np.cos(lon), level * np.sin(lon), normal * (1 - _ECCENTRICITY2) * np.sin(lat)])
 
 
 def _geodesic_metres(origin: Floats, ends: Floats) -> Floats:

@@ -6,5 +6,7 @@ RECEIVERS = 32
 AMOUNT = 10**9  # any one cost or number of minutes
 DAY_NUMBER = 10**6
 FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 128 * 2**20  # of an .xlsx or .kmz archive
+CELLS = 2_000_000  # of a workbook
 GRAPH_ARCS = 2_000_000
 EXACT_TOTAL = 2**53  # a plan's cost in solver units: beyond this, floats skip whole numbers

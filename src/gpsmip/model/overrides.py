@@ -14,12 +14,12 @@ from gpsmip.model.survey import Receiver, Survey
 
 _DAY_KEYS = {"day_length": "length", "day_cost": "cost", "max_days": "max", "first_day": "first"}
 
-_Minutes = Annotated[Amount, BeforeValidator(lambda v: parse_minutes(v) if isinstance(v, str) else v)]
+Minutes = Annotated[Amount, BeforeValidator(lambda v: parse_minutes(v) if isinstance(v, str) else v)]
 
 
 class Overrides(Record):
     receivers: Annotated[int, BeforeValidator(lambda v: whole(v, most=limits.RECEIVERS))] | None = None
-    day_length: _Minutes | None = None
+    day_length: Minutes | None = None
     day_cost: Amount | None = None
     max_days: Count | None = None
     objective: Literal["max", "sum"] | None = None

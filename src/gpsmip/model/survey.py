@@ -129,7 +129,7 @@ class Survey(Record):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Build a survey from the contents of a survey file."""
-        return cls(**require_object(data, "survey"))
+        return cls(**{key: value for key, value in require_object(data, "survey").items() if key != "$schema"})
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a survey file, without the keys that hold their default."""
@@ -210,7 +210,7 @@ def _travel_faults(survey: Survey) -> Iterator[str]:
         if survey.travel.minutes is not None:
             if place.name not in in_matrix:
                 yield f"travel.places: {name} has no travel times; add its row and column"
-        elif place.lat is None and place.x is None:
+        elif not place.located:
             yield f"stations: {name} has no coordinates, which speed_kmh needs; give lat and lon, or x and y"
         elif (place.lat is None) != (first.lat is None):
             yield f"stations: {shown(first.name)} and {name} mix lat, lon with x, y; use one kind for all"

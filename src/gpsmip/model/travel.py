@@ -32,6 +32,10 @@ class Position(Record):
     x: Real | None = None
     y: Real | None = None
 
+    @property
+    def located(self) -> bool:
+        return self.lat is not None or self.x is not None
+
     @model_validator(mode="after")
     def _whole_pair(self) -> Self:
         given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]

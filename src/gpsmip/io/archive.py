@@ -1,0 +1,24 @@
+"""Zip archives (.xlsx, .kmz), checked before anything is unpacked."""
+
+import io
+import zipfile
+import zlib
+
+from gpsmip.model import limits
+from gpsmip.model.errors import InputError
+
+# The many ways in which a damaged archive fails.
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+
+
+def open_archive(data: bytes, what: str) -> zipfile.ZipFile:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except DAMAGE:
+        raise InputError(f"this is not {what}, or it is damaged or has a password; save it again") from None
+    # zipfile never unpacks more than a member declares.
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise InputError(
+            f"unpacked, it is above the limit of {limits.UNPACKED_BYTES // 2**20} MB; remove what is not needed"
+        )
+    return archive

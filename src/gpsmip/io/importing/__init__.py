@@ -1,0 +1,1 @@
+"""From the files that surveyors have to a survey."""

@@ -1,0 +1,170 @@
+"""Put stations, sessions and travel together as a survey, and say what was understood."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpsmip.graph.arrays import Floats
+from gpsmip.io.files import as_path
+from gpsmip.io.importing.completion import Filler, by_shortest_paths, completed
+from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.routing_replies import read_reply
+from gpsmip.io.importing.sessions import SessionList, read_sessions, words_of
+from gpsmip.io.importing.stations import read_stations
+from gpsmip.io.importing.travel_table import Times, read_travel_table
+from gpsmip.io.names import Names
+from gpsmip.io.notes import Notes
+from gpsmip.io.sources import Source, is_frame, open_table
+from gpsmip.model.errors import InputError, listed, within
+from gpsmip.model.overrides import Overrides, overridden
+from gpsmip.model.survey import Station, Survey
+from gpsmip.model.travel import DEFAULT_DETOUR, Travel
+
+DEFAULT_SPEED = 50
+_FEWEST_DAYS = 1000  # a day cost above any likely change
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A survey made from other files. `notes` say what was understood and assumed; `warnings` need a look."""
+
+    survey: Survey
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def import_survey(stations: Source | None, sessions: Source, **options: Any) -> Draft:
+    """Make a survey from files or DataFrames.
+
+    The options are those of `gpsmip import` (docs/importing.md), with underscores for hyphens.
+    `stations` may be None if `travel` is a table that names them.
+    """
+    settings, notes = ImportOptions.checked(options), Notes()
+    table = open_table(sessions, "sessions", notes, settings.encoding)
+    ground = Ground(stations, settings, words_of(table), notes)
+    survey = ground.survey(read_sessions(table, ground.names, notes))
+    return Draft(survey, tuple(notes.understood), tuple(notes.warnings))
+
+
+class Ground:
+    """The stations and the travel between them: all of a survey but its sessions."""
+
+    def __init__(self, source: Source | None, options: ImportOptions, wanted: Collection[str], notes: Notes) -> None:
+        self.options, self.notes = options, notes
+        if source is None and options.travel is None:
+            raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
+        self.stations = [] if source is None else read_stations(source, options, wanted, notes)
+        self.times: Times | None = None
+        is_reply = (
+            options.travel is not None
+            and not is_frame(options.travel)
+            and as_path(options.travel).suffix.lower() == ".json"
+        )
+        if options.travel is not None and not is_reply:
+            table = open_table(options.travel, "travel", notes, options.encoding)
+            self.times = read_travel_table(table, [station.name for station in self.stations], notes)
+        self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+        with within("--base"):
+            self.base = None if options.base is None else self.names.require(options.base)
+        with within("--permanent"):
+            known = {station.name: station for station in self.stations}
+            for name in options.permanent if self.stations else ():
+                name = self.names.require(name)
+                known[name] = known.get(name, Station(name=name)).model_copy(update={"permanent": True})
+            self.stations = list(known.values()) or [
+                Station(name=n, permanent=True) for n in dict.fromkeys(options.permanent)
+            ]
+        self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+        if is_reply:
+            self.times = read_reply(as_path(options.travel), self.stations, notes)
+
+    def survey(self, listing: SessionList) -> Survey:
+        options, sessions = self.options, listing.sessions
+        if options.duration is not None:
+            given = {"duration": options.duration}
+            sessions = [s if "duration" in s.model_fields_set else s.model_copy(update=given) for s in sessions]
+        permanent = {station.name for station in self.stations if station.permanent}
+        needed = [name for session in sessions for name in session.stations if name not in permanent]
+        survey = Survey(
+            name=options.name,
+            base=self.base,
+            stations=self.stations,
+            sessions=sessions,
+            different_days=listing.different_days,
+            travel=self._travel(list(dict.fromkeys(needed + [self.base] * bool(self.base)))),  # type: ignore[list-item]
+        )
+        changes = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
+        several_days = options.day_length or listing.different_days or any(s.days is not None for s in sessions)
+        if several_days and not (self.base or options.max_days or options.day_cost):
+            changes["day_cost"] = _FEWEST_DAYS
+            self.notes.understood.append(
+                f"Day cost: {_FEWEST_DAYS} assumed, since with no base more days would be free (see --day-cost)"
+            )
+        elif several_days:
+            changes.setdefault("day_cost", 0)
+        survey = overridden(survey, changes)
+        if options.day_start:
+            survey = survey.replace(days=survey._calendar.model_dump() | {"start": options.day_start})
+        self._describe(survey)
+        return survey
+
+    def _travel(self, needed: list[str]) -> dict[str, Any]:
+        options, notes = self.options, self.notes
+        setup = {"setup": options.setup or 0}
+        speed: dict[str, Any] = {
+            "speed_kmh": options.speed or DEFAULT_SPEED,
+            "detour": options.detour or DEFAULT_DETOUR,
+        }
+        if options.fill == "coordinates" or not (self.times or options.osrm):
+            assumed = "" if options.speed else " (assumed; see --speed)"
+            notes.understood.append(
+                f"Travel: straight lines times {speed['detour']}, at {speed['speed_kmh']} km/h{assumed}"
+            )
+        by_name = {station.name: station for station in self.stations}
+        if options.osrm and self.times is None:
+            from gpsmip.io.importing import osrm
+
+            walk = options.walk_speed or osrm.WALK_KMH, options.max_walk or osrm.MAX_WALK_KM
+            self.times = osrm.road_times(options.osrm, [by_name[name] for name in needed], *walk, notes)
+        if self.times is None:
+            return speed | setup
+
+        def by_coordinates(places: list[str], known: Floats) -> Floats:
+            located = np.array([name in by_name and by_name[name].located for name in places])
+            marks = [by_name[name] for name, has in zip(places, located, strict=True) if has]
+            minutes = np.full(known.shape, np.nan)
+            minutes[np.ix_(located, located)] = Travel(**speed).legs(marks).minutes / 1000
+            return minutes
+
+        fillers: dict[str | None, Filler] = {"paths": by_shortest_paths, "coordinates": by_coordinates}
+        return completed(self.times, needed, fillers.get(options.fill), notes) | setup
+
+    def _describe(self, survey: Survey) -> None:
+        options, rules = self.options, survey._calendar
+        sizes = {len(session.stations) for session in survey.sessions}
+        lines = [
+            f"Sessions: {len(survey.sessions):,}, "
+            f"each of {' to '.join(map(str, sorted({min(sizes), max(sizes)})))} stations"
+        ]
+        if untimed := sum("duration" not in session.model_fields_set for session in survey.sessions):
+            lines.append(f"Durations: {untimed:,} sessions have none, so 0 minutes are assumed (see --duration)")
+        lines.append(
+            f"Receivers: {len(survey._fleet)}"
+            + ("" if options.receivers else ", assumed: the most that a session needs")
+        )
+        if permanent := [station.name for station in survey.stations if station.permanent]:
+            lines.append(f"Permanent: {listed(permanent, 12)}")
+        lines.append(f"Base: {survey.base or 'none, so travel from and to home is not counted (see --base)'}")
+        lines.append(
+            f"Set-up: {survey.travel.setup} minutes a leg"
+            + (" (assumed; see --setup)" if options.setup is None else "")
+        )
+        if rules.length is not None:
+            lines.append(f"Days: {rules.length} minutes from {rules.start}; each after the first costs {rules.cost}")
+        else:
+            lines.append(
+                f"Days: {'one, of' if rules.last == rules.first else 'of'} any length (assumed; see --day-length)"
+            )
+        self.notes.understood += lines

@@ -1,0 +1,105 @@
+"""Travel times from a saved reply of OSRM, Mapbox, openrouteservice or Valhalla. All give seconds."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpsmip.graph.arrays import Floats
+from gpsmip.io.files import read_bytes
+from gpsmip.io.importing.travel_table import Times
+from gpsmip.io.json_text import parse_json
+from gpsmip.io.notes import Notes
+from gpsmip.model.errors import InputError, counted, shown, within
+from gpsmip.model.geodesy import in_metres
+from gpsmip.model.matrix import Matrix
+from gpsmip.model.survey import Station
+from gpsmip.model.travel import Position
+
+_SAME_PLACE = 2000  # metres that a point may have moved to reach a road
+
+
+def read_reply(path: Path, stations: list[Station], notes: Notes) -> Times:
+    with within(path):
+        reply = parse_json(read_bytes(path))
+        if not isinstance(reply, dict):
+            raise InputError("this is not a routing reply; save the whole JSON answer of the matrix service")
+        if reply.get("code", "Ok") != "Ok" or "error" in reply:
+            raise InputError(
+                "this reply is an error, "
+                f"{shown(reply.get('message') or reply.get('error') or reply['code'])}; ask again"
+            )
+        minutes = minutes_of(_durations(reply))
+        origins = _points(reply.get("sources"), len(minutes))
+        targets = _points(reply.get("destinations", reply.get("targets")), len(minutes))
+        if (
+            origins is not None
+            and targets is not None
+            and np.linalg.norm(origins - targets, axis=1).max() > _SAME_PLACE
+        ):
+            raise InputError("its sources and destinations are different places; ask for the same list on both sides")
+        places = _matched(origins if origins is not None else targets, len(minutes), stations, str(path), notes)
+    if isinstance(guessed := reply.get("fallback_speed_cells"), list) and guessed:
+        notes.warnings.append(
+            f"{path}: the router found no road for {counted(len(guessed), 'leg')}, and estimated the time"
+        )
+    notes.understood.append(f"Travel: a routing reply for {len(places):,} places, converted from seconds to minutes")
+    return Times(str(path), places, minutes)
+
+
+def minutes_of(seconds: Any) -> Floats:
+    matrix = Matrix.from_rows(seconds)
+    return np.where(matrix.allowed, matrix.milli / 60_000, np.inf)
+
+
+def _durations(reply: dict[str, Any]) -> list[Any]:
+    rows = reply.get("sources_to_targets", reply)
+    if isinstance(rows, dict):
+        rows = rows.get("durations")
+    if not isinstance(rows, list) or not rows or not all(isinstance(row, list) for row in rows):
+        raise InputError("it has no durations; ask the matrix service for durations, and save its whole answer")
+    if any(len(row) != len(rows) for row in rows):
+        raise InputError(
+            f"the matrix is not square: it has {len(rows)} sources and {len(rows[0])} destinations; "
+            "ask again with every station as both"
+        )
+    return [[cell.get("time") if isinstance(cell, dict) else cell for cell in row] for row in rows]
+
+
+def _points(waypoints: Any, count: int) -> Floats | None:
+    """Where the reply says that its points are, if it says."""
+    try:
+        flat = waypoints[0] if isinstance(waypoints[0], list) else waypoints
+        pairs = [point["location"] if "location" in point else (point["lon"], point["lat"]) for point in flat]
+        return in_metres([Position(name="?", lon=lon, lat=lat) for lon, lat in pairs]) if len(pairs) == count else None
+    except (TypeError, LookupError, ValueError):
+        return None
+
+
+def _matched(points: Floats | None, count: int, stations: list[Station], source: str, notes: Notes) -> list[str]:
+    """A reply has no station names. Its points are the stations in order, unless their positions show otherwise."""
+    from scipy.optimize import linear_sum_assignment
+
+    crewed = [station for station in stations if not station.permanent]
+    in_order = next((group for group in (stations, crewed) if len(group) == count), None)
+    if points is not None and count <= len(stations) and all(station.lat is not None for station in stations):
+        marks = in_metres(stations)
+        gaps = np.array([np.linalg.norm(marks - point, axis=1) for point in points])
+        nearest = linear_sum_assignment(gaps)[1]
+        best = gaps[np.arange(count), nearest]
+        as_listed = np.linalg.norm(in_metres(in_order) - points, axis=1) if in_order else np.full(count, np.inf)
+        if best.max() <= _SAME_PLACE and best.sum() < as_listed.sum() / 2:
+            notes.understood.append(f"{source}: its points were matched to stations by position")
+            return [stations[number].name for number in nearest]
+        if in_order and as_listed.max() > _SAME_PLACE:
+            name, far = in_order[int(as_listed.argmax())].name, as_listed.max() / 1000
+            notes.warnings.append(
+                f"{source}: its point for {shown(name)} is {far:,.1f} km from that station; is this the right reply?"
+            )
+    if in_order is None:
+        raise InputError(
+            f"it has {count} points, but there are {len(stations)} stations; "
+            "ask with every station, in the order of their file"
+        )
+    notes.understood.append(f"{source}: its points were taken in the order of the stations")
+    return [station.name for station in in_order]

@@ -1,0 +1,151 @@
+"""A plan as a table: day, session, and a column for each receiver, as people write it and as we do."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from gpsmip.io.json_text import parse_json
+from gpsmip.io.names import Names
+from gpsmip.io.notes import Notes
+from gpsmip.io.table import Row, Table, column_named, columns_named, key_of, unused_columns
+from gpsmip.model.errors import InputError, listed, shown, within
+from gpsmip.model.overrides import overridden, read_overrides
+from gpsmip.model.plan import Day, Plan, Visit
+from gpsmip.model.records import whole
+from gpsmip.model.survey import Survey
+
+_DAY, _SESSION = "day workingday dayno", "session sessionid id"
+_OTHERS = ("start starttime", "end endtime", "cost costofmove", "overrides")
+_NUMBERED = re.compile(r"(?:receiver|crew|rx|r)([0-9]{1,2})")
+_IDLE = ("", "-", "\u2013", "idle", "(idle)")
+
+
+def parse_schedule(table: Table, survey: Survey, notes: Notes) -> Plan:
+    header, rows = table.split_at_header(
+        lambda row: len(row.cells) > 1 and bool(columns_named(row, f"{_DAY} {_SESSION}")), notes
+    )
+    if header is None:
+        raise table.fault("a schedule needs a header row: Day, Session, then a column for each receiver")
+    overrides: dict[str, Any] = {}
+    for row in rows:
+        if (text := row.at(column_named(header, "overrides"))).startswith("{"):
+            with table.place(row), within("Overrides"):
+                overrides = read_overrides(parse_json(text.encode()))
+    with within(table.source):
+        survey = overridden(survey, overrides)
+    return Plan(tuple(_Reader(table, header, survey, notes).days(rows)), overrides)
+
+
+class _Reader:
+    def __init__(self, table: Table, header: Row, survey: Survey, notes: Notes) -> None:
+        self.table, self.survey, self.notes = table, survey, notes
+        self.places = Names([*(s.name for s in survey.stations), *(survey.travel.places or ())])
+        self.ids, self.fleet = Names(survey._crewed, "session"), Names((r.name for r in survey._fleet), "receiver")
+        self.unused = {session.id: set(survey._crewed[session.id]) for session in survey._pending}
+
+        def fixed(keys: str) -> int | None:
+            """A receiver may be called Day or Start; it then has the last column of that name."""
+            found = columns_named(header, keys)
+            return found[0] if found and (len(found) > 1 or not self.fleet.find(header.cells[found[0]])) else None
+
+        self.day, self.session = fixed(_DAY), fixed(_SESSION)
+        self.long = (
+            column_named(header, "receiver crew"),
+            column_named(header, "station"),
+        )  # a row for each occupation
+        taken = [self.day, self.session, *map(fixed, _OTHERS), *(self.long if None not in self.long else ())]
+        self.receivers = {
+            n: name for n, cell in enumerate(header.cells) if n not in taken and (name := self._receiver(cell))
+        }
+        if not self.receivers and None in self.long:
+            names = listed(receiver.name for receiver in survey._fleet)
+            raise table.fault(f"no column is headed by a receiver; use {names}, or Receiver 1, Receiver 2 and so on")
+        if len(set(self.receivers.values())) < len(self.receivers):
+            raise table.fault("two columns are for the same receiver; rename one")
+        if rest := listed(unused_columns(header, [*taken, *self.receivers])):
+            notes.warnings.append(f"{table.source}: columns not used: {rest}")
+
+    def _receiver(self, text: str) -> str | None:
+        if (name := self.fleet.find(text)) is None and (match := _NUMBERED.fullmatch(key_of(text))):
+            fleet, number = self.survey._fleet, int(match[1])
+            return fleet[number - 1].name if 1 <= number <= len(fleet) else text
+        return name
+
+    def days(self, rows: list[Row]) -> Iterator[Day]:
+        numbered, day = [], 1
+        for row in rows:
+            with self.table.place(row):
+                if text := re.sub(r"^day\s*", "", row.at(self.day), flags=re.IGNORECASE):
+                    with within("Day"):
+                        day = whole(self.table.number(text))
+                numbered.append((day, row))
+        for day, group in groupby(numbered, key=lambda pair: pair[0]):
+            at: dict[str, str] = {}
+            lines = self._lines([row for _, row in group])
+            yield Day(day, tuple(filter(None, (self._visit(row, places, at) for row, places in lines))))
+
+    def _lines(self, rows: list[Row]) -> Iterator[tuple[Row, dict[str, str]]]:
+        """For each session, its first row and where the receivers are said to be."""
+        by_occupation = None not in self.long
+        for _, group in groupby(rows, key=lambda row: row.at(self.session) if by_occupation else row.number):
+            places, own = {}, list(group)
+            for row in own:
+                with self.table.place(row):
+                    cells = {name: row.at(number) for number, name in self.receivers.items()}
+                    if by_occupation:
+                        cells = {self._receiver(row.at(self.long[0])) or row.at(self.long[0]): row.at(self.long[1])}
+                    for receiver, cell in cells.items():
+                        if receiver in places:
+                            raise InputError(f"{receiver} is in this session twice; remove one row")
+                        if self.places.find(cell) or cell.casefold() not in _IDLE:
+                            is_base = cell.casefold() == "base" and not self.places.find(cell)
+                            places[receiver] = (self.survey.base or "") if is_base else self.places.require(cell)
+            yield own[0], places
+
+    def _visit(self, row: Row, places: dict[str, str], at: dict[str, str]) -> Visit | None:
+        """People number sessions afresh each day, and write idle receivers where they wait. So a row
+        is the session that its stations fit, and its label only settles a choice."""
+        label, home = self.ids.find(row.at(self.session)), self.survey.base or ""
+        everywhere = set(places.values())
+        if label is None and (
+            not places or (everywhere == {home} and ({home} not in self.unused.values() or not row.at(self.session)))
+        ):
+            return None  # the start or the end of a day
+        moved = {place for receiver, place in places.items() if place != at.get(receiver, home)}
+        fitting = [name for name, needs in self.unused.items() if moved <= needs <= everywhere]
+        is_ordinal = label is not None and len(label) <= 2
+        name = label if label in fitting or (label and not (is_ordinal and fitting)) else None
+        name = name or max(fitting, key=lambda name: len(self.unused[name]), default=None)
+        name = name or next((n for n, needs in self.survey._crewed.items() if set(needs) == everywhere), None)
+        if name is None:
+            with self.table.place(row):
+                raise InputError(
+                    f"no session has the stations {shown(sorted(everywhere))}; check them, or give the session's id"
+                )
+        self.unused.pop(name, None)
+        working = {receiver: place for receiver, place in places.items() if place != at.get(receiver, home)}
+        for receiver, place in places.items():
+            if place in self.survey._crewed[name] and place not in working.values():
+                working[receiver] = place
+        at.update(working)
+        return Visit(name, {receiver: working[receiver] for receiver in places if receiver in working})
+
+
+def schedule_rows(survey: Survey, plan: Plan) -> list[list[object]]:
+    """What `parse_schedule` reads. The survey has the plan's overrides applied."""
+    names = [receiver.name for receiver in survey._fleet]
+    rows: list[list[object]] = [["Day", "Session", "Start", "End", "Cost", *names]]
+    for day in plan.days:
+        rows += [[day.day, v.id, v.start, v.end, v.cost, *map(v.receivers.get, names)] for v in day.sessions]
+        if survey.base:
+            used = {name for visit in day.sessions for name in visit.receivers}
+            rows.append(
+                [day.day, None, None, day.end, day.return_cost, *(survey.base if n in used else None for n in names)]
+            )
+    if plan.overrides:
+        rows += [[None] * len(rows[0])] * (len(rows) == 1)
+        rows[0].append("Overrides")
+        rows[1].append(json.dumps(dict(plan.overrides), ensure_ascii=False))
+    return rows

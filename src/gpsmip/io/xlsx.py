@@ -1,0 +1,134 @@
+"""Worksheets as tables of text, and rows as worksheets."""
+
+import datetime as dt
+import io
+import re
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
+
+from gpsmip.io.archive import open_archive
+from gpsmip.io.table import Table
+from gpsmip.model import limits
+from gpsmip.model.errors import InputError
+
+_ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
+
+
+def cell_text(value: Any, number_format: str = "") -> str:
+    """A typed value as the user sees it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dt.datetime) and value.year > 1900:
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, dt.datetime):  # 24 hours or more, in a cell formatted as a time of day
+        value = value - dt.datetime(1899, 12, 31)
+    if isinstance(value, dt.time):
+        value = dt.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0+", number_format):
+        return f"{value:0{len(number_format)}}"
+    return str(value)
+
+
+def read_sheets(data: bytes, source: str) -> dict[str, Table]:
+    """The sheets that are not empty, by title."""
+    open_archive(data, "an .xlsx workbook")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            sheets = _cells(data, computed=False)
+            if any(None in cells for rows in sheets.values() for _, cells in rows):
+                _fill_in_formulas(sheets, _cells(data, computed=True))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"this workbook cannot be read ({type(error).__name__}); save it again as .xlsx") from None
+    tables = {title: Table.of(f"{source}, sheet {title}", rows) for title, rows in sheets.items()}
+    return {title: table for title, table in tables.items() if table.rows}
+
+
+def _cells(data: bytes, *, computed: bool) -> dict[str, list[tuple[int, Any]]]:
+    """Rows of text, with None for a formula, or with `computed` for one that has no stored result."""
+    from openpyxl import load_workbook
+
+    def text(cell: Any) -> str | None:
+        if cell.data_type == "f" or (computed and cell.value is None and cell.data_type == "n"):
+            return None
+        return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell_text(cell.value, cell.number_format or ""))
+
+    sheets, count = dict[str, list[tuple[int, Any]]](), 0
+    for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=computed).worksheets:
+        sheet.reset_dimensions()  # some programs state them wrongly
+        sheets[sheet.title] = []
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            if (count := count + len(row) + 1) > limits.CELLS:
+                raise InputError(f"it is above the limit of {limits.CELLS:,} cells; save large tables as CSV")
+            if row:
+                sheets[sheet.title].append((number, [text(cell) for cell in row]))
+    return sheets
+
+
+def _fill_in_formulas(sheets: dict[str, list[tuple[int, Any]]], results: dict[str, list[tuple[int, Any]]]) -> None:
+    for title, rows in sheets.items():
+        for (number, cells), (_, values) in zip(rows, results[title], strict=True):
+            cells[:] = [value if cell is None else cell for cell, value in zip(cells, values, strict=True)]
+            if None in cells:
+                raise InputError(
+                    f"sheet {title}, row {number}: a formula has no stored result; open the workbook and save it"
+                )
+
+
+def format_workbook(
+    sheets: Iterable[tuple[str, Sequence[Sequence[object]]]], text_columns: Collection[str] = ()
+) -> bytes:
+    """Each sheet's first row is its header. Text stays text, even where it looks like a formula.
+
+    Columns headed by one of `text_columns` are formatted as text, so that what is typed there keeps its zeros.
+    """
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets:
+        sheet = book.create_sheet(
+            next(t for t in _titles(title) if t.casefold() not in map(str.casefold, book.sheetnames))
+        )
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                cell = sheet.cell(number, column, _escaped(value) if isinstance(value, str) else value)
+                if isinstance(value, str):
+                    cell.data_type, cell.number_format = "s", "@"
+                    cell.alignment = Alignment(wrap_text=len(value) > 80, vertical="top")
+                if number == 1:
+                    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+        for column in range(max(map(len, rows), default=0)):
+            longest = max(len(str(row[column] or "")) for row in rows if column < len(row))
+            dimension = sheet.column_dimensions[get_column_letter(column + 1)]
+            dimension.width = min(90, max(9, longest + 3))
+            if column < len(rows[0]) and rows[0][column] in text_columns:
+                dimension.number_format = "@"
+        sheet.freeze_panes = "A2"
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()
+
+
+def _escaped(text: str) -> str:
+    """The format's own spelling of characters that XML cannot hold."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda c: f"_x{ord(c[0]):04X}_", text)
+
+
+def _titles(wanted: str) -> Iterator[str]:
+    title = re.sub(r"[\\/*?:\[\]\x00-\x1f']", "_", wanted)
+    yield title[:31]
+    for number in range(2, 1000):
+        yield f"{title[:26]} {number}"
