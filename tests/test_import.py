@@ -1,0 +1,267 @@
+"""Sessions, travel, the command, the workbook and the schema."""
+
+import json
+
+import jsonschema
+import pandas as pd
+import pytest
+import random_surveys
+from conftest import INSTANCES, ROOT, SHARED, needs_shared
+from openpyxl import load_workbook
+
+import gpsmip
+from gpsmip import InputError
+
+STATIONS = "name,lat,lon\nAlpha,37.7800,-122.4200\nBravo,37.8962,-122.4620\n007,37.7300,-122.4800\n"
+SESSIONS = "session,stations\nS1,Alpha;Bravo\nS2,Bravo;007\n"
+TIMES = [[0, 90, 20], [60, 0, 30], [20, 30, 0]]
+
+
+@pytest.fixture
+def imported(save):
+    def run(sessions=SESSIONS, travel=None, stations=STATIONS, **options):
+        travel = travel and save("t.json" if isinstance(travel, dict) else "t.csv", travel)
+        return gpsmip.import_survey(
+            stations and save("m.csv", stations), save("s.csv", sessions), travel=travel, **options
+        )
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SESSIONS,
+        'Sessions for May\n\nID,Stations\nS1,"alpha, BRAVO"\nS2,Bravo 007\n',
+        "session,stations\nS1,Alpha,Bravo\nS2,Bravo,007\n",
+        "Session;Station 1;Station 2;Station 3\nS1;Alpha;Bravo;\nS2;Bravo;007;-\n",
+        "session,Red,Blue\nS1,Alpha,Bravo\nS2,Bravo,007\n",
+        "session,station\nS1,Alpha\nS2,Bravo\nS1,Bravo\nS2,007\n",
+        "session,receiver,station\nS1,R1,Alpha\n,R2,Bravo\nS2,R1,Bravo\n,R2,007\n",
+        "from,to\nAlpha,Bravo\nBravo,007\n",
+        "S1,Alpha,Bravo\nS2,Bravo,007\n",
+        "S1 Alpha Bravo\nS2 Bravo 007\n",
+        "Alpha\tBravo\nBravo\t007\n",
+    ],
+)
+def test_layouts_of_sessions(imported, content):
+    assert [(s.id, s.stations) for s in imported(content).survey.sessions] == [
+        ("S1", ("Alpha", "Bravo")),
+        ("S2", ("Bravo", "007")),
+    ]
+
+
+def test_session_letters_that_each_day_uses_afresh_stay_apart(imported):
+    sessions = imported("day,session,station\n38,A,Alpha\n38,A,Bravo\n39,A,007\n").survey.sessions
+    assert [(s.id, len(s.stations)) for s in sessions] == [("38-A", 2), ("39-A", 1)]
+
+
+def test_rules_in_the_sessions_table(imported):
+    content = (
+        "id,stations,duration,window,days,done,different days,colour\n"
+        "A,Alpha,1h30,9:00-1:15 pm,1-3,,x,red\nB,007,,,,yes,X,\n"
+    )
+    draft = imported(content, duration=45, base="alpha")
+    assert draft.survey.to_dict()["sessions"] == [
+        {"id": "A", "stations": ["Alpha"], "duration": 90, "window": ["09:00", "13:15"], "days": [1, 2, 3]},
+        {"id": "B", "stations": ["007"], "duration": 45, "done": True},
+    ]
+    assert draft.survey.different_days == (("A", "B"),) and "columns not used: colour" in draft.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (SESSIONS + "S3,Alpha;Brovo\n", "row 4: there is no station 'Brovo'; did you mean 'Bravo'"),
+        (SESSIONS + "S3,Alpha;7\n", "did you mean '007'.*leading zeros"),
+        (SESSIONS + "S1,Alpha;007\n", "row 4: session 'S1' is a duplicate of row 2"),
+        ("from,to\nAlpha,Alpha\n", "row 2: 'Alpha' is there twice"),
+        ("from,to\nAlpha,\n", "row 2: a baseline needs"),
+        ("session,station,duration\nS,Alpha,60\nS,Bravo,90\n", "row 3: its duration differs"),
+        ("session,stations,duration\nS,Alpha,Bravo,60\n", "row 2: '60' is in a column with no header"),
+        ("session,stations\n", "holds no sessions"),
+    ],
+)
+def test_faults_in_sessions(imported, content, message):
+    with pytest.raises(InputError, match=f"s.csv.*{message}"):
+        imported(content)
+
+
+POINTS = [[-122.42, 37.78], [-122.462, 37.8962], [-122.48, 37.73]]
+SECONDS = [[60 * minutes for minutes in row] for row in TIMES]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",Alpha,Bravo,007\nAlpha,0,90,20\nBravo,60,0,30\n007,20,30,0\n",
+        "Drive times\nfrom/to;Alpha;Bravo;007\n007;0:20;30,0;-\nalpha;-;1h30;20\nBravo;1:00;-;30 min\n",
+        "Alpha,Bravo,007\nAlpha,,90,20\nBravo,60,,30\n007\n",
+        "0,90,20\n60,0,30\n20,30,0\n",
+        "from,to,minutes\nAlpha,Bravo,90\nBravo,Alpha,60\nAlpha,007,20\n007,Bravo,30\n",
+        "origin,destination,time (s)\nAlpha,Bravo,5400\nBravo,Alpha,3600\nAlpha,007,1200\n007,Bravo,1800\n",
+        "Alpha,Bravo,90\nBravo,Alpha,60\nAlpha,007,20\nBravo,007,30\n",
+        {"code": "Ok", "durations": SECONDS, "sources": [{"location": point} for point in POINTS]},
+        {
+            "durations": [row[::-1] for row in SECONDS[::-1]],
+            "sources": [{"location": p} for p in POINTS[::-1]],
+            "metadata": {},
+        },
+        {"sources_to_targets": [[{"time": time, "distance": 1} for time in row] for row in SECONDS]},
+        {"sources_to_targets": {"durations": SECONDS}, "sources": [[{"lon": x, "lat": y} for x, y in POINTS]]},
+    ],
+)
+def test_forms_of_travel(imported, content):
+    travel = imported(travel=content).survey.to_dict()["travel"]
+    order = [travel["places"].index(name) for name in ("Alpha", "Bravo", "007")]
+    assert [[travel["minutes"][i][j] for j in order] for i in order] == TIMES
+
+
+def test_mirroring_is_told_and_gaps_are_filled_only_on_request(imported):
+    legs = "from,to,minutes\nAlpha,Bravo,90\nBravo,007,30\n"
+    with pytest.raises(InputError, match=r"missing, such as Alpha to 007.*--fill paths"):
+        imported(travel=legs)
+    draft = imported(travel=legs, fill="paths", stations=None)
+    assert draft.survey.to_dict()["travel"]["minutes"][2] == [120, 30, 0] and "mirrored" in draft.warnings[0]
+    assert imported(travel=legs, fill="coordinates", speed=60, detour=1).survey.to_dict()["travel"]["minutes"][2] == [
+        8,
+        30,
+        0,
+    ]
+    assert imported(travel=legs + "Alpha,007,x\n", fill="paths").survey.to_dict()["travel"]["minutes"][2] == [
+        None,
+        30,
+        0,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",Alpha,Bravo,007\nAlpha,0,90,20\nBravo,60,0,30\n", "not square"),
+        ("from,to,km\nAlpha,Bravo,5\n", "holds travel times"),
+        ("from,to,minutes\nAlpha,Bravo,5\nAlpha,Bravo,6\n", "row 3: an earlier row"),
+        ("from,to,minutes\nAlpha,Bravo,-5\n", "row 2: .*negative"),
+        ("from,to,minutes\nAlpha,Bravo,5\nBravo,0007,5\n", "no times for '007'; did you mean '0007'"),
+        ({"durations": SECONDS[:2]}, "not square: it has 2 sources and 3 destinations"),
+        ({"durations": [[0, 1], [1, 0]]}, "2 points, but there are 3 stations"),
+        ({"code": "NoTable"}, "this reply is an error"),
+    ],
+)
+def test_faults_in_travel(imported, content, message):
+    with pytest.raises(InputError, match=rf"t\.(csv|json).*{message}"):
+        imported(travel=content)
+
+
+@needs_shared
+def test_public_routing_replies(save):
+    def minutes(name):
+        sources = save("m.csv", STATIONS), save("s.csv", SESSIONS)
+        return gpsmip.import_survey(*sources, travel=SHARED / "public/forms" / name).survey.to_dict()["travel"][
+            "minutes"
+        ]
+
+    assert minutes("mapbox_matrix_3x3.json")[0] == [0, 30.6, 21.537]
+    assert minutes("osrm_table_docs.json")[1] == [3.317, 0, 4.732]
+    with pytest.raises(InputError, match="not square"):
+        minutes("mapbox_matrix_2x3.json")
+
+
+def test_frames():
+    names = ["A", "B", "C"]
+    sessions = pd.DataFrame({"id": [1, 2], "stations": [["A", "B"], ["B", "C"]], "duration": [30, None]})
+    survey = gpsmip.import_survey(None, sessions, travel=pd.DataFrame(TIMES, names, names), base="C").survey
+    assert [(s.id, s.duration) for s in survey.sessions] == [("1", 30), ("2", 0)]
+    assert survey.to_dict()["travel"]["minutes"] == TIMES
+
+
+def test_the_command_says_what_it_understood(cli, save):
+    files = ["--stations", save("m.csv", STATIONS), "--sessions", save("s.csv", SESSIONS)]
+    code, out, _ = cli("import", *files, "--base", "Alpha", "--permanent", "007", "--day-length", "9h", "-o", "s.json")
+    assert code == 0 and all(
+        part in out for part in ("Stations: 3", "WGS 84", "Extent", "50 km/h (assumed", "540 minutes")
+    )
+    assert cli("solve", "s.json").code == 0
+    assert cli("import", *files, "-o", "m.csv").code == 2
+
+
+def test_the_template_solves_and_is_not_overwritten(cli, tmp_path):
+    assert cli("template", "t.xlsx").code == 0
+    assert cli("solve", "t.xlsx", "--json").json["cost"] == gpsmip.solve(gpsmip.example("valley")).cost
+    assert cli("template", "t.xlsx").code == 2
+    book = load_workbook(tmp_path / "t.xlsx")
+    book["Sessions"]["B3"] = "Chruch; Quarry"
+    book.save(tmp_path / "t.xlsx")
+    assert "sheet Sessions, row 3: there is no station 'Chruch'; did you mean 'Church'" in cli("solve", "t.xlsx").err
+
+
+def test_a_workbook_can_express_every_rule(tmp_path):
+    def essence(survey):
+        data = survey.to_dict()
+        return data | {"different_days": sorted(map(sorted, data.get("different_days", [])))}
+
+    surveys = [gpsmip.Survey.from_dict(random_surveys.field_survey(seed)) for seed in range(40)]
+    for survey in [*surveys, gpsmip.example("valley"), gpsmip.example("malta"), gpsmip.generate(5)]:
+        gpsmip.save(survey, tmp_path / "s.xlsx")
+        assert essence(gpsmip.read(tmp_path / "s.xlsx")) == essence(survey)
+
+
+PAPER_TABLE = """Working day,Session,Receiver 1,Receiver 2,Cost
+1,,Base,Base,
+,A,2,3,30
+,B,2,4,21
+,C,1,4,15
+,,Base,Base,30
+2,,Base,Base,
+,A,2,1,30
+,B,3,4,77
+,C,4,5,21
+,D,6,5,21
+,E,6,3,22
+,,Base,Base,30
+"""
+
+
+def test_a_schedule_as_the_paper_writes_it(cli, save):
+    schedule = save("p.csv", PAPER_TABLE)
+    assert cli("check", INSTANCES / "fundy.json", schedule, "--json").json["cost"] == 297
+    assert cli("solve", INSTANCES / "fundy.json", "--initial", schedule, "--json").json["saving"] == 1
+    assert (
+        "row 3: no session has the stations"
+        in cli("check", INSTANCES / "fundy.json", save("q.csv", PAPER_TABLE.replace("2,3", "2,6"))).err
+    )
+
+
+def test_a_schedule_may_show_an_idle_receiver_where_it_waits(save):
+    survey, plan = gpsmip.example("malta"), gpsmip.read_plan(INSTANCES / "plans/malta.table11.json")
+    lines = ["Day,Session,R1,R2,R3"]
+    for day in plan.days:
+        at = dict.fromkeys(["R1", "R2", "R3"], "")
+        for number, visit in enumerate(day.sessions, 1):
+            at |= visit.receivers
+            lines.append(",".join([str(day.day), str(number), *at.values()]))
+    assert gpsmip.read_plan(save("p.csv", "\n".join(lines)), survey) == plan
+
+
+def test_the_plans_frame_reads_back(save):
+    result = gpsmip.solve(survey := gpsmip.example("fundy"))
+    assert (
+        gpsmip.check(survey, gpsmip.read_plan(save("p.csv", result.plan.to_frame().to_csv(index=False)), survey)).cost
+        == 296
+    )
+
+
+def test_the_schema(cli):
+    schema = cli("schema").json
+    validator = jsonschema.Draft202012Validator(schema)
+    validator.check_schema(schema)
+    assert (
+        schema["properties"].keys() == json.loads((ROOT / "docs/survey.schema.json").read_text())["properties"].keys()
+    )
+    for file in [*INSTANCES.glob("*.json"), *INSTANCES.glob("small/*.json")]:
+        validator.validate(json.loads(file.read_text()))
+    good = gpsmip.example("fundy").to_dict()
+    assert not any(
+        validator.is_valid(good | bad) for bad in ({"recievers": 2}, {"move_penalty": -1}, {"sessions": [{}]})
+    )
+    assert gpsmip.Survey.from_dict(good | {"$schema": "survey.schema.json"}) == gpsmip.example("fundy")
