@@ -57,6 +57,7 @@ class Run:
         self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
         self.bound: int | None = None  # NEVER once no plan can exist
         self.hint: Schedule = ()  # an order to start from, which may break rules
+        self.overtime = 0.0  # seconds past the limit that finding a first plan may take
         self.cancelled = False
         self.timed_out = False
         self.reason: str | None = None  # why no plan exists
@@ -99,7 +100,7 @@ class Run:
     def should_stop(self) -> bool:
         if self.cancelled or self.settled:
             return True
-        self.timed_out = self.timed_out or self.clock.left() <= 0
+        self.timed_out = self.timed_out or self.clock.left() + self.overtime * (self.cost == NEVER) <= 0
         return self.timed_out
 
     def tick(self) -> None:

@@ -16,6 +16,9 @@ class Chain(Protocol):
 
     def step(self, iterations: int, temperature: float) -> None: ...
 
+    def begin(self, stage: int) -> None:
+        """Called as each of the 400 temperatures begins."""
+
     def current(self) -> int | None:
         """The cost of the plan that the chain stands on; None if that breaks a rule."""
 
@@ -50,6 +53,7 @@ def cool(
         temperature = hot * (cold / hot) ** (stage / (_STAGES - 1))
         iterations, seconds = effort.share((stage + 1) / _STAGES)
         before = done
+        chain.begin(stage)
         while done + 1 <= iterations and (now := run.clock.elapsed()) - started < seconds:
             report(chain, run)
             run.tick()

@@ -18,7 +18,7 @@ NEXT, PREVIOUS, DAY, END, LATE_BEFORE, START, LATE_AFTER = range(7)
 KIND, SIZE, BUSY, COST, LATE, BROKEN, TRUE_COST, TRUE_LATE, TRUE_BROKEN, TOUCHED = range(10)
 # Days.tally. TOP is above every day in use.
 TOTAL_COST, TOTAL_LATE, TOTAL_BROKEN, USED, TOP, BEST_COST, CHANGED, LOGGED, ITERATION, VALID = range(10)
-PER_MINUTE, PER_RULE = range(2)
+PER_MINUTE, PER_RULE, MOST_PER_MINUTE = range(3)
 
 Figures = tuple[int, int, int]  # cost, lateness, rules broken
 

@@ -14,6 +14,7 @@ from gpsmip.solvers.anneal.days import Days, Guide
 from gpsmip.solvers.anneal.strings import anneal_days
 
 _NEIGHBOURS = 50
+_SQUEEZES, _SPELL = (30, 100), 45  # in stages of the cooling
 
 
 def make_guide(problem: Problem, changes: Changes) -> Guide:
@@ -63,6 +64,17 @@ class DaysChain:
             self.days.weight[field.PER_MINUTE] = (self.guide.cost.max() + 2) / (self.guide.minutes.max() + 1)
         jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, temperature * self.scale)
 
+    def begin(self, stage: int) -> None:
+        """Small moves seldom empty one of many full days. So while the chain is hot, it is
+        made to do with a day fewer for a spell, at a steady price for the lateness that this causes."""
+        used, weight = int(self.days.tally[field.USED]), self.days.weight
+        if stage in _SQUEEZES and self.guide.timed and used > max(8, self.guide.min_days):
+            self.guide = self.guide._replace(max_days=used - 1)
+            weight[field.MOST_PER_MINUTE] = weight[field.PER_MINUTE]
+        elif stage - _SPELL in _SQUEEZES:
+            self.guide = self.guide._replace(max_days=len(self.days.day))
+            weight[field.MOST_PER_MINUTE] = 10 * self.guide.dear
+
     def current(self) -> int | None:
         valid = field.is_valid(self.days) and not self._trial
         return int(self.days.tally[field.TOTAL_COST]) - self.guide.day_cost if valid else None
@@ -98,7 +110,7 @@ def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
         node=node,
         day=ints(slots, 10),
         tally=ints(10),
-        weight=np.full(2, guide.dear),
+        weight=np.array([1, 1, 10]) * guide.dear,
         kind_used=ints(len(guide.capacity)),
         changed=ints(slots),
         log=ints(count + 2 * slots),

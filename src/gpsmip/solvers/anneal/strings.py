@@ -13,6 +13,7 @@ from gpsmip.solvers.anneal.days import (
     ITERATION,
     KIND,
     LATE,
+    MOST_PER_MINUTE,
     NEXT,
     PER_MINUTE,
     PER_RULE,
@@ -58,6 +59,8 @@ def anneal_days(guide: Guide, placer: Placer, days: Days, loose: Ints, steps: in
             for day in range(days.tally[TOP]):
                 touch(days, day)
                 refresh(guide, days, day)
+        elif days.tally[USED] > guide.max_days:
+            allowance, count = math.inf, _empty_lightest_day(guide, days, loose)
         else:
             count = _remove_strings(guide, days, loose)
             if len(guide.capacity) > 1 and below(days.dice, 8) == 0:
@@ -69,6 +72,21 @@ def anneal_days(guide: Guide, placer: Placer, days: Days, loose: Ints, steps: in
             reinsert(guide, days, loose[0, number], blink)
         settle(guide, placer, days, short, allowance)
         _adapt_weights(guide, days)
+
+
+@inline_kernel
+def _empty_lightest_day(guide: Guide, days: Days, loose: Ints) -> int:
+    lightest = NONE
+    for day in range(days.tally[TOP]):
+        if days.day[day, SIZE] and (lightest == NONE or days.day[day, BUSY] < days.day[lightest, BUSY]):
+            lightest = day
+    touch(days, lightest)
+    count = days.day[lightest, SIZE]
+    for number in range(count):
+        loose[0, number] = days.node[len(guide.near) + lightest, NEXT]
+        unlink(days, loose[0, number])
+    refresh(guide, days, lightest)
+    return count
 
 
 @kernel
@@ -220,7 +238,7 @@ def _adapt_weights(guide: Guide, days: Days) -> None:
         factor = 1.05 if days.tally[VALID] < 0.5 * _PERIOD else 0.97
         if days.tally[VALID] == 0:  # a small survey has few periods in which to find the right weight
             factor = 1.5 if days.tally[BEST_COST] == NEVER else factor + 50 / len(guide.near) ** 2
-        days.weight[PER_MINUTE] = min(max(days.weight[PER_MINUTE] * factor, 1e-9), 10 * guide.dear)
+        days.weight[PER_MINUTE] = min(max(days.weight[PER_MINUTE] * factor, 1e-9), days.weight[MOST_PER_MINUTE])
         factor = 1.2 if days.tally[TOTAL_BROKEN] else 0.9
         days.weight[PER_RULE] = min(max(days.weight[PER_RULE] * factor, guide.dear), 100 * guide.dear)
         days.tally[VALID] = 0

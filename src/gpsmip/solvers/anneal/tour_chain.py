@@ -54,6 +54,9 @@ class TourChain:
     def step(self, iterations: int, temperature: float) -> None:
         jit.call(anneal_tour, self._tour, iterations, temperature * self._ground.scale)
 
+    def begin(self, stage: int) -> None:
+        pass
+
     def current(self) -> int | None:
         return None if self._price(self._tour.state[0, :-1]) is None else int(self._tour.tally[COST])
 
