@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from gpsmip.model.plan import Plan
     from gpsmip.model.result import Progress, Result
     from gpsmip.model.survey import Survey
+    from gpsmip.report.outputs import plot_map, plot_timeline, plot_trace, report
     from gpsmip.solve import solve
 
 _HOMES = {
@@ -36,6 +37,7 @@ _HOMES = {
     "model.plan": ["Plan"],
     "model.result": ["Progress", "Result"],
     "model.survey": ["Survey"],
+    "report.outputs": ["plot_map", "plot_timeline", "plot_trace", "report"],
     "solve": ["solve"],
 }
 
@@ -55,8 +57,12 @@ __all__ = [
     "export",
     "generate",
     "import_survey",
+    "plot_map",
+    "plot_timeline",
+    "plot_trace",
     "read",
     "read_plan",
+    "report",
     "save",
     "solve",
 ]

@@ -11,10 +11,10 @@ from gpsmip import jit
 from gpsmip.graph.arrays import NEVER
 from gpsmip.graph.plans import plan_of, prepare, schedule_of
 from gpsmip.graph.problem import Problem, make_problem
-from gpsmip.model.check import Verdict, as_plan, as_survey, judge
+from gpsmip.model.check import Verdict, as_plan, as_survey, judge, judge_initial
 from gpsmip.model.errors import Contradiction, InternalError, listed
 from gpsmip.model.overrides import overridden, read_overrides
-from gpsmip.model.plan import Day, Plan
+from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import to_milli
 from gpsmip.model.result import Progress, Result, StoppedBy
 from gpsmip.model.survey import Survey
@@ -23,7 +23,8 @@ from gpsmip.solvers import SOLVERS, require_support
 from gpsmip.solvers.obstacles import obstacle
 from gpsmip.solvers.run import Clock, Moment, Run, Stopped
 
-_GRACE = 0.7  # seconds for a solver to notice a stop; after that it is left to end by itself
+_OVERTIME = 0.9  # loading kernels can take all of a short limit, and a late plan is better than none
+_GRACE = 0.5  # seconds for a solver to notice a stop; after that it is left to end by itself
 _searches: "WeakKeyDictionary[threading.Thread, Run]" = WeakKeyDictionary()
 
 
@@ -106,6 +107,7 @@ class Job:
         started: float | None = None,
     ) -> None:
         self.run = Run(Clock(options.seconds, started), options.settings())
+        self.run.overtime = min(_OVERTIME, 2 * options.seconds)
         self.survey, self.options, self.overrides = overridden(survey, overrides), options, overrides
         self.initial = None if initial is None else self._judge_initial(initial)
         self.problem: Problem | None = None
@@ -126,9 +128,7 @@ class Job:
         return result
 
     def _judge_initial(self, plan: Plan) -> Verdict:
-        left_out = {s.id for s in self.survey.sessions} - {s.id for s in self.survey._pending}
-        days = (Day(day.day, tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
-        verdict = judge(self.survey, Plan(tuple(days), self.overrides))
+        verdict = judge_initial(self.survey, plan, self.overrides)
         if not verdict.valid:
             faults = "; ".join(verdict.violations[:3]) + "; ..." * (len(verdict.violations) > 3)
             self.run.warnings.append(f"the initial plan is not valid, so only its order is used: {faults}")
@@ -171,7 +171,7 @@ class Job:
         _searches[thread := threading.Thread(target=guarded, daemon=True)] = run
         try:
             thread.start()
-            while not ended.wait(0.1) and not (run.should_stop() and run.bound != NEVER) and run.clock.left() > 0:
+            while not ended.wait(0.1) and (run.clock.left() > 0 if run.bound == NEVER else not run.should_stop()):
                 if progress:
                     now = Moment(run.clock.elapsed(), run.cost, run.bound, None, None)
                     progress(replace(self._progress(now), compiling=jit.is_compiling()))
@@ -235,5 +235,6 @@ class Job:
             reason=(run.reason or "no plan can keep all the rules together") if proved == NEVER else None,
             initial_cost=None if self.initial is None or not self.initial.valid else self.initial.cost,
             warnings=tuple(run.warnings),
+            fingerprint=self.survey._fingerprint,
             trace=tuple(map(self._progress, list(run.trace))),
         )

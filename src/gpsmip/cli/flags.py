@@ -34,6 +34,35 @@ def formulation(*more: str) -> Decorator:
     )
 
 
+def outputs(*, required: bool) -> Decorator:
+    kinds = ".json, .html, .xlsx, .csv, .pdf, .png, .svg, .geojson, .kml, .gpx, .ics or .txt"
+    return group(
+        click.option(
+            "-o",
+            "--output",
+            "outputs",
+            type=FILE,
+            multiple=True,
+            required=required,
+            metavar="FILE",
+            help=f"Write {kinds}; repeatable.",
+        ),
+        click.option("--start-date", metavar="YYYY-MM-DD", help="The date of day 1."),
+        click.option("--workdays", metavar="DAYS", help="Such as mon-fri.  [default: every day]"),
+        click.option("--crew", metavar="NAME", help="Write only this receiver's sheets, routes and calendar."),
+    )
+
+
+def stations(*, required: bool) -> Decorator:
+    return click.option(
+        "--stations",
+        type=FILE,
+        required=required,
+        metavar="FILE",
+        help="CSV or other text, XLSX, GPX, KML, KMZ or GeoJSON.",
+    )
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 search = group(

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @click.command("import")
-@click.option("--stations", type=flags.FILE, metavar="FILE", help="CSV or other text, XLSX, GPX, KML, KMZ or GeoJSON.")
+@flags.stations(required=False)
 @click.option(
     "--sessions", type=flags.FILE, metavar="FILE", required=True, help="A row for each session, occupation or baseline."
 )

@@ -22,9 +22,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @flags.formulation()
 @flags.search
 @click.option("--initial", type=flags.FILE, metavar="PLAN", help="Start from this plan, and print the saving.")
-@click.option(
-    "-o", "--output", "outputs", type=flags.FILE, multiple=True, metavar="FILE", help="Write the plan; repeatable."
-)
+@flags.outputs(required=False)
 @flags.as_json
 @flags.quiet
 @click.option("--receivers", type=int, metavar="N", help="What if there were N receivers?")
@@ -54,18 +52,18 @@ def command(
     from gpsmip.io.reading import read, read_plan
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
-    from gpsmip.report.outputs import require_known, write_result
+    from gpsmip.report.outputs import Outputs
     from gpsmip.report.text import result_text
     from gpsmip.solve import Job
 
     overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})
+    style = {key: values.pop(key) for key in ("start_date", "workdays", "crew")}
     options = Options.checked(**values)
-    for path in outputs:
-        require_known(path)
     for path in filter(None, [*outputs, trace]):
         require_writable(path, [survey_file, initial])
     survey = read(survey_file, on_warning=warn)
     changed = overridden(survey, overrides)
+    files = Outputs(changed, list(outputs), **style)
     job = Job(survey, options, overrides, read_plan(initial, changed, on_warning=warn) if initial else None, started)
     with progress_line(quiet) as progress:
         result = job.result(progress)
@@ -74,9 +72,9 @@ def command(
     if as_json:
         say_json(result.to_dict())
     else:
-        say(result_text(survey, result))
-    for path in outputs:
-        write_result(survey, result, path)
+        say(result_text(changed, result))
+    for path in files.write(changed, result):
+        warn(f"{path} was not written, since there is no plan")
     if trace:
         write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n"))
     return _EXITS[result.status]

@@ -10,6 +10,7 @@ from gpsmip.io.tsplib import parse_tsplib
 from gpsmip.model.check import as_survey
 from gpsmip.model.errors import InputError, within
 from gpsmip.model.plan import Plan
+from gpsmip.model.result import Result
 from gpsmip.model.survey import Survey
 
 SURVEY_SUFFIXES = (".json", ".xlsx", ".atsp", ".tsp")
@@ -54,6 +55,15 @@ def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn 
     plan = parse_schedule(open_table(file, "schedule", notes), as_survey(survey), notes)
     _pass_on(notes, on_warning)
     return plan
+
+
+def read_result(path: Path, survey: Survey, on_warning: Warn) -> Result:
+    """A plan with the bound that its file claims. A schedule claims none."""
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        return Result._unchecked(read_plan(path, survey, on_warning=on_warning), {})
+    with within(path):
+        data = parse_json(read_bytes(path))
+        return Result._unchecked(Plan.from_dict(data), data)
 
 
 def _pass_on(notes: Notes, on_warning: Warn | None) -> None:

@@ -81,6 +81,13 @@ def judge(survey: Survey, plan: Plan) -> Verdict:
     return Verdict(cost, violations, Plan(tuple(days), plan.overrides))
 
 
+def judge_initial(survey: Survey, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:
+    """Judge an earlier plan by today's survey, without the sessions that no longer need observing."""
+    left_out = {s.id for s in survey.sessions} - {s.id for s in survey._pending}
+    days = (Day(day.day, tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
+    return judge(survey, Plan(tuple(days), overrides or {}))
+
+
 def _can_price(survey: Survey, sessions: Mapping[str, Session], day: Day) -> bool:
     places = survey._legs.index
     return all(v.id in sessions and all(s in places for s in v.receivers.values()) for v in day.sessions)

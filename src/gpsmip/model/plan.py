@@ -114,3 +114,4 @@ class _PlanFile(Record):
     initial_cost: Any = None
     saving: Any = None
     warnings: Any = None
+    fingerprint: Any = None

@@ -1,7 +1,8 @@
 """What a solve found, what it proved, and why it stopped."""
 
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import from_milli, to_milli
@@ -55,7 +56,18 @@ class Result:
     reason: str | None = None
     initial_cost: float | None = None
     warnings: tuple[str, ...] = ()
+    fingerprint: str | None = field(default=None, repr=False)  # of the survey that the bound is for
     trace: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def _unchecked(cls, plan: Plan, claims: Mapping[str, Any]) -> "Result":
+        """A plan with what its file claims for it, as far as that is well formed. It has yet to be priced."""
+        figures = {key: claims.get(key) for key in ("bound", "initial_cost", "seconds")}
+        sound = {key: value for key, value in figures.items() if type(value) in (int, float) and 0 <= value < 1e30}  # type: ignore[operator]
+        stopped_by: Any = next((why for why in get_args(StoppedBy) if why == claims.get("stopped_by")), "finished")
+        named = {"solver": str(claims.get("solver", "none")), "fingerprint": str(claims.get("fingerprint"))}
+        fields_: dict[str, Any] = {"seconds": 0} | sound | named
+        return cls(status="feasible", stopped_by=stopped_by, plan=plan, **fields_)
 
     @property
     def gap(self) -> float | None:
@@ -72,7 +84,7 @@ class Result:
         """The contents of a plan file."""
         always = ("status", "cost", "bound", "gap", "solver", "stopped_by", "seconds")
         data = {"format": FORMAT} | {key: getattr(self, key) for key in always}
-        for key in ("reason", "initial_cost", "saving"):
+        for key in ("reason", "initial_cost", "saving", "fingerprint"):
             if (value := getattr(self, key)) is not None:
                 data[key] = value
         if self.warnings:

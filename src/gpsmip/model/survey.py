@@ -1,5 +1,6 @@
 """The survey: what must be observed, with what, and under which rules."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
@@ -170,6 +171,17 @@ class Survey(Record):
         by_name = {station.name: station for station in self.stations}
         unique = dict.fromkeys(names + ([self.base] if self.base else []))
         return tuple(by_name.get(name) or Position(name=name) for name in unique)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """A digest of all that a proof depends on, in a form that later formats' defaults will not disturb."""
+        matrices = {"travel": {"minutes", "cost"}}
+        rules = self.model_dump_json(exclude={"name": True, "format": True, **matrices}, exclude_defaults=True)
+        digest = hashlib.sha256(rules.encode())
+        for matrix in filter(None, (self.travel.minutes, self.travel.cost)):
+            digest.update(matrix.milli.astype("<i8", copy=False).data)
+            digest.update(matrix.allowed.data)
+        return digest.hexdigest()[:16]
 
     @cached_property
     def _legs(self) -> Legs:

@@ -1,19 +1,147 @@
-"""Write a result, in the format that the file's extension names."""
+"""Write a result in the format that a file's extension names, or draw it."""
 
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from gpsmip.io.files import write_file
+from gpsmip.io.files import PathLike, as_path, require_writable, write_file
 from gpsmip.io.json_text import format_json
-from gpsmip.model.errors import InputError
+from gpsmip.io.names import Names
+from gpsmip.model.check import as_plan, as_survey, judge
+from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, within
+from gpsmip.model.overrides import overridden
+from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result
 from gpsmip.model.survey import Survey
+from gpsmip.report import figures, geo, ics, page, spreadsheets
+from gpsmip.report.briefing import Briefing
+from gpsmip.report.dates import Dates
 from gpsmip.report.text import result_text
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def require_known(path: Path) -> None:
-    if path.suffix.lower() not in (".json", ".txt"):
-        raise InputError(f"{path}: cannot write that kind of file; end the name in .json or .txt")
+Outcome = Result | Plan | Mapping[str, Any]
 
 
-def write_result(survey: Survey, result: Result, path: Path) -> None:
-    write_file(path, format_json(result.to_dict()) if path.suffix.lower() == ".json" else result_text(survey, result))
+@dataclass(frozen=True)
+class _Format:
+    write: Callable[[Briefing], str | bytes]
+    needs_plan: bool = True
+    needs_degrees: bool = False
+    needs_dates: bool = False
+
+
+FORMATS = {
+    ".json": _Format(lambda briefing: format_json(briefing.result.to_dict()), needs_plan=False),
+    ".txt": _Format(lambda briefing: result_text(briefing.survey, briefing.result), needs_plan=False),
+    ".html": _Format(page.format_page, needs_plan=False),
+    ".xlsx": _Format(spreadsheets.format_plan_workbook),
+    ".csv": _Format(spreadsheets.format_schedule),
+    ".svg": _Format(lambda briefing: figures.format_picture(briefing, "svg")),
+    ".png": _Format(lambda briefing: figures.format_picture(briefing, "png")),
+    ".pdf": _Format(lambda briefing: figures.format_picture(briefing, "pdf")),
+    ".geojson": _Format(geo.format_geojson, needs_degrees=True),
+    ".kml": _Format(geo.format_kml, needs_degrees=True),
+    ".gpx": _Format(geo.format_gpx, needs_degrees=True),
+    ".ics": _Format(ics.format_calendar, needs_dates=True),
+}
+
+
+class Outputs:
+    """Files to be written. Whatever could refuse one is checked here, before any solving."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        paths: list[Path],
+        start_date: dt.date | str | None,
+        workdays: str | None,
+        crew: str | None,
+    ) -> None:
+        self.paths, self.dates = paths, Dates.parse(start_date, workdays)
+        with within("--crew"):
+            self.crew = None if crew is None else Names((r.name for r in survey._fleet), "receiver").require(str(crew))
+        for path in paths:
+            with within(path):
+                if (kind := FORMATS.get(path.suffix.lower())) is None:
+                    raise InputError(f"cannot write that kind of file; end the name in one of {', '.join(FORMATS)}")
+                if kind.needs_dates and self.dates is None:
+                    raise InputError("a calendar needs the date of day 1; give --start-date, such as 2027-03-15")
+                lacking = [place.name for place in survey._places if place.lat is None]
+                if kind.needs_degrees and lacking not in ([], [survey.base]):
+                    raise UnsupportedError(
+                        f"this format needs latitude and longitude, which {listed(lacking, 4)} lack; "
+                        "give them, or import the grid with --crs"
+                    )
+            require_writable(path)
+
+    def write(self, survey: Survey, result: Result) -> list[Path]:
+        """Return the files that were left alone because there is no plan to put in them."""
+        briefing = Briefing(survey, result, self.dates, self.crew)
+        skipped = [path for path in self.paths if result.plan is None and FORMATS[path.suffix.lower()].needs_plan]
+        for path in self.paths:
+            if path not in skipped:
+                write_file(path, FORMATS[path.suffix.lower()].write(briefing))
+        return skipped
+
+
+def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
+    """The survey with the plan's overrides, and the plan priced afresh. A proof is repeated only if
+    it was made for this very survey, and a plan is optimal only if it meets that bound."""
+    result = (
+        outcome
+        if isinstance(outcome, Result)
+        else Result._unchecked(as_plan(outcome), outcome if isinstance(outcome, Mapping) else {})
+    )
+    if result.plan is None:
+        return as_survey(survey), result
+    survey = overridden(as_survey(survey), result.plan.overrides)
+    verdict = judge(survey, result.plan)
+    if not verdict.valid:
+        raise InputError("\n".join(f"the plan is not valid: {fault}" for fault in verdict.violations[:10]))
+    if result.fingerprint != survey._fingerprint or (result.bound or 0) > (verdict.cost or 0):
+        result = replace(result, bound=None, initial_cost=None)
+    status = "optimal" if result.bound == verdict.cost else "feasible"
+    return survey, replace(result, plan=verdict.plan, cost=verdict.cost, status=status)  # type: ignore[arg-type]
+
+
+def report(
+    survey: Survey,
+    plan: Outcome,
+    path: PathLike,
+    *,
+    start_date: dt.date | str | None = None,
+    workdays: str | None = None,
+    crew: str | None = None,
+) -> None:
+    """Write a plan, or better a `Result`, in the format that the path's extension names (docs/reports.md)."""
+    survey, result = vouched(survey, plan)
+    if Outputs(survey, [as_path(path)], start_date, workdays, crew).write(survey, result):
+        raise InputError(f"{path}: there is no plan to write; the status is {result.status}")
+
+
+def _briefing(survey: Survey, plan: Outcome, day: int | None) -> Briefing:
+    briefing = Briefing(*vouched(survey, plan))
+    if briefing.result.plan is None:
+        raise InputError(f"there is no plan to draw; the status is {briefing.result.status}")
+    if day is not None and day not in briefing.crew_days:
+        raise InputError(f"day: the plan has no day {shown(day)}; its days are {listed(briefing.crew_days)}")
+    return briefing
+
+
+def plot_map(survey: Survey, plan: Outcome, day: int | None = None) -> "Figure":
+    """Stations, baselines and each crew's route, for one day or for all."""
+    return figures.plan_figure(_briefing(survey, plan, day), day, timeline=False)
+
+
+def plot_timeline(survey: Survey, plan: Outcome, day: int | None = None) -> "Figure":
+    """A row for each day and receiver: travelling, waiting, observing, idle."""
+    return figures.plan_figure(_briefing(survey, plan, day), day, map_=False)
+
+
+def plot_trace(result: Result) -> "Figure":
+    """The cost and the bound in the course of a search: by iteration for a heuristic, otherwise by time."""
+    return figures.trace_figure(result)

@@ -6,7 +6,6 @@ from typing import Any
 
 from gpsmip.model.check import Verdict
 from gpsmip.model.errors import counted
-from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result
 from gpsmip.model.survey import Survey
@@ -34,9 +33,10 @@ def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list
 
 
 def result_text(survey: Survey, result: Result) -> str:
+    """The survey has the plan's overrides applied."""
     lines = [printable(survey.name), ""] if survey.name else []
     if result.plan is not None and result.plan.days:
-        lines += [*_plan_table(overridden(survey, result.plan.overrides), result.plan), ""]
+        lines += [*_plan_table(survey, result.plan), ""]
     lines += filter(None, [printable(headline(result)), saving(result)])
     figures = [f"status {result.status}"]
     figures += [f"bound {result.bound}"] * (result.bound is not None)

@@ -1,7 +1,10 @@
 """What every kind of report says about a result."""
 
-from gpsmip.model.errors import counted
+from gpsmip.model.errors import counted, listed
+from gpsmip.model.quantities import DAY, MILLI, format_clock, parse_clock
 from gpsmip.model.result import Result
+from gpsmip.model.survey import Station, Survey
+from gpsmip.report.briefing import Stop
 
 _STOPS = {"finished": "", "time_limit": " when time ran out", "interrupt": " when it was interrupted"}
 
@@ -31,3 +34,57 @@ def saving(result: Result) -> str | None:
         return None
     share = percent(result.saving / result.initial_cost if result.initial_cost else 0)
     return f"Saving over the initial plan ({result.initial_cost}): {result.saving} ({share})."
+
+
+def cost_unit(survey: Survey) -> str:
+    is_time = survey.travel.cost is None and not survey.move_penalty and not survey._calendar.cost
+    return " (minutes)" if is_time else ""
+
+
+def small_print(survey: Survey, result: Result) -> list[str]:
+    """What the cost counts, and what the plan rests on."""
+    legs = "minutes" if survey.travel.cost is None else "cost"
+    parts = [f"the {legs} of " + ("every leg" if survey.objective == "sum" else "the longest leg of each change")]
+    parts += [f"{survey.move_penalty} for each leg"] * bool(survey.move_penalty)
+    parts += [f"{survey._calendar.cost} for each day after the first"] * bool(survey._calendar.cost)
+    lines = [f"The cost counts {listed(parts)}. Crews move only between sessions, and travel times are taken as given."]
+    if survey._pending and not any(session.duration for session in survey._pending):
+        lines.append("The sessions have no durations, so the clock times count travel alone.")
+    if result.plan and any(parse_clock(day.end) >= DAY for day in result.plan.days):
+        lines.append("Clock times go on past midnight: 26:00 is two the next morning.")
+    if result.plan and (overrides := result.plan.overrides):
+        told = (f"{key.replace('_', ' ')} {listed(v) if isinstance(v, list) else v}" for key, v in overrides.items())
+        lines.append(f"Planned with these changes to the survey: {'; '.join(told)}.")
+    return [*lines, *(f"Warning: {warning}." for warning in result.warnings)]
+
+
+def leaving(stop: Stop) -> str:
+    return format_clock(stop.leave) if stop.leave is not None else "stay" if stop.origin else "from home"
+
+
+def stop_in_words(stop: Stop) -> str:
+    way = f"At {stop.place}" if stop.leave is None else f"Leave at {format_clock(stop.leave)} for {stop.place}"
+    if stop.session is None:
+        return f"{way}; back at {format_clock(stop.arrive)}."
+    return f"{way}; observe {stop.session} from {format_clock(stop.start)} to {format_clock(stop.end)}."
+
+
+def coordinates(station: Station) -> str | None:
+    if station.lat is not None:
+        return f"{station.lat:.6f}, {station.lon:.6f}"
+    return None if station.x is None else f"x {station.x:.1f}, y {station.y:.1f}"
+
+
+def map_link(station: Station) -> str:
+    """A web address, since iPhones do not open geo: links. Phones hand it to their map app."""
+    lon = ((station.lon or 0) + 180) % 360 - 180
+    return f"https://www.google.com/maps/search/?api=1&query={station.lat:.6f},{lon:.6f}"
+
+
+def hour_marks(start: int, end: int, most: int) -> list[int]:
+    """Round clock times for an axis."""
+    needed = (end - start) / most / MILLI
+    minutes = next(
+        (m for m in (5, 10, 15, 30, 60, 120, 180, 240, 360, 720) if m >= needed), 1440 * (int(needed) // 1440 + 1)
+    )
+    return list(range(-(-start // (minutes * MILLI)) * minutes * MILLI, end + 1, minutes * MILLI))

@@ -153,9 +153,8 @@ class _Reader:
             for label in draft.values.pop("apart", ()):
                 groups.setdefault(label, []).append(name)
             with self.table.place(draft.row), explained(Session, {}):
-                sessions.append(
-                    Session(id=name, **{"stations": draft.stations, "baselines": draft.baselines} | draft.values)
-                )
+                draft.values |= {"id": name, "stations": draft.stations, "baselines": draft.baselines}
+                sessions.append(Session(**draft.values))
         self._tell(sessions, "baseline" if self.ends else "occupation" if occupations else "session")
         return SessionList(sessions, list(groups.values()))
 
@@ -172,7 +171,7 @@ class _Reader:
             return names
 
     def _ids(self, occupations: bool) -> list[str]:
-        """A blank id continues the session above where rows are occupations. Ids that each day uses afresh get the day."""
+        """A blank id continues an occupation's session. Ids that each day uses afresh get the day before them."""
         ids, dates, given = list[str](), list[str](), {row.at(self.column["id"]) for row in self.rows}
         for number, row in enumerate(self.rows, 1):
             made_up = f"S{number}" if f"S{number}" not in given else f"row {row.number}"

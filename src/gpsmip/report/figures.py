@@ -1,0 +1,262 @@
+"""Matplotlib figures: the map, the timeline, and the course of a search. None touches pyplot's state."""
+
+import io
+import math
+import textwrap
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from gpsmip.model.quantities import MILLI, format_clock
+from gpsmip.model.result import Result
+from gpsmip.report.briefing import ACTIVITY_COLOURS, CREW_DASHES, Briefing
+from gpsmip.report.scene import FONT, Atlas, Scene, text_width
+from gpsmip.report.text import printable
+from gpsmip.report.words import headline, hour_marks, saving
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PIXEL = 1 / 96  # inches
+_WIDTH, _MAP_HEIGHT, _SIDE = 760, 520, 20
+_MARKERS = {
+    "base": ("s", 46, "black"),
+    "permanent": ("^", 50, "black"),
+    "station": ("o", 26, "white"),
+    "other": ("o", 7, "0.7"),
+}
+
+
+class _Page:
+    """A figure filled from the top, in pixels. Users' text is never read as mathematics."""
+
+    def __init__(self, briefing: Briefing, days: list[int], atlas: Atlas | None, timeline: bool) -> None:
+        from matplotlib.figure import Figure
+
+        self.briefing, self.days = briefing, days
+        rows = sum(len(briefing.crew_days[day]) + 0.8 for day in days)
+        self.row_height = min(20.0, 12_000 / max(1.0, rows))
+        one_day = len(days) == 1 < len(briefing.plan.days)
+        lines = [] if one_day else list(filter(None, [headline(briefing.result), saving(briefing.result)]))
+        lines = [part for line in lines for part in textwrap.wrap(line, 110)]
+        self.legend_rows = math.ceil((len(briefing.survey._fleet) + 3) / 6)
+        self.height = 56 + 18 * len(lines) + (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
+        self.height += round(rows * self.row_height + 80) * timeline
+        self.figure, self.top = Figure(((_WIDTH + 2 * _SIDE) * _PIXEL, self.height * _PIXEL), dpi=144), 14.0
+        self._line(briefing.title + (f": {briefing.day_title(days[0])}" if one_day else ""), 30, size=14, weight="bold")
+        for line in lines:
+            self._line(line, 18, size=9)
+        if atlas:
+            self._map(atlas.scene(days[0] if one_day else None, _WIDTH, _MAP_HEIGHT))
+        if timeline:
+            self._timeline(rows)
+
+    def _line(self, text: str, height: int, **style: Any) -> None:
+        x, y = _SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height
+        self.figure.text(x, y, printable(text), va="top", parse_math=False, **style)
+        self.top += height
+
+    def _axes(self, height: float, indent: float = 0) -> Any:
+        self.top += height
+        full = _WIDTH + 2 * _SIDE
+        return self.figure.add_axes(
+            ((_SIDE + indent) / full, 1 - self.top / self.height, (_WIDTH - indent) / full, height / self.height)
+        )
+
+    def _legend(self, handles: list[Any], names: list[str], rows: int) -> None:
+        corner = (_SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height)
+        legend = self.figure.legend(
+            handles,
+            ["-"] * len(names),
+            loc="upper left",
+            bbox_to_anchor=corner,
+            ncols=6,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0,
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=printable(name), parse_math=False)
+        self.top += 20 * rows + 8
+
+    def _map(self, scene: Scene) -> None:
+        from matplotlib.collections import LineCollection, PolyCollection
+        from matplotlib.lines import Line2D
+
+        axes = self._axes(scene.height)
+        axes.set(xlim=(0, scene.width), ylim=(scene.height, 0), xticks=[], yticks=[])
+        axes.spines[:].set_color("0.75")
+        axes.add_collection(LineCollection(scene.baselines, colors="0.86", linewidths=3, zorder=1))
+        handles, names = [], []
+        for number, receiver in enumerate(self.briefing.survey._fleet):
+            colour, dashes = self.briefing.colours[number], CREW_DASHES[number % len(CREW_DASHES)]
+            style: Any = (0, [dash / 1.6 for dash in dashes]) if dashes else "solid"
+            if legs := [leg for leg in scene.legs if leg.crew == number]:
+                widths = [0.6 if leg.commute else 1.4 for leg in legs]
+                axes.add_collection(
+                    LineCollection(
+                        [leg[1:3] for leg in legs], colors=colour, linewidths=widths, linestyles=[style], zorder=2
+                    )
+                )
+                axes.add_collection(
+                    PolyCollection([leg.arrow for leg in legs if leg.arrow], facecolors=colour, zorder=3)
+                )
+                handles.append(Line2D([], [], color=colour, linestyle=style))
+                names.append(receiver.name)
+        handles.append(Line2D([], [], color="0.86", linewidth=3))
+        names.append("baseline")
+        for role, (marker, size, fill) in _MARKERS.items():
+            if points := [dot.at for dot in scene.dots if dot.role == role]:
+                edge = "none" if role == "other" else "black"
+                dots = axes.scatter(
+                    *zip(*points, strict=True),
+                    s=size,
+                    marker=marker,
+                    color=fill,
+                    edgecolors=edge,
+                    linewidths=1,
+                    zorder=4,
+                )
+                handles, names = (
+                    ([*handles, dots], [*names, role]) if role in ("base", "permanent") else (handles, names)
+                )
+        backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.4}
+        for name, at in scene.labels:
+            axes.text(*at, printable(name), size=FONT * 0.75, parse_math=False, bbox=backing, zorder=5)
+        (length, text), y = scene.scale, scene.height - 12
+        axes.plot([12, 12, 12 + length, 12 + length], [y - 5, y, y, y - 5], color="black", linewidth=1)
+        axes.text(18 + length, y, text, size=8)
+        self.top += 6
+        self._line(textwrap.shorten(scene.caption, 140), 22, size=8, color="0.3")
+        self._legend(handles, names, self.legend_rows)
+
+    def _timeline(self, rows: float) -> None:
+        from matplotlib.patches import Patch
+
+        crews = [crew for day in self.days for crew in self.briefing.crew_days[day]]
+        start, end = min((c.span[0] for c in crews), default=0), max((c.span[1] for c in crews), default=0)
+        end, indent = (
+            max(end, start + 30 * MILLI),
+            min(260, 62 + max((text_width(crew.crew) * 0.9 for crew in crews), default=0)),
+        )
+        self.top += 14
+        axes, y = self._axes(rows * self.row_height + 1, indent), 0.4
+        size = min(8.0, self.row_height * 0.45)
+        for day in self.days:
+            axes.text(
+                -indent / (_WIDTH - indent),
+                y + 0.5,
+                f"Day {day}",
+                transform=axes.get_yaxis_transform(),
+                size=size,
+                weight="bold",
+                va="center",
+            )
+            for crew in self.briefing.crew_days[day]:
+                axes.text(
+                    -0.008,
+                    y + 0.5,
+                    printable(crew.crew),
+                    transform=axes.get_yaxis_transform(),
+                    size=size,
+                    ha="right",
+                    va="center",
+                    parse_math=False,
+                )
+                pixel = (end - start) / (_WIDTH - indent)
+                stints = sorted(crew.stints, key=lambda stint: stint.activity == "observing")
+                bars = [(stint.start, max(stint.end - stint.start, 2 * pixel)) for stint in stints]
+                axes.broken_barh(
+                    bars,
+                    (y + 0.08, 0.84),
+                    facecolors=[ACTIVITY_COLOURS[stint.activity] for stint in stints],
+                    edgecolor="white",
+                    linewidth=0.3,
+                )
+                for stint in stints:
+                    if (
+                        stint.activity == "observing"
+                        and text_width(stint.place or "") * 0.8 * pixel < stint.end - stint.start
+                        and size > 6
+                    ):
+                        axes.text(
+                            (stint.start + stint.end) / 2,
+                            y + 0.53,
+                            printable(stint.place or ""),
+                            size=7,
+                            color="white",
+                            ha="center",
+                            va="center",
+                            parse_math=False,
+                        )
+                y += 1
+            y += 0.8
+        marks = hour_marks(start, end, 12)
+        axes.set(
+            xlim=(start, end),
+            ylim=(max(y - 0.4, 1), 0),
+            yticks=[],
+            xticks=marks,
+            xticklabels=list(map(format_clock, marks)),
+            axisbelow=True,
+        )
+        axes.tick_params(labelsize=8, labeltop=len(self.days) > 4, length=0)
+        axes.grid(axis="x", color="0.88")
+        axes.spines[:].set_visible(False)
+        self.top += 24
+        self._legend([Patch(color=colour) for colour in ACTIVITY_COLOURS.values()], list(ACTIVITY_COLOURS), 1)
+
+
+def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timeline: bool = True) -> "Figure":
+    days = [day] if day else list(briefing.crew_days)
+    return _Page(briefing, days, Atlas(briefing) if map_ else None, timeline).figure
+
+
+def trace_figure(result: Result) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure((7, 4), dpi=144, layout="constrained")
+    axes, trace = figure.subplots(), result.trace_frame()
+    by_iteration = trace.bound.isna().all() and trace.iteration.notna().any()
+    trace = trace.dropna(subset="iteration") if by_iteration else trace
+    for column, label, colour, width in (
+        ("current", "Current cost", "#E69F00", 0.8),
+        ("cost", "Best cost", "#0072B2", 1.8),
+        ("bound", "Lower bound", "#000000", 1.2),
+    ):
+        if len(known := trace.dropna(subset=column)):
+            x, y = known["iteration" if by_iteration else "seconds"].tolist(), known[column].tolist()
+            if not by_iteration and column != "current":
+                x, y = [*x, max(result.seconds, x[-1])], [*y, y[-1]]
+            axes.step(
+                x,
+                y,
+                where="post",
+                label=label,
+                color=colour,
+                linewidth=width,
+                linestyle="--" if column == "bound" else "-",
+            )
+    axes.set(xlabel="Iteration" if by_iteration else "Seconds", ylabel="Cost", title=f"Solver {result.solver}")
+    if axes.lines:
+        axes.legend(frameon=False)
+    return figure
+
+
+def format_picture(briefing: Briefing, kind: str) -> bytes:
+    """`kind` is png, svg or pdf. A PDF of several days has an overview, then a page for each."""
+    from matplotlib import rc_context
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    out, days = io.BytesIO(), list(briefing.crew_days)
+    # Text stays text in SVG and PDF, where it can be searched.
+    with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        if kind == "pdf" and len(days) > 1:
+            atlas = Atlas(briefing)
+            with PdfPages(out) as pages:
+                pages.savefig(_Page(briefing, days, atlas, len(days) <= 4).figure)
+                for day in days:
+                    pages.savefig(_Page(briefing, [day], atlas, True).figure)
+        else:
+            plan_figure(briefing, None).savefig(out, format=kind)
+    return out.getvalue()

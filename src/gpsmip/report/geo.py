@@ -1,0 +1,118 @@
+"""Stations and routes for a GIS or a car navigator: GeoJSON, KML and GPX."""
+
+import html
+import re
+from xml.etree import ElementTree as xml
+
+from gpsmip.io.json_text import format_json
+from gpsmip.model.quantities import format_clock
+from gpsmip.report.briefing import Briefing, CrewDay
+from gpsmip.report.words import stop_in_words
+
+
+def _positions(briefing: Briefing) -> dict[str, tuple[float, float]]:
+    """(longitude, latitude) of the stations that have them."""
+    known = ((name, s.lon, s.lat) for name, s in briefing.stations.items())
+    return {name: (lon - 360 * (lon >= 180), lat) for name, lon, lat in known if lon is not None and lat is not None}
+
+
+def _role(briefing: Briefing, name: str) -> str:
+    return "base" if name == briefing.survey.base else "permanent" if briefing.stations[name].permanent else "station"
+
+
+def _title(briefing: Briefing, crew: CrewDay) -> str:
+    return f"{briefing.day_title(crew.day)}: {crew.crew}"
+
+
+def format_geojson(briefing: Briefing) -> str:
+    at = _positions(briefing)
+    features = [
+        ({"type": "Point", "coordinates": at[name]}, {"kind": _role(briefing, name), "name": name}) for name in at
+    ]
+    for crew in briefing.outings:
+        line = [at[place] for place in crew.route if place in at]
+        stops = [
+            {
+                "session": stop.session,
+                "station": stop.place,
+                "start": format_clock(stop.start),
+                "end": format_clock(stop.end),
+            }
+            for stop in crew.stops
+            if stop.session is not None
+        ]
+        about = {
+            "kind": "route",
+            "name": _title(briefing, crew),
+            "day": crew.day,
+            "receiver": crew.crew,
+            "stops": stops,
+        }
+        if line:
+            features.append(({"type": "LineString", "coordinates": line if len(line) > 1 else line * 2}, about))  # type: ignore[arg-type]
+    listing = [{"type": "Feature", "geometry": geometry, "properties": about} for geometry, about in features]
+    return format_json({"type": "FeatureCollection", "features": listing})
+
+
+def _add(parent: xml.Element, tag: str, text: str | None = None, **attributes: str) -> xml.Element:
+    child = xml.SubElement(parent, tag, attributes)
+    child.text = text and re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)  # XML cannot hold these
+    return child
+
+
+def _document(root: xml.Element) -> bytes:
+    xml.indent(root)
+    return xml.tostring(root, "utf-8", xml_declaration=True) + b"\n"
+
+
+def format_kml(briefing: Briefing) -> bytes:
+    at, root = _positions(briefing), xml.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add(root, "Document")
+    _add(document, "name", briefing.title)
+    _add(folder := _add(document, "Folder"), "name", "Stations")
+    for name, (lon, lat) in at.items():
+        _add(mark := _add(folder, "Placemark"), "name", name)
+        _add(mark, "description", _role(briefing, name))
+        _add(_add(mark, "Point"), "coordinates", f"{lon:.9f},{lat:.9f}")
+    for day, crews in briefing.crew_days.items():
+        _add(folder := _add(document, "Folder"), "name", briefing.day_title(day))
+        for crew in crews:
+            if line := [f"{at[place][0]:.9f},{at[place][1]:.9f}" for place in crew.route if place in at and crew.stops]:
+                _add(mark := _add(folder, "Placemark"), "name", _title(briefing, crew))
+                # Viewers read a description as HTML.
+                _add(mark, "description", "<br>".join(html.escape(stop_in_words(stop)) for stop in crew.stops))
+                colour = briefing.colours[crew.number]
+                _add(
+                    style := _add(_add(mark, "Style"), "LineStyle"),
+                    "color",
+                    f"ff{colour[5:]}{colour[3:5]}{colour[1:3]}",
+                )
+                _add(style, "width", "3")
+                _add(geometry := _add(mark, "LineString"), "tessellate", "1")
+                _add(geometry, "coordinates", " ".join(line if len(line) > 1 else line * 2))
+    return _document(root)
+
+
+def format_gpx(briefing: Briefing) -> bytes:
+    """GPX times are UTC, and a plan's are local, so they go in the descriptions."""
+    at = _positions(briefing)
+    root = xml.Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="gpsmip")
+    _add(_add(root, "metadata"), "name", briefing.title)
+
+    def point(parent: xml.Element, tag: str, name: str, description: str) -> None:
+        if name in at:
+            _add(element := _add(parent, tag, lat=f"{at[name][1]:.9f}", lon=f"{at[name][0]:.9f}"), "name", name)
+            _add(element, "desc", description)
+
+    for name in at:
+        point(root, "wpt", name, _role(briefing, name))
+    for crew in briefing.outings:
+        _add(route := _add(root, "rte"), "name", _title(briefing, crew))
+        told: list[list[str]] = [[] for _ in crew.route]
+        index = 0
+        for stop in crew.stops:
+            index += crew.route[index] != stop.place
+            told[index].append(stop_in_words(stop))
+        for place, lines in zip(crew.route, told, strict=True):
+            point(route, "rtept", place, " ".join(lines) or "Start")
+    return _document(root)

@@ -1,0 +1,41 @@
+"""The plan as one HTML page that needs nothing else. The maps are drawn here, so they show without scripts too."""
+
+from pathlib import Path
+
+from gpsmip.model.quantities import format_clock
+from gpsmip.report import words
+from gpsmip.report.briefing import ACTIVITY_COLOURS, CREW_DASHES, Briefing
+from gpsmip.report.scene import Atlas, Scene, text_width
+
+_SIZES = {"wide": (720, 480), "narrow": (360, 370)}
+
+
+def format_page(briefing: Briefing) -> str:
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"clock": format_clock, "px": lambda value: f"{value:.1f}", "text_width": text_width}
+    atlas = Atlas(briefing) if briefing.plan.days else None
+
+    def maps(day: int | None) -> dict[str, list[Scene]]:
+        assert atlas is not None
+        if day is None:  # each day's own map has the detail
+            return {name: [atlas.scene(None, *size)] for name, size in _SIZES.items()}
+        return {name: atlas.scenes(day, *size) for name, size in _SIZES.items()}
+
+    return templates.get_template("page.html").render(
+        briefing=briefing,
+        survey=briefing.survey,
+        fleet=briefing.survey._fleet,
+        result=briefing.result,
+        words=words,
+        maps=maps,
+        dashes=CREW_DASHES,
+        activities=ACTIVITY_COLOURS,
+    )
