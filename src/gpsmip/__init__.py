@@ -12,6 +12,8 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from gpsmip.compare import Comparison, compare
+    from gpsmip.design.designer import Design, design
+    from gpsmip.design.fleets import compare_receivers
     from gpsmip.generate import generate
     from gpsmip.io.examples import example
     from gpsmip.io.export import export
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "compare": ["Comparison", "compare"],
+    "design.designer": ["Design", "design"],
+    "design.fleets": ["compare_receivers"],
     "generate": ["generate"],
     "io.examples": ["example"],
     "io.export": ["export"],
@@ -43,6 +47,7 @@ _HOMES = {
 
 __all__ = [
     "Comparison",
+    "Design",
     "Draft",
     "InputError",
     "Plan",
@@ -53,6 +58,8 @@ __all__ = [
     "Verdict",
     "check",
     "compare",
+    "compare_receivers",
+    "design",
     "example",
     "export",
     "generate",

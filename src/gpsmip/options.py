@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.quantities import real
-from gpsmip.model.records import Positive, Record, Text, explained, whole
+from gpsmip.model.records import Positive, Record, Seed, Text, explained, whole
 from gpsmip.solvers import SOLVERS, solver_named
 from gpsmip.solvers.run import Settings
 
@@ -29,7 +29,7 @@ class Options(Record):
     solver: Text = "auto"
     formulation: Literal["auto", "oriented"] = "auto"
     time_limit: Annotated[float, BeforeValidator(_seconds)] | None = None
-    seed: Annotated[int, BeforeValidator(lambda value: whole(value, 0, 2**53))] = 0
+    seed: Seed = 0
     threads: Annotated[int, BeforeValidator(lambda value: whole(value, most=256))] | None = None
     iterations: _Many | None = None
     start_temperature: Positive | None = None

@@ -1,7 +1,7 @@
 """Plain text for a terminal."""
 
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from gpsmip.model.check import Verdict
@@ -62,6 +62,19 @@ def _plan_table(survey: Survey, plan: Plan) -> list[str]:
             rows.append([None, "extra day", *[None] * len(idle), survey._calendar.cost, None, None])
         rows.append([None] * len(rows[0]))
     return table([row if timed else row[:-2] for row in rows[:-1]], right={0, len(survey._fleet) + 2})
+
+
+def fleets_text(outcomes: Mapping[int, tuple[Survey, Result]]) -> str:
+    """Designs for several counts of receivers, side by side."""
+    rows: list[list[object]] = [["Receivers", "Sessions", "Observing (min)", "Days", "Cost", "Gap", "Status"]]
+    for count, (survey, result) in outcomes.items():
+        observing, days = round(sum(s.duration for s in survey._pending)), result.plan and len(result.plan.days)
+        rows.append([count, len(survey.sessions), observing, days, result.cost, percent(result.gap), result.status])
+    notes = [f"With {count}: {headline(result)}" for count, (_, result) in outcomes.items() if result.plan is None]
+    notes.append("The cost counts moving, and any day cost; it does not count observing or the hire of receivers.")
+    if all(survey._calendar.length is None for survey, _ in outcomes.values()):
+        notes.append("Days have no limit; give --day-length to see how many are needed.")
+    return "\n".join([*table(rows, right=range(6)), "", *map(printable, notes), ""])
 
 
 def verdict_text(verdict: Verdict) -> str:

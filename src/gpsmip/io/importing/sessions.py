@@ -52,6 +52,22 @@ def read_sessions(table: Table, stations: Names, notes: Notes) -> SessionList:
     return _Reader(table, stations, notes).read()
 
 
+def read_baselines(table: Table, stations: Names, notes: Notes) -> list[tuple[str, str]]:
+    """The distinct pairs of a table with two stations in each row."""
+    reader, pairs = _Reader(table, stations, notes), dict[frozenset[str], tuple[str, str]]()
+    for row in reader.rows:
+        if len(names := reader.stations_of(row)) != 2:
+            with table.place(row):
+                raise InputError(f"it has {counted(len(names), 'station')}; a baseline has two, under from and to")
+        pairs.setdefault(frozenset(names), (names[0], names[1]))
+    again = len(reader.rows) - len(pairs)
+    notes.understood.append(
+        f"{table.source}: {counted(len(pairs), 'baseline')}"
+        + f", without {again} listed again (see --repeat)" * bool(again)
+    )
+    return list(pairs.values())
+
+
 def ends_of(header: Row) -> tuple[int, int] | None:
     """The from and to columns. Numbered stations, or start and end, count only if there is nothing else."""
     one, other = column_named(header, FROM), column_named(header, TO)
@@ -138,7 +154,7 @@ class _Reader:
         return list(dict.fromkeys(cells)) == [str(number + 1) for number in range(len(set(cells)))]
 
     def read(self) -> SessionList:
-        listed_in = [self._stations_of(row) for row in self.rows]
+        listed_in = [self.stations_of(row) for row in self.rows]
         occupations = self.column["id"] is not None and all(len(names) == 1 for names in listed_in)
         drafts: dict[str, _Draft] = {}
         for row, name, names in zip(self.rows, self._ids(occupations), listed_in, strict=True):
@@ -158,7 +174,7 @@ class _Reader:
         self._tell(sessions, "baseline" if self.ends else "occupation" if occupations else "session")
         return SessionList(sessions, list(groups.values()))
 
-    def _stations_of(self, row: Row) -> list[str]:
+    def stations_of(self, row: Row) -> list[str]:
         with self.table.place(row):
             cells = [row.at(number) for number in self.stations]
             names = [n for cell in cells if cell != "-" for n in self.names.require_all(cell)]

@@ -1,0 +1,80 @@
+"""gpsmip design"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpsmip.cli import flags
+from gpsmip.cli.importing import deliver
+from gpsmip.cli.terminal import progress_line, say, warn
+from gpsmip.model.errors import InputError, shown
+
+
+@click.command("design")
+@flags.stations(required=True)
+@click.option("--baselines", type=flags.FILE, metavar="FILE", help="From/to pairs. Without it, a network is made.")
+@click.option(
+    "--receivers", required=True, metavar="N[,N...]", help="Several counts are designed, solved and compared."
+)
+@click.option(
+    "-o",
+    "--output",
+    type=flags.FILE,
+    metavar="FILE",
+    help="The survey to write; with several counts, FILE-r2 and so on.",
+)
+@click.option("--duration", metavar="TIME", help="Of each session.  [default: 60]")
+@click.option("--minutes-per-km", type=float, default=0, metavar="M", help="Added for a session's longest baseline.")
+@click.option(
+    "--occupations", type=int, metavar="N", help="Fewest for each station, without --baselines.  [default: 2]"
+)
+@click.option("--repeat", type=int, default=1, metavar="N", help="Observe each baseline N times, on different days.")
+@click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices.")
+@click.option(
+    "--time-limit", type=float, default=15, metavar="S", show_default=True, help="For each solve, with several counts."
+)
+@flags.quiet
+@flags.ground
+def command(
+    stations: Path,
+    baselines: Path | None,
+    receivers: str,
+    output: Path | None,
+    time_limit: float,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Design the sessions from stations, or from stations and baselines."""
+    from gpsmip.design.designer import design
+    from gpsmip.design.fleets import compare_receivers
+    from gpsmip.io.files import require_writable
+    from gpsmip.io.reading import require_survey_suffix, save
+    from gpsmip.report.text import fleets_text, printable
+
+    if not all(part.strip().isdecimal() and len(part) < 9 for part in receivers.split(",")):
+        raise InputError(f"--receivers: expected a count, or counts such as 2,3,4; found {shown(receivers)}")
+    counts = list(dict.fromkeys(map(int, receivers.split(","))))
+    paths = {}
+    if output is not None:
+        require_survey_suffix(output)
+        paths = {count: output.with_stem(f"{output.stem}-r{count}") if len(counts) > 1 else output for count in counts}
+    for path in paths.values():
+        require_writable(path, [stations, baselines, options["travel"]])
+    if len(counts) == 1:
+        if output is None:
+            raise InputError("name the survey to write, as in -o survey.json")
+        deliver(design(stations, baselines, receivers=counts[0], **options), output)
+        return
+    with progress_line(quiet) as progress:
+        outcomes = compare_receivers(
+            stations, baselines, receivers=counts, time_limit=time_limit, progress=progress, **options
+        )
+    say(fleets_text({count: (made.survey, result) for count, (made, result) in outcomes.items()}))
+    for count, (made, _) in outcomes.items() if paths else ():
+        save(made.survey, paths[count])
+        say(printable(f"Wrote {paths[count]}") + "\n")
+    for warning in dict.fromkeys(
+        line for made, result in outcomes.values() for line in (*made.warnings, *result.warnings)
+    ):
+        warn(warning)

@@ -1,0 +1,196 @@
+"""The checker here sees only the survey file, and shares no code with the designer."""
+
+import math
+import random
+from collections import Counter
+from functools import cache
+from itertools import combinations
+
+import pandas as pd
+import pytest
+from conftest import SHARED, needs_shared
+
+import gpsmip
+from gpsmip.design.bounds import tree_bound
+from gpsmip.design.network import Site
+
+
+def reached(start, pairs):
+    seen, size = {start}, 0
+    while size != len(seen):
+        size = len(seen)
+        seen |= {end for pair in pairs if seen & set(pair) for end in pair}
+    return seen
+
+
+def is_forest(pairs):
+    return all(pair[1] not in reached(pair[0], pairs[:n] + pairs[n + 1 :]) for n, pair in enumerate(pairs))
+
+
+def check_sessions(made, receivers, permanent):
+    """Return, for each baseline, the sessions that are credited with it."""
+    data, credited = made.survey.to_dict(), {}
+    assert data["receivers"] == receivers and made.lower_bound <= len(data["sessions"])
+    for session in data["sessions"]:
+        assert len(set(session["stations"]) - permanent) <= receivers
+        assert {end for pair in session["baselines"] for end in pair} == set(session["stations"])
+        assert is_forest(session["baselines"])
+        for pair in session["baselines"]:
+            credited.setdefault(frozenset(pair), []).append(session["id"])
+    for ids in credited.values():
+        assert len(ids) == 1 or any(set(ids) <= set(group) for group in data["different_days"])
+    assert made.occupations == Counter(name for session in data["sessions"] for name in session["stations"])
+    return credited
+
+
+def site(rng, count):
+    shape = rng.choice(["spread", "clusters", "collinear", "coincident"])
+    points = {
+        "spread": lambda: (rng.uniform(0, 9000), rng.uniform(0, 9000)),
+        "clusters": lambda: (rng.randrange(3) * 20_000 + rng.uniform(0, 500), rng.uniform(0, 500)),
+        "collinear": lambda: (along := rng.randrange(1, 50) * 300, 2 * along),
+        "coincident": lambda: (1000 * rng.randrange(2), 1000),
+    }[shape]
+    return pd.DataFrame([(f"P{n}", *points()) for n in range(count)], columns=["name", "x", "y"])
+
+
+@pytest.mark.parametrize("seed", range(70))
+def test_stations_alone(seed):
+    rng = random.Random(seed)
+    stations, occupations = site(rng, rng.choice([2, 3, 4, 7, 15, 30])), rng.choice([1, 2, 2, 3])
+    permanent = set(rng.sample(list(stations.name), min(len(stations) - 1, rng.choice([0, 0, 1, 3]))))
+    receivers = rng.randint(1 if permanent else 2, 6)
+    made = gpsmip.design(
+        stations,
+        receivers=receivers,
+        occupations=occupations,
+        permanent=sorted(permanent),
+        units="m",
+        repeat=1 + (seed % 9 == 0),
+    )
+    credited = check_sessions(made, receivers, permanent)
+    assert all(made.occupations[name] >= occupations for name in stations.name)
+    assert reached("P0", list(credited)) == set(stations.name)
+    for pair, ids in credited.items():
+        one, other = pair
+        assert other in reached(one, [p for p in credited if p != pair]) or (
+            len(ids) > 1 and (len(stations) == 2 or permanent)
+        )
+    if seed % 7 == 0:
+        assert gpsmip.solve(made.survey, "anneal", iterations=500).plan is not None
+
+
+def test_baselines_are_short():
+    grid = pd.DataFrame(
+        [(f"{i}.{j}", 1000 * i, 1000 * j) for i in range(10) for j in range(10)], columns=["name", "x", "y"]
+    )
+    at = {name: (x, y) for name, x, y in grid.itertuples(index=False)}
+    survey = gpsmip.design(grid, receivers=4).survey
+    lengths = [math.dist(at[one], at[other]) for session in survey.sessions for one, other in session.baselines]
+    assert sum(lengths) / len(lengths) < 1350 and max(lengths) < 3200 and len(survey.sessions) <= 60
+
+
+def fewest_sessions(pairs, receivers, permanent):
+    @cache
+    def fewest(left):
+        if not left:
+            return 0
+        groups = ((left[0], *more) for size in range(len(left)) for more in combinations(left[1:], size))
+        fitting = (
+            g for g in groups if len({end for pair in g for end in pair} - permanent) <= receivers and is_forest(g)
+        )
+        return 1 + min(fewest(tuple(pair for pair in left if pair not in group)) for group in fitting)
+
+    return fewest(tuple(pairs))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_given_baselines(seed):
+    rng = random.Random(seed)
+    stations, receivers, repeat = (
+        site(rng, rng.choice([2, 4, 6, 9, 20])),
+        rng.randint(2, 6),
+        rng.choice([1, 1, 1, 2, 3]),
+    )
+    every = list(combinations(stations.name, 2))
+    pairs = rng.sample(every, min(len(every), rng.choice([3, 7, 8, 40])))
+    permanent = set(rng.sample(list(stations.name), rng.choice([0, 0, 1, 2]))) - {pairs[0][0]}
+    listed = pd.DataFrame([*pairs, pairs[0][::-1]], columns=["from", "to"])
+    made = gpsmip.design(stations, listed, receivers=receivers, repeat=repeat, permanent=sorted(permanent), units="m")
+    credited = check_sessions(made, receivers, permanent)
+    assert {pair: len(ids) for pair, ids in credited.items()} == dict.fromkeys(map(frozenset, pairs), repeat)
+    if len(pairs) <= 8 and repeat == 1:
+        assert len(made.survey.sessions) == fewest_sessions(pairs, receivers, permanent)
+        numbered = [tuple(sorted(int(name[1:]) for name in pair)) for pair in pairs]
+        crewed = ~stations.name.isin(permanent).to_numpy()
+        assert tree_bound(Site(None, crewed, receivers), numbered) <= len(made.survey.sessions)
+
+
+def frames(points, pairs):
+    stations = pd.DataFrame([(name, *point) for name, point in points.items()], columns=["name", "x", "y"])
+    return stations, pd.DataFrame([list(pair) for pair in pairs], columns=["from", "to"])
+
+
+def test_of_equally_small_designs_the_compact_one():
+    star = frames(
+        {"H": (0, 0), "A": (5000, 0), "B": (-5000, 0), "C": (5000, 100), "D": (-5000, 100)}, ["HA", "HB", "HC", "HD"]
+    )
+    assert {"".join(sorted(s.stations)) for s in gpsmip.design(*star, receivers=3).survey.sessions} == {"ACH", "BDH"}
+
+
+def test_durations_and_the_summary():
+    sources = frames({"A": (0, 0), "B": (3000, 0), "C": (3000, 4000), "D": (3000, 16_000)}, ["AB", "BC", "CA", "CD"])
+    made = gpsmip.design(*sources, receivers=2, duration=30, minutes_per_km=2.5)
+    assert sorted(session.duration for session in made.survey.sessions) == [37.5, 40, 42.5, 60]
+    told = "\n".join(made.notes + made.warnings)
+    for part in (
+        "4 sessions; the lower bound is 4",
+        "12.000 km, C to D",
+        "Occupied 3 times: C",
+        "0 repeated",
+        "single baseline: D",
+        "no survey standard",
+    ):
+        assert part in told
+
+
+@needs_shared
+@pytest.mark.parametrize("receivers", [3, 4, 5])
+def test_benalla(receivers):
+    folder = SHARED / "public/benalla"
+    pairs = pd.DataFrame(
+        [session.stations for session in gpsmip.read(folder / "survey.json").sessions], columns=["from", "to"]
+    )
+    made = gpsmip.design(folder / "stations.csv", pairs, receivers=receivers)
+    assert len(check_sessions(made, receivers, set())) == 69
+    assert len(made.survey.sessions) == made.lower_bound
+
+
+def test_is_another_receiver_worth_hiring(cli, save, tmp_path):
+    marks = save("m.csv", site(random.Random(0), 6).to_csv(index=False))
+    code, out, _ = cli(
+        "design",
+        "--stations",
+        marks,
+        "--units",
+        "m",
+        "--receivers",
+        "2,3",
+        "--base",
+        "P0",
+        "--day-length",
+        "6h",
+        "-o",
+        "s.json",
+    )
+    rows = [line.split() for line in out.splitlines()[2:4]]
+    assert code == 0 and [row[0] for row in rows] == ["2", "3"] and int(rows[0][1]) > int(rows[1][1])
+    assert float(rows[1][4]) == gpsmip.solve(gpsmip.read(tmp_path / "s-r3.json")).cost
+
+
+@pytest.mark.parametrize(
+    ("count", "receivers", "message"), [(1, 2, "needs 2 to"), (3, 1, "one receiver cannot"), (3, 40, "1 to 32")]
+)
+def test_what_cannot_be_designed(count, receivers, message):
+    with pytest.raises(gpsmip.InputError, match=message):
+        gpsmip.design(site(random.Random(1), count), receivers=receivers, units="m")
