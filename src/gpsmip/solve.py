@@ -8,7 +8,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.plans import plan_of, prepare, schedule_of
 from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.model.check import Verdict, as_plan, as_survey, judge, judge_initial

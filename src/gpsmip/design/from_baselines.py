@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from gpsmip import jit
+from gpsmip.arrays import NONE, ints
 from gpsmip.design.bounds import counting_bound, tree_bound
 from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
 from gpsmip.design.regroup import Grouping, measure, regroup
-from gpsmip.graph.arrays import NONE, ints
 from gpsmip.solvers.anneal.chance import make_dice
 
 _SLICE = 20_000  # moves between chances for Ctrl-C

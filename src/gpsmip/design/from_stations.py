@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 import numpy as np
 from scipy.spatial import KDTree
 
+from gpsmip.arrays import NONE
 from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
-from gpsmip.graph.arrays import NONE
 
 _NEAR = 24  # candidates around each station of a growing session
 _SATISFIED = 2.2  # a station that has its occupations counts as this much further away

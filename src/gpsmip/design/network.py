@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from gpsmip.graph.arrays import Bools, Floats
+from gpsmip.arrays import Bools, Floats
 
 Baseline = tuple[int, int]
 Forest = list[Baseline]  # of one session, whose stations are the ends of its baselines

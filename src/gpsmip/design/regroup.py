@@ -7,7 +7,7 @@ between two of its crewed stations.
 import math
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NONE, Bools, Floats, Ints
+from gpsmip.arrays import NONE, Bools, Floats, Ints
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.anneal.chance import below, tolerance
 

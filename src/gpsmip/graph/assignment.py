@@ -6,7 +6,7 @@ A weight of NONE bars a cell.
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 
 _OWNER, _CAME_FROM, _DISTANCE, _SEEN, _PRICE, _ROW_PRICE = range(6)

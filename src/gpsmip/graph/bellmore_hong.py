@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE, Ints
+from gpsmip.arrays import NONE, Ints
 from gpsmip.graph.calendar import Calendar, Route, Schedule
 
 

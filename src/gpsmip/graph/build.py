@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE, Ints
+from gpsmip.arrays import NONE, Ints
 from gpsmip.graph.calendar import DayKind
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge, oriented_layer

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from gpsmip.graph.arrays import Bools, Ints, ints
+from gpsmip.arrays import Bools, Ints, ints
 from gpsmip.model.survey import Survey
 
 

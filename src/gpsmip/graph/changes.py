@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.assignment import Board, least_maximum, least_sum, make_board
 from gpsmip.graph.problem import BARRED, Terrain
 from gpsmip.jit import inline_kernel, kernel

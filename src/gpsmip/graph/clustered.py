@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, NONE, Bools, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.graph.calendar import Calendar, Route, Schedule
 
 

@@ -10,7 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE, Ints
+from gpsmip.arrays import NONE, Ints
 from gpsmip.graph.calendar import DayKind
 from gpsmip.graph.pareto import undominated
 from gpsmip.graph.plans import MOST_PLACEMENTS

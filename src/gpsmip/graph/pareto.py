@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpsmip.graph.arrays import Ints
+from gpsmip.arrays import Ints
 
 
 def undominated(rows: Ints) -> Ints:

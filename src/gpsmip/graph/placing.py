@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, NONE, Bools, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.calendar import Timing
 from gpsmip.graph.changes import Change, Price, cheapest, make_change, price_of, set_leg
 from gpsmip.graph.problem import BARRED, Problem, Terrain

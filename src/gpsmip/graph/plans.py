@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route, Schedule
 from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
 from gpsmip.graph.problem import Problem

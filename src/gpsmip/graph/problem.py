@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpsmip.graph.arrays import NONE, Bools, Ints, ints
+from gpsmip.arrays import NONE, Bools, Ints, ints
 from gpsmip.graph.calendar import Calendar, DayKind, Timing, day_kinds
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError

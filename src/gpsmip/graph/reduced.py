@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.changes import Change, Price, bottleneck, cheapest, make_change, price_of, set_leg
 from gpsmip.graph.problem import BARRED, STAY, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE, ints
+from gpsmip.arrays import NONE, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.pareto import undominated
 from gpsmip.graph.problem import Problem

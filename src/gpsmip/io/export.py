@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE
+from gpsmip.arrays import NONE
 from gpsmip.graph.bellmore_hong import with_base_copies
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown, suggestion
 from gpsmip.model.survey import Survey

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+
+from gpsmip.arrays import Floats
 
 if TYPE_CHECKING:
     from gpsmip.model.travel import Position
 
-Floats = NDArray[np.float64]
 
 _AXIS, _ECCENTRICITY2 = 6_378_137.0, 6.694379990141317e-3  # WGS 84
 _LEAST_RADIUS, _GREATEST_RADIUS = 6_335_000.0, 6_400_000.0  # of curvature, anywhere on it

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.geodesy import on_a_plane
 from gpsmip.report.briefing import Briefing

@@ -6,7 +6,7 @@ It alone mixes methods. If one fails, what the others found still stands.
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from gpsmip.graph.arrays import NEVER, Ints
+from gpsmip.arrays import NEVER, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.clustered import Graph

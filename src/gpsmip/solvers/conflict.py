@@ -1,6 +1,6 @@
 """Why a survey has no plan: a least set of rules that cannot all hold, found by lifting each in turn."""
 
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.problem import make_problem
 from gpsmip.model.errors import InputError, listed
 from gpsmip.model.rules import Rule, rules_used

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths

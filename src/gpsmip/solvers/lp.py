@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize._highspy import _core as highs
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.solvers.run import Run
 
 _SLICE = 0.25  # seconds between looks at the clock

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, Bools, Ints
+from gpsmip.arrays import NEVER, Bools, Ints
 from gpsmip.graph.problem import Problem
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli

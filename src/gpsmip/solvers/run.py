@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route, Schedule
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.io.files import as_path
 from gpsmip.io.importing.completion import Filler, by_shortest_paths, completed
 from gpsmip.io.importing.options import ImportOptions

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.io.importing.travel_table import Times
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, listed, shown, suggestion, within

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.io.files import read_bytes
 from gpsmip.io.importing.travel_table import Times
 from gpsmip.io.json_text import parse_json

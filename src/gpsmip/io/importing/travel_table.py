@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.io.importing.sessions import ends_of
 from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpsmip.graph.arrays import Ints
+from gpsmip.arrays import Ints
 from gpsmip.jit import inline_kernel
 
 

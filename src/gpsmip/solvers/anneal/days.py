@@ -7,7 +7,7 @@ Day d has the node `sessions + d`, which stands for the base at both of its ends
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NEVER, NONE, Bools, Floats, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Floats, Ints
 from gpsmip.graph.calendar import Timing
 from gpsmip.graph.placing import Placer, place_day
 from gpsmip.jit import inline_kernel, kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.calendar import Route, Schedule
 from gpsmip.graph.placing import make_placer
 from gpsmip.graph.plans import search_beam

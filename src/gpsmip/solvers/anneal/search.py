@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import count
 
-from gpsmip.graph.arrays import Floats
+from gpsmip.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import NEARBY, SHARED, Changes, least_changes

@@ -2,7 +2,7 @@
 
 import math
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints
+from gpsmip.arrays import NEVER, NONE, Ints
 from gpsmip.graph.placing import Placer
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.anneal.chance import below, tolerance, uniform

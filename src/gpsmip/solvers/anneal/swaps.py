@@ -7,7 +7,7 @@ plan; or the sessions in the survey's order, if that is valid; or the first vali
 import math
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route
 from gpsmip.graph.placing import Placer
 from gpsmip.graph.problem import Problem

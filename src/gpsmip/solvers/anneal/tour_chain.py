@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER, NONE, Floats, Ints
+from gpsmip.arrays import NEVER, NONE, Floats, Ints
 from gpsmip.graph.bellmore_hong import days_of, tour_of, with_base_copies
 from gpsmip.graph.calendar import Calendar, Schedule
 from gpsmip.solvers.anneal.tour_moves import BEST_COST, COST, anneal_tour, make_tour

@@ -10,7 +10,7 @@ named by their offset from the anchor, and arcs are priced in the direction of l
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import Ints, ints
+from gpsmip.arrays import Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.anneal.chance import below, tolerance
 

@@ -10,7 +10,7 @@ through each cycle of zero arcs. What is left of each arc's cost is its exact re
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 
 # Rows of Work.sets, indexed by node or by contracted cycle.

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER, NONE, Bools, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.bellmore_hong import days_of, with_base_copies
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.graph.arrays import Bools, Ints
+from gpsmip.arrays import Bools, Ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.solvers.cbc.library import pulp
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, Bools, Floats
+from gpsmip.arrays import NEVER, Bools, Floats
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
-from gpsmip.graph.arrays import Bools, Floats
+from gpsmip.arrays import Bools, Floats
 from gpsmip.graph.clustered import Graph
 
 _SCALE = 10**6

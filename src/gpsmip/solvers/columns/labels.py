@@ -6,7 +6,7 @@ remembers a visit only while it stays among that session's neighbours. Listing r
 
 from typing import NamedTuple
 
-from gpsmip.graph.arrays import NEVER, NONE, Bools, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.graph.calendar import Timing
 from gpsmip.jit import inline_kernel, kernel
 

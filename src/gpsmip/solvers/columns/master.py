@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from gpsmip.graph.arrays import Bools, Floats, Ints, ints
+from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar, Route
 from gpsmip.solvers.columns.labels import CUT_BITS
 from gpsmip.solvers.lp import LinearProgram

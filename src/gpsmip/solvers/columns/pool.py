@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import Bools, Ints, ints
+from gpsmip.arrays import Bools, Ints, ints
 from gpsmip.solvers.columns.labels import CUT_BITS, charge_cuts
 from gpsmip.solvers.columns.master import Days, Duals, Master, offer_if_valid
 from gpsmip.solvers.columns.subset_rows import support, violated_cuts

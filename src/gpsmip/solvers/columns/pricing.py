@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.calendar import Timing
 from gpsmip.graph.clustered import Graph
 from gpsmip.solvers.columns import labels

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, Ints
+from gpsmip.arrays import NEVER, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths

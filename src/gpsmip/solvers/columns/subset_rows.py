@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpsmip.graph.arrays import Bools, Floats, Ints
+from gpsmip.arrays import Bools, Floats, Ints
 from gpsmip.solvers.columns.master import Cuts, Master
 
 _LEAST_VIOLATION = 0.03

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.graph.arrays import NONE, Bools, Floats, Ints, ints
+from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 
 _EMPTY = 1e-7

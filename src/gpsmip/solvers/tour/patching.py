@@ -4,7 +4,7 @@ settle a very asymmetric matrix at once."""
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints
+from gpsmip.arrays import NEVER, NONE, Ints
 from gpsmip.graph.bellmore_hong import days_of
 from gpsmip.solvers.run import Run
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from gpsmip.graph.arrays import NONE, Bools, Floats, Ints, ints
+from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar
 from gpsmip.solvers.lp import LinearProgram
 from gpsmip.solvers.rounding import safe_floor

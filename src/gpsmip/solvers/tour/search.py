@@ -9,7 +9,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from gpsmip.graph.arrays import NEVER, NONE, Ints
+from gpsmip.arrays import NEVER, NONE, Ints
 from gpsmip.graph.calendar import Calendar, Route
 from gpsmip.solvers.rounding import whole_bound
 from gpsmip.solvers.run import Run

@@ -1,4 +1,4 @@
-"""Array types and sentinels that the graph and the solvers share."""
+"""Array types and sentinels that every layer may use."""
 
 import numpy as np
 from numpy.typing import NDArray
