@@ -12,7 +12,7 @@ import click
 from peers import PEERS
 
 import gpsmip
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route
 from gpsmip.graph.plans import plan_of
 from gpsmip.graph.problem import make_problem

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gpsmip.graph.arrays import NONE
+from gpsmip.arrays import NONE
 from gpsmip.graph.problem import Problem
 
 Answer = tuple[list[list[int]], float | None]

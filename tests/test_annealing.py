@@ -7,7 +7,7 @@ from conftest import INSTANCES
 
 import gpsmip
 from gpsmip import jit
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import NEARBY, least_changes

@@ -5,7 +5,7 @@ import pytest
 from conftest import INSTANCES
 
 import gpsmip
-from gpsmip.graph.arrays import NEVER
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route
 from gpsmip.solvers import SOLVERS, Solver
 

@@ -13,7 +13,7 @@ from gpsmip.cli import gpsmip as command_group
 
 PAGES = [ROOT / "README.md", INSTANCES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-# These set up, test or measure. .ci/run does the first two, and test_scripts.py tries the rest.
+# These set up, test or measure. .ci/run does the first two, and test_surroundings.py tries the scripts.
 RUN_ELSEWHERE = ("pip install", "scripts/test", "scripts/benchmark", ".venv/bin/python scripts/", ".ci/run")
 
 

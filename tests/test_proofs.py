@@ -9,7 +9,7 @@ import pytest
 from conftest import SHARED, needs_shared, optima
 
 import gpsmip
-from gpsmip.graph.arrays import NEVER, ints
+from gpsmip.arrays import NEVER, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem

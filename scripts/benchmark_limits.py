@@ -1,0 +1,85 @@
+"""Measure whole commands: start-up, first compilation, stopping, and growth with size. For Linux and macOS.
+
+Usage: python scripts/benchmark_limits.py SURVEY...    (on which to measure stopping)
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import gpsmip
+
+INSTANCES = Path(__file__).resolve().parents[1] / "instances"
+LIMIT = 4
+
+
+class Measure(NamedTuple):
+    seconds: float  # from the start, or from Ctrl-C
+    megabytes: float
+    plan: dict
+
+
+def timed(*arguments: object, interrupt: bool = False, cache: str | None = None) -> Measure:
+    env = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    command, started = [sys.executable, "-m", "gpsmip", *map(str, arguments)], time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=env) as process:
+        if interrupt:
+            time.sleep(LIMIT)
+            started = time.monotonic()
+            process.send_signal(signal.SIGINT)
+        out, usage = process.stdout.read(), os.wait4(process.pid, 0)[2]
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measure(time.monotonic() - started, megabytes, json.loads(out) if out[:1] == b"{" else {})
+
+
+def start_up(folder: str) -> None:
+    print("| Command | Seconds |\n|---|---|")
+    print(f"| `--help` | {median(timed('--help').seconds for _ in range(5)):.2f} |")
+    cold = [timed("solve", INSTANCES / "fundy.json", cache=f"{folder}/cold").seconds for _ in range(5)]
+    print(f"| `solve` Fundy, with nothing compiled | {median(cold):.2f} |")
+    for when in ("with nothing compiled", "again"):
+        print(
+            "| `solve` Malta, "
+            f"{when} | {timed('solve', INSTANCES / 'malta.json', cache=f'{folder}/cold').seconds:.1f} |"
+        )
+
+
+def stopping(files: list[str]) -> None:
+    print("\n| Solver | Worst overrun of the limit | Worst wait after Ctrl-C |\n|---|---|---|")
+    for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal"):
+        runs = [("solve", file, "--solver", solver, "--time-limit") for file in files]
+        overrun = max(timed(*run, LIMIT).seconds - LIMIT for run in runs)
+        wait = max(timed(*run, 60, interrupt=True).seconds for run in runs)
+        print(f"| `{solver}` | {overrun:.1f} s | {wait:.1f} s |", flush=True)
+
+
+def growth(folder: str) -> None:
+    print("\n| Survey | Solver | Whole command | Memory | Gap |\n|---|---|---|---|---|")
+    shapes = {
+        f"{n:,} sessions, 4 receivers{', days' * days}": (n, 4, None, days) for days in (0, 1) for n in (200, 2000)
+    }
+    shapes["200 sessions of 5 to 10 stations, 10 receivers"] = (200, 10, 5, 0)
+    shapes["5,000 sessions, 3 receivers"] = (5000, 3, None, 0)
+    for name, (sessions, receivers, smallest, days) in shapes.items():
+        gpsmip.save(
+            gpsmip.generate(sessions, receivers, smallest=smallest, days=bool(days)), file := f"{folder}/s.json"
+        )
+        for solver in ("anneal", "auto"):
+            limit = 30 if sessions > 2000 else 10
+            seconds, megabytes, plan = timed("solve", file, "--solver", solver, "--time-limit", limit, "--json")
+            gap = "no plan" if plan["cost"] is None else "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
+            print(f"| {name} | `{solver}`, {limit} s | {seconds:.1f} s | {megabytes:.0f} MB | {gap} |", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        start_up(scratch)
+        stopping(sys.argv[1:])
+        growth(scratch)

@@ -1,0 +1,27 @@
+"""Run the command, or some Python, in a process of its own."""
+
+import os
+import subprocess
+import sys
+
+
+def start(*arguments, code=None, env=None, **options):
+    command = [sys.executable, *(["-c", code] if code else ["-m", "gpsmip"]), *map(str, arguments)]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL} | options
+    return subprocess.Popen(
+        command, env=os.environ | {key: str(value) for key, value in (env or {}).items()}, **streams
+    )
+
+
+def finish(process):
+    """(exit code, standard output, standard error). No run may end in a traceback."""
+    try:
+        out, err = process.communicate(timeout=240)
+    finally:
+        process.kill()
+    assert b"Traceback" not in err, err.decode(errors="replace")
+    return process.returncode, (out or b"").decode(), err.decode()
+
+
+def run(*arguments, **options):
+    return finish(start(*arguments, **options))

@@ -1,0 +1,116 @@
+"""Odd machines and odd terminals."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from conftest import INSTANCES, ROOT, line_survey
+from processes import finish, run, start
+
+import gpsmip
+
+FUNDY = INSTANCES / "fundy.json"
+
+
+def imported_by(*arguments):
+    code = "import sys; from gpsmip.cli import run; run(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"
+    return set(run(*arguments, code=code)[2].split())
+
+
+def test_help_imports_nothing_heavy():
+    assert not imported_by("--help") & {"numpy", "pydantic", "rich"}
+
+
+@pytest.mark.parametrize("name", ["fundy", "four-points", "valley", "small/tight-046"])
+def test_small_surveys_do_not_wait_for_the_jit(name):
+    assert not imported_by("solve", INSTANCES / f"{name}.json") & {"numba", "matplotlib", "scipy.optimize"}
+
+
+def test_an_odd_install_with_no_cache_to_write(tmp_path):
+    """Files stand where the cache folders should be, which stops root too. Compiling is not on the clock."""
+    site = tmp_path / "prögram files"
+    shutil.copytree(Path(gpsmip.__file__).parent, site / "gpsmip", ignore=shutil.ignore_patterns("__pycache__"))
+    for blocker in [tmp_path / "home", *(folder / "__pycache__" for folder in site.glob("**/"))]:
+        blocker.touch()
+    gpsmip.save(gpsmip.generate(40), tmp_path / "s.json")
+    env = {"PYTHONPATH": site, "HOME": tmp_path / "home", "XDG_CACHE_HOME": tmp_path / "home", "NUMBA_CACHE_DIR": ""}
+    code, out, err = run("solve", tmp_path / "s.json", "--solver", "anneal", "--time-limit", 3, "--json", env=env)
+    assert code == 0 and json.loads(out)["status"] == "feasible" and err.startswith("Compiling")
+
+
+def test_the_cache_is_used_and_notices_a_change_to_a_callee(tmp_path):
+    (tmp_path / "outer.py").write_text(
+        "from gpsmip.jit import kernel\nfrom inner import g\n@kernel\ndef f(x): return g(x)\n"
+    )
+    code = "import outer; from gpsmip import jit; print(jit.call(outer.f, 1), jit.compile_seconds() > 0)"
+    answers = []
+    for body in ("x + 1", "x + 1", "x + 100"):
+        (tmp_path / "inner.py").write_text(f"from gpsmip.jit import kernel\n@kernel\ndef g(x): return {body}\n")
+        answers.append(run(code=code, cwd=tmp_path)[1].strip())
+    assert answers == ["2 True", "2 False", "101 True"]
+
+
+def test_highspy_is_never_imported(tmp_path):
+    (tmp_path / "highspy.py").write_text("raise SystemExit('highspy was imported')")
+    assert run("compare", FUNDY, "--solver", "cbc,cpsat", env={"PYTHONPATH": tmp_path})[0] == 0
+
+
+def test_an_ascii_terminal(save):
+    survey, env = (
+        save("s.json", line_survey(name="Għarb", receivers=[{"name": "Żeppi"}, {"name": "B"}])),
+        {"PYTHONIOENCODING": "ascii"},
+    )
+    assert "G\\u0127arb" in run("solve", survey, env=env)[1]
+    assert "Żeppi" in json.loads(run("solve", survey, "--json", env=env)[1])["days"][0]["sessions"][0]["receivers"]
+
+
+@pytest.mark.parametrize("arguments", [["solve", FUNDY, "-o", "p.json"], ["--help"]])
+def test_a_closed_pipe(tmp_path, arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    code, _, err = finish(start(*arguments, stdout=writer, cwd=tmp_path))
+    os.close(writer)
+    assert err == "" and ("-o" not in arguments or (code == 0 and (tmp_path / "p.json").exists()))
+
+
+def test_only_the_result_reaches_standard_output(solver, tmp_path):
+    gpsmip.save(gpsmip.generate(14, 2, days=solver in ("auto", "columns")), tmp_path / "s.json")
+    assert json.loads(run("solve", tmp_path / "s.json", "--solver", solver, "--json")[1])["solver"] == solver
+
+
+def test_two_solves_on_threads_at_once(solver):
+    surveys = [gpsmip.generate(13, 2, seed=seed, days=solver == "columns") for seed in (1, 2)]
+    with ThreadPoolExecutor(2) as pool:
+        together = [result.cost for result in pool.map(lambda survey: gpsmip.solve(survey, solver), surveys)]
+    assert together == [gpsmip.solve(survey, solver).cost for survey in surveys]
+
+
+def test_what_exists_only_on_posix_is_not_needed():
+    code = """
+import os, signal, sys
+for name in ("sched_getaffinity", "fork", "killpg", "setsid"):
+    os.__dict__.pop(name, None)
+signal.__dict__.pop("SIGHUP", None)
+sys.modules["resource"] = None
+from gpsmip.cli import main
+main()
+"""
+    assert run("compare", FUNDY, "--solver", "auto,cbc,bnb", code=code)[0] == 0
+
+
+@pytest.mark.parametrize("script", ["benchmark.py", "benchmark_design.py", "benchmark_limits.py", "check_gtsp.py"])
+def test_the_scripts_still_import(script):
+    assert run(code=f"import {script[:-3]}", cwd=ROOT / "scripts")[0] == 0
+
+
+def test_the_benchmark_runs_a_peer_beside_us():
+    command = [sys.executable, ROOT / "scripts/benchmark.py", "gen:12:2:0", "--time-limit", "20"]
+    ours, peer = (
+        subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()[2].split("|")[2:4]
+    )
+    assert ours.split(",")[:2] == peer.split(",")[:2] and "proved" in ours
