@@ -62,6 +62,8 @@ def test_cbc_leaves_nothing_behind(hard, tmp_path, ending):
         while process.poll() is None and not any(temp.glob("*/log.txt")):
             time.sleep(0.02)
         process.send_signal(ending)
+        time.sleep(0.01)
+        process.send_signal(ending)  # an impatient user
     assert finish(process)[0] == 0
     assert json.loads((tmp_path / "p.json").read_text())["stopped_by"] == ("time_limit" if limit == 4 else "interrupt")
     assert not list(temp.iterdir()) and not working_in(temp)

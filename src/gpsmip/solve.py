@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
+from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.plans import plan_of, prepare, schedule_of
 from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.model.check import Verdict, as_plan, as_survey, judge, judge_initial
-from gpsmip.model.errors import Contradiction, InternalError, listed
+from gpsmip.model.errors import Contradiction, listed
 from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import to_milli
@@ -194,14 +195,15 @@ class Job:
         cost, bound, current = map(self._amount, (moment.cost, moment.bound, moment.current))
         return Progress(round(moment.seconds, 4), cost, bound, moment.iteration, current)
 
-    def _best_plan(self, cost: int, schedule: Any) -> Verdict | None:
+    def _best_plan(self, cost: int, schedule: Schedule) -> Verdict | None:
         """The solver's plan as the checker prices it, or the initial plan if that is cheaper."""
         initial = self.initial if self.initial and self.initial.valid else None
         if cost == NEVER:
             return initial
-        plan = plan_of(self.problem, schedule, cost) if self.problem else Plan()
         claimed = self._amount(cost) or 0
-        if plan is None and initial is not None and (initial.cost or 0) <= claimed:
+        has_equal = initial is not None and (initial.cost or 0) <= claimed
+        plan = plan_of(self.problem, schedule, cost, insist=not has_equal) if self.problem else Plan()
+        if plan is None and has_equal:
             return initial
         verdict = None if plan is None else judge(self.survey, replace(plan, overrides=self.overrides))
         if verdict is None or not verdict.valid or (verdict.cost or 0) > claimed:
@@ -218,8 +220,6 @@ class Job:
         if cost is not None and (proved == NEVER or (bound or 0) > cost):
             claim = "that no plan exists" if proved == NEVER else f"a bound of {bound}"
             raise Contradiction(f"solver {name} claimed {claim}, but a valid plan costs {cost}")
-        if verdict is not None and cost is None:
-            raise InternalError("a valid plan has no price")
         settled = proved == NEVER or (cost is not None and cost == bound)
         stopped_by: StoppedBy = "finished"
         if not settled and (self.interrupted or run.timed_out):

@@ -14,6 +14,7 @@ from gpsmip.cli import check, compare, design, example, export, importing, repor
 from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
+_interrupts: list[float] = []
 _CRASH = "This is a fault in gpsmip, not in your files. Please report it; GPSMIP_DEBUG=1 shows where it happened."
 
 
@@ -64,8 +65,17 @@ def run(arguments: list[str]) -> int:
         return Exit.FAULT
 
 
+def _interrupt(number: int, frame: object) -> None:
+    """End as Ctrl-C does, with the best plan. An impatient second press must not lose that plan."""
+    if not _interrupts or time.monotonic() > _interrupts[-1] + 2:
+        _interrupts.append(time.monotonic())
+        raise KeyboardInterrupt
+
+
 def main() -> NoReturn:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as Ctrl-C does: cleanly, with the best plan
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
+            signal.signal(getattr(signal, name), _interrupt)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
     code = run(sys.argv[1:])
     if "gpsmip.solve" in sys.modules and sys.modules["gpsmip.solve"].still_searching():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -29,10 +30,13 @@ def search_beam(problem: Problem) -> tuple[int, int]:
     return (6, 24) if problem.calendar.longest_day <= 24 and len(problem.group) <= 4 else (1, 1)
 
 
-def plan_of(problem: Problem, schedule: Schedule, cost: int) -> Plan | None:
-    """Place the receivers, by the tie rule, at no more than the cost that a solver claims."""
+def plan_of(problem: Problem, schedule: Schedule, cost: int, *, insist: bool = True) -> Plan | None:
+    """Place the receivers, by the tie rule, at no more than the cost that a solver claims.
+
+    Without `insist`, give up when the beams that are affordable cannot match that cost.
+    """
     best: list[_Placed | None] = [None] * len(schedule)
-    for attempt, (width, placements) in enumerate(_beams(problem)):
+    for attempt, (width, placements) in enumerate(islice(_beams(problem), None if insist else 2)):
         for number, placed in enumerate(_place(problem, schedule, width, placements)):
             if placed[0][:2] == (0, 0) and ((old := best[number]) is None or placed[0] < old[0]):
                 best[number] = placed

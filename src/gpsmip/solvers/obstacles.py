@@ -93,7 +93,10 @@ def _misfits(survey: Survey, session: Session, out: int, back: int) -> Iterator[
     if rules.length is not None and out + wait + duration + back > to_milli(rules.length):
         parts = [(out, "out"), (wait, "waiting for its window"), (duration, "observing"), (back, "back")]
         told = ", ".join(f"{from_milli(minutes)} {what}" for minutes, what in parts if minutes)
-        yield f"{session.id} cannot fit a {rules.length}-minute day: {told}"
+        yield (
+            f"{session.id} cannot fit a {rules.length}-minute day: {told}"
+            + f" (for hours, write {rules.length}h)" * (rules.length <= 24)
+        )
 
 
 def _day_counts(problem: Problem) -> Iterator[str]:

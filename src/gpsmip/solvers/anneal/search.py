@@ -3,16 +3,15 @@
 import math
 import threading
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from itertools import count
 
 from gpsmip.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
-from gpsmip.graph.reduced import NEARBY, SHARED, Changes, least_changes
+from gpsmip.graph.reduced import NEARBY, SHARED, least_changes
 from gpsmip.solvers.anneal.chance import make_dice
 from gpsmip.solvers.anneal.cooling import Effort, cool
-from gpsmip.solvers.anneal.days import Guide
 from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
 from gpsmip.solvers.anneal.tour_chain import TourChain, TourGround
 from gpsmip.solvers.run import Run
@@ -27,7 +26,6 @@ def solve(problem: Problem, run: Run) -> None:
     iterations: float = settings.iterations or annealer.usual_iterations()
     if settings.timed and not settings.iterations and problem.calendar.sessions > _TINY:
         iterations = math.inf
-    annealer.load()
     seconds = run.clock.left() if settings.timed and iterations == math.inf else math.inf
     start = run.schedule or run.hint
     chains = (partial(annealer.anneal, Effort(iterations, seconds), start, n) for n in range(settings.threads))
@@ -62,24 +60,15 @@ def with_annealing(problem: Problem, run: Run, exact: Callable[[], None]) -> Non
 class Annealer:
     """Holds what the chains on one survey share."""
 
-    def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
+    def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
-        self.changes = changes or least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
+        self.changes = least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
         self.merit: Floats | None = None  # reduced costs, which choose better neighbours than costs do
-        self.enough: Callable[[], bool] = lambda: False
         self._tour_is_exact = problem.calendar.is_tour and problem.reducible
-
-    @cached_property
-    def ground(self) -> TourGround:
-        return TourGround(self.changes.cost, self.problem.calendar, self.run.schedule)
-
-    @cached_property
-    def guide(self) -> Guide:
-        return make_guide(self.problem, self.changes)
-
-    def load(self) -> None:
-        """Make what is shared now, before threads would each make it."""
-        _ = self.ground if self.problem.calendar.is_tour else None, self._tour_is_exact or self.guide
+        if problem.calendar.is_tour:
+            self.ground = TourGround(self.changes.cost, problem.calendar, run.schedule)
+        if not self._tour_is_exact:
+            self.guide = make_guide(problem, self.changes)
 
     def usual_iterations(self) -> int:
         sessions = self.problem.calendar.sessions
@@ -88,35 +77,31 @@ class Annealer:
         if self.guide.exact:
             return min(5000 * sessions, 600_000)
         work = self.problem.calendar.longest_day * len(self.problem.group) ** 2
-        return max(2000, min(5000 * sessions, 20_000_000 // (work + 50)))
+        return max(2000, min((2500 if sessions <= _TINY else 5000) * sessions, 20_000_000 // (work + 50)))
 
-    def anneal(self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1) -> None:
+    def anneal(
+        self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1, enough: Callable[[], bool] = bool
+    ) -> None:
         """Run chain `number` from a start, which may be empty or break rules."""
         problem, run, traced = self.problem, self.run, number == 0
         dice = make_dice(run.settings.seed, number)
         if self._tour_is_exact:
             whole = sum(len(route.sessions) for route in start) == problem.calendar.sessions
             chain = TourChain(self.ground, start if whole and len(start) <= self.ground.copies else (), dice)
-            cool(chain, run, effort, heat * _TOUR_HEAT[0], _TOUR_HEAT[1], traced=traced, enough=self.enough)
+            cool(chain, run, effort, heat * _TOUR_HEAT[0], _TOUR_HEAT[1], traced=traced, enough=enough)
             return
         hot, cold = _DAYS_HEAT
         if not self.guide.exact and not start and problem.calendar.longest_day > _TINY:
             # Placing the receivers of a long day is slow, so the guide alone finds the broad order.
+            if not run.schedule:  # something to return, should the search be stopped meanwhile
+                cool(DaysChain(problem, self.guide, (), make_dice(0)), run, Effort(1), hot, cold)
             start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
-        cool(
-            DaysChain(problem, self.guide, start, dice),
-            run,
-            effort,
-            heat * hot,
-            cold,
-            traced=traced,
-            enough=self.enough,
-        )
+        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=enough)
 
     def persist(self, enough: Callable[[], bool] = bool, number: int = 1) -> None:
         """Anneal again and again, each time for longer: afresh, and from the best plan by turns."""
         sessions = self.problem.calendar.sessions
-        self.enough, seconds = (enough, (sessions / 400) ** 2 + 0.05 if self._tour_is_exact else 1 + sessions / 50)
+        seconds = (sessions / 400) ** 2 + 0.05 if self._tour_is_exact else 1 + sessions / 50
         for turn in count():
             if enough():
                 return
@@ -125,7 +110,7 @@ class Annealer:
                 self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
             effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
             start, heat = (self.run.schedule, 0.5) if turn % 2 else ((), 1)
-            self.anneal(effort, start, number + 1000 * turn, heat)
+            self.anneal(effort, start, number + 1000 * turn, heat, enough)
             seconds *= 1.25
 
     def _rough_order(self, effort: Effort, number: int) -> Schedule:

@@ -29,9 +29,9 @@ class Pricer:
         self.forwards, self.mirror_order = _network(graph), np.argsort(graph.head, kind="stable")
         self.backwards = _mirrored(graph, self.forwards, self.mirror_order)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
-        self.label = ints(_MOST_LABELS, labels.FIELDS)  # memory is taken only as it is used
         self.steps = 0  # of the last labelling
         self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
+        self.label = ints(min(_MOST_LABELS, 50_000 + 4 * self._size), labels.FIELDS)  # memory is taken as it is used
 
     def price(self, duals: Duals, *, rough: bool, limit: int = 0) -> tuple[Days, Ints, int | None]:
         """Days that cost less than the limit, best first; their reduced costs; and a floor under
