@@ -6,7 +6,7 @@ import jsonschema
 import pandas as pd
 import pytest
 import random_surveys
-from conftest import INSTANCES, ROOT, SHARED, needs_shared
+from conftest import INSTANCES, ROOT, SHARED, line_survey, needs_shared
 from openpyxl import load_workbook
 
 import gpsmip
@@ -79,7 +79,7 @@ def test_rules_in_the_sessions_table(imported):
         ("from,to\nAlpha,\n", "row 2: a baseline needs"),
         ("session,station,duration\nS,Alpha,60\nS,Bravo,90\n", "row 3: its duration differs"),
         ("session,stations,duration\nS,Alpha,Bravo,60\n", "row 2: '60' is in a column with no header"),
-        ("session,stations\n", "holds no sessions"),
+        ("session,stations\n", "found no rows of stations"),
     ],
 )
 def test_faults_in_sessions(imported, content, message):
@@ -265,3 +265,78 @@ def test_the_schema(cli):
         validator.is_valid(good | bad) for bad in ({"recievers": 2}, {"move_penalty": -1}, {"sessions": [{}]})
     )
     assert gpsmip.Survey.from_dict(good | {"$schema": "survey.schema.json"}) == gpsmip.example("fundy")
+
+
+def test_another_column_of_station_names_is_no_part_of_the_session(imported):
+    draft = imported("session,station 1,station 2,meet at\nS1,Alpha,Bravo,007\n")
+    assert draft.survey.sessions[0].stations == ("Alpha", "Bravo") and "not used: meet at" in draft.warnings[-1]
+
+
+def test_different_days_by_the_other_sessions_id(imported):
+    content = "id,stations,different days\nS1,Alpha,S3\nS2,Bravo,no\nS3,007,s1\nS4,007,no\n"
+    assert imported(content).survey.different_days == (("S1", "S3"),)
+
+
+@pytest.mark.parametrize(
+    ("text", "window"),
+    [("1:00-4:00 PM", ("13:00", "16:00")), ("9-1 pm", ("09:00", "13:00")), ("9-12", ("09:00", "12:00"))],
+)
+def test_windows_as_people_type_them(imported, text, window):
+    assert imported(f"id,stations,window\nS,Alpha,{text}\n").survey.sessions[0].window == window
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubt"),
+    [("1.30,", "check the durations"), ("45:00,", "check the durations"), ("60,9:00-1:00", "next morning")],
+)
+def test_unlikely_times_earn_a_warning(imported, cells, doubt):
+    assert doubt in imported(f"id,stations,duration,window\nS,Alpha,{cells}\n").warnings[-1]
+
+
+def test_a_square_table_padded_with_zeros_in_hours_or_in_kilometres(imported):
+    table = ",Alpha,Bravo,007\nAlpha,0,1.5,2\nBravo,0,0,0.5\n007,0,0,0\n"
+    draft = imported(travel="Times in hours\n" + table)
+    assert (
+        draft.survey.to_dict()["travel"]["minutes"][0] == [0, 90, 120]
+        and "half of the table is zeros" in draft.warnings[0]
+    )
+    with pytest.raises(InputError, match="holds distances"):
+        imported(travel="km" + table)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Session,R1,R2\nDay 1,,\nAB,A,B\nBC,C,B\nDay 2,,\nCD,C,D\n",
+        "Date,Session,Tom,Ann\n15/03/2027,AB,A,B\n15/03/2027,BC,C,B\n16/03/2027,CD,C,D\n",
+        "Day,Session,R1,R2\nMon,,A,B\n,,C,B\nTue,,C,D\n",
+    ],
+)
+def test_a_schedules_days_are_never_merged(save, content):
+    plan = gpsmip.read_plan(save("p.csv", content), gpsmip.Survey.from_dict(line_survey()))
+    assert [(day.day, len(day.sessions)) for day in plan.days] == [(1, 2), (2, 1)]
+
+
+def test_a_return_in_mid_day_is_not_dropped(save):
+    file = save("p.csv", "Day,Session,R1,R2\n1,AB,A,B\n,,Base,Base\n,BC,C,B\n")
+    with pytest.raises(InputError, match="row 3: crews return to the base in mid-day"):
+        gpsmip.read_plan(file, gpsmip.Survey.from_dict(line_survey()))
+
+
+def test_a_settings_unit_cannot_be_changed_in_silence(cli, tmp_path):
+    cli("template", "t.xlsx")
+    book = load_workbook(tmp_path / "t.xlsx")
+    book["Settings"]["A7"] = "Speed (mph)"
+    book.save(tmp_path / "t.xlsx")
+    assert "row 7: this setting cannot be in 'mph'" in cli("solve", "t.xlsx").err
+
+
+def test_no_command_writes_over_a_survey_workbook(cli, save):
+    cli("template", "mine.xlsx")
+    files = ["--stations", save("m.csv", STATIONS), "--sessions", save("s.csv", SESSIONS)]
+    for command in (["import", *files], ["solve", INSTANCES / "fundy.json"]):
+        assert "holds a survey" in cli(*command, "-o", "mine.xlsx").err
+
+
+def test_a_plan_given_as_the_survey(cli):
+    assert "this is a plan" in cli("check", INSTANCES / "plans/fundy.table9.json", INSTANCES / "fundy.json").err

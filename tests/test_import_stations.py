@@ -47,6 +47,12 @@ SAVED = {
     "cr": CLEAN.replace("\n", "\r"),
     "margin": "".join(f",{line},\n" for line in CLEAN.splitlines()),
     "comments": "# marks\n" + CLEAN + "# the end\n",
+    "hemisphere in the header": CLEAN.replace("lat,lon", "Lat (S),Long (E)").replace("-", ""),
+    "hemisphere columns": CLEAN.replace("lat,lon", "lat,N/S,lon").replace("-", "").replace(",14", ",S,14"),
+    "split angles": (
+        "name,Lat deg,Lat min,Lat sec,lon\n046006,-36,34,7.5,145.99125\n"
+        "Mühle,-36,41,55.5,146.08625\nTrig Point,-36,28,52.5,145.87375"
+    ),
     "no header": CLEAN.split("\n", 1)[1],
     "white space": CLEAN.split("\n", 1)[1].replace(",", "  ").replace("\n", " found 2 m up\n"),
     "other order": "lon,note,lat,no,name\n"
@@ -170,6 +176,8 @@ def test_a_local_grid(save, units, metres):
         (CLEAN + '"D,-36.5,146\nE,-36,146\n', {}, "row 5: a quotation mark is never closed"),
         (CLEAN, {"angles": "packed"}, "cannot be packed"),
         ("1,5000.1,2000.2,10\n", {}, "ambiguous; give --columns PNEZD"),
+        ("name,x,y\nA,-3.05,54.63\nB,-3.11,54.66\n", {}, "look like degrees"),
+        ("name,x (km),y (km)\nA,1,2\n", {}, "unit that cannot be read"),
         ("name,x,y\nA,11.51234,48.12345\n", {}, "look like degrees"),
         ('name,x,y\nA,"1,234",5.5\n', {}, "could be 1234"),
         ("name,zone,x,y\nA,55S,400000,5900000\n", {}, "which hemisphere"),

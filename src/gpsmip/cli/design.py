@@ -7,7 +7,7 @@ import click
 
 from gpsmip.cli import flags
 from gpsmip.cli.importing import deliver
-from gpsmip.cli.terminal import progress_line, say, warn
+from gpsmip.cli.terminal import Exit, progress_line, say, warn
 from gpsmip.model.errors import InputError, shown
 
 
@@ -44,12 +44,11 @@ def command(
     time_limit: float,
     quiet: bool,
     **options: Any,
-) -> None:
+) -> Exit:
     """Design the sessions from stations, or from stations and baselines."""
     from gpsmip.design.designer import design
     from gpsmip.design.fleets import compare_receivers
-    from gpsmip.io.files import require_writable
-    from gpsmip.io.reading import require_survey_suffix, save
+    from gpsmip.io.reading import require_survey_output, save
     from gpsmip.report.text import fleets_text, printable
 
     if not all(part.strip().isdecimal() and len(part) < 9 for part in receivers.split(",")):
@@ -57,15 +56,17 @@ def command(
     counts = list(dict.fromkeys(map(int, receivers.split(","))))
     paths = {}
     if output is not None:
-        require_survey_suffix(output)
-        paths = {count: output.with_stem(f"{output.stem}-r{count}") if len(counts) > 1 else output for count in counts}
+        paths = {
+            count: output.parent / f"{output.stem}-r{count}{output.suffix}" if len(counts) > 1 else output
+            for count in counts
+        }
     for path in paths.values():
-        require_writable(path, [stations, baselines, options["travel"]])
+        require_survey_output(path, [stations, baselines, options["travel"]])
     if len(counts) == 1:
         if output is None:
             raise InputError("name the survey to write, as in -o survey.json")
         deliver(design(stations, baselines, receivers=counts[0], **options), output)
-        return
+        return Exit.OK
     with progress_line(quiet) as progress:
         outcomes = compare_receivers(
             stations, baselines, receivers=counts, time_limit=time_limit, progress=progress, **options
@@ -74,7 +75,10 @@ def command(
     for count, (made, _) in outcomes.items() if paths else ():
         save(made.survey, paths[count])
         say(printable(f"Wrote {paths[count]}") + "\n")
+    plans = [result.plan for _, result in outcomes.values()]
     for warning in dict.fromkeys(
         line for made, result in outcomes.values() for line in (*made.warnings, *result.warnings)
     ):
         warn(warning)
+    infeasible = all(result.status == "infeasible" for _, result in outcomes.values())
+    return Exit.OK if any(plans) else Exit.REFUTED if infeasible else Exit.NO_PLAN

@@ -26,12 +26,10 @@ if TYPE_CHECKING:
 @flags.ground
 def import_command(stations: Path | None, sessions: Path, output: Path, **options: Any) -> None:
     """Make a survey from the files that you have, and say what was understood."""
-    from gpsmip.io.files import require_writable
     from gpsmip.io.importing.assemble import import_survey
-    from gpsmip.io.reading import require_survey_suffix
+    from gpsmip.io.reading import require_survey_output
 
-    require_survey_suffix(output)
-    require_writable(output, [stations, sessions, options["travel"]])
+    require_survey_output(output, [stations, sessions, options["travel"]])
     deliver(import_survey(stations, sessions, **options), output)
 
 

@@ -86,6 +86,8 @@ class _Designer:
         if lacking and (self.pairs is None or options.minutes_per_km):
             raise InputError(f"{listed(map(shown, lacking))} must have coordinates, to measure baselines by; add them")
         self.located = not lacking
+        if options.duration is None:
+            notes.understood.append(f"Duration: {DEFAULT_DURATION} minutes a session (assumed; see --duration)")
         if not limits.PLACES >= len(names) >= 2 or all(station.permanent for station in self.stations):
             raise InputError(
                 f"a network needs 2 to {limits.PLACES:,} stations, not all of them permanent; there are {len(names):,}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from gpsmip.io.files import PathLike, as_path, read_bytes, write_file
+from gpsmip.io.files import PathLike, as_path, read_bytes, require_writable, write_file
 from gpsmip.io.json_text import format_json, parse_json
 from gpsmip.io.notes import Notes
 from gpsmip.io.tsplib import parse_tsplib
@@ -71,14 +71,35 @@ def _pass_on(notes: Notes, on_warning: Warn | None) -> None:
         on_warning(warning)  # type: ignore[misc]
 
 
-def require_survey_suffix(path: Path) -> None:
+def spare_surveys(path: Path) -> None:
+    """Refuse to write over a file that holds a survey, which may be hours of someone's typing."""
+    if not path.is_file() or path.suffix.lower() not in (".json", ".xlsx"):
+        return
+    try:
+        read(path)
+    except InputError:
+        return
+    raise InputError(
+        f"{path}: this file holds a survey, and will not be overwritten; choose another name, or delete it"
+    )
+
+
+def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
+    """A survey that was made as JSON may be made again. A workbook may have been edited since."""
+    _require_survey_suffix(path)
+    require_writable(path, inputs)
+    if path.suffix.lower() == ".xlsx":
+        spare_surveys(path)
+
+
+def _require_survey_suffix(path: Path) -> None:
     if path.suffix.lower() not in (".json", ".xlsx"):
         raise InputError(f"{path}: a survey is saved as .json or .xlsx; end the name in one of those")
 
 
 def save(survey: Survey, path: PathLike) -> None:
     """Write a survey as JSON, or as a workbook to edit."""
-    require_survey_suffix(file := as_path(path))
+    _require_survey_suffix(file := as_path(path))
     if file.suffix.lower() == ".json":
         write_file(file, format_json(as_survey(survey).to_dict()))
     else:

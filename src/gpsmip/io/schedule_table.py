@@ -16,9 +16,10 @@ from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.records import whole
 from gpsmip.model.survey import Survey
 
-_DAY, _SESSION = "day workingday dayno", "session sessionid id"
+_DAY, _SESSION = "day workingday dayno date", "session sessionid id"
 _OTHERS = ("start starttime", "end endtime", "cost costofmove", "overrides")
 _NUMBERED = re.compile(r"(?:receiver|crew|rx|r)([0-9]{1,2})")
+_HEADING = re.compile(r"day\s*[0-9]+", re.IGNORECASE)
 _IDLE = ("", "-", "\u2013", "idle", "(idle)")
 
 
@@ -51,14 +52,18 @@ class _Reader:
             return found[0] if found and (len(found) > 1 or not self.fleet.find(header.cells[found[0]])) else None
 
         self.day, self.session = fixed(_DAY), fixed(_SESSION)
-        self.long = (
-            column_named(header, "receiver crew"),
-            column_named(header, "station"),
-        )  # a row for each occupation
+        self.long = column_named(header, "receiver crew"), column_named(header, "station")  # a row for each occupation
         taken = [self.day, self.session, *map(fixed, _OTHERS), *(self.long if None not in self.long else ())]
         self.receivers = {
             n: name for n, cell in enumerate(header.cells) if n not in taken and (name := self._receiver(cell))
         }
+        others = [n for n, cell in enumerate(header.cells) if cell and n not in taken]
+        if not self.receivers and None in self.long and len(others) == len(survey._fleet):
+            self.receivers = {n: receiver.name for n, receiver in zip(others, survey._fleet, strict=True)}
+            notes.warnings.append(
+                f"{table.source}: took {listed(header.cells[n] for n in others)} for {listed(self.receivers.values())}"
+            )
+        self.start = fixed(_OTHERS[0])
         if not self.receivers and None in self.long:
             names = listed(receiver.name for receiver in survey._fleet)
             raise table.fault(f"no column is headed by a receiver; use {names}, or Receiver 1, Receiver 2 and so on")
@@ -74,17 +79,41 @@ class _Reader:
         return name
 
     def days(self, rows: list[Row]) -> Iterator[Day]:
-        numbered, day = [], 1
+        for day, group in groupby(self._numbered(rows), key=lambda pair: pair[0]):
+            at, visits, starts, returned = dict[str, str](), list[Visit](), list[str](), None
+            for row, places in self._lines([row for _, row in group]):
+                if (visit := self._visit(row, places, at)) is None:
+                    returned = row if visits and places else returned
+                    continue
+                if returned is not None:
+                    with self.table.place(returned):
+                        raise InputError(
+                            "crews return to the base in mid-day; remove this row, or give the next one a new day"
+                        )
+                visits.append(visit)
+                starts += [row.at(self.start).zfill(5)] * bool(row.at(self.start))
+            if starts != sorted(starts):
+                self.notes.warnings.append(
+                    f"{self.table.source}: day {day} follows the order of the rows; start times are not read"
+                )
+            yield Day(day, tuple(visits))
+
+    def _numbered(self, rows: list[Row]) -> Iterator[tuple[int, Row]]:
+        """A day is a number, a row that says only "Day 2", or a name or date; those are counted as they come."""
+        day, named = 1, dict[str, int]()
         for row in rows:
-            with self.table.place(row):
-                if text := re.sub(r"^day\s*", "", row.at(self.day), flags=re.IGNORECASE):
-                    with within("Day"):
-                        day = whole(self.table.number(text))
-                numbered.append((day, row))
-        for day, group in groupby(numbered, key=lambda pair: pair[0]):
-            at: dict[str, str] = {}
-            lines = self._lines([row for _, row in group])
-            yield Day(day, tuple(filter(None, (self._visit(row, places, at) for row, places in lines))))
+            heading = len(filled := list(filter(None, row.cells))) == 1 and _HEADING.fullmatch(filled[0])
+            text = re.sub(r"^day\s*", "", filled[0] if heading else row.at(self.day), flags=re.IGNORECASE)
+            with self.table.place(row), within("Day"):
+                if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", text):
+                    day = whole(self.table.number(text))
+                elif text:
+                    day = named.setdefault(text.casefold(), self.survey._calendar.first + len(named))
+            if not heading:
+                yield day, row
+        if named:
+            told = listed((f"{text} as day {number}" for text, number in named.items()), 4)
+            self.notes.warnings.append(f"{self.table.source}: took {told}")
 
     def _lines(self, rows: list[Row]) -> Iterator[tuple[Row, dict[str, str]]]:
         """For each session, its first row and where the receivers are said to be."""
@@ -124,6 +153,10 @@ class _Reader:
                 raise InputError(
                     f"no session has the stations {shown(sorted(everywhere))}; check them, or give the session's id"
                 )
+        if label not in (None, name) and not str(label).isdigit():
+            self.notes.warnings.append(
+                f"{self.table.source}, row {row.number}: it says {label}, but has the stations of {name}"
+            )
         self.unused.pop(name, None)
         working = {receiver: place for receiver, place in places.items() if place != at.get(receiver, home)}
         for receiver, place in places.items():

@@ -143,7 +143,19 @@ def parse_flag(text: str) -> bool:
 def parse_time_of_day(text: str) -> str:
     if match := _HALF_DAY.fullmatch(text):
         text = f"{int(match[1]) % 12 + 12 * (match[3] in 'pP')}{match[2] or ':00'}"
-    return format_clock(parse_clock(text))
+    return format_clock(parse_clock(f"{text}:00" if re.fullmatch("[0-9]{1,2}", text) else text))
+
+
+def parse_window(opens: str, closes: str) -> list[str]:
+    """In "1:00-4:00 pm", the pm is meant for both."""
+    first, last = parse_time_of_day(opens), parse_time_of_day(closes)
+    if (match := _HALF_DAY.fullmatch(closes)) and match[3] in "pP" and re.fullmatch("[1-9](:[0-9]{2})?", opens):
+        first = later if (later := parse_time_of_day(f"{opens} pm")) < last else first
+    return [first, last]
+
+
+def bracketed_unit(header: str) -> str | None:
+    return unit_of(header) if _UNIT.search(header) else None
 
 
 def parse_days(text: str) -> list[int]:

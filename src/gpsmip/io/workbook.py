@@ -10,7 +10,7 @@ from gpsmip.io.importing.stations import read_stations
 from gpsmip.io.importing.travel_table import Times, read_travel_table
 from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Table, column_named, key_of, parse_days, parse_time_of_day, unused_columns
+from gpsmip.io.table import Table, bracketed_unit, column_named, key_of, parse_days, parse_time_of_day, unused_columns
 from gpsmip.io.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
@@ -55,7 +55,7 @@ _GUIDE = [
         "Sessions",
         (
             "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
-            "Sessions that share a label under Different days never share a day."
+            "Under Different days, give another session's id, or a label: sessions that share one never share a day."
         ),
     ],
     [
@@ -82,6 +82,8 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     with within(source):
         found = read_sheets(data, source)
     sheets = {key_of(title): table for title, table in found.items() if len(table.rows) > 1}
+    if "sessions" not in sheets and "schedule" in sheets:
+        raise InputError(f"{source}: this is a plan, not a survey; name the survey first")
     if "sessions" not in sheets:
         raise InputError(
             f"{source}: it has no Sessions sheet with rows; start from gpsmip template, or use gpsmip import"
@@ -111,7 +113,8 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         receivers = list(_read_receivers(sheets["receivers"], names, notes))
         if fields.get("receivers", len(receivers)) != len(receivers):
             raise sheets["receivers"].fault(
-                f"it lists {len(receivers)}, but Settings says {fields['receivers']}; clear that setting"
+                f"it lists {len(receivers)}, but Settings says {fields['receivers']}; "
+                "clear that setting, and give each receiver a row"
             )
         fields["receivers"] = receivers
     if "base" in fields:
@@ -136,9 +139,12 @@ def _read_settings(table: Table, fields: dict[str, Any]) -> None:
             if label in seen:
                 raise InputError(f"{label} is set twice; remove one row")
             seen.add(label)
+            (path, parse, _), unit = _SETTINGS[label], bracketed_unit(row.at(0))
+            if unit not in (None, bracketed_unit(label)):
+                raise InputError(f"this setting cannot be in {shown(unit)}; label it {label}, and convert the value")
             if row.at(1):
-                *group, key = _SETTINGS[label][0].split(".")
-                (fields.setdefault(group[0], {}) if group else fields)[key] = _SETTINGS[label][1](table, row.at(1))
+                *group, key = path.split(".")
+                (fields.setdefault(group[0], {}) if group else fields)[key] = parse(table, row.at(1))
 
 
 def _read_receivers(table: Table, stations: Names, notes: Notes) -> Iterator[dict[str, Any]]:
@@ -150,7 +156,7 @@ def _read_receivers(table: Table, stations: Names, notes: Notes) -> Iterator[dic
         notes.warnings.append(f"{table.source}: columns not used: {rest}")
     for row in rows:
         with table.place(row):
-            own_days = parse_days(row.at(days)) if row.at(days) else None
+            own_days = None if row.at(days).casefold() in ("", "all") else parse_days(row.at(days))
             receiver = {"name": row.at(name), "days": own_days, "avoid": stations.require_all(row.at(avoid))}
         yield receiver
 
@@ -163,6 +169,8 @@ def _with_baselines(table: Table, sessions: list[Session], stations: Names) -> l
     by_id = {session.id: session for session in sessions}
     for row in rows:
         with table.place(row):
+            if not ids.find(row.at(column)):
+                raise InputError(f"there is no session {shown(row.at(column))}; mend this row, or clear it")
             session, pair = by_id[ids.require(row.at(column))], tuple(stations.require(row.at(end)) for end in ends)
             if len(set(pair) & set(session.stations)) < 2:
                 raise InputError(f"a baseline must join two stations of session {session.id}; mend or remove the row")

@@ -15,6 +15,9 @@ from gpsmip.model.survey import Receiver, Survey
 _DAY_KEYS = {"day_length": "length", "day_cost": "cost", "max_days": "max", "first_day": "first"}
 
 Minutes = Annotated[Amount, BeforeValidator(lambda v: parse_minutes(v) if isinstance(v, str) else v)]
+NameList = Annotated[
+    tuple[Name, ...], BeforeValidator(lambda v: [part.strip() for part in v.split(",")] if isinstance(v, str) else v)
+]
 
 
 class Overrides(Record):
@@ -23,7 +26,7 @@ class Overrides(Record):
     day_cost: Amount | None = None
     max_days: Count | None = None
     objective: Literal["max", "sum"] | None = None
-    done: tuple[Name, ...] = ()
+    done: NameList = ()
     first_day: Count | None = None
 
 
@@ -43,7 +46,8 @@ def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
     if done := overrides.get("done"):
         for name in done:
             if name not in survey._crewed:
-                raise InputError(f"done: no session {shown(name)}; {suggestion(name, survey._crewed)}")
+                mend = "separate the ids with commas" if ";" in name else suggestion(name, survey._crewed)
+                raise InputError(f"done: no session {shown(name)}; {mend}")
         changes["sessions"] = [s.model_copy(update={"done": s.done or s.id in done}) for s in survey.sessions]
     if days := {key: overrides[name] for name, key in _DAY_KEYS.items() if name in overrides}:
         if survey.days is not None:

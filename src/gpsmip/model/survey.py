@@ -130,6 +130,8 @@ class Survey(Record):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Build a survey from the contents of a survey file."""
+        if isinstance(data, Mapping) and "sessions" not in data and isinstance(data.get("days"), list):
+            raise InputError("this is a plan, not a survey; name the survey first")
         return cls(**{key: value for key, value in require_object(data, "survey").items() if key != "$schema"})
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gpsmip.io.files import PathLike, as_path, require_writable, write_file
 from gpsmip.io.json_text import format_json
 from gpsmip.io.names import Names
+from gpsmip.io.reading import spare_surveys
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, within
 from gpsmip.model.overrides import overridden
@@ -77,6 +78,7 @@ class Outputs:
                         "give them, or import the grid with --crs"
                     )
             require_writable(path)
+            spare_surveys(path)
 
     def write(self, survey: Survey, result: Result) -> list[Path]:
         """Return the files that were left alone because there is no plan to put in them."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator
 
 from gpsmip.model.errors import InputError, shown
-from gpsmip.model.overrides import Minutes, Overrides
+from gpsmip.model.overrides import Minutes, NameList, Overrides
 from gpsmip.model.records import Clock, Name, Positive, Text, explained
 
 METRES_PER = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
@@ -21,20 +21,16 @@ def _unit(value: object) -> str:
     return UNIT_WORDS[str(value).casefold()]
 
 
-def _names(value: object) -> object:
-    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
-
-
 class ImportOptions(Overrides):
     """With the day options of `solve`, which it inherits."""
 
     name: Text | None = None
     base: Name | None = None
-    permanent: Annotated[tuple[Name, ...], BeforeValidator(_names)] = ()
+    permanent: NameList = ()
     duration: Minutes | None = None
     day_start: Clock | None = None
     # Stations
-    columns: Annotated[tuple[Text, ...], BeforeValidator(_names)] = ()
+    columns: NameList = ()
     angles: Literal["decimal", "packed"] | None = None
     crs: Annotated[Name, BeforeValidator(lambda v: f"EPSG:{v}" if isinstance(v, int) else v)] | None = None
     units: Annotated[str, BeforeValidator(_unit)] | None = None

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, key_of, parse_days, parse_flag, parse_time_of_day, unused_columns
+from gpsmip.io.table import Row, Table, column_named, key_of, parse_days, parse_flag, parse_window, unused_columns
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Session
@@ -60,6 +60,8 @@ def read_baselines(table: Table, stations: Names, notes: Notes) -> list[tuple[st
             with table.place(row):
                 raise InputError(f"it has {counted(len(names), 'station')}; a baseline has two, under from and to")
         pairs.setdefault(frozenset(names), (names[0], names[1]))
+    if rest := listed(unused_columns(reader.header, [*reader.stations, reader.column["id"]])):
+        notes.warnings.append(f"{table.source}: columns not used: {rest}")
     again = len(reader.rows) - len(pairs)
     notes.understood.append(
         f"{table.source}: {counted(len(pairs), 'baseline')}"
@@ -90,7 +92,7 @@ class _Reader:
         self.stations = list(self.ends or self._station_columns()) if header else self._without_header()
         if not self.stations or not self.rows:
             raise table.fault(
-                "it holds no sessions; give it columns session and stations, or from and to, and some rows"
+                "found no rows of stations; head the columns from and to, or session and stations, and add rows"
             )
 
     def _is_header(self, row: Row) -> bool:
@@ -108,25 +110,29 @@ class _Reader:
         keys = [key_of(cell) for cell in self.header.cells]
         width = max((len(row.cells) for row in self.rows), default=0)
         by_station = any(re.fullmatch("(station|point|mark|site|stn)s?(id|name)?", key) for key in keys)
-        columns: list[int] = []
+        columns, by_content = list[int](), list[int]()
         for number in range(width):
             key = keys[number] if number < len(keys) else ""
             cells = [row.at(number) for row in self.rows if row.at(number)]
             if number in self.column.values() or (by_station and key in ("receiver", "crew", "rx", "receiverid")):
                 continue
             follows = not key and number - 1 in columns
-            all_stations = (
-                bool(cells) and not by_station and all(map(self.names.find, cells)) and not self._counts(cells)
-            )
-            if _STATIONS.fullmatch(key) or follows or all_stations:
+            if _STATIONS.fullmatch(key) or follows:
                 columns.append(number)
+            elif cells and all(map(self.names.find, cells)) and not self._counts(cells):
+                by_content.append(number)
             elif not key and cells:
                 row = next(row for row in self.rows if row.at(number))
                 raise InputError(
                     f"{self.table.source}, row {row.number}: {shown(row.at(number))} is in a column with no header; "
                     "add one, or put quotes around a list of stations"
                 )
-        return columns
+        if by_content and not columns:  # headed by the crews' names, perhaps
+            titles = listed(shown(self.header.at(number)) for number in by_content)
+            self.notes.warnings.append(
+                f"{self.table.source}: took {titles} for the stations; head them Station 1, Station 2 to be sure"
+            )
+        return columns or by_content
 
     def _without_header(self) -> list[int]:
         while len(self.rows) > 1 and not any(map(self.names.find, self._words(self.rows[0]))):
@@ -164,15 +170,28 @@ class _Reader:
                         f"session {shown(name)} is a duplicate of row {drafts[name].row.number}; rename one"
                     )
                 self._add(drafts.setdefault(name, _Draft(row)), row, names)
-        sessions, groups = [], dict[str, list[str]]()
+        sessions, groups = [], self._groups(drafts)
         for name, draft in drafts.items():
-            for label in draft.values.pop("apart", ()):
-                groups.setdefault(label, []).append(name)
             with self.table.place(draft.row), explained(Session, {}):
                 draft.values |= {"id": name, "stations": draft.stations, "baselines": draft.baselines}
                 sessions.append(Session(**draft.values))
         self._tell(sessions, "baseline" if self.ends else "occupation" if occupations else "session")
-        return SessionList(sessions, list(groups.values()))
+        return SessionList(sessions, groups)
+
+    def _groups(self, drafts: dict[str, _Draft]) -> list[list[str]]:
+        """Under Different days, a session's id pairs with that session. Any other word is a label to share."""
+        ids, groups = Names(drafts), dict[object, list[str]]()
+        for name, draft in drafts.items():
+            for label in draft.values.pop("apart", ()):
+                if (other := ids.find(label)) in (None, name):
+                    groups.setdefault(label, []).append(name)
+                else:
+                    groups.setdefault(frozenset([name, other]), [name, str(other)])
+        if lonely := [shown(label) for label, group in groups.items() if len(group) == 1]:
+            self.notes.warnings.append(
+                f"{self.table.source}: under Different days, no two sessions share {listed(lonely)}"
+            )
+        return list(groups.values())
 
     def stations_of(self, row: Row) -> list[str]:
         with self.table.place(row):
@@ -222,12 +241,12 @@ class _Reader:
             )
             if len(times) != 2 or not all(times):
                 raise InputError("a window needs both its opening and its closing time, such as 09:00-12:30")
-            values["window"] = [parse_time_of_day(time) for time in times]
+            values["window"] = parse_window(*times)
         if cell["days"]:
             values["days"] = parse_days(cell["days"])
         if cell["done"]:
             values["done"] = parse_flag(cell["done"])
-        if cell["apart"]:
+        if cell["apart"].casefold() not in ("", "no", "-"):
             values["apart"] = list(dict.fromkeys(filter(None, re.split(r"\s*[;,\n]\s*", cell["apart"].casefold()))))
         return values
 
@@ -236,6 +255,14 @@ class _Reader:
         self.notes.understood.append(f"{source}: a row for each {row_is}")
         if rest := listed(unused_columns(self.header, [*self.stations, *self.column.values()])):
             self.notes.warnings.append(f"{source}: columns not used: {rest}")
+        if odd := [s.id for s in sessions if 0 < s.duration < 5 or s.duration > 24 * 60]:
+            self.notes.warnings.append(
+                f"{source}: check the durations of {listed(odd)}; 1.30 is read as minutes, and 45:00 as hours"
+            )
+        if odd := [s.id for s in sessions if s.window and "07:00" > s.window[1] < s.window[0] < "13:00"]:
+            self.notes.warnings.append(
+                f"{source}: the windows of {listed(odd)} close the next morning; write afternoons as 13:00 or 1 pm"
+            )
         if repeats := len(sessions) - len({frozenset(session.stations) for session in sessions}):
             self.notes.understood.append(
                 f"{source}: kept {counted(repeats, 'repeat')} of the same stations as sessions of their own"

@@ -9,13 +9,13 @@ from gpsmip.io.angles import looks_like_angle
 from gpsmip.io.geo_files import NAME_KEYS
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, columns_named, key_of, unused_columns
+from gpsmip.io.table import Row, Table, column_named, columns_named, key_of, unit_of, unused_columns
 from gpsmip.model.errors import InputError, listed, shown, suggestion
 
 ROLES = {
     "name": NAME_KEYS,
-    "lat": "lat latitude",
-    "lon": "lon long lng longitude",
+    "lat": "lat latitude latn lats latitudenorth latitudesouth",
+    "lon": "lon long lng longitude lone lonw longe longw longitudeeast longitudewest",
     "x": "easting east eastings e x",
     "y": "northing north northings n y",
     "z": "z h height elevation elev",
@@ -55,17 +55,56 @@ def layout_of(table: Table, options: ImportOptions, wanted: Collection[str], not
     on_grid = {"x", "y"} <= column.keys() and (options.crs or "x" in renamed or not {"lat", "lon"} <= column.keys())
     for role in ("lat", "lon") if on_grid else ("x", "y", "z", "zone"):
         column.pop(role, None)
+    parts: dict[str, list[int]] = {
+        role: _parts(header, rows, column[role], role) for role in ("lat", "lon") if role in column
+    }
+    rows = [_joined(row, header, parts) for row in rows]
+    used = {*column.values(), *(number for numbers in parts.values() for number in numbers)}
     for role in column.keys() - {"name", "z"}:
-        if sum(key_of(cell) == key_of(header.cells[column[role]]) for cell in header.cells) > 1:
-            raise table.fault(f"two columns are headed {shown(header.cells[column[role]])}; rename one")
-    free = [number for number in range(len(header.cells)) if number not in column.values()]
+        twins = [
+            cell
+            for n, cell in enumerate(header.cells)
+            if n not in used and key_of(cell) == key_of(header.cells[column[role]])
+        ]
+        if twins:
+            raise table.fault(
+                f"{shown(header.cells[column[role]])} and {shown(twins[0])} could both be {role}; rename one"
+            )
+    free = [number for number in range(len(header.cells)) if number not in used]
     if not (candidates := columns_named(header, keys["name"]) or free[:1]):
         raise table.fault("no column holds the names of the stations; add one headed name")
     column["name"] = max(candidates, key=lambda number: _merit([row.at(number) for row in rows], wanted))
     told = ", ".join(f"{role} from {shown(header.cells[number])}" for role, number in column.items() if role != "z")
-    rest = listed(unused_columns(header, (number for role, number in column.items() if role != "z")))
+    rest = listed(unused_columns(header, {*used, column["name"]} - {column.get("z")}))
     notes.understood.append(f"{table.source}: {told}" + (f"; not used: {rest}" if rest else ""))
     return Layout(column, header, rows)
+
+
+def _parts(header: Row, rows: list[Row], first: int, role: str) -> list[int]:
+    """An angle may go on in columns for its minutes and seconds, and have one for its hemisphere."""
+    parts = [first]
+    for unit in ("min", "sec"):
+        title = header.at(parts[-1] + 1)
+        if unit_of(title).startswith(unit) and key_of(title) in (key_of(header.cells[first]), unit_of(title)):
+            parts.append(parts[-1] + 1)
+    letters = set("NS" if role == "lat" else "EW")
+    columns = ((n, {row.at(n).upper() for row in rows} - {""}) for n in (parts[-1] + 1, first - 1) if n >= 0)
+    return parts + [n for n, values in columns if values and values <= letters][:1]
+
+
+def _joined(row: Row, header: Row, parts: dict[str, list[int]]) -> Row:
+    """Put each angle together in its first column, with the hemisphere that a header such as Long (W) gives."""
+    cells = list(row.cells)
+    for role, numbers in parts.items():
+        if row.at(numbers[0]):
+            text = " ".join(filter(None, map(row.at, numbers)))
+            negative = unit_of(header.cells[numbers[0]]).strip("°") in (
+                ("s", "south") if role == "lat" else ("w", "west")
+            )
+            cells[numbers[0]] = (
+                text + " " + "SW"[role == "lon"] if negative and re.fullmatch(r"[0-9][^NSEW]*", text) else text
+            )
+    return Row(row.number, cells)
 
 
 def _merit(names: list[str], wanted: Collection[str]) -> tuple[int, bool]:

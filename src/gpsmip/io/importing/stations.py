@@ -13,7 +13,7 @@ from gpsmip.io.importing.options import METRES_PER, UNIT_WORDS, ImportOptions
 from gpsmip.io.importing.station_columns import Layout, is_geocentric, layout_of
 from gpsmip.io.notes import Notes
 from gpsmip.io.sources import Source, is_frame, open_table
-from gpsmip.io.table import Row, Table, parse_flag, unit_of
+from gpsmip.io.table import Row, Table, bracketed_unit, parse_flag, unit_of
 from gpsmip.model.errors import InputError, counted, shown, within
 from gpsmip.model.geodesy import in_metres, metres_between, on_a_plane
 from gpsmip.model.records import explained
@@ -64,6 +64,8 @@ class _Rows:
         self.axes = [layout.column.get(role) for role in (("lon", "lat") if self.angular else ("x", "y"))]
         stated = layout.header.at(self.axes[0]) if layout.header else ""
         self.units = options.units or UNIT_WORDS.get(unit_of(stated))
+        if not self.angular and not self.units and bracketed_unit(stated) in ("km", "mi", "miles", "yd", "mm", "cm"):
+            raise table.fault(f"{shown(stated)} is in a unit that cannot be read; convert it to metres or feet")
         texts = [row.at(axis) for row in layout.rows for axis in self.axes]
         if self.angular:
             self.told = "degrees, packed as DD.MMSS" if self.packed else "degrees"
@@ -97,7 +99,8 @@ class _Rows:
             )
             self.told += ", converted to WGS 84 degrees"
             return
-        fine = any(re.search(r"[.,][0-9]{5}", text) for text in texts)
+        tiny = len(points) > 1 and 0 < np.ptp(points[:, :2], axis=0).max() < 3
+        fine = any(re.search(r"[.,][0-9]{2}" if tiny else r"[.,][0-9]{5}", text) for text in texts)
         if not self.units and fine and len(points) and (abs(points[:, :2]) <= [180, 90]).all():
             raise self.table.fault("x and y look like degrees; give --crs EPSG:4326 if they are, or --units m if not")
         self.local = True

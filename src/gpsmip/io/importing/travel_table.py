@@ -1,5 +1,6 @@
 """Travel times from a square table or a from/to/value list."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -134,7 +135,14 @@ def _from_square(table: Table, stations: list[str], notes: Notes) -> Times:
         {n: i for i, n in enumerate(places)},
         set(),
     )
-    corner = header.cells[0] if _unit(header.cells[0]) != "minutes" else ""
+    above = " ".join(
+        [*(cell for row in table.rows if row.number < header.number for cell in row.cells), header.cells[0]]
+    ).casefold()
+    if re.search(r"\b(km|kilomet\w+|miles)\b", above) and not re.search(
+        r"min|time|cost", above + table.source.casefold()[-10:]
+    ):
+        raise table.fault("it holds distances; give travel times, or leave it out and give --speed")
+    corner = next(iter(re.findall(r"\b(?:hours|seconds)\b|\((?:h|s|hrs|sec)\)", above)), "")
     for row in rows:
         with table.place(row):
             origin = index[column.require(row.at(0))]
@@ -145,6 +153,12 @@ def _from_square(table: Table, stations: list[str], notes: Notes) -> Times:
             seen.add(origin)
             for target, text in enumerate(row.cells[1:]):
                 times.minutes[origin, target] = 0 if target == origin else _value(table, text, corner)
+    for half in (np.triu_indices(len(places), 1), np.tril_indices(len(places), -1)):
+        if len(places) > 2 and (times.minutes[half] == 0).all() and (times.minutes.T[half] > 0).all():
+            notes.warnings.append(
+                f"{table.source}: half of the table is zeros, so those legs are free; "
+                "clear them to mirror the other half"
+            )
     notes.understood.append(
         f"Travel: a square table of {len(places):,} places, in {_unit(corner)}, with a row for each origin"
     )
