@@ -79,10 +79,10 @@ def test_day_methods_agree(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
-    problem = make_problem(gpsmip.generate(30, 2, days=True, seed=seed))
-    best = proved(columns.search, problem)
+    problem = make_problem(survey := gpsmip.generate(30, 2, days=True, seed=seed))
+    best = gpsmip.solve(survey, "columns").cost
     monkeypatch.setattr(columns, "_SMALL_POOL", 5)  # so that it must cut before it can list
-    assert proved(columns.search, problem) == proved(columns.search, problem, best + 1) == best
+    assert proved(columns.search, problem, best + 20) == proved(columns.search, problem, best + 1) == best
 
 
 @pytest.mark.parametrize("one_day", [True, False])

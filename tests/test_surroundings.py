@@ -26,7 +26,7 @@ def test_help_imports_nothing_heavy():
     assert not imported_by("--help") & {"numpy", "pydantic", "rich"}
 
 
-@pytest.mark.parametrize("name", ["fundy", "four-points", "valley", "small/tight-046"])
+@pytest.mark.parametrize("name", ["fundy", "four-points", "small/field-021", "small/tight-046"])
 def test_small_surveys_do_not_wait_for_the_jit(name):
     assert not imported_by("solve", INSTANCES / f"{name}.json") & {"numba", "matplotlib", "scipy.optimize"}
 

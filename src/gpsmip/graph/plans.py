@@ -70,12 +70,12 @@ def cost_of(problem: Problem, schedule: Schedule) -> int:
 
 
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
-    """The order of a plan's sessions. A day that the calendar does not list takes a kind like it."""
+    """The order of a plan's sessions, each once. A day that the calendar does not list takes a kind like it."""
     survey, kinds = problem.survey, problem.calendar.kinds
     number = {session.id: index for index, session in enumerate(survey._pending)}
     routes = []
     for day in plan.days:
-        if sessions := tuple(number[visit.id] for visit in day.sessions if visit.id in number):
+        if sessions := tuple(number.pop(visit.id) for visit in day.sessions if visit.id in number):
             crew = tuple(i for i, r in enumerate(survey._fleet) if r.days is None or day.day in r.days)
             allowed = [
                 len(survey._crewed[s.id]) <= len(crew) and (s.days is None or day.day in s.days)

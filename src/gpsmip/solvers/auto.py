@@ -95,7 +95,7 @@ class _Auto:
         from gpsmip.solvers import cpsat
 
         if len((graph := self._graph(_MOST_CPSAT_ARCS)).tail) <= _SMALL_GRAPH:
-            cpsat.search(graph, self.run, workers=1, seconds=1)  # one worker, so that the plan repeats
+            cpsat.search(graph, self.run, workers=1, seconds=2.5)  # one worker, so that the plan repeats
 
     def _cpsat(self) -> None:
         from gpsmip.solvers import cpsat
