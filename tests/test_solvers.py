@@ -68,6 +68,16 @@ def test_each_rule_where_it_decides_the_optimum(solver, rule):
         expect(Survey.from_dict(data), optimum(data), solver, "oriented" if seed == 0 else "auto")
 
 
+@pytest.mark.parametrize("baseline", ["swap-descent", "swap-anneal"])
+def test_the_papers_heuristics_plan_every_kind_of_survey(baseline, formulation):
+    for seed in range(12):
+        for data in (random_surveys.paper_survey(random.Random(seed)), random_surveys.field_survey(seed)):
+            survey, best = Survey.from_dict(data), optimum(data)
+            result = gpsmip.solve(survey, baseline, formulation=formulation)
+            assert (result.plan is None) == (best is None), data
+            assert best is None or best <= result.cost == gpsmip.check(survey, result.plan).cost
+
+
 def test_rules_in_any_combination(solver):
     for seed in [*range(50), 401]:  # 401: a huge day cost once made lateness look cheap to annealing
         data = random_surveys.field_survey(seed)

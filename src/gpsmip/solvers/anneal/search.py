@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 
 from gpsmip.arrays import Floats
@@ -12,6 +12,7 @@ from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import NEARBY, SHARED, least_changes
 from gpsmip.solvers.anneal.chance import make_dice
 from gpsmip.solvers.anneal.cooling import Effort, cool
+from gpsmip.solvers.anneal.days import Guide
 from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
 from gpsmip.solvers.anneal.tour_chain import TourChain, TourGround
 from gpsmip.solvers.run import Run
@@ -67,8 +68,10 @@ class Annealer:
         self._tour_is_exact = problem.calendar.is_tour and problem.reducible
         if problem.calendar.is_tour:
             self.ground = TourGround(self.changes.cost, problem.calendar, run.schedule)
-        if not self._tour_is_exact:
-            self.guide = make_guide(problem, self.changes)
+
+    @cached_property
+    def guide(self) -> Guide:
+        return make_guide(self.problem, self.changes)
 
     def usual_iterations(self) -> int:
         sessions = self.problem.calendar.sessions
