@@ -7,16 +7,20 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from conftest import SHARED, needs_shared, optima
+from exhaustive import optimum
+from random_surveys import field_survey
 
 import gpsmip
 from gpsmip.arrays import NEVER, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
+from gpsmip.graph.reduced import least_changes
 from gpsmip.solvers import cpsat
 from gpsmip.solvers.bnb import search as bnb
 from gpsmip.solvers.cbc import search as cbc
 from gpsmip.solvers.columns import search as columns
+from gpsmip.solvers.floor import floor_of
 from gpsmip.solvers.run import Clock, Run, Settings, Stopped
 from gpsmip.solvers.tour.search import TourSearch
 from gpsmip.solvers.tour.separation import comb_cuts, subtour_cuts, support_of
@@ -142,3 +146,29 @@ def test_a_relaxation_bounds_a_graph_too_large_to_build():
 def test_published_tsplib_optima(name, best):
     result = gpsmip.solve(gpsmip.read(next(SHARED.glob(f"public/*tsp/{name}.*"))), time_limit=200)
     assert (result.status, result.cost, result.warnings) == ("optimal", best, ())
+
+
+def first_bound(survey):
+    problem = make_problem(survey)
+    return problem.amount(floor_of(least_changes(problem, lambda: None), problem.calendar))
+
+
+def test_the_first_bound_never_passes_the_optimum_and_often_meets_it():
+    feasible = [data for data in map(field_survey, range(200)) if optimum(data)]
+    surveys = [(gpsmip.Survey.from_dict(data), optimum(data)) for data in feasible]
+    slack = [best - first_bound(survey) for survey, best in surveys]
+    assert min(slack) == 0
+    assert slack.count(0) > 10
+
+
+def test_the_first_bound_counts_the_days_that_travel_needs():
+    survey = gpsmip.Survey.from_dict(
+        {
+            "receivers": 1,
+            "base": "H",
+            "travel": {"places": ["H", "A", "B"], "minutes": [[0, 30, 30], [30, 0, 50], [30, 50, 0]]},
+            "sessions": [{"id": name, "stations": [name], "duration": 60} for name in "AB"],
+            "days": {"length": 200, "cost": 100},
+        }
+    )
+    assert first_bound(survey) == 220 == gpsmip.solve(survey).cost

@@ -4,6 +4,7 @@ It alone mixes methods. If one fails, what the others found still stands.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from gpsmip.arrays import NEVER, Ints
@@ -13,10 +14,11 @@ from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import Problem
-from gpsmip.graph.reduced import least_changes
+from gpsmip.graph.reduced import Changes, least_changes
 from gpsmip.graph.thinning import thinned
 from gpsmip.solvers.anneal.cooling import Effort
 from gpsmip.solvers.anneal.search import Annealer
+from gpsmip.solvers.floor import floor_of
 from gpsmip.solvers.run import Clock, Run, Stopped
 
 if TYPE_CHECKING:
@@ -61,11 +63,15 @@ class _Auto:
         self.run.tick()
 
     def _prove(self) -> None:
+        run, problem = self.run, self.problem
+        if not problem.oriented:
+            self._try("the first bound", lambda: run.prove(floor_of(self._least_changes, problem.calendar)))
+        floor = run.bound
         if self.is_tour:
-            self._try("branch-and-cut", lambda: self._tour(self.annealer.changes.cost, self.run))
+            self._try("branch-and-cut", lambda: self._tour(self._least_changes.cost, run))
         elif self._days_are_short():
             self._try("column generation", self._columns)
-        if not self.is_tour and not self.problem.oriented and not self.run.bound:
+        if not self.is_tour and not problem.oriented and run.bound == floor:
             self._try("the relaxation", self._relaxed_tour)
         self._try("CP-SAT", self._cpsat)
         self._try("annealing", lambda: self.annealer.persist(number=2))
@@ -83,6 +89,11 @@ class _Auto:
         if self.is_tour and self.tree is not None:
             self._try("branch-and-cut", self.tree.join)
             self._try("annealing", self.annealer.persist)
+
+    @cached_property
+    def _least_changes(self) -> Changes:
+        """Never dearer or slower than the real changes. The annealer's may be, unless the reduction is exact."""
+        return self.annealer.changes if self.problem.reducible else least_changes(self.problem, self.run.tick)
 
     def _days_are_short(self) -> bool:
         days = len(self.run.schedule) or self.problem.calendar.min_days
@@ -112,7 +123,7 @@ class _Auto:
                 search(build_graph(self.problem, self.run.tick, relax=True), _Relaxed(self.problem, self.run, 0.7))
 
     def _relaxed_tour(self) -> None:
-        self._tour(least_changes(self.problem, self.run.tick).cost, _Relaxed(self.problem, self.run, 0.3))
+        self._tour(self._least_changes.cost, _Relaxed(self.problem, self.run, 0.3))
 
     def _tour(self, cost: Ints, run: Run) -> None:
         from gpsmip.solvers.tour.patching import patch_assignment
