@@ -45,16 +45,16 @@ def start_up(folder: str) -> None:
     cold = [timed("solve", INSTANCES / "fundy.json", cache=f"{folder}/cold").seconds for _ in range(5)]
     print(f"| `solve` Fundy, with nothing compiled | {median(cold):.2f} |")
     for when in ("with nothing compiled", "again"):
-        print(
-            "| `solve` Malta, "
-            f"{when} | {timed('solve', INSTANCES / 'malta.json', cache=f'{folder}/cold').seconds:.1f} |"
-        )
+        seconds = timed("solve", INSTANCES / "malta.json", cache=f"{folder}/cold").seconds
+        print(f"| `solve` Malta, {when} | {seconds:.1f} |")
 
 
 def stopping(files: list[str]) -> None:
     print("\n| Solver | Worst overrun of the limit | Worst wait after Ctrl-C |\n|---|---|---|")
     for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal"):
         runs = [("solve", file, "--solver", solver, "--time-limit") for file in files]
+        for run in runs:  # the limit waits for a first compilation, so have that done
+            timed(*run, LIMIT)
         overrun = max(timed(*run, LIMIT).seconds - LIMIT for run in runs)
         wait = max(timed(*run, 60, interrupt=True).seconds for run in runs)
         print(f"| `{solver}` | {overrun:.1f} s | {wait:.1f} s |", flush=True)
