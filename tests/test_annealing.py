@@ -175,3 +175,9 @@ def test_a_setting_that_the_solver_would_ignore_is_refused():
 def test_the_generator_is_seeded():
     assert gpsmip.generate(20, seed=1) == gpsmip.generate(20, seed=1) != gpsmip.generate(20, seed=2)
     assert {len(session.stations) for session in gpsmip.generate(60, 5, smallest=3).sessions} == {3, 4, 5}
+
+
+def test_a_short_cooling_of_many_days_ends_on_a_plan_near_a_long_one():
+    survey = gpsmip.generate(300, days=True)
+    short, long = (gpsmip.solve(survey, "anneal", iterations=count, threads=1).cost for count in (3000, 40_000))
+    assert short < 1.1 * long

@@ -14,7 +14,7 @@ from gpsmip.solvers.anneal.days import Days, Guide
 from gpsmip.solvers.anneal.strings import anneal_days
 
 _NEIGHBOURS = 50
-_SQUEEZES, _SPELL = (30, 100), 45  # in stages of the cooling
+_SQUEEZES, _SPELL, _HURRY = (30, 100), 45, 200  # in stages of the cooling
 
 
 def make_guide(problem: Problem, changes: Changes) -> Guide:
@@ -74,6 +74,13 @@ class DaysChain:
         elif stage - _SPELL in _SQUEEZES:
             self.guide = self.guide._replace(max_days=len(self.days.day))
             weight[field.MOST_PER_MINUTE] = 10 * self.guide.dear
+        elif stage >= _HURRY and self._is_stuck_late():
+            weight[field.PER_MINUTE] = min(1.05 * weight[field.PER_MINUTE], weight[field.MOST_PER_MINUTE])
+
+    def _is_stuck_late(self) -> bool:
+        """A short cooling ends before the price of lateness has adapted, and would lose all that it has gained."""
+        tally = self.days.tally
+        return bool(tally[field.TOTAL_LATE] and tally[field.TOTAL_COST] < 0.95 * tally[field.BEST_COST])
 
     def current(self) -> int | None:
         valid = field.is_valid(self.days) and not self._trial
