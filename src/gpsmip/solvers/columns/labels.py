@@ -56,16 +56,19 @@ class Store(NamedTuple):
 
 
 @kernel
-def bound_the_rest(net: Network, prices: Prices, left: int) -> None:
-    """Fill one level of `prices.rest`, letting sessions repeat and ignoring windows and cuts."""
+def bound_the_rest(net: Network, prices: Prices, start: int, stop: int) -> None:
+    """Lower some levels of `prices.rest`, letting sessions repeat and ignoring windows and cuts.
+
+    Every arc to a session must use up `stop - start` levels or more, so that these need only lower ones.
+    """
     for node in range(len(net.session)):
-        least = NEVER
+        own = prices.rest[node]
         for arc in range(net.first_arc[node], net.first_arc[node + 1]):
-            if net.levels[arc] <= left:
-                rest = 0 if net.head[arc] < net.bases else prices.rest[net.head[arc], left - net.levels[arc]]
-                if rest != NEVER:
-                    least = min(least, prices.arc[arc] + rest)
-        prices.rest[node, left] = least
+            price, used, onward = prices.arc[arc], net.levels[arc], prices.rest[net.head[arc]]
+            home = net.head[arc] < net.bases
+            for left in range(max(start, used), stop):
+                rest = 0 if home else onward[left - used]
+                own[left] = min(own[left], NEVER if rest == NEVER else price + rest)
 
 
 @inline_kernel

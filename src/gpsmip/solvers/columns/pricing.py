@@ -1,12 +1,12 @@
 """Drive the labelling kernels: the best days for the master's duals, or all days within a gap."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.calendar import Timing
 from gpsmip.graph.clustered import Graph
 from gpsmip.solvers.columns import labels
@@ -15,10 +15,18 @@ from gpsmip.solvers.columns.master import Days, Duals
 from gpsmip.solvers.run import Run
 
 MOST_CUTS = labels.CUT_WORDS * labels.CUT_BITS
+# Depths of pricing: on the arcs between near sessions; on all, comparing only cost and time; in full.
+NEAR, ROUGH, EXACT = range(3)
+_NEAR = 20  # sessions
 _NEIGHBOURS = 12
 _LEVELS = 100
 _MOST_LABELS = 3_000_000
 _BUDGET = 3_000_000  # steps between looks at the clock
+
+
+class _Backwards(NamedTuple):
+    net: Network
+    arcs: Ints  # the graph's number for each of its arcs
 
 
 class Pricer:
@@ -26,33 +34,35 @@ class Pricer:
 
     def __init__(self, graph: Graph, run: Run) -> None:
         self.graph, self.run = graph, run
-        self.forwards, self.mirror_order = _network(graph), np.argsort(graph.head, kind="stable")
-        self.backwards = _mirrored(graph, self.forwards, self.mirror_order)
+        self.forwards, by_head = _network(graph), np.argsort(graph.head, kind="stable")
+        self._ways = dict.fromkeys((ROUGH, EXACT), _mirrored(graph, self.forwards, by_head))
+        if graph.calendar.sessions > 2 * _NEAR:
+            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[_is_near(graph)[by_head]])
+        self.depths = sorted(self._ways)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
         self.steps = 0  # of the last labelling
         self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
         self.label = ints(min(_MOST_LABELS, 50_000 + 4 * self._size), labels.FIELDS)  # memory is taken as it is used
 
-    def price(self, duals: Duals, *, rough: bool, limit: int = 0) -> tuple[Days, Ints, int | None]:
+    def price(self, duals: Duals, depth: int, limit: int = 0) -> tuple[Days, Ints, int | None]:
         """Days that cost less than the limit, best first; their reduced costs; and a floor under
         every day's reduced cost, which is known only if the search was exact and complete."""
-        net, store = self.backwards, self._store(np.full(self.levels, NONE), _MOST_LABELS, 0)
-        rest = ints(len(net.session), self.levels)
-        prices = Prices(self._reduced(duals)[self.mirror_order], rest, *duals.cut_bits(labels.CUT_WORDS), limit)
-        for level in range(self.levels):
-            self.run.tick()
-            jit.call(labels.bound_the_rest, net, prices, level, steps=self._size / self.levels)
+        (net, arcs), rough = self._ways[depth], depth != EXACT
+        store = self._store(np.full(self.levels, NONE), _MOST_LABELS, 0)
+        rest = np.full((len(net.session), self.levels), NEVER)
+        prices = Prices(self._reduced(duals)[arcs], rest, *duals.cut_bits(labels.CUT_WORDS), limit)
+        self._bound_the_rest(net, prices)
         store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
         complete = self._drive(labels.price, net, prices, store, rough)
         best = store.at_node[store.at_node[:, 1] < NEVER]
         best = best[np.argsort(best[:, 1], kind="stable")]
-        days = self._days(self._arcs(best[:, 2], best[:, 3]), self.mirror_order)
+        days = self._days(self._arcs(best[:, 2], best[:, 3]), arcs)
         return days, best[:, 1], int(best[:, 1].min(initial=limit)) if complete and not rough else None
 
     def list_days(self, duals: Duals, limit: int, most: int) -> Days | None:
         """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
         None if there are too many."""
-        if self.price(duals, rough=False, limit=limit)[2] is None:
+        if self.price(duals, EXACT, limit)[2] is None:
             return None
         member, remembered, penalty = duals.cut_bits(labels.CUT_WORDS)
         prices = Prices(self._reduced(duals), self._rest_from_labels(duals), member, remembered | -1, penalty, limit)
@@ -66,6 +76,13 @@ class Pricer:
         order = np.lexsort([days.cost, *sets.T])
         first = np.append(True, (sets[order[1:]] != sets[order[:-1]]).any(axis=1))[: len(order)]
         return days.take(order[first])
+
+    def _bound_the_rest(self, net: Network, prices: Prices) -> None:
+        stride = int(net.levels[net.head >= net.bases].min(initial=self.levels))
+        for start in range(0, self.levels, stride):
+            self.run.tick()
+            stop = min(start + stride, self.levels)
+            jit.call(labels.bound_the_rest, net, prices, start, stop, steps=self._size * stride / self.levels)
 
     def _reduced(self, duals: Duals) -> Ints:
         graph = self.graph
@@ -103,7 +120,7 @@ class Pricer:
         else:
             needs = made[:, COUNT] - 1
         rest = np.full((len(net.session), self.levels), NEVER)
-        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self.mirror_order[made[:, ARC]]]
+        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self._ways[EXACT].arcs[made[:, ARC]]]
         np.minimum.at(rest, (made[:, NODE], needs), cost)
         return np.minimum.accumulate(rest, axis=1)
 
@@ -154,18 +171,27 @@ def _network(graph: Graph) -> Network:
     )
 
 
+def _is_near(graph: Graph) -> Bools:
+    """For each arc, whether it touches the base or is among the cheapest ways into or out of a session."""
+    least = graph.least_arcs()[:-1, :-1]
+    least = np.where(least == NONE, NEVER, least)
+    near = (least <= np.partition(least, _NEAR, axis=0)[_NEAR]) | (least <= np.partition(least, _NEAR)[:, [_NEAR]])
+    return np.asarray(np.pad(near, (0, 1), constant_values=True)[graph.origin, graph.target])
+
+
 def _levels(graph: Graph, entered: Ints, width: int) -> Ints:
     if width:
         return (graph.minutes + np.append(graph.calendar.timing.duration, 0)[entered]) // width
     return (entered < graph.calendar.sessions).astype(np.int64)
 
 
-def _mirrored(graph: Graph, net: Network, order: Ints) -> Network:
+def _mirrored(graph: Graph, net: Network, order: Ints) -> _Backwards:
     duration, earliest, latest, length = net.timing
-    return net._replace(
+    mirror = net._replace(
         first_arc=np.searchsorted(graph.head[order], np.arange(len(graph.session) + 1)),
         head=graph.tail[order],
         minutes=graph.minutes[order],
         levels=_levels(graph, graph.origin, net.level_width)[order],
         timing=Timing(duration, length - latest - duration, length - earliest - duration, length),
     )
+    return _Backwards(mirror, order)

@@ -17,7 +17,7 @@ from gpsmip.graph.problem import Problem
 from gpsmip.solvers.anneal.search import warm_start, with_annealing
 from gpsmip.solvers.columns.master import Days, Duals, Master
 from gpsmip.solvers.columns.pool import PoolSearch
-from gpsmip.solvers.columns.pricing import MOST_CUTS, Pricer
+from gpsmip.solvers.columns.pricing import EXACT, MOST_CUTS, Pricer
 from gpsmip.solvers.columns.subset_rows import violated_cuts
 from gpsmip.solvers.run import Run
 
@@ -128,11 +128,10 @@ class _Search:
             master.offer_if_whole(self.run)
             rounds += 1
             self._thin_out(duals)
-            days, costs, least = self.pricer.price(duals, rough=True)
-            new = self._new(days, costs, duals)
-            if len(new) < 5 or rounds % 25 == 0:
-                days, costs, least = self.pricer.price(duals, rough=False)
-                new = self._new(days, costs, duals)
+            for depth in self.pricer.depths if rounds % 25 else [EXACT]:
+                days, costs, least = self.pricer.price(duals, depth)
+                if len(new := self._new(days, costs, duals)) >= 5:
+                    break
             if least is not None:
                 self._raise(branch, -(-duals.bound(least) // duals.scale))
             if branch.bound >= self.cutoff:
