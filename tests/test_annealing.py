@@ -11,7 +11,7 @@ from gpsmip.arrays import NEVER
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import NEARBY, least_changes
-from gpsmip.solvers.anneal import days, strings, swaps, tour_moves
+from gpsmip.solvers.anneal import days, search, strings, swaps, tour_moves
 from gpsmip.solvers.anneal.chance import make_dice
 from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
 from gpsmip.solvers.obstacles import obstacle
@@ -181,3 +181,10 @@ def test_a_short_cooling_of_many_days_ends_on_a_plan_near_a_long_one():
     survey = gpsmip.generate(300, days=True)
     short, long = (gpsmip.solve(survey, "anneal", iterations=count, threads=1).cost for count in (3000, 40_000))
     assert short < 1.1 * long
+
+
+def test_a_cooling_that_ends_before_the_limit_is_followed_by_another(monkeypatch):
+    monkeypatch.setattr(search, "_SLOWEST", 20)
+    result = gpsmip.solve(gpsmip.generate(20, days=True), "anneal", time_limit=2, threads=1)
+    iterations = result.trace_frame().iteration.dropna()
+    assert iterations.is_monotonic_increasing and iterations.max() > 3 * 20 * 20

@@ -20,18 +20,19 @@ from gpsmip.solvers.run import Run
 _TINY = 12  # sessions; more time would add nothing
 _TOUR_HEAT = (2.5, 0.12)
 _DAYS_HEAT = (0.5, 0.015)
+_SLOWEST = 3000  # iterations for each session, in one cooling with days
+_TURN = 1000  # what a chain's number rises by when it starts again
 
 
 def solve(problem: Problem, run: Run) -> None:
     annealer, settings = Annealer(problem, run), run.settings
-    iterations: float = settings.iterations or annealer.usual_iterations()
+    start, numbers = run.schedule or run.hint, range(settings.threads)
     if settings.timed and not settings.iterations and problem.calendar.sessions > _TINY:
-        iterations = math.inf
-    seconds = run.clock.left() if settings.timed and iterations == math.inf else math.inf
-    start = run.schedule or run.hint
-    chains = (partial(annealer.anneal, Effort(iterations, seconds), start, n) for n in range(settings.threads))
-    run.together(*chains)
-    run.timed_out = run.timed_out or seconds < math.inf
+        run.together(*(partial(annealer.use_the_time, start, number) for number in numbers))
+        run.timed_out = True
+    else:
+        effort = Effort(settings.iterations or annealer.usual_iterations())
+        run.together(*(partial(annealer.anneal, effort, start, number) for number in numbers))
 
 
 def warm_start(problem: Problem, run: Run) -> None:
@@ -86,7 +87,7 @@ class Annealer:
         self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1, enough: Callable[[], bool] = bool
     ) -> None:
         """Run chain `number` from a start, which may be empty or break rules."""
-        problem, run, traced = self.problem, self.run, number == 0
+        problem, run, traced = self.problem, self.run, number % _TURN == 0
         dice = make_dice(run.settings.seed, number)
         if self._tour_is_exact:
             whole = sum(len(route.sessions) for route in start) == problem.calendar.sessions
@@ -101,6 +102,15 @@ class Annealer:
             start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
         cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=enough)
 
+    def use_the_time(self, start: Schedule, number: int) -> None:
+        """Cool over the time left. With days a very slow cooling gains less than a second try, so there may be more."""
+        clock, with_days = self.run.clock, not self._tour_is_exact and self.guide.exact
+        most = _SLOWEST * self.problem.calendar.sessions if with_days else math.inf
+        for turn in count():
+            self.anneal(Effort(most, clock.left()), () if turn else start, number + _TURN * turn)
+            if clock.left() < 0.1:
+                return
+
     def persist(self, enough: Callable[[], bool] = bool, number: int = 1) -> None:
         """Anneal again and again, each time for longer: afresh, and from the best plan by turns."""
         sessions = self.problem.calendar.sessions
@@ -113,7 +123,7 @@ class Annealer:
                 self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
             effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
             start, heat = (self.run.schedule, 0.5) if turn % 2 else ((), 1)
-            self.anneal(effort, start, number + 1000 * turn, heat, enough)
+            self.anneal(effort, start, number + _TURN * turn, heat, enough)
             seconds *= 1.25
 
     def _rough_order(self, effort: Effort, number: int) -> Schedule:
