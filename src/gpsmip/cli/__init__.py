@@ -77,6 +77,7 @@ def main() -> NoReturn:
         if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
             signal.signal(getattr(signal, name), _interrupt)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
+    gc.set_threshold(100_000, 20, 20)  # imports and compilation make many objects, and keep them
     code = run(sys.argv[1:])
     if "gpsmip.solve" in sys.modules and sys.modules["gpsmip.solve"].still_searching():
         os._exit(code)  # a search that has not noticed the stop is not worth waiting for
