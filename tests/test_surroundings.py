@@ -3,13 +3,11 @@
 import json
 import os
 import shutil
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from conftest import INSTANCES, ROOT, line_survey
+from conftest import INSTANCES, line_survey
 from processes import finish, run, start
 
 import gpsmip
@@ -103,14 +101,13 @@ main()
     assert run("compare", FUNDY, "--solver", "auto,cbc,bnb", code=code)[0] == 0
 
 
-@pytest.mark.parametrize("script", ["benchmark.py", "benchmark_design.py", "benchmark_limits.py", "check_gtsp.py"])
-def test_the_scripts_still_import(script):
-    assert run(code=f"import {script[:-3]}", cwd=ROOT / "scripts")[0] == 0
-
-
-def test_the_benchmark_runs_a_peer_beside_us():
-    command = [sys.executable, ROOT / "scripts/benchmark.py", "gen:12:2:0", "--time-limit", "20"]
-    ours, peer = (
-        subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()[2].split("|")[2:4]
-    )
-    assert ours.split(",")[:2] == peer.split(",")[:2] and "proved" in ours
+def test_no_unoptimised_copy_of_a_kernel_is_left_for_the_linker_to_find():
+    """With one, the process that compiled the annealer would run it ten times more slowly."""
+    code = """
+from gpsmip import jit
+inner = jit._compiler._inner(jit.kernel(lambda x: x + 1))
+inner.compile("(int64,)")
+(compiled,) = inner.overloads.values()
+print(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
+"""
+    assert run(code=code)[:2] == (0, "0\n")

@@ -93,18 +93,32 @@ class _Compiler:
 
 @cache
 def _unoptimised() -> type:
-    """numba optimises a function again inside each of its callers. This pipeline leaves that to the
-    outermost one, which halves the time of a first compilation."""
+    """numba optimises a function, and makes machine code of it, again inside each of its callers. This pipeline
+    leaves both to the outermost one, which halves the time of a first compilation."""
     from numba.core.compiler import Compiler
 
     class Unoptimised(Compiler):  # type: ignore[misc]
         def define_pipelines(self) -> Any:
             library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
-            library._optimize_final_module = lambda: None
+            if hasattr(library, "_shared_module"):  # should numba drop it, compiling is only slower
+                library._optimize_final_module = lambda: _hand_to_callers(library)
             self.state.library = library
             return super().define_pipelines()
 
     return Unoptimised
+
+
+def _hand_to_callers(library: Any) -> None:
+    """Give callers a copy of a library's functions, and mark its own so that LLVM emits nothing for them.
+
+    If unoptimised code were emitted, the linker would take it in place of the caller's optimised copy.
+    """
+    own = library._final_module
+    library._shared_module = own.clone()
+    for module, linkage in ((library._shared_module, "linkonce_odr"), (own, "available_externally")):
+        for function in module.functions:
+            if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+                function.linkage = linkage
 
 
 _compiler = _Compiler()
