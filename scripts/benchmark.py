@@ -2,6 +2,7 @@
 
 import csv
 import multiprocessing
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -24,6 +25,8 @@ def load(source: str) -> gpsmip.Survey:
     """A file, or gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] for a generated survey."""
     if not source.startswith("gen:"):
         return gpsmip.read(source)
+    if not re.fullmatch(r"gen(:\d+){3}(:\d+(:days)?)?", source):
+        raise gpsmip.InputError(f"{source}: write gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]], as in gen:80:2:1")
     sessions, receivers, seed, *more = source.split(":")[1:]
     smallest = int(more[0]) if more else None
     return gpsmip.generate(int(sessions), int(receivers), seed=int(seed), smallest=smallest, days="days" in more)
@@ -53,7 +56,10 @@ def measure(source: str, name: str, seconds: float, threads: int, seed: int) -> 
     else:
         warm_up = gpsmip.generate(30, days=survey.days is not None)
         gpsmip.solve(warm_up, name, time_limit=2, threads=1)
-        result = gpsmip.solve(survey, name, time_limit=seconds, threads=threads, seed=seed)
+        try:
+            result = gpsmip.solve(survey, name, time_limit=seconds, threads=threads, seed=seed)
+        except gpsmip.UnsupportedError:
+            return None
         row = {"cost": result.cost, "bound": result.bound, "seconds": result.seconds}
     return row and row | {"megabytes": peak_megabytes()}
 
@@ -110,10 +116,15 @@ def main(sources: tuple[str, ...], solvers: str, time_limit: float, threads: int
                 ):
                     cells[-1], wrong = f"{cells[-1]}: WRONG, the optimum is {optimum}", True
             print(f"| {Path(source).stem} | {' | '.join(cells)} |", flush=True)
-    means = (f"{name} {geometric_mean(spent):.2f} s" for name, spent in times.items() if spent)
-    print(f"\nTime to a proof, geometric mean, with no proof counted as the limit: {', '.join(means)}")
+    if any(seconds != time_limit for spent in times.values() for seconds in spent):
+        means = (f"{name} {geometric_mean(spent):.2f} s" for name, spent in times.items() if spent)
+        print(f"\nTime to a proof, geometric mean, with no proof counted as the limit: {', '.join(means)}")
     sys.exit(wrong)
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except gpsmip.InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
