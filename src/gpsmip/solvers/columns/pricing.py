@@ -34,10 +34,12 @@ class Pricer:
 
     def __init__(self, graph: Graph, run: Run) -> None:
         self.graph, self.run = graph, run
-        self.forwards, by_head = _network(graph), np.argsort(graph.head, kind="stable")
+        least = graph.least_arcs()[:-1, :-1]  # between sessions
+        least = np.where(least == NONE, NEVER, least)
+        self.forwards, by_head = _network(graph, least), np.argsort(graph.head, kind="stable")
         self._ways = dict.fromkeys((ROUGH, EXACT), _mirrored(graph, self.forwards, by_head))
         if graph.calendar.sessions > 2 * _NEAR:
-            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[_is_near(graph)[by_head]])
+            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[_is_near(graph, least)[by_head]])
         self.depths = sorted(self._ways)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
         self.steps = 0  # of the last labelling
@@ -141,15 +143,13 @@ class Pricer:
         return Days(np.ascontiguousarray(sessions[:, :-1]), kind, (graph.full_cost[arcs] * real).sum(axis=1))
 
 
-def _network(graph: Graph) -> Network:
+def _network(graph: Graph, least: Ints) -> Network:
     calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
     shortest, most = int(timing.duration.min()), calendar.longest_day
     by_time = shortest > 0 and timing.length // shortest <= 4 * _LEVELS
     width = max(1, min(shortest, timing.length // _LEVELS)) if by_time else 0
     counted = not by_time or calendar.max_sessions == most or timing.length // shortest > 2 * most
-    least = graph.least_arcs()[:count, :count]
-    distance = np.where(least == NONE, NEVER, least)
-    distance = np.minimum(distance, distance.T) * ~calendar.conflict
+    distance = np.minimum(least, least.T) * ~calendar.conflict
     np.fill_diagonal(distance, NONE)
     neighbours = np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable")[:, :_NEIGHBOURS])
     slot = np.full((count, count), NONE)
@@ -171,10 +171,8 @@ def _network(graph: Graph) -> Network:
     )
 
 
-def _is_near(graph: Graph) -> Bools:
+def _is_near(graph: Graph, least: Ints) -> Bools:
     """For each arc, whether it touches the base or is among the cheapest ways into or out of a session."""
-    least = graph.least_arcs()[:-1, :-1]
-    least = np.where(least == NONE, NEVER, least)
     near = (least <= np.partition(least, _NEAR, axis=0)[_NEAR]) | (least <= np.partition(least, _NEAR)[:, [_NEAR]])
     return np.asarray(np.pad(near, (0, 1), constant_values=True)[graph.origin, graph.target])
 
