@@ -5,8 +5,9 @@ import subprocess
 import sys
 
 
-def start(*arguments, code=None, env=None, **options):
-    command = [sys.executable, *(["-c", code] if code else ["-m", "gpsmip"]), *map(str, arguments)]
+def start(*arguments, code=None, script=None, env=None, **options):
+    program = [script] if script else ["-c", code] if code else ["-m", "gpsmip"]
+    command = [sys.executable, *program, *map(str, arguments)]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL} | options
     return subprocess.Popen(
         command, env=os.environ | {key: str(value) for key, value in (env or {}).items()}, **streams
