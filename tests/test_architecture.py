@@ -21,6 +21,7 @@ LAYERS = [
     "cli",
     "__main__",
 ]
+IO = ["notes", "files", "archive", "foreign", "tables", "formats", "importing", "reading", "examples"]
 METHODS = {"cpsat", "cbc", "bnb", "columns", "tour"}
 SOURCE = Path(gpsmip.__file__).parent
 
@@ -46,3 +47,8 @@ def test_no_layer_imports_a_later_one():
 def test_no_exact_method_borrows_from_another():
     pairs = {(own[1], other[1]) for own, other in imports() if own[0] == other[0] == "solvers"}
     assert [pair for pair in pairs if set(pair) <= METHODS and pair[0] != pair[1]] == []
+
+
+def test_tables_formats_and_importing_build_on_one_another():
+    pairs = {(own[1], other[1]) for own, other in imports() if own[0] == other[0] == "io"}
+    assert [pair for pair in pairs if IO.index(pair[1]) > IO.index(pair[0])] == []

@@ -11,10 +11,10 @@ from pyproj import Geod, Transformer
 
 import gpsmip
 from gpsmip import InputError
-from gpsmip.io.angles import parse_angle
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations import read_stations
 from gpsmip.io.notes import Notes
+from gpsmip.io.tables.angles import parse_angle
 
 MARKS = [("046006", -36.56875, 145.99125), ("Mühle", -36.69875, 146.08625), ("Trig Point", -36.48125, 145.87375)]
 CLEAN = "name,lat,lon\n" + "".join(f"{name},{lat},{lon}\n" for name, lat, lon in MARKS)

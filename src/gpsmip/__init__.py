@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from gpsmip.design.fleets import compare_receivers
     from gpsmip.generate import generate
     from gpsmip.io.examples import example
-    from gpsmip.io.export import export
+    from gpsmip.io.formats.export import export
     from gpsmip.io.importing.assemble import Draft, import_survey
     from gpsmip.io.reading import read, read_plan, save
     from gpsmip.model.check import Verdict, check
@@ -33,7 +33,7 @@ _HOMES = {
     "design.fleets": ["compare_receivers"],
     "generate": ["generate"],
     "io.examples": ["example"],
-    "io.export": ["export"],
+    "io.formats.export": ["export"],
     "io.importing.assemble": ["Draft", "import_survey"],
     "io.reading": ["read", "read_plan", "save"],
     "model.check": ["Verdict", "check"],

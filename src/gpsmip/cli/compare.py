@@ -41,10 +41,10 @@ def command(
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
     from gpsmip.compare import COLUMNS, DEFAULT_SOLVERS, compare
-    from gpsmip.io.delimited import format_csv
     from gpsmip.io.files import require_writable, write_file
-    from gpsmip.io.json_text import format_json
+    from gpsmip.io.formats.json_text import format_json
     from gpsmip.io.reading import read, read_plan
+    from gpsmip.io.tables.delimited import format_csv
     from gpsmip.report.text import comparison_text
 
     files = [file for source in sources for file in _surveys_in(source)]

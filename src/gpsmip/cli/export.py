@@ -17,8 +17,8 @@ from gpsmip.cli.terminal import warn
 @flags.formulation()
 def command(survey_file: Path, outputs: tuple[Path, ...], formulation: str) -> None:
     """Write a survey's MIP or graph for another solver."""
-    from gpsmip.io.export import export
     from gpsmip.io.files import require_writable
+    from gpsmip.io.formats.export import export
     from gpsmip.io.reading import read
 
     for path in outputs:

@@ -59,6 +59,6 @@ def template_command(output: Path) -> None:
 @click.command("schema")
 def schema_command() -> None:
     """Print the JSON Schema of the survey file."""
-    from gpsmip.io.schema import survey_schema
+    from gpsmip.io.formats.schema import survey_schema
 
     say_json(survey_schema())

@@ -35,7 +35,7 @@ def say(text: str) -> None:
 
 
 def say_json(value: Any) -> None:
-    from gpsmip.io.json_text import format_json
+    from gpsmip.io.formats.json_text import format_json
 
     say(format_json(value, ascii_only="utf" not in (getattr(sys.stdout, "encoding", None) or "").lower()))
 

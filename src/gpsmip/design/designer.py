@@ -16,7 +16,7 @@ from gpsmip.io.importing.assemble import Draft, Ground
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.sessions import SessionList, read_baselines, words_of
 from gpsmip.io.notes import Notes
-from gpsmip.io.sources import Source, open_table
+from gpsmip.io.tables.sources import Source, open_table
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.geodesy import in_metres, metres_between

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from gpsmip.design.designer import Design, designs
-from gpsmip.io.sources import Source
+from gpsmip.io.tables.sources import Source
 from gpsmip.model.errors import InputError
 from gpsmip.model.result import Progress, Result
 from gpsmip.options import Options

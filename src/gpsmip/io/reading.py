@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gpsmip.io.files import PathLike, as_path, read_bytes, require_writable, write_file
-from gpsmip.io.json_text import format_json, parse_json
+from gpsmip.io.formats.json_text import format_json, parse_json
+from gpsmip.io.formats.tsplib import parse_tsplib
 from gpsmip.io.notes import Notes
-from gpsmip.io.tsplib import parse_tsplib
 from gpsmip.model.check import as_survey
 from gpsmip.model.errors import InputError, within
 from gpsmip.model.plan import Plan
@@ -34,7 +34,7 @@ def read(path: PathLike, *, on_warning: Warn | None = None) -> Survey:
             return Survey.from_dict(parse_json(data))
         if suffix not in (".xlsx", ".xlsm"):
             raise InputError("a survey is a .json or .xlsx file; make one from tables with gpsmip import")
-    from gpsmip.io.workbook import parse_workbook
+    from gpsmip.io.importing.workbook import parse_workbook
 
     survey = parse_workbook(data, str(file), notes)
     _pass_on(notes, on_warning)
@@ -49,8 +49,8 @@ def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn 
             return Plan.from_dict(parse_json(read_bytes(file)))
         if survey is None:
             raise InputError("a schedule can be read only with its survey; pass that too")
-    from gpsmip.io.schedule_table import parse_schedule
-    from gpsmip.io.sources import open_table
+    from gpsmip.io.formats.schedule_table import parse_schedule
+    from gpsmip.io.tables.sources import open_table
 
     plan = parse_schedule(open_table(file, "schedule", notes), as_survey(survey), notes)
     _pass_on(notes, on_warning)
@@ -103,6 +103,6 @@ def save(survey: Survey, path: PathLike) -> None:
     if file.suffix.lower() == ".json":
         write_file(file, format_json(as_survey(survey).to_dict()))
     else:
-        from gpsmip.io.workbook import format_survey_workbook
+        from gpsmip.io.importing.workbook import format_survey_workbook
 
         write_file(file, format_survey_workbook(as_survey(survey)))

@@ -4,7 +4,7 @@ import html
 import re
 from xml.etree import ElementTree as xml
 
-from gpsmip.io.json_text import format_json
+from gpsmip.io.formats.json_text import format_json
 from gpsmip.model.quantities import format_clock
 from gpsmip.report.briefing import Briefing, CrewDay
 from gpsmip.report.words import stop_in_words

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpsmip.io.files import PathLike, as_path, require_writable, write_file
-from gpsmip.io.json_text import format_json
-from gpsmip.io.names import Names
+from gpsmip.io.formats.json_text import format_json
 from gpsmip.io.reading import spare_surveys
+from gpsmip.io.tables.names import Names
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, within
 from gpsmip.model.overrides import overridden

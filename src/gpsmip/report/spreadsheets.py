@@ -1,8 +1,8 @@
 """The plan as CSV and as a workbook. The schedule in each reads back into `check` and `--initial`."""
 
-from gpsmip.io.delimited import format_csv
-from gpsmip.io.schedule_table import schedule_rows
-from gpsmip.io.xlsx import format_workbook
+from gpsmip.io.formats.schedule_table import schedule_rows
+from gpsmip.io.tables.delimited import format_csv
+from gpsmip.io.tables.xlsx import format_workbook
 from gpsmip.model.quantities import format_clock
 from gpsmip.report import words
 from gpsmip.report.briefing import Briefing

@@ -14,9 +14,9 @@ from gpsmip.io.importing.routing_replies import read_reply
 from gpsmip.io.importing.sessions import SessionList, read_sessions, words_of
 from gpsmip.io.importing.stations import read_stations
 from gpsmip.io.importing.travel_table import Times, read_travel_table
-from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.sources import Source, is_frame, open_table
+from gpsmip.io.tables.names import Names
+from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.model.errors import InputError, listed, within
 from gpsmip.model.overrides import Overrides, overridden
 from gpsmip.model.survey import Station, Survey

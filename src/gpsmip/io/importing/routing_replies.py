@@ -7,8 +7,8 @@ import numpy as np
 
 from gpsmip.arrays import Floats
 from gpsmip.io.files import read_bytes
+from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.importing.travel_table import Times
-from gpsmip.io.json_text import parse_json
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, shown, within
 from gpsmip.model.geodesy import in_metres

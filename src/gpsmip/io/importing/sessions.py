@@ -5,9 +5,18 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, key_of, parse_days, parse_flag, parse_window, unused_columns
+from gpsmip.io.tables.names import Names
+from gpsmip.io.tables.table import (
+    Row,
+    Table,
+    column_named,
+    key_of,
+    parse_days,
+    parse_flag,
+    parse_window,
+    unused_columns,
+)
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Session

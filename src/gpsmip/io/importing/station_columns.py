@@ -5,11 +5,11 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from gpsmip.io.angles import looks_like_angle
-from gpsmip.io.geo_files import NAME_KEYS
+from gpsmip.io.formats.geo_files import NAME_KEYS
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, columns_named, key_of, unit_of, unused_columns
+from gpsmip.io.tables.angles import looks_like_angle
+from gpsmip.io.tables.table import Row, Table, column_named, columns_named, key_of, unit_of, unused_columns
 from gpsmip.model.errors import InputError, listed, shown, suggestion
 
 ROLES = {

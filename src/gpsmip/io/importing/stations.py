@@ -5,15 +5,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gpsmip.io.angles import parse_angle, seems_packed
 from gpsmip.io.files import as_path
-from gpsmip.io.geo_files import GEO_SUFFIXES, Mark, read_geo_file
+from gpsmip.io.formats.geo_files import GEO_SUFFIXES, Mark, read_geo_file
 from gpsmip.io.importing.coordinates import GEOCENTRIC, system, to_degrees, utm_system
 from gpsmip.io.importing.options import METRES_PER, UNIT_WORDS, ImportOptions
 from gpsmip.io.importing.station_columns import Layout, is_geocentric, layout_of
 from gpsmip.io.notes import Notes
-from gpsmip.io.sources import Source, is_frame, open_table
-from gpsmip.io.table import Row, Table, bracketed_unit, parse_flag, unit_of
+from gpsmip.io.tables.angles import parse_angle, seems_packed
+from gpsmip.io.tables.sources import Source, is_frame, open_table
+from gpsmip.io.tables.table import Row, Table, bracketed_unit, parse_flag, unit_of
 from gpsmip.model.errors import InputError, counted, shown, within
 from gpsmip.model.geodesy import in_metres, metres_between, on_a_plane
 from gpsmip.model.records import explained

@@ -7,9 +7,9 @@ import numpy as np
 
 from gpsmip.arrays import Floats
 from gpsmip.io.importing.sessions import ends_of
-from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, key_of, unit_of, unused_columns
+from gpsmip.io.tables.names import Names
+from gpsmip.io.tables.table import Row, Table, column_named, key_of, unit_of, unused_columns
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.quantities import amount

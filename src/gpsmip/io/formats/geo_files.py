@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from gpsmip.io.archive import DAMAGE, open_archive
 from gpsmip.io.files import read_bytes
-from gpsmip.io.json_text import parse_json
+from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import key_of, parse_flag
-from gpsmip.io.xlsx import cell_text
+from gpsmip.io.tables.table import key_of, parse_flag
+from gpsmip.io.tables.xlsx import cell_text
 from gpsmip.model.errors import InputError, counted, shown, within
 from gpsmip.model.quantities import real
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from gpsmip.io.json_text import parse_json
-from gpsmip.io.names import Names
+from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Row, Table, column_named, columns_named, key_of, unused_columns
+from gpsmip.io.tables.names import Names
+from gpsmip.io.tables.table import Row, Table, column_named, columns_named, key_of, unused_columns
 from gpsmip.model.errors import InputError, listed, shown, within
 from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Day, Plan, Visit

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Table
+from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, counted, listed, shown
 
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]

@@ -8,10 +8,18 @@ from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.sessions import ends_of, read_sessions, words_of
 from gpsmip.io.importing.stations import read_stations
 from gpsmip.io.importing.travel_table import Times, read_travel_table
-from gpsmip.io.names import Names
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Table, bracketed_unit, column_named, key_of, parse_days, parse_time_of_day, unused_columns
-from gpsmip.io.xlsx import format_workbook, read_sheets
+from gpsmip.io.tables.names import Names
+from gpsmip.io.tables.table import (
+    Table,
+    bracketed_unit,
+    column_named,
+    key_of,
+    parse_days,
+    parse_time_of_day,
+    unused_columns,
+)
+from gpsmip.io.tables.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
 from gpsmip.model.records import FORMAT, require_object, whole

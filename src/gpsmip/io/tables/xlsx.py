@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from gpsmip.io.archive import open_archive
-from gpsmip.io.table import Table
+from gpsmip.io.tables.table import Table
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError
 

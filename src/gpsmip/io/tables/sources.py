@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from gpsmip.io.delimited import decode, parse_delimited
 from gpsmip.io.files import as_path, read_bytes
 from gpsmip.io.notes import Notes
-from gpsmip.io.table import Table, key_of
-from gpsmip.io.xlsx import cell_text, read_sheets
+from gpsmip.io.tables.delimited import decode, parse_delimited
+from gpsmip.io.tables.table import Table, key_of
+from gpsmip.io.tables.xlsx import cell_text, read_sheets
 from gpsmip.model.errors import InputError, listed, within
 
 Source = Any  # a path or a pandas DataFrame
