@@ -7,13 +7,18 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import gpsmip
 from gpsmip.cli import run
 
 ROOT = Path(__file__).resolve().parents[1]
 INSTANCES = ROOT / "instances"
+INPUTS = ROOT / "tests/data/inputs"
 SHARED = Path(os.environ.get("GPSMIP_SHARED", ROOT.parent / "shared"))
 EXACT = ["auto", "cpsat", "cbc", "bnb", "columns"]
 SOLVERS = [*EXACT, "anneal"]
+
+STATIONS = "name,lat,lon\nAlpha,37.7800,-122.4200\nBravo,37.8962,-122.4620\n007,37.7300,-122.4800\n"
+SESSIONS = "session,stations\nS1,Alpha;Bravo\nS2,Bravo;007\n"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent; set GPSMIP_SHARED")
 
@@ -83,3 +88,14 @@ def save(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def imported(save):
+    def run(sessions=SESSIONS, travel=None, stations=STATIONS, **options):
+        travel = travel and save("t.json" if isinstance(travel, dict) else "t.csv", travel)
+        return gpsmip.import_survey(
+            stations and save("m.csv", stations), save("s.csv", sessions), travel=travel, **options
+        )
+
+    return run

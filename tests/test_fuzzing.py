@@ -101,6 +101,19 @@ SAMPLES = {
     + "".join(f'<wpt lat="{y}" lon="{x}"><name>{n}</name></wpt>' for n, y, x in MARKS)
     + "</gpx>",
     "stations.geojson": json.dumps({"crs": {"properties": {"name": "EPSG:4326"}}, "features": FEATURES}),
+    "stations.spaced.txt": "Point ID Lat Lon (W) H\nAlpha 37 46 48.0 122 25 12.0 5\nBravo 37 53 46.3 122 27 43.2 6\n"
+    "007 37 43 48.0 122 28 48.0 7\n",
+    "stations.split.csv": "Name,Lat,,,Lon,,\n,D,M,N/S,D,M,E/W\nAlpha,37,46.8,N,122,25.2,W\nBravo,37,53.7,N,122,27.7,W\n"
+    "007,37,43.8,N,122,28.8,W\n",
+    "stations.xml": '<LandXML><Units><Metric linearUnit="meter"/></Units><CoordinateSystem epsgCode="32610"/>'
+    + "".join(f'<CgPoint name="{n}">418{i}000 551000</CgPoint>' for i, (n, _, _) in enumerate(MARKS))
+    + "</LandXML>",
+    "stations.stn": "!#=DNA 3.01 STN\n"
+    + "".join(f"{n:20}FFF LLH{37.1 + i / 100:20.4f}{-122.2:20}{5:20}\n" for i, (n, _, _) in enumerate(MARKS)),
+    "baselines.msr": f"!#=DNA 3.01 MSR\nG {'Alpha':20}Bravo\n   1.0\nX {'Alpha':20}{'007':20}2\nX {'Bravo':20}007\n",
+    "sessions.ticks.csv": "Mark,S1,S2\nAlpha,x,\nBravo,x,x\n007,,x\n",
+    "sessions.across.csv": "Crew,Session 1,Session 2\nR1,Alpha,Bravo\nR2,Bravo,007\nDuration,1:30,60\n",
+    "sessions.log.csv": "Point,Date,Start,End\nAlpha,1/5/2027,8:00,9:00\nBravo,1/5/2027,8am,1/5/2027 9:30\n",
     "sessions.csv": (
         "id,stations,duration,window,days,done,different days\n"
         "S1,Alpha;Bravo,1h30,9:00-12:00,1-3,no,a\nS2,007,45,,,,a\n"

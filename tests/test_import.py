@@ -6,26 +6,13 @@ import jsonschema
 import pandas as pd
 import pytest
 import random_surveys
-from conftest import INSTANCES, ROOT, SHARED, line_survey, needs_shared
+from conftest import INSTANCES, ROOT, SESSIONS, SHARED, STATIONS, line_survey, needs_shared
 from openpyxl import load_workbook
 
 import gpsmip
 from gpsmip import InputError
 
-STATIONS = "name,lat,lon\nAlpha,37.7800,-122.4200\nBravo,37.8962,-122.4620\n007,37.7300,-122.4800\n"
-SESSIONS = "session,stations\nS1,Alpha;Bravo\nS2,Bravo;007\n"
 TIMES = [[0, 90, 20], [60, 0, 30], [20, 30, 0]]
-
-
-@pytest.fixture
-def imported(save):
-    def run(sessions=SESSIONS, travel=None, stations=STATIONS, **options):
-        travel = travel and save("t.json" if isinstance(travel, dict) else "t.csv", travel)
-        return gpsmip.import_survey(
-            stations and save("m.csv", stations), save("s.csv", sessions), travel=travel, **options
-        )
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -267,9 +254,12 @@ def test_the_schema(cli):
     assert gpsmip.Survey.from_dict(good | {"$schema": "survey.schema.json"}) == gpsmip.example("fundy")
 
 
-def test_another_column_of_station_names_is_no_part_of_the_session(imported):
-    draft = imported("session,station 1,station 2,meet at\nS1,Alpha,Bravo,007\n")
-    assert draft.survey.sessions[0].stations == ("Alpha", "Bravo") and "not used: meet at" in draft.warnings[-1]
+def test_another_column_of_station_names_stops_the_import_until_it_is_settled(imported):
+    content = "session,station 1,station 2,meet at\nS1,Alpha,Bravo,007\n"
+    with pytest.raises(InputError, match=r"'meet at' holds names of stations.*skip=meet at"):
+        imported(content)
+    assert imported(content, columns="skip=meet at").survey.sessions[0].stations == ("Alpha", "Bravo")
+    assert imported(content, columns="stations=meet at").survey.sessions[0].stations == ("Alpha", "Bravo", "007")
 
 
 def test_different_days_by_the_other_sessions_id(imported):

@@ -12,7 +12,9 @@ from pyproj import Geod, Transformer
 import gpsmip
 from gpsmip import InputError
 from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.station_names import Wanted
 from gpsmip.io.importing.stations import read_stations
+from gpsmip.io.importing.told import Told
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.angles import parse_angle
 
@@ -22,7 +24,8 @@ CLEAN = "name,lat,lon\n" + "".join(f"{name},{lat},{lon}\n" for name, lat, lon in
 
 def stations(source, **options):
     notes = Notes()
-    found = read_stations(source, ImportOptions.checked(options), set(), notes)
+    settings = ImportOptions.checked(options)
+    found = read_stations(source, settings, Told.of(settings.columns), Wanted(), notes)
     return [(s.name, s.lat, s.lon) if s.x is None else (s.name, s.x, s.y) for s in found], notes
 
 
@@ -177,7 +180,7 @@ def test_a_local_grid(save, units, metres):
         (CLEAN, {"angles": "packed"}, "cannot be packed"),
         ("1,5000.1,2000.2,10\n", {}, "ambiguous; give --columns PNEZD"),
         ("name,x,y\nA,-3.05,54.63\nB,-3.11,54.66\n", {}, "look like degrees"),
-        ("name,x (km),y (km)\nA,1,2\n", {}, "unit that cannot be read"),
+        ("name,x (links),y (links)\nA,1,2\n", {}, "unit that cannot be read"),
         ("name,x,y\nA,11.51234,48.12345\n", {}, "look like degrees"),
         ('name,x,y\nA,"1,234",5.5\n', {}, "could be 1234"),
         ("name,zone,x,y\nA,55S,400000,5900000\n", {}, "which hemisphere"),

@@ -59,7 +59,7 @@ def stations(*, required: bool) -> Decorator:
         type=FILE,
         required=required,
         metavar="FILE",
-        help="CSV or other text, XLSX, GPX, KML, KMZ or GeoJSON.",
+        help="A table, GPX, KML, GeoJSON, LandXML, DynAdjust, GeoPackage or shapefile.",
     )
 
 
@@ -85,12 +85,14 @@ ground = group(
         multiple=True,
         callback=names,
         metavar="LIST",
-        help="Of the stations: name,lat,lon or PNEZD; or with a header, name=Mark.",
+        help="What columns hold: name,lat,lon or PNEZD; or by heading, name=Mark,from=Base.",
     ),
-    click.option("--angles", type=click.Choice(["decimal", "packed"]), help="packed is DD.MMSS."),
+    click.option("--angles", type=click.Choice(["decimal", "packed", "grads"]), help="packed is DD.MMSS."),
     click.option("--crs", metavar="CRS", help="The grid, such as EPSG:28355; or utm-north, utm-south, ecef."),
     click.option("--units", metavar="UNIT", help="Of grid coordinates: m, ft or us-ft."),
     click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, such as cp1250."),
+    click.option("--delimiter", metavar="NAME", help="comma, semicolon, tab, bar, space or spaces, if in doubt."),
+    click.option("--layer", metavar="NAME", help="The layer or sheet that holds the stations."),
     click.option("--speed", type=float, metavar="KMH", help="For travel from coordinates.  [default: 50]"),
     click.option("--detour", type=float, metavar="F", help="Road over straight distance.  [default: 1.3]"),
     click.option("--setup", metavar="TIME", help="Added to every leg.  [default: 0]"),

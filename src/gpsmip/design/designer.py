@@ -14,9 +14,9 @@ from gpsmip.design.from_stations import bridges, design_network
 from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
 from gpsmip.io.importing.assemble import Draft, Ground
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions import SessionList, read_baselines, words_of
+from gpsmip.io.importing.sessions import SessionList, open_sessions, read_baselines
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.sources import Source, open_table
+from gpsmip.io.tables.sources import Source
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.geodesy import in_metres, metres_between
@@ -68,10 +68,11 @@ class _Designer:
         self.notes = notes = Notes()
         if baselines is not None and options.occupations:
             raise InputError("--occupations is for stations alone; with --baselines, use --repeat")
-        table = None if baselines is None else open_table(baselines, "baselines", notes, options.encoding)
-        self.ground = Ground(stations, options, words_of(table) if table else (), notes)
+        tables = [] if baselines is None else open_sessions(baselines, "baselines", options, notes)
+        self.ground = Ground(stations, options, tables, notes)
         known = {station.name: station for station in self.ground.stations}
-        self.pairs = None if table is None else read_baselines(table, self.ground.names, notes)
+        self.pairs = read_baselines(tables, self.ground.names, self.ground.told, notes) if tables else None
+        self.ground.told.require_found()
         names = list(known if self.pairs is None else dict.fromkeys(name for pair in self.pairs for name in pair))
         self.stations = [known.get(name) or Station(name=name) for name in names]
         if self.pairs is None and self.ground.base:

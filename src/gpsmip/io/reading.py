@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gpsmip.io.files import PathLike, as_path, read_bytes, require_writable, write_file
+from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.formats.json_text import format_json, parse_json
 from gpsmip.io.formats.tsplib import parse_tsplib
 from gpsmip.io.notes import Notes
@@ -28,6 +29,7 @@ def read(path: PathLike, *, on_warning: Warn | None = None) -> Survey:
     suffix = file.suffix.lower()
     with within(file):
         data = read_bytes(file)
+        refuse_foreign(file, data)
         if suffix in (".atsp", ".tsp"):
             return parse_tsplib(data.decode("utf-8-sig", errors="replace"))
         if suffix not in _TABLE_SUFFIXES or data.lstrip()[:1] == b"{":
@@ -50,9 +52,11 @@ def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn 
         if survey is None:
             raise InputError("a schedule can be read only with its survey; pass that too")
     from gpsmip.io.formats.schedule_table import parse_schedule
+    from gpsmip.io.tables.rivals import best_reading
     from gpsmip.io.tables.sources import open_table
 
-    plan = parse_schedule(open_table(file, "schedule", notes), as_survey(survey), notes)
+    tables = open_table(file, "schedule", notes)
+    plan = best_reading(tables, lambda table, own: parse_schedule(table, as_survey(survey), own), notes)
     _pass_on(notes, on_warning)
     return plan
 

@@ -12,8 +12,11 @@ MILLI = 1000
 DAY = 24 * 60 * MILLI
 
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_TYPED_CLOCK = re.compile(
+    r"([0-9]{1,2})(?:[.:h]?([0-5][0-9])(?:[.:]([0-5][0-9]))?)? ?(?:([ap])\.?(?: ?m\.?)?|h|hrs?|uhr)?"
+)
 _DECIMAL = r"[0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+"
-_SPAN = re.compile(rf"(?:({_DECIMAL})\s*h(?:rs?|ours?)?)?\s*(?:({_DECIMAL})\s*(?:m|mins?|minutes?)?)?")
+_SPAN = re.compile(rf"(?:({_DECIMAL})\s*h(?:rs?|ours?)?)?\s*(?:({_DECIMAL})\s*(?:m|mins?|minutes?)?)?\.?")
 
 
 def real(value: object) -> float:
@@ -65,6 +68,19 @@ def format_clock(time: int) -> str:
     """HH:MM, with seconds only where the time has some. Hours go on past 24."""
     minutes, seconds = divmod((time * 60 + MILLI // 2) // MILLI, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def parse_time_of_day(text: str) -> str:
+    """HH:MM, from a clock time as people type it: 8:30, 08.30, 0830, 8h30, 8, 8am, 8:30 p.m., noon."""
+    typed = " ".join(text[:40].lower().split())
+    typed = {"noon": "12", "midday": "12", "midnight": "24"}.get(typed, typed)
+    if not _CLOCK.fullmatch(typed):
+        match = _TYPED_CLOCK.fullmatch(typed)
+        if match is None or int(match[1]) > {"a": 12, "p": 23}.get(match[4], 48):
+            raise InputError(f"{shown(text)} is not a clock time; write it like 08:30, 0830 or 8:30 am")
+        hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
+        typed = f"{hours}:{match[2] or '00'}:{match[3] or '00'}"
+    return format_clock(parse_clock(typed))
 
 
 def parse_minutes(text: str) -> float:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
@@ -13,6 +14,7 @@ from gpsmip.io.tables.table import Row, Table, column_named, columns_named, key_
 from gpsmip.model.errors import InputError, listed, shown, within
 from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Day, Plan, Visit
+from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import whole
 from gpsmip.model.survey import Survey
 
@@ -91,7 +93,8 @@ class _Reader:
                             "crews return to the base in mid-day; remove this row, or give the next one a new day"
                         )
                 visits.append(visit)
-                starts += [row.at(self.start).zfill(5)] * bool(row.at(self.start))
+                with suppress(InputError):
+                    starts.append(parse_time_of_day(row.at(self.start)))
             if starts != sorted(starts):
                 self.notes.warnings.append(
                     f"{self.table.source}: day {day} follows the order of the rows; start times are not read"

@@ -1,6 +1,6 @@
 """Put stations, sessions and travel together as a survey, and say what was understood."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +11,15 @@ from gpsmip.io.files import as_path
 from gpsmip.io.importing.completion import Filler, by_shortest_paths, completed
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.routing_replies import read_reply
-from gpsmip.io.importing.sessions import SessionList, read_sessions, words_of
+from gpsmip.io.importing.sessions import SessionList, odd_duration, open_sessions, read_sessions, wanted_by
+from gpsmip.io.importing.station_checks import SHOWN_FIRST
 from gpsmip.io.importing.stations import read_stations
+from gpsmip.io.importing.told import Told
 from gpsmip.io.importing.travel_table import Times, read_travel_table
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.sources import Source, is_frame, open_table
+from gpsmip.io.tables.sources import Source, open_table
+from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed, within
 from gpsmip.model.overrides import Overrides, overridden
 from gpsmip.model.survey import Station, Survey
@@ -42,29 +45,27 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     `stations` may be None if `travel` is a table that names them.
     """
     settings, notes = ImportOptions.checked(options), Notes()
-    table = open_table(sessions, "sessions", notes, settings.encoding)
-    ground = Ground(stations, settings, words_of(table), notes)
-    survey = ground.survey(read_sessions(table, ground.names, notes))
+    tables = open_sessions(sessions, "sessions", settings, notes)
+    ground = Ground(stations, settings, tables, notes)
+    listing = read_sessions(tables, ground.names, ground.told, notes)
+    ground.told.require_found()
+    survey = ground.survey(listing)
     return Draft(survey, tuple(notes.understood), tuple(notes.warnings))
 
 
 class Ground:
     """The stations and the travel between them: all of a survey but its sessions."""
 
-    def __init__(self, source: Source | None, options: ImportOptions, wanted: Collection[str], notes: Notes) -> None:
-        self.options, self.notes = options, notes
+    def __init__(self, source: Source | None, options: ImportOptions, sessions: Sequence[Table], notes: Notes) -> None:
+        self.options, self.notes, self.told = options, notes, Told.of(options.columns)
         if source is None and options.travel is None:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
-        self.stations = [] if source is None else read_stations(source, options, wanted, notes)
+        wanted = wanted_by(sessions, self.told, [options.base or "", *options.permanent])
+        self.stations = [] if source is None else read_stations(source, options, self.told, wanted, notes)
         self.times: Times | None = None
-        is_reply = (
-            options.travel is not None
-            and not is_frame(options.travel)
-            and as_path(options.travel).suffix.lower() == ".json"
-        )
-        if options.travel is not None and not is_reply:
-            table = open_table(options.travel, "travel", notes, options.encoding)
-            self.times = read_travel_table(table, [station.name for station in self.stations], notes)
+        if options.travel is not None and not options.has_reply:
+            tables = open_table(options.travel, "travel", notes, options.encoding, options.delimiter)
+            self.times = read_travel_table(tables, [station.name for station in self.stations], self.told, notes)
         self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
         with within("--base"):
             self.base = None if options.base is None else self.names.require(options.base)
@@ -77,8 +78,11 @@ class Ground:
                 Station(name=n, permanent=True) for n in dict.fromkeys(options.permanent)
             ]
         self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
-        if is_reply:
-            self.times = read_reply(as_path(options.travel), self.stations, notes)
+        if options.has_reply:
+            self.times = read_reply(as_path(options.travel), self.stations, options, notes)
+        for flag, minutes in (("--duration", options.duration), ("--day-length", options.day_length)):
+            if minutes and (odd_duration(minutes) if flag == "--duration" else minutes <= 24):
+                notes.warnings.append(f"check {flag}: it was read as {minutes} minutes; write hours like 2h or 1:30")
 
     def survey(self, listing: SessionList) -> Survey:
         options, sessions = self.options, listing.sessions
@@ -126,8 +130,7 @@ class Ground:
         if options.osrm and self.times is None:
             from gpsmip.io.importing import osrm
 
-            walk = options.walk_speed or osrm.WALK_KMH, options.max_walk or osrm.MAX_WALK_KM
-            self.times = osrm.road_times(options.osrm, [by_name[name] for name in needed], *walk, notes)
+            self.times = osrm.road_times(options.osrm, [by_name[name] for name in needed], options, notes)
         if self.times is None:
             return speed | setup
 
@@ -148,6 +151,9 @@ class Ground:
             f"Sessions: {len(survey.sessions):,}, "
             f"each of {' to '.join(map(str, sorted({min(sizes), max(sizes)})))} stations"
         ]
+        for session in survey.sessions[:SHOWN_FIRST]:
+            window = f", between {' and '.join(session.window)}" if session.window else ""
+            lines.append(f"  {session.id}: {listed(session.stations, 12)}; {session.duration} minutes{window}")
         if untimed := sum("duration" not in session.model_fields_set for session in survey.sessions):
             lines.append(f"Durations: {untimed:,} sessions have none, so 0 minutes are assumed (see --duration)")
         lines.append(

@@ -1,24 +1,22 @@
 """The options that `import` and `design` share."""
 
+from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator
 
+from gpsmip.io.importing.station_words import METRES_PER, STATION_WORDS
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.overrides import Minutes, NameList, Overrides
+from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import Clock, Name, Positive, Text, explained
-
-METRES_PER = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
-UNIT_WORDS = dict.fromkeys(("m", "metres", "meters", "metre", "meter"), "m") | dict.fromkeys(
-    ("ft", "feet", "foot"), "ft"
-)
-UNIT_WORDS |= dict.fromkeys(("us-ft", "usft", "ftus", "us ft", "us-feet", "us feet", "us survey feet"), "us-ft")
 
 
 def _unit(value: object) -> str:
-    if str(value).casefold() not in UNIT_WORDS:
+    heading = STATION_WORDS.parse(str(value))
+    if heading.unit not in METRES_PER or heading.rest:
         raise InputError(f"{shown(value)} is not a unit of length here; write m, ft or us-ft")
-    return UNIT_WORDS[str(value).casefold()]
+    return heading.unit
 
 
 class ImportOptions(Overrides):
@@ -28,13 +26,17 @@ class ImportOptions(Overrides):
     base: Name | None = None
     permanent: NameList = ()
     duration: Minutes | None = None
-    day_start: Clock | None = None
+    day_start: Annotated[Clock, BeforeValidator(lambda v: parse_time_of_day(v) if isinstance(v, str) else v)] | None = (
+        None
+    )
     # Stations
     columns: NameList = ()
-    angles: Literal["decimal", "packed"] | None = None
+    angles: Literal["decimal", "packed", "grads"] | None = None
     crs: Annotated[Name, BeforeValidator(lambda v: f"EPSG:{v}" if isinstance(v, int) else v)] | None = None
     units: Annotated[str, BeforeValidator(_unit)] | None = None
     encoding: Name | None = None
+    delimiter: Literal["tab", "semicolon", "bar", "comma", "spaces", "space"] | None = None
+    layer: Name | None = None
     # Travel
     travel: Any = None
     osrm: Name | None = None
@@ -44,6 +46,10 @@ class ImportOptions(Overrides):
     setup: Minutes | None = None
     walk_speed: Positive | None = None
     max_walk: Positive | None = None
+
+    @property
+    def has_reply(self) -> bool:
+        return isinstance(self.travel, str | PathLike) and str(self.travel).lower().endswith(".json")
 
     @classmethod
     def checked(cls, values: dict[str, Any]) -> Self:
@@ -58,6 +64,6 @@ class ImportOptions(Overrides):
             raise InputError(
                 "--speed and --detour would not be used beside travel times; drop them, or add --fill coordinates"
             )
-        if (options.walk_speed or options.max_walk) and not options.osrm:
-            raise InputError("--walk-speed and --max-walk are for --osrm; drop them")
+        if (options.walk_speed or options.max_walk) and not (options.osrm or options.has_reply):
+            raise InputError("--walk-speed and --max-walk are for --osrm or a saved routing reply; drop them")
         return options

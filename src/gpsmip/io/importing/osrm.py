@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from gpsmip.arrays import Floats
+from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.travel_table import Times
+from gpsmip.io.importing.walks import with_walks
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, shown, within
 from gpsmip.model.travel import Position
 
-WALK_KMH, MAX_WALK_KM = 4, 5
 _PAGE = 100  # sources, and destinations, in one request: the server's default limit
 _TRIES, _TIMEOUT, _PAUSE, _LONGEST_PAUSE = 4, 30.0, 0.5, 20.0
 _MOST_BYTES = 2**24
@@ -27,7 +28,7 @@ class _TooBig(Exception):
     pass
 
 
-def road_times(url: str, places: Sequence[Position], walk_kmh: float, max_walk_km: float, notes: Notes) -> Times:
+def road_times(url: str, places: Sequence[Position], options: ImportOptions, notes: Notes) -> Times:
     """Each leg is the drive, with the walk between road and mark at both of its ends."""
     server = _Server(url)
     with within(server.name):
@@ -44,23 +45,15 @@ def road_times(url: str, places: Sequence[Position], walk_kmh: float, max_walk_k
             except _TooBig:
                 if (page := page // 2) < 2:
                     raise InputError("it refuses even the smallest table; check its --max-table-size") from None
-        furthest, km = places[int(snaps.argmax())].name, snaps.max() / 1000
-        if km > max_walk_km:
-            raise InputError(
-                f"{shown(furthest)} is {km:,.1f} km from the nearest road on this server's map; check that the map "
-                "covers it and that latitude and longitude are not swapped, or allow that walk with --max-walk"
-            )
-    walk = snaps / 1000 / walk_kmh * 60
-    notes.understood.append(
-        f"Travel: road times from {server.name} for {len(places):,} places, with the walk to each mark at "
-        f"{walk_kmh} km/h (the longest is {snaps.max():,.0f} m, to {furthest})"
-    )
+    names = [place.name for place in places]
+    notes.understood.append(f"Travel: road times from {server.name} for {len(places):,} places")
+    minutes = with_walks(seconds / 60, snaps, names, options, server.name, notes)
     if barred := int(np.isinf(seconds).sum()):
         worst = places[int((np.isinf(seconds).sum(axis=0) + np.isinf(seconds).sum(axis=1)).argmax())].name
         notes.warnings.append(
             f"{server.name} has no road for {counted(barred, 'leg')}, most of them at {shown(worst)}; they are barred"
         )
-    return Times(server.name, [place.name for place in places], seconds / 60 + walk + walk[:, None])
+    return Times(server.name, names, minutes)
 
 
 def _fetch(server: "_Server", places: Sequence[Position], page: int) -> tuple[Floats, Floats]:

@@ -2,39 +2,31 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from gpsmip.io.files import as_path
+from gpsmip.io.formats.layers import read_measurements
+from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.session_columns import SessionColumns, session_columns
+from gpsmip.io.importing.session_layouts import in_rows
+from gpsmip.io.importing.session_times import Span, duration_of, overlap, spans_of, together
+from gpsmip.io.importing.station_names import Wanted
+from gpsmip.io.importing.told import Told
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.table import (
-    Row,
-    Table,
-    column_named,
-    key_of,
-    parse_days,
-    parse_flag,
-    parse_window,
-    unused_columns,
-)
+from gpsmip.io.tables.columns import Column, account, warn_of_leftovers
+from gpsmip.io.tables.names import Names, folded
+from gpsmip.io.tables.rivals import best_reading
+from gpsmip.io.tables.sources import Source, is_frame, open_table
+from gpsmip.io.tables.table import Table, parse_flag
+from gpsmip.io.tables.times import parse_days, parse_window, split_span
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Session
 
-FROM = "from fromstation fromid frompoint origin source stationa station1 start"
-TO = "to tostation toid topoint destination target stationb station2 end"
-_STATIONS = re.compile(r"(station|point|mark|site|stn|receiver|rx|crew|r)s?(id|name)?([0-9]{1,2}|[a-l])?")
-_FIELDS = {
-    "id": "session sessionid sessionname sessionno id name baseline",
-    "duration": "duration minutes mins min hours sessionlength",
-    "window": "window",
-    "opens": "windowopens opens windowstart windowfrom earliest earlieststart notbefore",
-    "closes": "windowcloses closes windowend windowto latest latestend notafter",
-    "days": "days alloweddays onlyondays",
-    "done": "done observed",
-    "apart": "differentdays",
-    "date": "day date doy dayofyear",
-}
+_TIMES = ("start", "end", "times", "end date")
 
 
 @dataclass
@@ -43,155 +35,174 @@ class SessionList:
     different_days: list[list[str]]
 
 
-@dataclass
-class _Draft:
-    row: Row
-    stations: list[str] = field(default_factory=list)
-    baselines: list[list[str]] = field(default_factory=list)
-    values: dict[str, Any] = field(default_factory=dict)
+def open_sessions(source: Source, role: str, options: ImportOptions, notes: Notes) -> list[Table]:
+    if not is_frame(source) and (table := read_measurements(as_path(source), notes)):
+        return [table]
+    return open_table(source, role, notes, options.encoding, options.delimiter)
 
 
-def words_of(table: Table) -> set[str]:
-    """All that might be a station's name, in lower case."""
-    cells = {cell.casefold() for row in table.rows for cell in row.cells}
-    return cells | {part.strip() for cell in cells for mark in (r"[\n;,|]", r"\s") for part in re.split(mark, cell)}
+def read_sessions(tables: Sequence[Table], stations: Names, told: Told, notes: Notes) -> SessionList:
+    return best_reading(tables, lambda table, own: _Reader(table, stations, told, own).sessions(), notes)
 
 
-def read_sessions(table: Table, stations: Names, notes: Notes) -> SessionList:
-    return _Reader(table, stations, notes).read()
-
-
-def read_baselines(table: Table, stations: Names, notes: Notes) -> list[tuple[str, str]]:
+def read_baselines(tables: Sequence[Table], stations: Names, told: Told, notes: Notes) -> list[tuple[str, str]]:
     """The distinct pairs of a table with two stations in each row."""
-    reader, pairs = _Reader(table, stations, notes), dict[frozenset[str], tuple[str, str]]()
-    for row in reader.rows:
-        if len(names := reader.stations_of(row)) != 2:
-            with table.place(row):
-                raise InputError(f"it has {counted(len(names), 'station')}; a baseline has two, under from and to")
-        pairs.setdefault(frozenset(names), (names[0], names[1]))
-    if rest := listed(unused_columns(reader.header, [*reader.stations, reader.column["id"]])):
-        notes.warnings.append(f"{table.source}: columns not used: {rest}")
-    again = len(reader.rows) - len(pairs)
-    notes.understood.append(
-        f"{table.source}: {counted(len(pairs), 'baseline')}"
-        + f", without {again} listed again (see --repeat)" * bool(again)
-    )
-    return list(pairs.values())
+    return best_reading(tables, lambda table, own: _Reader(table, stations, told, own).baselines(), notes)
 
 
-def ends_of(header: Row) -> tuple[int, int] | None:
-    """The from and to columns. Numbered stations, or start and end, count only if there is nothing else."""
-    one, other = column_named(header, FROM), column_named(header, TO)
-    if one is None or other is None:
-        return None
-    plain = key_of(header.cells[one]) not in ("stationa", "station1", "start")
-    rest = [cell for number, cell in enumerate(header.cells) if number not in (one, other)]
-    return (one, other) if plain or not any(_STATIONS.fullmatch(key_of(cell)) for cell in rest) else None
+def wanted_by(tables: Sequence[Table], told: Told, more: Iterable[str] = ()) -> Wanted:
+    """What a table of sessions, and some more names, ask of the names of the stations."""
+
+    def fits(names: Names) -> bool:
+        try:
+            best_reading(tables, lambda table, own: _Reader(table, names, told, own).listed, Notes())
+        except InputError:
+            return False
+        return True
+
+    cells = {cell for table in tables for row in table.rows for cell in row.cells}.union(filter(None, more))
+    marks = (r"[\n;,|]", r"\s", r"[\s;,|:+/-]", r" to |[+/:;,]")
+    words = {folded(part) for cell in cells for part in [cell, *(p for mark in marks for p in re.split(mark, cell))]}
+    return Wanted(words, fits) if tables else Wanted(words)
+
+
+def odd_duration(minutes: float) -> bool:
+    return 0 < minutes < 5 or minutes > 24 * 60
 
 
 class _Reader:
-    def __init__(self, table: Table, stations: Names, notes: Notes) -> None:
-        self.table, self.names, self.notes = table, stations, notes
-        header, self.rows = table.split_at_header(self._is_header, notes)
-        self.header = header or Row(0, [])
-        self.column = {role: column_named(self.header, keys) for role, keys in _FIELDS.items()}
-        self.ends = ends_of(self.header)
-        if self.ends and key_of(self.header.cells[self.ends[0]]).startswith("station"):
-            self.ends = None
-        self.stations = list(self.ends or self._station_columns()) if header else self._without_header()
-        if not self.stations or not self.rows:
-            raise table.fault(
-                "found no rows of stations; head the columns from and to, or session and stations, and add rows"
+    def __init__(self, table: Table, names: Names, told: Told, notes: Notes) -> None:
+        self.names, self.notes = names, notes
+        self.table, self.layout = in_rows(table, names, notes)
+        self.sheet: SessionColumns = session_columns(self.table, names, told, notes)
+        self.rows, self.field = self.sheet.rows, self.sheet.field
+        self.listed = [self._stations_of(index) for index in range(len(self.rows))]
+
+    def baselines(self) -> list[tuple[str, str]]:
+        pairs: dict[frozenset[str], tuple[str, str]] = {}
+        for row, names in zip(self.rows, self.listed, strict=True):
+            if len(names) != 2:
+                with self.table.place(row):
+                    raise InputError(f"it has {counted(len(names), 'station')}; a baseline has two, under from and to")
+            pairs.setdefault(frozenset(names), (names[0], names[1]))
+        again = len(self.rows) - len(pairs)
+        told = counted(len(pairs), "baseline") + f", without {again} listed again (see --repeat)" * bool(again)
+        self._account([], told, harmless=("session", "date", *_TIMES))
+        return list(pairs.values())
+
+    def sessions(self) -> SessionList:
+        spans = spans_of(self.sheet, self.notes)
+        singly = all(len(names) == 1 for names in self.listed)
+        if singly and "session" not in self.field and any(spans):
+            groups, row_is = self._by_time(spans), "occupation, with those that overlap in time as a session"
+        else:
+            if singly and "session" not in self.field and "date" in self.field:
+                self.field["session"] = self.field.pop("date")
+                self.notes.warnings.append(f"{self.table.source}: each {self.field['session']} was taken as a session")
+            occupations = singly and "session" in self.field
+            groups = self._by_id(occupations, dated=any(spans))
+            row_is = "baseline" if self.sheet.are_baselines else "occupation" if occupations else "session"
+        drafts = {name: self._values(name, rows, spans) for name, rows in groups.items()}
+        apart = self._apart({name: values.pop("apart", ()) for name, values in drafts.items()})
+        sessions = []
+        for name, values in drafts.items():
+            with self.table.place(self.rows[groups[name][0]]), explained(Session, {}):
+                sessions.append(Session(**values))
+        self._account(self.field.values(), self.layout or f"a row for each {row_is}", harmless=("date", "receiver"))
+        self.notes.warnings += (f"{self.table.source}: {doubt}" for doubt in self._doubts(sessions, spans))
+        if any(span and span.end is not None for span in spans):
+            self.notes.understood.append(
+                f"{self.table.source}: the times give durations, and bind no session to its hour; "
+                "for that, head them Window opens and Window closes"
             )
-
-    def _is_header(self, row: Row) -> bool:
-        words = [key_of(cell) for cell in row.cells if cell and not self.names.find(cell)]
-        if self.table.spaced and len(words) > 3 and not any(word in _FIELDS["id"].split() for word in words[:1]):
-            return False  # a title, split into words
-        plain = [word for word in words if _STATIONS.fullmatch(word) or word in f"{FROM} {TO} {_FIELDS['id']}".split()]
-        return bool(plain) and len(words) == len(list(filter(None, row.cells))) and (len(words) > 1 or self._is_narrow)
-
-    @property
-    def _is_narrow(self) -> bool:
-        return all(len(row.cells) == 1 for row in self.table.rows)
-
-    def _station_columns(self) -> list[int]:
-        keys = [key_of(cell) for cell in self.header.cells]
-        width = max((len(row.cells) for row in self.rows), default=0)
-        by_station = any(re.fullmatch("(station|point|mark|site|stn)s?(id|name)?", key) for key in keys)
-        columns, by_content = list[int](), list[int]()
-        for number in range(width):
-            key = keys[number] if number < len(keys) else ""
-            cells = [row.at(number) for row in self.rows if row.at(number)]
-            if number in self.column.values() or (by_station and key in ("receiver", "crew", "rx", "receiverid")):
-                continue
-            follows = not key and number - 1 in columns
-            if _STATIONS.fullmatch(key) or follows:
-                columns.append(number)
-            elif cells and all(map(self.names.find, cells)) and not self._counts(cells):
-                by_content.append(number)
-            elif not key and cells:
-                row = next(row for row in self.rows if row.at(number))
-                raise InputError(
-                    f"{self.table.source}, row {row.number}: {shown(row.at(number))} is in a column with no header; "
-                    "add one, or put quotes around a list of stations"
-                )
-        if by_content and not columns:  # headed by the crews' names, perhaps
-            titles = listed(shown(self.header.at(number)) for number in by_content)
-            self.notes.warnings.append(
-                f"{self.table.source}: took {titles} for the stations; head them Station 1, Station 2 to be sure"
+        if repeats := len(sessions) - len({frozenset(session.stations) for session in sessions}):
+            self.notes.understood.append(
+                f"{self.table.source}: kept {counted(repeats, 'repeat')} of the same stations as sessions of their own"
             )
-        return columns or by_content
+        return SessionList(sessions, apart)
 
-    def _without_header(self) -> list[int]:
-        while len(self.rows) > 1 and not any(map(self.names.find, self._words(self.rows[0]))):
-            row, *self.rows = self.rows
-            self.notes.warnings.append(
-                f"{self.table.source}, row {row.number}: skipped, as it names no station: {shown(row.cells)}"
-            )
-            if row.number > 5:
-                raise self.table.fault("its first rows name no station in the list; is this the right file?")
-        firsts = [row.at(0) for row in self.rows]
-        known = sum(all(map(self.names.find, self.names.split(cell))) for cell in firsts)
-        if known and self._counts(firsts):
-            raise self.table.fault(
-                "its first column could be session numbers or stations; add a header row, such as session,stations"
-            )
-        if known <= len(firsts) / 2:
-            self.column["id"] = 0
-        return list(range(0 if self.column["id"] is None else 1, max(len(row.cells) for row in self.rows)))
+    def _stations_of(self, index: int) -> list[str]:
+        with self.table.place(self.rows[index]):
+            cells = [column.cells[index] for column in self.sheet.stations]
+            names = [name for cell in cells if cell not in ("-", "\u2013") for name in self.names.require_all(cell)]
+            if self.sheet.are_baselines and (len(names) != 2 or not all(cells)):
+                raise InputError("a baseline needs one station under from and one under to")
+            if not names:
+                raise InputError("the row has no station; fill it in, or remove the row")
+            if len(set(names)) < len(names):
+                raise InputError(f"{shown(Counter(names).most_common(1)[0][0])} is there twice; remove one")
+            return names
 
-    def _words(self, row: Row) -> list[str]:
-        return [word for cell in row.cells for word in self.names.split(cell)]
+    def _by_time(self, spans: list[Span | None]) -> dict[str, list[int]]:
+        if None in spans or len(spans) > limits.SESSIONS * 4:
+            with self.table.place(self.rows[spans.index(None) if None in spans else -1]):
+                raise InputError("without a session column, each occupation needs a start; add either")
+        return {f"S{number}": rows for number, rows in enumerate(together(list(filter(None, spans))), 1)}
 
-    @staticmethod
-    def _counts(cells: list[str]) -> bool:
-        return list(dict.fromkeys(cells)) == [str(number + 1) for number in range(len(set(cells)))]
+    def _by_id(self, occupations: bool, *, dated: bool) -> dict[str, list[int]]:
+        """A blank id continues an occupation's session. Ids that each day uses afresh get the day before them."""
+        ids, dates = list[str](), list[str]()
+        given = set(self.field["session"].cells if "session" in self.field else ())
+        for index, row in enumerate(self.rows):
+            made_up = f"S{index + 1}" if f"S{index + 1}" not in given else f"row {row.number}"
+            ids.append(self.sheet.cell("session", index) or (ids[-1] if ids and occupations else made_up))
+            dates.append(self.sheet.cell("date", index) or (dates[-1] if dates else ""))
+        if len(set(zip(dates, ids, strict=True))) > len(set(ids)):
+            ids = [f"{date}-{name}" for date, name in zip(dates, ids, strict=True)]
+        elif not dated:
+            self.field.pop("date", None)
+        groups: dict[str, list[int]] = {}
+        for index, name in enumerate(ids):
+            if name in groups and not (occupations or self.sheet.are_baselines):
+                first = f"{self.table.along} {self.rows[groups[name][0]].number}"
+                with self.table.place(self.rows[index]):
+                    raise InputError(f"session {shown(name)} is a duplicate of {first}; rename one")
+            groups.setdefault(name, []).append(index)
+        return groups
 
-    def read(self) -> SessionList:
-        listed_in = [self.stations_of(row) for row in self.rows]
-        occupations = self.column["id"] is not None and all(len(names) == 1 for names in listed_in)
-        drafts: dict[str, _Draft] = {}
-        for row, name, names in zip(self.rows, self._ids(occupations), listed_in, strict=True):
-            with self.table.place(row):
-                if name in drafts and not (occupations or self.ends):
-                    raise InputError(
-                        f"session {shown(name)} is a duplicate of row {drafts[name].row.number}; rename one"
-                    )
-                self._add(drafts.setdefault(name, _Draft(row)), row, names)
-        sessions, groups = [], self._groups(drafts)
-        for name, draft in drafts.items():
-            with self.table.place(draft.row), explained(Session, {}):
-                draft.values |= {"id": name, "stations": draft.stations, "baselines": draft.baselines}
-                sessions.append(Session(**draft.values))
-        self._tell(sessions, "baseline" if self.ends else "occupation" if occupations else "session")
-        return SessionList(sessions, groups)
+    def _values(self, name: str, rows: list[int], spans: list[Span | None]) -> dict[str, Any]:
+        values: dict[str, Any] = {"id": name, "stations": [], "baselines": []}
+        shared = overlap([spans[index] for index in rows])
+        for index in rows:
+            with self.table.place(self.rows[index]):
+                names = self.listed[index]
+                if not self.sheet.are_baselines and names[0] in values["stations"]:
+                    raise InputError(f"{shown(names[0])} is in this session twice; remove one row, or add the dates")
+                if shared is not None and shared < 0:
+                    raise InputError(f"the rows of session {shown(name)} do not overlap in time; mend their times")
+                values["stations"] += [station for station in names if station not in values["stations"]]
+                values["baselines"] += [names] * self.sheet.are_baselines
+                for key, value in self._rules(index, timed=shared is not None and len(rows) > 1).items():
+                    if values.setdefault(key, value) != value:
+                        first = self.rows[rows[0]].number
+                        raise InputError(f"its {key} differs from that of row {first}, in the same session; give one")
+        return values if shared is None else {"duration": round(shared, 3)} | values
 
-    def _groups(self, drafts: dict[str, _Draft]) -> list[list[str]]:
+    def _rules(self, index: int, *, timed: bool) -> dict[str, Any]:
+        window, opens, closes, days, done, apart = (
+            self.sheet.cell(role, index) for role in ("window", "opens", "closes", "days", "done", "different days")
+        )
+        values: dict[str, Any] = {}
+        if not timed and (duration := duration_of(self.sheet, index)) is not None:
+            values["duration"] = duration
+        if window or opens or closes:
+            times = split_span(window) if window else [opens, closes]
+            if len(times) != 2 or not all(times):
+                raise InputError("a window needs both its opening and its closing time, such as 09:00-12:30")
+            values["window"] = parse_window(*times)
+        if days:
+            values["days"] = parse_days(days)
+        if done:
+            values["done"] = parse_flag(done)
+        if apart.casefold() not in ("", "no", "-"):
+            values["apart"] = list(dict.fromkeys(filter(None, re.split(r"\s*[;,\n]\s*", apart.casefold()))))
+        return values
+
+    def _apart(self, labels: dict[str, list[str]]) -> list[list[str]]:
         """Under Different days, a session's id pairs with that session. Any other word is a label to share."""
-        ids, groups = Names(drafts), dict[object, list[str]]()
-        for name, draft in drafts.items():
-            for label in draft.values.pop("apart", ()):
+        ids, groups = Names(labels), dict[object, list[str]]()
+        for name, own in labels.items():
+            for label in own:
                 if (other := ids.find(label)) in (None, name):
                     groups.setdefault(label, []).append(name)
                 else:
@@ -202,77 +213,35 @@ class _Reader:
             )
         return list(groups.values())
 
-    def stations_of(self, row: Row) -> list[str]:
-        with self.table.place(row):
-            cells = [row.at(number) for number in self.stations]
-            names = [n for cell in cells if cell != "-" for n in self.names.require_all(cell)]
-            if self.ends and len(names) != 2:
-                raise InputError("a baseline needs one station under from and one under to")
-            if not names:
-                raise InputError("the row has no station; fill it in, or remove the row")
-            if len(set(names)) < len(names):
-                raise InputError(f"{shown(Counter(names).most_common(1)[0][0])} is there twice; remove one")
-            return names
+    def _account(self, fields: Iterable[Column], layout: str, harmless: tuple[str, ...]) -> None:
+        used = sorted([*self.sheet.stations, *fields], key=lambda column: column.number)
+        unused = [column for column in self.sheet.every if column not in used and column.filled]
+        account(self.table, [column for column in used if column.filled], unused, self.notes, layout)
+        warn_of_leftovers(self.table, used, self.notes)
+        if unknown := [
+            c.heading.text or c for c in unused if c.role not in ("remark", "session", "baseline", *harmless)
+        ]:
+            self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(unknown)}")
 
-    def _ids(self, occupations: bool) -> list[str]:
-        """A blank id continues an occupation's session. Ids that each day uses afresh get the day before them."""
-        ids, dates, given = list[str](), list[str](), {row.at(self.column["id"]) for row in self.rows}
-        for number, row in enumerate(self.rows, 1):
-            made_up = f"S{number}" if f"S{number}" not in given else f"row {row.number}"
-            ids.append(row.at(self.column["id"]) or (ids[-1] if ids and occupations else made_up))
-            dates.append(row.at(self.column["date"]) or (dates[-1] if dates else ""))
-        if len(set(zip(dates, ids, strict=True))) > len(set(ids)):
-            return [f"{date}-{name}" for date, name in zip(dates, ids, strict=True)]
-        self.column["date"] = None
-        return ids
-
-    def _add(self, draft: _Draft, row: Row, names: list[str]) -> None:
-        if not self.ends and names[0] in draft.stations:
-            raise InputError(f"{shown(names[0])} is in this session twice; remove one row")
-        draft.stations += [name for name in names if name not in draft.stations]
-        draft.baselines += [names] if self.ends else []
-        for key, value in self._values(row).items():
-            if draft.values.setdefault(key, value) != value:
-                raise InputError(
-                    f"its {key} differs from that of row {draft.row.number}, in the same session; give one"
-                )
-
-    def _values(self, row: Row) -> dict[str, Any]:
-        cell = {role: row.at(number) for role, number in self.column.items()}
-        values: dict[str, Any] = {}
-        if cell["duration"]:
-            values["duration"] = self.table.minutes(cell["duration"], self.header.at(self.column["duration"]))
-        if cell["window"] or cell["opens"] or cell["closes"]:
-            times = (
-                re.split(r"\s*(?:-|\u2013|to|\n)\s*", cell["window"])
-                if cell["window"]
-                else [cell["opens"], cell["closes"]]
-            )
-            if len(times) != 2 or not all(times):
-                raise InputError("a window needs both its opening and its closing time, such as 09:00-12:30")
-            values["window"] = parse_window(*times)
-        if cell["days"]:
-            values["days"] = parse_days(cell["days"])
-        if cell["done"]:
-            values["done"] = parse_flag(cell["done"])
-        if cell["apart"].casefold() not in ("", "no", "-"):
-            values["apart"] = list(dict.fromkeys(filter(None, re.split(r"\s*[;,\n]\s*", cell["apart"].casefold()))))
-        return values
-
-    def _tell(self, sessions: list[Session], row_is: str) -> None:
-        source = self.table.source
-        self.notes.understood.append(f"{source}: a row for each {row_is}")
-        if rest := listed(unused_columns(self.header, [*self.stations, *self.column.values()])):
-            self.notes.warnings.append(f"{source}: columns not used: {rest}")
-        if odd := [s.id for s in sessions if 0 < s.duration < 5 or s.duration > 24 * 60]:
-            self.notes.warnings.append(
-                f"{source}: check the durations of {listed(odd)}; 1.30 is read as minutes, and 45:00 as hours"
-            )
+    def _doubts(self, sessions: list[Session], spans: list[Span | None]) -> Iterator[str]:
+        if all(len(session.stations) == 1 for session in sessions) and "session" not in self.field:
+            yield "every session has one station; if some rows belong together, add a session column"
+        if (start := self.field.get("start")) and "session" in self.field and any(s and s.end is None for s in spans):
+            yield f"{start} has no end beside it, so it gives no duration, and binds no session to its hour"
+        elif (end := self.field.get("end")) and end.filled and not any(spans):
+            yield f"{end} has no start beside it, so it gives no duration, and binds no session to its hour"
+        typed = self.field.get("duration")
+        like_minutes = (
+            typed
+            and not typed.heading.form
+            and typed.heading.unit != "hours"
+            and typed.share(lambda cell: re.fullmatch("[1-5][0-9]:[0-5][0-9]", cell) and cell != "24:00")
+        )
+        if odd := [s.id for s in sessions if odd_duration(s.duration) or (like_minutes and s.duration >= 600)]:
+            yield f"check the durations of {listed(odd)}; 1.30 is read as minutes, and 45:00 as hours"
         if odd := [s.id for s in sessions if s.window and "07:00" > s.window[1] < s.window[0] < "13:00"]:
-            self.notes.warnings.append(
-                f"{source}: the windows of {listed(odd)} close the next morning; write afternoons as 13:00 or 1 pm"
-            )
-        if repeats := len(sessions) - len({frozenset(session.stations) for session in sessions}):
-            self.notes.understood.append(
-                f"{source}: kept {counted(repeats, 'repeat')} of the same stations as sessions of their own"
-            )
+            yield f"the windows of {listed(odd)} close the next morning; write afternoons as 13:00 or 1 pm"
+        opening = self.field.get("window") or self.field.get("opens")
+        if opening and opening.share(lambda cell: re.match(r"[1-5](?![0-9])(?!.*[ap]\.?m)", cell, re.IGNORECASE)):
+            odd = [s.id for s in sessions if s.window and "01:00" <= s.window[0] < "06:00"]
+            yield f"the windows of {listed(odd)} open at night; write afternoons as 13:00 or 1 pm, and nights as 01:00"

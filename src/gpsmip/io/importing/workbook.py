@@ -1,27 +1,25 @@
 """A whole survey as an .xlsx workbook. It can express every rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from gpsmip.io.importing.completion import completed
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions import ends_of, read_sessions, words_of
+from gpsmip.io.importing.session_words import TRAVEL_WORDS
+from gpsmip.io.importing.sessions import read_sessions, wanted_by
 from gpsmip.io.importing.stations import read_stations
+from gpsmip.io.importing.told import Told
 from gpsmip.io.importing.travel_table import Times, read_travel_table
 from gpsmip.io.notes import Notes
+from gpsmip.io.tables.headings import Heading, words_in
 from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.table import (
-    Table,
-    bracketed_unit,
-    column_named,
-    key_of,
-    parse_days,
-    parse_time_of_day,
-    unused_columns,
-)
+from gpsmip.io.tables.table import Row, Table, column_named, key_of, unused_columns
+from gpsmip.io.tables.times import parse_days, parse_length
 from gpsmip.io.tables.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
+from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import FORMAT, require_object, whole
 from gpsmip.model.survey import Session, Survey
 
@@ -29,6 +27,7 @@ _Parse = Callable[[Table, str], object]
 _TEXT: _Parse = lambda table, text: text  # noqa: E731
 _WORD: _Parse = lambda table, text: text.casefold()  # noqa: E731
 _CLOCK: _Parse = lambda table, text: parse_time_of_day(text)  # noqa: E731
+_MINUTES: _Parse = lambda table, text: parse_length(table, text, Heading())  # noqa: E731
 _COUNT: _Parse = lambda table, text: whole(table.number(text), least=0)  # noqa: E731
 
 # The label of each setting: its key in the survey, how it is read, and what it means.
@@ -44,9 +43,9 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
         "For travel from coordinates. Clear it if you fill in the Travel sheet.",
     ),
     "Detour": ("travel.detour", Table.number, "Road distance over straight distance. Clear it with the speed."),
-    "Set-up (min)": ("travel.setup", Table.minutes, "Added to every leg, for packing and setting up."),
+    "Set-up (min)": ("travel.setup", _MINUTES, "Added to every leg, for packing and setting up."),
     "Day start": ("days.start", _CLOCK, "When crews leave. If every day setting is blank, there is just one day."),
-    "Day length (min)": ("days.length", Table.minutes, "Until the last crew is back: 600, 10h or 9:30."),
+    "Day length (min)": ("days.length", _MINUTES, "Until the last crew is back: 600, 10h or 9:30."),
     "Day cost": ("days.cost", Table.number, "For each working day after the first. Large: fewest days first."),
     "Min days": ("days.min", _COUNT, "Fewest working days."),
     "Max days": ("days.max", _COUNT, "Most working days."),
@@ -83,13 +82,20 @@ _GUIDE = [
         "Optional: the baselines that each session is meant to give. They are drawn, but do not affect the plan.",
     ],
 ]
+_HEADERS = {
+    "Settings": ["Setting", "Value", "Meaning"],
+    "Stations": ["Name", "Latitude", "Longitude", "Permanent"],
+    "Receivers": ["Name", "Days", "Avoid"],
+    "Travel": ["From \\ To"],
+    "Baselines": ["Session", "From", "To"],
+}
 _TEXT_COLUMNS = ("Name", "Session", "Stations", "Days", "Avoid", "Different days", "From", "To")
 
 
 def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     with within(source):
         found = read_sheets(data, source)
-    sheets = {key_of(title): table for title, table in found.items() if len(table.rows) > 1}
+    sheets = {key_of(title): table for title, table in found.items() if _has_content(table)}
     if "sessions" not in sheets and "schedule" in sheets:
         raise InputError(f"{source}: this is a plan, not a survey; name the survey first")
     if "sessions" not in sheets:
@@ -100,23 +106,23 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         notes.warnings.append(f"{source}: sheets not used: {listed(rest)}")
     fields: dict[str, Any] = {"travel": {}}
     if "settings" in sheets:
-        _read_settings(sheets["settings"], fields)
+        _read_settings(sheets["settings"], fields, notes)
     with within(source):
         require_object(fields, "survey")
-    options = ImportOptions(travel=sheets.get("travel"))
-    stations = (
-        read_stations(sheets["stations"], options, words_of(sheets["sessions"]), notes) if "stations" in sheets else []
-    )
+    options, told = ImportOptions(travel=sheets.get("travel")), Told()
+    wanted = wanted_by([sheets["sessions"]], told)
+    stations = read_stations(sheets["stations"], options, told, wanted, notes) if "stations" in sheets else []
     times: dict[str, Times] = {
-        key: read_travel_table(sheets[key], [s.name for s in stations], notes)
+        key: read_travel_table([sheets[key]], [s.name for s in stations], told, notes, is_time=key == "travel")
         for key in ("travel", "cost")
         if key in sheets
     }
+    notes.warnings += [d for key in ("settings", "receivers", "baselines") if key in sheets for d in sheets[key].doubts]
     names = Names([*(station.name for station in stations), *(times["travel"].places if "travel" in times else ())])
-    listing = read_sessions(sheets["sessions"], names, notes)
+    listing = read_sessions([sheets["sessions"]], names, told, notes)
     fields |= {"stations": stations, "sessions": listing.sessions, "different_days": listing.different_days}
     if "baselines" in sheets:
-        fields["sessions"] = _with_baselines(sheets["baselines"], listing.sessions, names)
+        fields["sessions"] = _with_baselines(sheets["baselines"], listing.sessions, names, notes)
     if "receivers" in sheets:
         receivers = list(_read_receivers(sheets["receivers"], names, notes))
         if fields.get("receivers", len(receivers)) != len(receivers):
@@ -138,30 +144,61 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         return Survey(**fields)
 
 
-def _read_settings(table: Table, fields: dict[str, Any]) -> None:
-    by_key, seen = {key_of(label): label for label in _SETTINGS}, set()
-    for row in table.rows[key_of(table.rows[0].at(0)) == "setting" :]:
+def _has_content(table: Table) -> bool:
+    """Whether it has more than titles and the header that the template gives it."""
+    last = set(map(key_of, table.rows[-1].cells))
+    return len(table.rows) > 1 and not any(last == set(map(key_of, header)) for header in _HEADERS.values())
+
+
+def _below_header(
+    table: Table, sheet: str, keys: Sequence[str], needed: int, notes: Notes
+) -> tuple[list[int | None], list[Row]]:
+    """The column of each key, in whatever order they stand, and the rows. The first keys are `needed`."""
+    header, rows = table.split_at_header(
+        lambda row: all(column_named(row, k) is not None for k in keys[:needed]), notes
+    )
+    if header is None:
+        raise table.fault(f"it needs the header {', '.join(_HEADERS[sheet])}; add that row")
+    columns = [column_named(header, key) for key in keys]
+    if rest := listed(unused_columns(header, columns)):
+        notes.warnings.append(f"{table.source}: columns not used: {rest}")
+    return columns, rows
+
+
+def _read_settings(table: Table, fields: dict[str, Any], notes: Notes) -> None:
+    (name, value), rows, seen = (0, 1), table.rows, set()
+    if any(column_named(row, "setting") is not None and len(row.cells) > 1 for row in table.rows):
+        found, rows = _below_header(table, "Settings", ("setting", "value", "meaning"), 2, notes)
+        name, value = found[0] or 0, found[1] or 0
+    for row in rows:
         with table.place(row):
-            if (label := by_key.get(key_of(row.at(0)))) is None:
-                raise InputError(f"there is no setting {shown(row.at(0))}; {suggestion(row.at(0), _SETTINGS)}")
+            label, parse = _setting(row.at(name))
             if label in seen:
                 raise InputError(f"{label} is set twice; remove one row")
             seen.add(label)
-            (path, parse, _), unit = _SETTINGS[label], bracketed_unit(row.at(0))
-            if unit not in (None, bracketed_unit(label)):
-                raise InputError(f"this setting cannot be in {shown(unit)}; label it {label}, and convert the value")
-            if row.at(1):
-                *group, key = path.split(".")
-                (fields.setdefault(group[0], {}) if group else fields)[key] = parse(table, row.at(1))
+            if row.at(value):
+                *group, key = _SETTINGS[label][0].split(".")
+                (fields.setdefault(group[0], {}) if group else fields)[key] = parse(table, row.at(value))
+
+
+def _setting(text: str) -> tuple[str, _Parse]:
+    """The setting that a label names, and how its value is read in the label's unit."""
+    words = words_in(text)
+    for label, (_, parse, _) in _SETTINGS.items():
+        size = next((n for n in range(len(words) + 1) if "".join(words[:n]) == key_of(label)), None)
+        if size is None:
+            continue
+        if "".join(words) in (key_of(label), "".join(words_in(label))):
+            return label, parse
+        unit = TRAVEL_WORDS.parse(" ".join(words[size:]))
+        if parse is _MINUTES and unit.only_qualifies:
+            return label, partial(parse_length, heading=unit)
+        raise InputError(f"this setting cannot be in {shown(unit.text)}; label it {label}, and convert the value")
+    raise InputError(f"there is no setting {shown(text)}; {suggestion(text, _SETTINGS)}")
 
 
 def _read_receivers(table: Table, stations: Names, notes: Notes) -> Iterator[dict[str, Any]]:
-    header, *rows = table.rows
-    name, days, avoid = (column_named(header, keys) for keys in ("name receiver crew", "days", "avoid"))
-    if name is None:
-        raise table.fault("its first row must be the header: Name, Days, Avoid")
-    if rest := listed(unused_columns(header, [name, days, avoid])):
-        notes.warnings.append(f"{table.source}: columns not used: {rest}")
+    (name, days, avoid), rows = _below_header(table, "Receivers", ("name receiver crew", "days", "avoid"), 1, notes)
     for row in rows:
         with table.place(row):
             own_days = None if row.at(days).casefold() in ("", "all") else parse_days(row.at(days))
@@ -169,11 +206,10 @@ def _read_receivers(table: Table, stations: Names, notes: Notes) -> Iterator[dic
         yield receiver
 
 
-def _with_baselines(table: Table, sessions: list[Session], stations: Names) -> list[Session]:
-    header, *rows = table.rows
-    ends, column, ids = ends_of(header), column_named(header, "session"), Names((s.id for s in sessions), "session")
-    if ends is None or column is None:
-        raise table.fault("its first row must be the header: Session, From, To")
+def _with_baselines(table: Table, sessions: list[Session], stations: Names, notes: Notes) -> list[Session]:
+    keys = ("session", "from fromstation station1 stationa start", "to tostation station2 stationb end")
+    (column, *ends), rows = _below_header(table, "Baselines", keys, 3, notes)
+    ids = Names((s.id for s in sessions), "session")
     by_id = {session.id: session for session in sessions}
     for row in rows:
         with table.place(row):
@@ -212,7 +248,7 @@ def format_survey_workbook(survey: Survey) -> bytes:
         places = survey.travel.places or ()
         rows = zip(places, matrix.to_rows() if matrix else (), strict=False)
         return [
-            ["From \\ To", *(places if matrix else ())],
+            [*_HEADERS["Travel"], *(places if matrix else ())],
             *([n, *("x" if v is None else v for v in row)] for n, row in rows),
         ]
 
@@ -220,12 +256,12 @@ def format_survey_workbook(survey: Survey) -> bytes:
         "format": FORMAT,
         "receivers": None,
     }
-    settings: list[list[object]] = [["Setting", "Value", "Meaning"]]
+    settings: list[list[object]] = [[*_HEADERS["Settings"]]]
     for label, (path, _, meaning) in _SETTINGS.items():
         *group, key = path.split(".")
         settings.append([label, ((data[group[0]] or {}) if group else data).get(key), meaning])
     grid = any(station.x is not None for station in survey.stations)
-    stations: list[list[object]] = [["Name", *(("X (m)", "Y (m)") if grid else ("Latitude", "Longitude")), "Permanent"]]
+    stations: list[list[object]] = [["Name", "X (m)", "Y (m)", "Permanent"] if grid else [*_HEADERS["Stations"]]]
     stations += [
         [s.name, *((s.x, s.y) if grid else (s.lat, s.lon)), "yes" if s.permanent else None] for s in survey.stations
     ]
@@ -245,8 +281,8 @@ def format_survey_workbook(survey: Survey) -> bytes:
                 "yes" if s.done else None,
             ]
         )
-    receivers = [["Name", "Days", "Avoid"], *([r.name, days(r.days), joined(r.avoid)] for r in survey.receivers or ())]
-    baselines = [["Session", "From", "To"], *([s.id, *pair] for s in survey.sessions for pair in s.baselines)]
+    receivers = [_HEADERS["Receivers"], *([r.name, days(r.days), joined(r.avoid)] for r in survey.receivers or ())]
+    baselines = [_HEADERS["Baselines"], *([s.id, *pair] for s in survey.sessions for pair in s.baselines)]
     sheets: list[tuple[str, Any]] = [
         ("Settings", settings),
         ("Stations", stations),

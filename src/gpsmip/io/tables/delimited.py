@@ -6,13 +6,17 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.table import Table
+from gpsmip.io.tables.table import Row, Table
 from gpsmip.model.errors import InputError, counted, listed, shown
 
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
 _MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": "  ", "space": " "}
+_RULE = re.compile(r"(?=.*(---|===))[-=+|:\s]*|```\w*\s*")  # drawn under a header, or around a table
+_TWO_NUMBERS = re.compile(r"[^\s,;|]+ (?:.*? )?[-+]?[0-9]+[.,][0-9]+ +[-+]?[0-9]+[.,][0-9]+(?!\S)")
 # What a spreadsheet would take for a formula, with any apostrophes that already guard it.
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
 
@@ -49,26 +53,44 @@ def decode(data: bytes, source: str, notes: Notes, encoding: str | None = None) 
     )
 
 
-def parse_delimited(text: str, source: str, notes: Notes) -> Table:
-    lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
+def parse_delimited(text: str, source: str, wanted: str | None = None) -> list[Table]:
+    """The file split in each way that suits all its rows, the likeliest first. `wanted` is a key of DELIMITERS."""
+    lines = ["\n" if _RULE.fullmatch(line) else line for line in io.StringIO(text.rstrip("\x1a"), newline=None)]
     if stated := re.fullmatch(r'"?sep=(.)"?\n?', lines[0] if lines else "", re.IGNORECASE):
         lines[0] = "\n"
-    sample = [line for line in lines[:300] if line.strip() and not line.lstrip().startswith("#")]
-    delimiter = stated[1] if stated else _delimiter(sample)
-    width = _usual_width(sample, delimiter)[1]
-    # A line that starts with # is a comment, unless it has the shape of the data: "#12" can be a name.
-    comments = [
-        number
+    body = [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    marks = [stated[1]] if stated else _delimiters(body)
+    if wanted and _usual_width(body, DELIMITERS[wanted])[0] >= len(body) / 2:
+        marks = [DELIMITERS[wanted]]
+    tables = [_split(lines, source, marks[0], _usual_width(body, marks[0])[2])]
+    for mark in marks[1:]:
+        with suppress(InputError):
+            tables.append(_split(lines, source, mark, _usual_width(body, mark)[2]))
+    return tables
+
+
+def _split(lines: list[str], source: str, delimiter: str, width: int) -> Table:
+    """A line that starts with # is a comment, unless it has the shape of the data: "#12" can be a name."""
+    comments = {
+        number: line.strip()
         for number, line in enumerate(lines)
-        if line.lstrip().startswith("#") and (delimiter == " " or _usual_width([line], delimiter)[1] != width)
-    ]
-    for number in comments:
-        lines[number] = "\n"
-    if comments:
-        notes.understood.append(f"{source}: skipped {counted(len(comments), 'comment line')}")
+        if line.lstrip().startswith("#") and (" " in delimiter or _usual_width([line], delimiter)[2] != width)
+    }
+    lines = ["\n" if number in comments else line for number, line in enumerate(lines)]
     if delimiter == " ":
-        words = ([a or b for a, b in re.findall(r'"([^"]*)"(?!\S)|(\S+)', line)] for line in lines)
-        return Table.of(source, enumerate(words, 1), " ")
+        cells = [[a or b for a, b in re.findall(r'"([^"]*)"(?!\S)|(\S+)', line)] for line in lines]
+        rows = list(enumerate(cells, 1))
+    elif delimiter == "  ":
+        rows = list(enumerate((re.split(r"\s{2,}", line.strip()) for line in lines), 1))
+    else:
+        rows = _quoted_rows(lines, delimiter)
+    table = Table.of(source, rows, delimiter)
+    table.notes += [f"{source}: skipped {counted(len(comments), 'comment line')}"] * bool(comments)
+    table.comments = [Row(number + 1, [line.lstrip("# ")]) for number, line in comments.items()]
+    return table
+
+
+def _quoted_rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
     rows, start = [], 1
     try:
         reader = csv.reader([*lines, "\n", "\0\n"], delimiter=delimiter, skipinitialspace=True)
@@ -79,25 +101,34 @@ def parse_delimited(text: str, source: str, notes: Notes) -> Table:
         raise InputError(f"row {start}: this is not a table ({error}); check its quotation marks") from None
     if rows[-1][1] != ["\0"]:  # the end mark was swallowed by a cell
         raise InputError(f"row {rows[-1][0]}: a quotation mark is never closed; close or remove it")
-    return Table.of(source, rows[:-1], delimiter)
+    return rows[:-1]
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The one that splits most lines, and most evenly; white space if none splits half of them."""
-    best = max("\t;|,", key=lambda mark: _usual_width(lines, mark)[0])
-    split = _usual_width(lines, best)[0][0]
-    spaced = sum(bool(re.search(r"[0-9],[0-9]+\s+-?[0-9]+,[0-9]", line)) for line in lines)
-    if best == "," and spaced > len(lines) / 2 and all(line.count(",") <= 3 and '"' not in line for line in lines):
-        return " "  # those commas are decimal
-    return best if split and (split >= len(lines) / 2 or best in lines[-1]) else " "
+def _delimiters(lines: list[str]) -> list[str]:
+    """The marks that split most lines, the most even first; white space if none splits half of them."""
+    shapes = {mark: _usual_width(lines, mark) for mark in "\t;|,"}
+    marks = sorted(shapes, key=lambda mark: shapes[mark][:2], reverse=True)
+    split, _, width = shapes[marks[0]]
+    if split and (split >= len(lines) / 2 or marks[0] in lines[-1]):
+        marks = [mark for mark in marks if shapes[mark][0] == split]
+        numbers = sum(bool(_TWO_NUMBERS.match(line.lstrip())) for line in lines[-50:])
+        if numbers <= len(lines[-50:]) / 2:
+            return marks
+        return [" ", *marks] if marks[0] == "," and width <= 4 else [*marks, " "]  # the commas may be decimal
+    aligned = lines and not any('"' in line for line in lines) and _usual_width(lines, "  ")[1] == len(lines)
+    return [" ", "  "] if aligned else [" "]
 
 
-def _usual_width(lines: list[str], delimiter: str) -> tuple[tuple[int, int], int]:
-    """(lines that the delimiter splits, lines of the commonest width), and that width."""
-    widths = Counter(re.sub(r'"[^"]*"', "", line).count(delimiter) + 1 for line in lines)
+def _usual_width(lines: list[str], delimiter: str) -> tuple[int, int, int]:
+    """The lines that the delimiter splits, the lines of the commonest width, and that width."""
+    bare = (re.sub(r'"[^"]*"', "_", line) for line in lines)
+    if " " in delimiter:
+        widths = Counter(len(re.split(rf"\s{{{len(delimiter)},}}", line.strip())) for line in bare)
+    else:
+        widths = Counter(line.count(delimiter) + 1 for line in bare)
     del widths[1]
     width, count = next(iter(widths.most_common(1)), (1, 0))
-    return (widths.total(), count), width
+    return widths.total(), count, width
 
 
 def format_csv(rows: Iterable[Sequence[object]]) -> str:

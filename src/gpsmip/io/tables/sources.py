@@ -3,8 +3,10 @@
 from typing import Any
 
 from gpsmip.io.files import as_path, read_bytes
+from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.delimited import decode, parse_delimited
+from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table, key_of
 from gpsmip.io.tables.xlsx import cell_text, read_sheets
 from gpsmip.model.errors import InputError, listed, within
@@ -16,27 +18,34 @@ def is_frame(source: Source) -> bool:
     return hasattr(source, "itertuples")
 
 
-def open_table(source: Source, role: str, notes: Notes, encoding: str | None = None) -> Table:
-    """`role` is the name of the sheet to look for in a workbook, such as "stations"."""
+def open_table(
+    source: Source,
+    role: str,
+    notes: Notes,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | None = None,
+) -> list[Table]:
+    """The rival readings of a table, for `best_reading`. In a workbook, `role` is the sheet to look for."""
     if is_frame(source):
-        return _from_frame(source, role)
+        return [_from_frame(source, role)]
     path = as_path(source)
     with within(path):
         data = read_bytes(path)
-        if data.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() == ".ods":
-            raise InputError("this kind of workbook cannot be read; save it as .xlsx or CSV, with no password")
+        refuse_foreign(path, data)
         if data.startswith(b"PK\x03\x04") or path.suffix.lower() in (".xlsx", ".xlsm"):
-            table = _sheet(read_sheets(data, str(path)), role, notes)
-        else:
-            table = parse_delimited(decode(data, str(path), notes, encoding), str(path), notes)
-        if not table.rows:
+            return [_sheet(read_sheets(data, str(path)), role, sheet, notes)]
+        tables = parse_delimited(decode(data, str(path), notes, encoding), str(path), delimiter)
+        if not tables[0].rows:
             raise InputError("the file has no rows")
-    return table
+    return [table for table in tables if table.rows]
 
 
-def _sheet(sheets: dict[str, Table], role: str, notes: Notes) -> Table:
+def _sheet(sheets: dict[str, Table], role: str, wanted: str | None, notes: Notes) -> Table:
     if not sheets:
         raise InputError("the workbook is empty")
+    if wanted:
+        return sheets[Names(sheets, "sheet").require(wanted)]
     if named := [table for title, table in sheets.items() if key_of(title) == role]:
         return named[0]
     first, *others = sheets

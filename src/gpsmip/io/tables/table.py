@@ -1,25 +1,23 @@
 """Rows of text from a delimited file, a worksheet or a DataFrame, and the values in their cells."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from gpsmip.io.notes import Notes
+from gpsmip.io.tables.headings import words_in
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, shown, within
-from gpsmip.model.quantities import amount, format_clock, parse_clock, parse_minutes, real
+from gpsmip.model.quantities import real
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
 _DECIMAL = {mark: re.compile(rf"[-+]?[0-9]+[{mark}][0-9]+") for mark in ",."}
-_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
-_HALF_DAY = re.compile(r"([0-9]{1,2})(:[0-9:]{2,5})? ?([ap])\.?m\.?", re.IGNORECASE)
-_PER_MINUTE = {"s": 60.0, "sec": 60.0, "secs": 60.0, "seconds": 60.0}
-_PER_MINUTE |= dict.fromkeys(("h", "hr", "hrs", "hours"), 1 / 60) | dict.fromkeys(("min", "mins", "minutes"), 1.0)
-_YES, _NO = {"yes", "y", "true", "1", "x", "done"}, {"", "no", "n", "false", "0", "-"}
+HEADER_WITHIN = 200  # rows
+_YES, _NO = {"yes", "y", "true", "1", "x", "done", "\u2713", "\u2714"}, {"", "no", "n", "false", "0", "-"}
 
 
 class Row(NamedTuple):
@@ -32,12 +30,20 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """Cells are trimmed, and empty rows are gone. `spaced` tables were split at white space."""
+    """Cells are trimmed, and empty rows are gone."""
 
     source: str
     rows: list[Row]
     delimiter: str = ""
-    spaced: bool = False
+    along: str = "row"  # what a Row is in the file
+    comments: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # and doubts: to be passed on if the table is used
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def spaced(self) -> bool:
+        """Whether it was split at every white space, so that one value may be in several cells."""
+        return self.delimiter == " "
 
     @classmethod
     def of(cls, source: str, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str = "") -> "Table":
@@ -49,17 +55,24 @@ class Table:
             if trimmed:
                 kept.append(Row(number, trimmed))
         margin = min((next(n for n, cell in enumerate(row.cells) if cell) for row in kept), default=0)
-        return cls(source, [Row(row.number, row.cells[margin:]) for row in kept], delimiter, delimiter == " ")
+        return cls(source, [Row(row.number, row.cells[margin:]) for row in kept], delimiter)
 
     def place(self, row: Row) -> AbstractContextManager[None]:
-        return within(f"{self.source}, row {row.number}")
+        return within(f"{self.source}, {self.along} {row.number}")
+
+    def transposed(self) -> "Table":
+        width = max(len(row.cells) for row in self.rows)
+        if width * len(self.rows) > limits.CELLS:
+            return replace(self, rows=[])
+        columns = ((number + 1, [row.at(number) for row in self.rows]) for number in range(width))
+        return replace(self, rows=Table.of(self.source, columns).rows, along="column")
 
     def fault(self, text: str) -> InputError:
         return InputError(f"{self.source}: {text}")
 
     def split_at_header(self, is_header: Callable[[Row], bool], notes: Notes) -> tuple[Row | None, list[Row]]:
         """The header and the rows below it, without any repeats of it. Title rows may stand above it."""
-        for index, row in enumerate(self.rows[:30]):
+        for index, row in enumerate(self.rows[:HEADER_WITHIN]):
             if is_header(row):
                 if index:
                     notes.understood.append(f"{self.source}: skipped {counted(index, 'row')} above the header")
@@ -85,12 +98,6 @@ class Table:
             raise InputError(f"{shown(text)} is not a number" if text else "a number is missing; fill it in")
         return real(float(digits))
 
-    def minutes(self, text: str, header: str = "") -> float:
-        """A length of time. A bare number is in the header's unit, or else in minutes."""
-        if re.search("[a-df-z:]", text, re.IGNORECASE):
-            return parse_minutes(text.replace(",", "."))
-        return amount(self.number(text) / _PER_MINUTE.get(unit_of(header), 1))
-
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The marks that some cell uses in a way that can only be decimal."""
@@ -105,18 +112,9 @@ def _ambiguous(text: str, mark: str) -> InputError:
     )
 
 
-def unit_of(header: str) -> str:
-    """The unit in "Time (min)" or "time_min", in lower case."""
-    match = _UNIT.search(header)
-    return (match[1] if match else re.split(r"[\s_]+", header)[-1]).strip().casefold()
-
-
 def key_of(header: str) -> str:
-    """A header without its unit, letter case, accents and punctuation."""
-    plain = unicodedata.normalize("NFKD", _UNIT.sub("", header[:200])).casefold()
-    key = "".join(letter for letter in plain if letter.isalnum())
-    unit = re.search(r"[\s_](m|ft|feet|deg|dd|dms|s|sec|seconds|min|mins|minutes|h|hrs|hours)$", plain)
-    return key.removesuffix(unit[1]) if unit and len(key) > len(unit[1]) else key
+    """A header without letter case, accents, punctuation, or a remark in brackets at its end."""
+    return "".join(words_in(re.sub(r"(?<=\S)\s*[(\[][^)\]]*[)\]]\s*$", "", header[:200])))
 
 
 def columns_named(header: Row, names: str) -> list[int]:
@@ -138,32 +136,3 @@ def parse_flag(text: str) -> bool:
     if text.casefold() not in _YES | _NO:
         raise InputError(f"{shown(text)} is neither yes nor no; write one of those")
     return text.casefold() in _YES
-
-
-def parse_time_of_day(text: str) -> str:
-    if match := _HALF_DAY.fullmatch(text):
-        text = f"{int(match[1]) % 12 + 12 * (match[3] in 'pP')}{match[2] or ':00'}"
-    return format_clock(parse_clock(f"{text}:00" if re.fullmatch("[0-9]{1,2}", text) else text))
-
-
-def parse_window(opens: str, closes: str) -> list[str]:
-    """In "1:00-4:00 pm", the pm is meant for both."""
-    first, last = parse_time_of_day(opens), parse_time_of_day(closes)
-    if (match := _HALF_DAY.fullmatch(closes)) and match[3] in "pP" and re.fullmatch("[1-9](:[0-9]{2})?", opens):
-        first = later if (later := parse_time_of_day(f"{opens} pm")) < last else first
-    return [first, last]
-
-
-def bracketed_unit(header: str) -> str | None:
-    return unit_of(header) if _UNIT.search(header) else None
-
-
-def parse_days(text: str) -> list[int]:
-    """Day numbers such as "1, 3-5"."""
-    days: list[int] = []
-    for part in [] if text.casefold() == "none" else re.split(r"[,;\s]+", re.sub(r"\s*[-\u2013]\s*", "-", text)):
-        match = re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)
-        if match is None or not 0 <= int(match[2] or match[1]) - int(match[1]) < 10_000 - len(days):
-            raise InputError(f"{shown(text)} is not a list of day numbers; write it like 1; 3-5")
-        days += range(int(match[1]), int(match[2] or match[1]) + 1)
-    return days

@@ -1,0 +1,102 @@
+"""Files in the shapes of real ones, each with its right values."""
+
+import json
+import re
+
+import pytest
+from conftest import INPUTS
+
+import gpsmip
+from gpsmip import InputError
+
+CASES = json.loads((INPUTS / "expected.json").read_text())
+OTHER = INPUTS / "other"
+
+
+def facts(survey):
+    sessions, travel = survey["sessions"], survey["travel"]
+    return {
+        "stations": {s["name"]: [s["lat"], s["lon"]] if "lat" in s else [s["x"], s["y"]] for s in survey["stations"]},
+        "names": [station["name"] for station in survey["stations"]],
+        "sessions": [sorted(session["stations"]) for session in sessions],
+        "durations": [session.get("duration") for session in sessions],
+        "has_duration": sessions[0].get("duration"),
+        "windows": [session.get("window") for session in sessions],
+        "baselines": sorted({" ".join(sorted(pair)) for s in sessions for pair in s.get("baselines", [])}),
+        "minutes": {
+            f"{origin} {target}": minutes
+            for origin, row in zip(travel.get("places", []), travel.get("minutes", []), strict=True)
+            for target, minutes in zip(travel["places"], row, strict=True)
+        },
+    }
+
+
+# These cannot be settled from the file, so the right result is the doubt.
+DOUBTFUL = ("x-y-polish-grid", "window-afternoon", "oeste", "zone-band")
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"].split(" --stations ")[1])
+def test_case(cli, tmp_path, case):
+    words = [INPUTS / word if (INPUTS / word).is_file() else word for word in case["command"].split()]
+    code, _, err = cli(*words, "-o", "survey.json")
+    if any(name in case["command"] for name in DOUBTFUL):
+        assert re.search(case["or_says"], re.sub(r"\S+\.csv", "", err))
+        return
+    assert code == 0, err
+    found = facts(json.loads((tmp_path / "survey.json").read_text()))
+    for name, at in case.get("stations", {}).items():
+        assert found["stations"][name] == pytest.approx(at, rel=0, abs=5e-5 if abs(at[0]) < 180 else 0.05)
+    assert case.get("minutes", {}).items() <= found["minutes"].items()
+    for key in case.keys() - {"command", "or_says", "stations", "minutes"}:
+        assert found[key] == (sorted(case[key]) if key == "baselines" else case[key])
+
+
+def first(file, **options):
+    station = gpsmip.design(file, receivers=2, **options).survey.stations[0]
+    return station.lat, station.lon
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "at"),
+    [
+        ("other/crs-gk3.csv", {"crs": "EPSG:31467"}, (48.78, 9.18)),
+        ("other/crs-lo29.csv", {"crs": "EPSG:2053"}, (-25.75, 28.2)),
+        ("other/crs-ntf-degrees.csv", {"crs": "EPSG:4807", "angles": "decimal"}, (48.85, 2.3465)),
+        ("other/crs-ntf-degrees.csv", {"crs": "EPSG:4807", "angles": "grads"}, (43.965, 2.3456)),
+        ("x-y-polish-grid.csv", {"crs": "EPSG:2180", "columns": "northing=X,easting=Y"}, (52.22402, 21.00943)),
+        ("oeste.csv", {"columns": "lon-west=Lon"}, (-14.17008, -70.342)),
+        ("zone-band.csv", {}, (-12.11423, -77.02143)),
+    ],
+)
+def test_a_system_keeps_its_axes_and_units(file, options, at):
+    assert first(INPUTS / file, **options) == pytest.approx(at, abs=1e-4)
+
+
+def test_grads_are_asked_for():
+    with pytest.raises(InputError, match="--angles decimal or --angles grads"):
+        first(OTHER / "crs-ntf-degrees.csv", crs="EPSG:4807")
+
+
+def test_zero_zero_is_called_a_placeholder():
+    assert "row 2: 0, 0 is most likely a placeholder" in gpsmip.design(OTHER / "zero-zero.csv", receivers=2).warnings[0]
+
+
+def test_merged_cells_fill_their_rows_and_hidden_rows_are_told():
+    draft = gpsmip.import_survey(INPUTS / "marks.csv", OTHER / "merged-cells.xlsx")
+    assert [(s.duration, s.window) for s in draft.survey.sessions] == [*[(120, ("09:00", "12:00"))] * 2, (60, None)]
+    assert "hidden rows were read like the others (4)" in draft.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("reply", "legs"),
+    [
+        ("ors-null-source", {"A B": None, "C A": None, "B C": 15.09}),
+        ("osrm-snapped", {"A B": 38.395, "A C": 10.105}),
+        ("osrm-negative", {"A C": 0, "C A": 10}),
+    ],
+)
+def test_saved_replies_are_read_as_a_server_is(reply, legs):
+    files = OTHER / "reply-stations.csv", INPUTS / "sessions.csv"
+    draft = gpsmip.import_survey(*files, travel=OTHER / f"reply-{reply}.json")
+    assert legs.items() <= facts(draft.survey.to_dict())["minutes"].items()
+    assert ("'B' (1,890 m)" in "".join(draft.warnings)) == (reply == "osrm-snapped")
