@@ -47,6 +47,16 @@ def test_a_heading_is_parsed_whole():
         ("| name | lat | lon |\n|---|---|---|\n| A | 44.5 | -70.25 |\n", {}, WEST),
         ("A,44,30,0,70,15,0\n", {"columns": "name,lat,lat-min,lat-sec,lon-west,lon-min,lon-sec"}, WEST),
         ("a,b,c,d\nA,44.5,70.25,W\n", {"columns": "name=a,lat=b,lon=3,hemisphere=d"}, WEST),
+        (",North,West\nStation,Latitude,Longitude\nA,44.5,70.25\n", {}, WEST),
+        ("name,lat,lon,hemisphere\nA,44.5,70.25,NW\n", {}, WEST),
+        ("Name,Long Name,Lat,Long,Condition\nA,Mark 1,44.5,\u201370.25,S\n", {}, WEST),
+        ('Name,Lat/Long\nA,"44.5, -70.25"\n', {}, WEST),
+        ("Name,Position\nA,N44 30.0 W70 15.0\n", {}, WEST),
+        ("Name,WKT\nA,POINT (-70.25 44.5)\n", {"crs": 4326}, WEST),
+        ("Pier N 44.5 -70.25\n", {"columns": "name,lat,lon"}, ("Pier N", 44.5, -70.25)),
+        ("Pt,Northing ('),Easting\nA,2000,1000 ft\n", {}, ("A", 304.8, 609.6)),
+        ("Pt,X,Y\nA,0,500000\n", {"crs": "+proj=utm +zone=31 +datum=WGS84", "columns": "y=X,x=Y"}, ("A", 0, 3)),
+        ("Namn,X,Y\nA,6651411.19,500000\n", {"crs": 3006}, ("A", 60, 15)),
         ("Pt,Elev,North,East\nA,9.5,200.5,100.5\n", {}, ("A", 100.5, 200.5)),
         ("Pt,Y (east),X (north)\nA,100.5,200.5\n", {}, ("A", 100.5, 200.5)),
         ("Nr;Rechtswert;Hochwert\nA;100,5;200,5\n", {}, ("A", 100.5, 200.5)),
@@ -76,6 +86,8 @@ def test_stations_are_read_with_no_doubt(save, content, options, first):
         ("name,lat,lon,datum\nA,44.5,-70.25,ED50\n", {}, "names 'ED50', which was not applied"),
         ("name,lat,lon (W)\nA,44.5,70.25\nB,44.5,-0.25\n", {}, "says west, and has negative values"),
         ("Coordinates in US survey feet\nname,x,y\nA,100,200\n", {}, "speaks of feet"),
+        ("Longitudes are positive west\nname,lat,lon\nA,44.5,70.25\n", {}, "lon-west=lon"),
+        ("1 A 44.17 -70.84\n2 B 44.81 -70.7\n", {"columns": "name,lat,lon"}, "check that it is 1 A |"),
         ("name,x,y,Elev (ft)\nA,100,200,5\n", {}, "speaks of feet"),
         ("name,x (ft),y (ft)\nA,100,200\n", {"units": "m"}, "says ft, but was read as --units says"),
         ("Kod,Pohj,Ita\nA,44.5001,170.2501\n", {}, "its header, ['Kod', 'Pohj', 'Ita'], does not say"),
@@ -91,6 +103,8 @@ def test_stations_earn_a_warning(save, content, options, doubt):
     ("content", "options", "message"),
     [
         ("name,lat,lon,height,side\nA,44.5,70.25,3,W\n", {}, "'side' may hold the hemisphere"),
+        ("A,44.5001,170.2501,312.4,S\n", {}, "column 5 may hold the hemisphere"),
+        ("name,lat,lon,Quadrant\nA,44.5,70.25,SW\n", {}, "'Quadrant' may hold the hemisphere"),
         ("name,lat,a,b,lon,c,d\nA,44,30,1.5,70,15,2.5\n", {}, "'a' may be the rest of the angle"),
         ("A,44,30,1.5,70,15,2.5\n", {"columns": "name,lat,lon"}, "may be the rest of the angle"),
         ("name,lat,lat min,lon\nA,44.5,30,70.5\n", {}, "no whole degrees go with it"),
@@ -136,6 +150,13 @@ AB, BC = ("Alpha", "Bravo"), ("Bravo", "007")
         ("session,stations,time\nS1,Alpha;Bravo,8am-10am\nS2,Bravo;007,1100-1230\n", {}, [120, 90]),
         ("session,from,to,stations\nS1,08:00,09:00,Alpha;Bravo\nS2,1pm,2:30pm,Bravo;007\n", {}, [60, 90]),
         ("session,start,stop,R1,R2\nS1,0800,0900,Alpha,Bravo\nS2,13.00,14.30,Bravo,007\n", {}, [60, 90]),
+        ("session,stations,Hours,Minutes\nS1,Alpha;Bravo,1,30\nS2,Bravo;007,0,45\n", {}, [90, 45]),
+        ("session,stations,Duration,Unit\nS1,Alpha;Bravo,6,h\nS2,Bravo;007,45,min\n", {}, [360, 45]),
+        ("All in hours\nsession,stations,duration\nS1,Alpha;Bravo,6\nS2,Bravo;007,12\n", {}, [360, 720]),
+        ("Station,Sessions\nAlpha,S1\nBravo,S1;S2\n007,S2\n", {}, [0, 0]),
+        ("Station,Alpha,Bravo\nAlpha,x,\nBravo,x,x\n007,\u2717,x\n", {}, [0, 0]),
+        ("Session,Rx1,Rx2,Rx3,Points\n1,Alpha,Bravo,idle,2\n2,Bravo,007,n/a,2\n", {}, [0, 0]),
+        ("Datum,Session,Station\n1.5.27,1,Alpha\n1.5.27,1,Bravo\n2.5.27,1,Bravo\n2.5.27,1,007\n", {}, [0, 0]),
         ("Start,End\nAlpha,Bravo\nBravo,007\n", {}, [0, 0]),
         ("Session,Base,Rover\n1,Alpha,Bravo\n2,Bravo,007\n", {}, [0, 0]),
         ("Crew,Mon,Tue\nTom,Alpha,Bravo\nAnn,Bravo,007\n", {}, [0, 0]),
@@ -171,7 +192,10 @@ def test_sessions_are_read_with_no_doubt(imported, content, options, durations):
     [
         ("session,stations,start,end,duration\nS1,Alpha,8:00,12:00,60\n", "opens=start,closes=end"),
         ("session,stations,time\nS1,Alpha,1:30\n", "'time' may be a duration or a start"),
-        ("session,stations,hours,minutes\nS1,Alpha,1,30\n", "could both be the duration"),
+        ("session,stations,duration,minutes\nS1,Alpha,1,30\n", "could both be the duration"),
+        ("session,stations,Length\nS1,Alpha,60\n", "'Length' may be a duration"),
+        ("Mark,Checked,S1,S2\nAlpha,yes,x,\nBravo,yes,x,x\n007,no,,x\n", "'Checked' may not be a session"),
+        ("Mark,S1,S2\nAlpha,x,o\nBravo,x,x\n007,o,x\n", "'o' could mean yes or no"),
         ("session,station,start,end\nS1,Alpha,8:00,9:00\nS1,Bravo,10:00,11:00\n", "do not overlap"),
         (",Mon,Tue\nTom,Alpha,Bravo\nAnn,Bravo,007\n", "could be its rows or its columns"),
         ("Session,Alpha,Bravo,0007\n1,x,x,\n2,,x,x\n3,x,x,x\n", "no station '0007'"),
@@ -188,6 +212,15 @@ def test_a_list_that_can_be_cut_in_two_ways_is_refused(imported):
         imported("A-B-C\n", stations="name,x,y\nA,0,0\nA-B,900,0\nB-C,0,900\nC,900,900\n")
 
 
+def test_names_with_spaces_and_numbers_for_names(imported):
+    marks = "name,x,y\nOld Fort,0,0\nBM 1,900,0\n1,0,900\n2,900,900\n3,500,500\n"
+    for content, expected in [
+        ("Old Fort to BM 1\nBM 1 to 2\n", [("Old Fort", "BM 1"), ("BM 1", "2")]),
+        ("Receiver,S1,S2\n1,2,3\n2,3,1\n", [("2", "3"), ("3", "1")]),
+    ]:
+        assert [session.stations for session in imported(content, stations=marks).survey.sessions] == expected
+
+
 def test_what_columns_says_is_never_ignored(imported):
     with pytest.raises(InputError, match="no column 'Dauer' to read as duration"):
         imported(columns="duration=Dauer")
@@ -200,6 +233,8 @@ def test_what_columns_says_is_never_ignored(imported):
         ("From,To,Distance,Time\n,,km,s\nAlpha,Bravo,9,5400\nBravo,007,9,1800\nAlpha,007,9,3600\n", {}),
         ("Times in hours\nFrom,To,Time\nAlpha,Bravo,1.5\nBravo,007,0.5\nAlpha,007,1\n", {}),
         ("Drive (hrs.),007,Bravo,Alpha\nAlpha,1,1.5,\nBravo,0.5,,1.5\n007,,0.5,1\n", {}),
+        ("To \\ From,Alpha,Bravo,007\nAlpha,0,1,1\nBravo,1.5,0,1\n007,1,1,0\nAll times are in hours\n", {}),
+        ("From,To,Time,Unit\nAlpha,Bravo,1.5,h\nBravo,007,30,min\nAlpha,007,3600,s\n", {}),
         ("a,b,c\nAlpha,Bravo,90\nBravo,007,30\nAlpha,007,60\n", {"columns": "from=a,to=b,minutes=c"}),
     ],
 )

@@ -107,26 +107,46 @@ def _parts(head: Column, columns: list[Column], taken: set[Column]) -> list[Colu
     return parts
 
 
-def attach_letters(table: Table, angle: Angle, columns: list[Column]) -> None:
+def attach_letters(table: Table, angle: Angle, columns: list[Column], every: list[Column]) -> None:
     """Give an angle the column of N and S, or of E and W, that goes with it. One that might is never dropped."""
     head, ours = angle.parts[0], _LETTERS[angle.role]
     if head.share(hemisphere_in) or angle.parts[-1].share(hemisphere_in):
         return
     beside = (head.number - 1, angle.parts[-1].number + 1)
+    signed = any(cell[0] in "-\u2212\u2013" for c in every if c.role in ("lat", "lon") for cell in c.filled)
+    last = max(column.number for column in every if column.role in ("lat", "lon", "hemisphere"))
     for column in sorted(columns, key=lambda column: column.number not in beside):
+        if column.share(lambda cell: re.fullmatch(r"[NS][ /,]?[EW]", cell)) == 1 and not (
+            signed or (column.told and column.role == "remark")
+        ):
+            if column.role != "hemisphere":
+                raise _may_be_letters(table, column, head)
+            letters = [cell[:1] if angle.role == "lat" else cell[-1:] for cell in column.cells]
+            angle.letters = replace(column, cells=letters)
+            return
         apt = column.share(lambda cell: is_hemisphere(cell) and hemisphere_in(cell) in ours)
-        meant = column.role == "hemisphere" or (column.number in beside and column.role in ("", "easting", "northing"))
+        meant = column.role == "hemisphere" or (
+            column.number in beside
+            and column.role in ("", "easting", "northing")
+            and not (signed and column.heading.rest)
+        )
         if column.role == "remark" and column.told:
             continue
-        if (apt > 0.5 and column.role == "hemisphere") or (apt == 1 and (meant or not column.heading.text)):
+        if (apt > 0.5 and column.role == "hemisphere") or (
+            apt == 1 and (meant or (not column.heading.text and column.number <= last + 1))
+        ):
             angle.letters, column.role = column, "hemisphere"
             return
         negative = any(hemisphere_in(cell) in ("S", "W", "O") for cell in column.filled) if apt == 1 else False
-        if negative and column.role != "name" and not any(cell.startswith("-") for cell in head.filled):
-            raise table.fault(
-                f"{column} may hold the hemisphere of {head}; "
-                f"give --columns {shown(f'hemisphere={column.title}')} or {shown(f'skip={column.title}')}"
-            )
+        if negative and column.role != "name" and not signed:
+            raise _may_be_letters(table, column, head)
+
+
+def _may_be_letters(table: Table, column: Column, head: Column) -> InputError:
+    return table.fault(
+        f"{column} may hold the hemisphere of {head}; "
+        f"give --columns {shown(f'hemisphere={column.title}')} or {shown(f'skip={column.title}')}"
+    )
 
 
 def require_all_parts(table: Table, angles: list[Angle], unused: list[Column]) -> None:

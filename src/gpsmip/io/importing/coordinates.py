@@ -43,7 +43,7 @@ class Frame(NamedTuple):
 
 class _Reading(NamedTuple):
     told: str
-    mend: str  # the option that chooses it
+    mend: str  # the option that chooses it; none if it is only a last resort
     points: Floats
 
 
@@ -110,7 +110,7 @@ def _in_degrees(marks: list[Mark], name: str, frame: Frame, options: ImportOptio
     for slack in (_NEAR, _STRETCHED):
         if fitting := [way for way in readings if _inside(way.points, crs, slack).mean() > 0.5]:
             break
-    if len(fitting) > 1:
+    if len(fitting) > 1 and fitting[1].mend:
         one, other = fitting[:2]
         raise InputError(
             f"{frame.source}: on {crs.name}, it may be {one.told} or {other.told}; give {one.mend} or {other.mend}"
@@ -150,12 +150,7 @@ def _linear(points: Floats, crs: Any, frame: Frame, options: ImportOptions, note
     told = f"in {unit or first.unit_name}"
     axes = {axis.direction: axis for axis in crs.axis_info[:2]}
     meridian = axes.get("north") or axes.get("south")
-    if (
-        crs.is_geocentric
-        or len(axes) < 2
-        or meridian is None
-        or (frame.system and not options.crs and not frame.lettered and second.direction == "north")
-    ):
+    if crs.is_geocentric or len(axes) < 2 or meridian is None or (frame.system and not options.crs):
         yield _Reading(told, "", points)
         return
     orders = [(told, "", points)]
@@ -169,6 +164,8 @@ def _linear(points: Floats, crs: Any, frame: Frame, options: ImportOptions, note
             ),
             (f"{told} with X east", shown(f"easting={x},northing={y}"), points),
         ]
+    elif frame.lettered and crs.axis_info[0].direction == "north":
+        orders.append((f"{told} with X north, by its own order of axes", "", points[:, ::-1]))
     for text, mend, values in orders:
         values = values[:, ::-1] if first.direction in ("north", "south") else values
         yield _Reading(text, mend, values)

@@ -9,11 +9,14 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, columns_of, with_units
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import HEADER_WITHIN, Row, Table, key_of
-from gpsmip.io.tables.times import is_time, split_span
+from gpsmip.io.tables.times import is_time, join_lengths, split_span, unit_in_titles
 from gpsmip.model.errors import InputError, listed, shown
 
 _LISTS = ("stations", "from", "to")
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", re.IGNORECASE)
+_DATE = re.compile(
+    r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,3}(day)?", re.IGNORECASE
+)
 _MOST_TITLES = 5  # rows that name no station, above a table with no header
 
 
@@ -53,8 +56,14 @@ def session_columns(table: Table, names: Names, told: Told, notes: Notes) -> Ses
     except InputError as error:
         raise table.fault(str(error)) from None
     _check_against_values(table, columns, names)
+    for column in columns:
+        if column.role == "duration" and header and not (column.heading.unit or column.heading.form):
+            column.heading = replace(column.heading, unit=unit_in_titles(table, header))
     if not header and not any(column.role in _LISTS for column in columns):
         _assign_by_values(table, columns, names)
+    elif not header and any(column.role == "from" for column in columns):
+        for column in columns:
+            column.role = column.role or "remark"
     stations = _station_columns(table, rows, columns, names, notes)
     if not stations or not rows:
         raise table.fault(
@@ -124,10 +133,34 @@ def _check_against_values(table: Table, columns: list[Column], names: Names) -> 
             column.role = "times"
         elif role in (*_LISTS, "receiver") and column.heading.rest and not column.share(names.count_in):
             column.role = ""
+        elif role == "stations" and column.share(str.isdigit) == 1 and not column.share(names.find):
+            counts = any(other.role == "stations" and other.share(names.count_in) for other in columns)
+            column.role = "remark" if counts and not column.heading.ordinal else role
+        elif column.heading.text.casefold() == "length" and not any(other.role == "from" for other in columns):
+            column.role = "duration" if timed else "time" if column.share(str.isdigit) else role
+    _find_times(columns, names)
     if sum(column.role == "from" for column in columns) != 1 or sum(column.role == "to" for column in columns) != 1:
         for column in columns:
             if column.role in ("from", "to"):
                 column.role = "stations" if column.share(names.count_in) else ""
+
+
+def _find_times(columns: list[Column], names: Names) -> None:
+    """Dates and clock times matter under any heading. Their headings are then reported as not understood."""
+    roles = {column.role for column in columns}
+    unknown = [c for c in columns if c.role == "" and c.heading.text and not c.share(names.find)]
+    dates = [column for column in unknown if column.share(_DATE.fullmatch) == 1]
+    clocks = [column for column in unknown if column.share(is_time) == 1]
+    if dates and "date" not in roles:
+        dates[0].role = "date"
+    if len(clocks) == 2 and not roles & {"start", "end", "duration"}:
+        clocks[0].role, clocks[1].role = "start", "end"
+    elif clocks and not roles & {"start", "duration"}:
+        clocks[0].role = "time"
+    for column in columns:
+        if column.role == "time" and "duration" in roles and "start" not in roles and column.share(is_time) == 1:
+            column.role = "start"
+    join_lengths(columns, "duration")
 
 
 def _assign_by_values(table: Table, columns: list[Column], names: Names) -> None:
@@ -146,12 +179,8 @@ def _assign_by_values(table: Table, columns: list[Column], names: Names) -> None
     if not free:
         return
     first = free[0]
-    known = first.share(names.count_in)
-    if (
-        known
-        and list(dict.fromkeys(first.cells)) == [str(n + 1) for n in range(len(set(first.cells)))]
-        and first.share(names.find)
-    ):
+    counts = list(dict.fromkeys(first.cells)) == [str(n + 1) for n in range(len(set(first.cells)))]
+    if counts and first.share(names.find) and not (numbers and len(free) == 2):
         raise table.fault(
             "its first column could be session numbers or stations; head the columns, as in session,stations"
         )
@@ -194,7 +223,7 @@ def _station_columns(table: Table, rows: list[Row], columns: list[Column], names
             columns[0].role, columns[0].heading = "session", replace(columns[0].heading, rest=())
         for column in found:
             column.role, column.heading = "stations", replace(column.heading, rest=())
-    elif others:
+    elif others := [c for c in others if not ends and not all(len(cell) < 3 and cell.isdigit() for cell in c.filled)]:
         title = others[0].title
         raise table.fault(
             f"{others[0]} holds names of stations, and is not known to be part of the sessions; head it Station, "

@@ -1,5 +1,6 @@
 """The words in the headings of sessions, baselines and travel times, and the role that they give a column."""
 
+import re
 from dataclasses import replace
 
 from gpsmip.io.tables.headings import Heading, Vocabulary
@@ -9,6 +10,11 @@ _ENDS = {"from": "from origin source von desde", "to": "to destination dest targ
 _STATION = "station stations stn stns sta point points pt pts mark marks site sites marker monument pid place"
 _LABELS = {"id": "id ids", "name": "name names label", "number": "no nr num number"}
 _DISTANCES = "km kilometre kilometres kilometer kilometers mi mile miles metre metres meter meters ft feet"
+
+NUMBERED_SESSION = re.compile(
+    r"(s|ses|sess|session|day)[ _#.-]*([0-9]+[a-z]?|[0-9]+[-.][0-9a-z]+)|session [a-z]", re.IGNORECASE
+)
+SESSION_FIELDS = ("duration", "window", "opens", "closes", "days", "done", "different days", "start", "end", "date")
 
 SESSION_WORDS = Vocabulary(
     idle="in the list gps gnss local utc gmt planned observing observation obs occupied logging at used",
@@ -22,8 +28,8 @@ SESSION_WORDS = Vocabulary(
     label=_LABELS,
     quantity=_ENDS
     | {
-        "start": "start starts started begin begins time_on time_in",
-        "end": "end ends ended stop stopped finish finished time_off time_out",
+        "start": "start starts started begin begins beginn debut inicio time_on time_in",
+        "end": "end ends ended ende fin stop stopped finish finished time_off time_out",
         "duration": "duration dur dauer duree duracion session_length session_time occupation_time observation_time "
         "observing_time obs_time logging_time occupation_length min_duration minimum_duration time_span",
         "window": "window",
@@ -32,7 +38,7 @@ SESSION_WORDS = Vocabulary(
         "days": "days allowed_days only_on_days",
         "done": "done observed completed",
         "different days": "different_days",
-        "date": "day date doy day_of_year julian_day working_day",
+        "date": "day date datum fecha weekday doy day_of_year julian_day working_day",
         "end date": "end_date stop_date",
         "start date": "start_date",
         "remark": "remark remarks note notes comment comments description desc code height ht hi antenna serial file "
@@ -68,12 +74,23 @@ def session_role(heading: Heading) -> str:
     if heading.thing in ("station", "post", "receiver"):
         return "receiver" if heading.thing == "receiver" and not heading.ordinal else "stations"
     if heading.rest:
-        return ""
+        moving = re.search("trav|driv|mov|set|walk|gap|break|interval|rate", heading.text, re.IGNORECASE)
+        return (
+            "duration"
+            if heading.unit in ("minutes", "hours") and not moving and not heading.text.endswith("(m)")
+            else ""
+        )
     if heading.thing or heading.label in ("id", "name"):
         return heading.thing or "session"
     if heading.unit and len(heading.text) > 1:
         return "duration"
     return "time" if heading.part else "remark" if heading.label else ""
+
+
+def plain_role(text: str) -> str:
+    """The role of a heading that has no word left over, and is not one of a numbered series."""
+    heading = SESSION_WORDS.parse(text)
+    return "" if heading.rest or heading.ordinal else session_role(heading)
 
 
 def travel_role(heading: Heading) -> str:

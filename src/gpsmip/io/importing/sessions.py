@@ -26,6 +26,7 @@ from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Session
 
+_IDLE = ("-", "--", "\u2013", "\u2014", "n/a", "na", "idle", "(idle)", "none", "spare")
 _TIMES = ("start", "end", "times", "end date")
 
 
@@ -124,7 +125,7 @@ class _Reader:
     def _stations_of(self, index: int) -> list[str]:
         with self.table.place(self.rows[index]):
             cells = [column.cells[index] for column in self.sheet.stations]
-            names = [name for cell in cells if cell not in ("-", "\u2013") for name in self.names.require_all(cell)]
+            names = [name for cell in cells if self._is_used(cell) for name in self.names.require_all(cell)]
             if self.sheet.are_baselines and (len(names) != 2 or not all(cells)):
                 raise InputError("a baseline needs one station under from and one under to")
             if not names:
@@ -132,6 +133,9 @@ class _Reader:
             if len(set(names)) < len(names):
                 raise InputError(f"{shown(Counter(names).most_common(1)[0][0])} is there twice; remove one")
             return names
+
+    def _is_used(self, cell: str) -> bool:
+        return cell.casefold() not in _IDLE or bool(self.names.find(cell))
 
     def _by_time(self, spans: list[Span | None]) -> dict[str, list[int]]:
         if None in spans or len(spans) > limits.SESSIONS * 4:
@@ -152,12 +156,15 @@ class _Reader:
         elif not dated:
             self.field.pop("date", None)
         groups: dict[str, list[int]] = {}
+        plural = occupations and "sessions" in self.field["session"].heading.text.casefold()
+        lists = r"[\s;,]+" if plural else r"\s*[;,]\s*(?!.*[0-9]{4})"  # a row may list its sessions; a date is none
         for index, name in enumerate(ids):
             if name in groups and not (occupations or self.sheet.are_baselines):
                 first = f"{self.table.along} {self.rows[groups[name][0]].number}"
                 with self.table.place(self.rows[index]):
                     raise InputError(f"session {shown(name)} is a duplicate of {first}; rename one")
-            groups.setdefault(name, []).append(index)
+            for own in re.split(lists, name) if occupations else [name]:
+                groups.setdefault(own, []).append(index)
         return groups
 
     def _values(self, name: str, rows: list[int], spans: list[Span | None]) -> dict[str, Any]:
@@ -230,6 +237,8 @@ class _Reader:
             yield f"{start} has no end beside it, so it gives no duration, and binds no session to its hour"
         elif (end := self.field.get("end")) and end.filled and not any(spans):
             yield f"{end} has no start beside it, so it gives no duration, and binds no session to its hour"
+        if timed := [s.id for s in sessions if not s.duration and re.search(r"[0-9] ?(min|h|hrs?|hours)\b", s.id)]:
+            yield f"the times in {listed(map(shown, timed))} were read only as names; put them in a column, Duration"
         typed = self.field.get("duration")
         like_minutes = (
             typed

@@ -123,7 +123,10 @@ def _cuts(words: list[str], roles: Sequence[str], angle_parts: int) -> Iterator[
 
 
 def _heads(words: list[str], roles: Sequence[str], angle_parts: int) -> Iterator[tuple[int, float, int]]:
-    """How many words the first column may take, how odd that is, and how many numbers an angle then has."""
+    """How many words the first column may take, how odd that is, and how many numbers an angle then has.
+
+    That count is negative if a letter leads them. The two angles of a row must be alike in it.
+    """
     oddness: float
     role, is_number = roles[0], bool(_NUMBER.fullmatch(words[0]))
     if role in ("lat", "lon"):
@@ -133,11 +136,12 @@ def _heads(words: list[str], roles: Sequence[str], angle_parts: int) -> Iterator
             sound = all(word.rstrip("°'").lstrip("-+NSEW").isdigit() for word in numbers[:-1])
             sound = sound and all(re.match(r"[0-5]?[0-9](?![0-9])", word) for word in numbers[1:])
             sound = sound and not (roles[1:2] == ["hemisphere"] and is_hemisphere(words[size - 1]))
-            if numbers and angle_parts in (0, len(numbers)) and sound and is_value(text):
+            shape = len(numbers) * (-1 if is_hemisphere(words[0]) else 1)
+            if numbers and angle_parts in (0, shape) and sound and is_value(text):
                 whole = numbers[-1].lstrip("-+").isdigit()
                 wrong_letter = hemisphere_in(text) in (("E", "W") if role == "lat" else ("N", "S"))
                 oddness = _WHOLE_COORDINATE * whole * (3 - len(numbers)) / 2 + _MISPLACED * wrong_letter
-                yield size, oddness, len(numbers)
+                yield size, oddness, shape
     elif role in ("easting", "northing"):
         if is_number:
             yield 1, _WHOLE_COORDINATE * words[0].lstrip("-+").isdigit(), 0

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import cycle
 from typing import NamedTuple
 
+from gpsmip.io.importing.joined_cells import with_cells_apart
 from gpsmip.io.importing.spaced_rows import Recut, is_value, joined_titles, recut
 from gpsmip.io.importing.station_words import COORDINATES, STATION_WORDS, as_told, role_of
 from gpsmip.io.importing.told import Entry, Told
@@ -25,7 +26,7 @@ class Sheet(NamedTuple):
 
 
 def labelled(table: Table, told: Told, notes: Notes, *, names_will_do: bool) -> Sheet:
-    table = _with_commented_header(table)
+    table = with_cells_apart(_with_commented_header(table))
     at = _header_row(table, told, names_will_do=names_will_do)
     titles, rows = ([], table.rows) if at is None else (table.rows[at].cells, table.rows[at + 1 :])
     rows = [row for row in rows if row.cells != titles]
@@ -34,6 +35,9 @@ def labelled(table: Table, told: Told, notes: Notes, *, names_will_do: bool) -> 
         above, titles, rows = _without_known_header(table, told, notes)
     elif not table.spaced:
         titles, rows = _with_second_row(titles, rows)
+        over = [STATION_WORDS.parse(cell) for cell in above[-1].cells] if above and not above[-1].at(0) else []
+        if any(heading.toward or heading.unit for heading in over) and all(h.only_qualifies for h in over):
+            titles, above = [f"{title} {above[-1].at(n)}".strip() for n, title in enumerate(titles)], above[:-1]
     if above and at is not None:
         notes.understood.append(f"{table.source}: skipped {counted(len(above), 'row')} above the header")
         _warn_of_skipped(table, [row for row in above if _is_data(row) and len(row.cells) >= len(titles)], notes)
@@ -185,6 +189,8 @@ def _in_columns(
     titles, body, (_, cut, doubt, odd) = min(readings, key=oddness)
     if doubt:
         raise InputError(f"{table.source}, {doubt}")
+    if all(row and row.at(0).startswith(f"{number} ") for number, row in enumerate(cut, 1)):
+        odd = list(filter(None, cut))  # a count of the rows has run into the names
     for row in odd[:1]:
         notes.warnings.append(f"{table.source}, row {row.number}: check that it is {' | '.join(row.cells[:8])}")
     lost = [row for row, own in zip(body, cut, strict=True) if own is None and (len(row.cells) > 1 or not words)]

@@ -17,6 +17,8 @@ from gpsmip.io.tables.columns import Column, account, warn_of_leftovers
 from gpsmip.io.tables.table import HEADER_WITHIN, Table, parse_flag
 from gpsmip.model.errors import InputError, listed, shown
 
+_WITH_UNIT = re.compile(r"([-+0-9., ]*[0-9]) ?(m ?[EN]?|ft|')")
+
 Point = tuple[float, ...]
 
 
@@ -133,8 +135,12 @@ class _Reader:
     def _angles(self, lats: list[Angle], lons: list[Angle]) -> tuple[list[Point], Frame]:
         table, rows, wanted, pair = self.table, self.sheet.rows, self.options.angles, [lats[0], lons[0]]
         for angle in [*pair, *lats[1:], *lons[1:]]:
-            attach_letters(table, angle, [c for c in self._unused() if c.role not in ("lat", "lon")])
+            attach_letters(
+                table, angle, [c for c in self._unused() if c.role not in ("lat", "lon")], self.sheet.columns
+            )
             self.used += angle.columns if angle in pair else []
+        copies = {angle.letters.number for angle in pair if angle.letters and angle.letters not in self.sheet.columns}
+        self.used = [c for c in self.used if c.number not in copies] + [self.sheet.columns[number] for number in copies]
         require_all_parts(table, pair, self._unused())
         values = degrees_of(table, rows, pair, wanted, self.notes)
         for side, rivals in enumerate((lats, lons)):
@@ -147,6 +153,13 @@ class _Reader:
         for column in self._with("hemisphere"):
             if column.filled and not any(column is angle.letters for angle in lats + lons) and not column.heading.rest:
                 self.notes.warnings.append(f"{table.source}: {column} was not used as a hemisphere; check the signs")
+        for way, own, angle in zip(("south", "west"), values, pair, strict=True):
+            about = rf"{angle.role}\w*\W+(\w+\W+){{0,4}}{way}\b|\b{way}\W+({angle.role}|pos)|positive\W+{way}"
+            if re.search(about, self.sheet.above[:2000], re.IGNORECASE) and all((value or 0) >= 0 for value in own):
+                self.notes.warnings.append(
+                    f"{table.source}: its titles say {way}, and {angle.parts[0]} has no sign; if it is {way}, "
+                    f"give --columns {shown(f'{angle.role}-{way}={angle.parts[0].title}')}"
+                )
         points: list[Point] = []
         for row, lat, lon in zip(rows, *values, strict=True):
             with table.place(row):
@@ -178,7 +191,12 @@ class _Reader:
 
     def _units(self, axes: list[Column], heights: list[Column]) -> str:
         """What the headings, a column of units or the titles say that the coordinates are in."""
-        source, said = self.table.source, {column.heading.unit for column in axes} - {""}
+        source, said = self.table.source, set[str]()
+        for axis in axes:
+            parts = [_WITH_UNIT.fullmatch(cell) for cell in axis.cells]
+            said |= {"m" if part[2][0] == "m" else "ft" for part in parts if part}
+            said |= {axis.heading.unit or ("ft" if axis.heading.part == "min" else "")} - {""}  # the sign ' is both
+            axis.refill([part[1] if part else cell for part, cell in zip(parts, axis.cells, strict=True)])
         if column := self._single("units"):
             said |= {STATION_WORDS.parse(cell).unit or "other" for cell in set(column.filled)}
         if not self.options.units and (len(said) > 1 or not said <= METRES_PER.keys()):

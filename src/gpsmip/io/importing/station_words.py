@@ -1,5 +1,6 @@
 """The words in the headings of a station list, and the role that they give a column."""
 
+import re
 from dataclasses import replace
 
 from gpsmip.io.tables.headings import Heading, Vocabulary
@@ -80,12 +81,16 @@ def role_of(heading: Heading) -> str:
     line = {"N": "y", "S": "y", "E": "x", "W": "x"}.get(heading.toward, heading.axis)
     if heading.quantity in ("lat", "lon") and heading.toward and (line == "y") != (heading.quantity == "lat"):
         return ""
+    if heading.quantity == "lon" and heading.label == "name":  # Long Name
+        return "name"
+    if heading.quantity == "permanent" and re.search("mark|monument", heading.text, re.IGNORECASE):
+        return "remark"  # of the mark, not of a receiver on it
     if heading.quantity:
         return heading.quantity
     if heading.form == "hemisphere":
         return "hemisphere"
     if line in ("x", "y") and not heading.label:
-        angular = heading.part or heading.form in ("dms", "dm")
+        angular = heading.part == "deg" or heading.form in ("dms", "dm")
         return {"x": "lon", "y": "lat"}[line] if angular else {"x": "easting", "y": "northing"}[line]
     return "height" if line == "z" else "name" if heading.thing or heading.label else ""
 

@@ -54,7 +54,12 @@ def _marks_of_layer(
     with within(f"{path}, whose attributes are {listed(titles, 20)}"):
         told.require_found("stations")
     # Map formats have a place for the name, which other attributes displace only if the sessions use them.
-    own = [c for c in columns if c.heading.text.casefold() == "name" and c.filled and not c.told]
+    own = [
+        c
+        for c in columns
+        if c.heading.text.casefold() in ("name", "label") and 2 * len(set(c.filled)) > len(c.cells) and not c.told
+    ]
+    own = [column for column in own if column.heading.text.casefold() == "name"] or own
     referred = any(cell.casefold() in wanted.words for column in columns for cell in column.filled)
     rivals = columns if referred or not own or any(c.told and c.role == "name" for c in columns) else own
     names = choose_names(str(path), rivals, wanted, notes)

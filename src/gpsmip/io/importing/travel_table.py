@@ -15,7 +15,7 @@ from gpsmip.io.tables.headings import Heading, words_in
 from gpsmip.io.tables.names import Names, folded
 from gpsmip.io.tables.rivals import best_reading
 from gpsmip.io.tables.table import Row, Table, key_of
-from gpsmip.io.tables.times import parse_length
+from gpsmip.io.tables.times import join_lengths, parse_length
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.quantities import amount
@@ -107,6 +107,7 @@ def _list_columns(table: Table, header: Row, rows: list[Row], told: Told) -> tup
         column.role = travel_role(column.heading)
         if entry := places.get(column.number):
             column.role, column.told, column.heading = entry.roles["travel"], True, replace(column.heading, rest=())
+    join_lengths(columns, "minutes")
     return columns, rows
 
 
@@ -170,6 +171,13 @@ def _from_list(
 
 def _from_square(table: Table, stations: list[str], notes: Notes, is_time: bool) -> Times:
     names, count, units = Names(stations), len(stations), ""
+    while (
+        len(table.rows) > 2
+        and len(last := table.rows[-1].cells) == 1
+        and last[0].count(" ") > 2
+        and not names.find(last[0])
+    ):
+        table, units = replace(table, rows=table.rows[:-1]), f"{units} {last[0]}"  # a footnote
     if (
         len(table.rows) == count
         and all(len(row.cells) == count and row.cells[0][:1].isdigit() for row in table.rows[1:])
@@ -188,7 +196,7 @@ def _from_square(table: Table, stations: list[str], notes: Notes, is_time: bool)
                 "nor a list headed from,to,minutes"
             )
         if rows and not rows[0].at(0) and all(TRAVEL_WORDS.parse(cell).only_qualifies for cell in rows[0].cells):
-            units, rows = " ".join(f"({cell})" for cell in set(rows[0].cells)), rows[1:]
+            units, rows = units + " ".join(f"({cell})" for cell in set(rows[0].cells)), rows[1:]
         labels = [row.at(0) for row in rows]
         header = Row(
             found.number, [""] * (folded(found.at(0)) in map(folded, labels)) + found.cells
@@ -217,6 +225,8 @@ def _from_square(table: Table, stations: list[str], notes: Notes, is_time: bool)
             seen.add(origin)
             for target, text in enumerate(row.cells[1:]):
                 times.minutes[origin, target] = 0 if target == origin else _value(table, text, corner, is_time)
+    if by_columns := re.match(r"(to|dest\w*)\W+(from|orig\w*)\b", header.cells[0], re.IGNORECASE):
+        times.minutes = times.minutes.T.copy()
     for half in (np.triu_indices(len(places), 1), np.tril_indices(len(places), -1)):
         if len(places) > 2 and (times.minutes[half] == 0).all() and (times.minutes.T[half] > 0).all():
             notes.warnings.append(
@@ -224,7 +234,8 @@ def _from_square(table: Table, stations: list[str], notes: Notes, is_time: bool)
                 "clear them to mirror the other half"
             )
     notes.understood.append(
-        f"Travel: a square table of {len(places):,} places, in {corner.unit or 'minutes'}, with a row for each origin"
+        f"Travel: a square table of {len(places):,} places, in {corner.unit or 'minutes'}, "
+        f"with a {'column' if by_columns else 'row'} for each origin"
     )
     return times
 

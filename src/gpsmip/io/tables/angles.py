@@ -85,7 +85,9 @@ def seems_packed(texts: Iterable[str]) -> bool:
 
 
 def _tidied(text: str) -> str:
-    seconds_marked = re.sub(r"(m ?[0-9.,]+ ?)s", r'\1"', " ".join(text[:80].split()))  # in 36d33m48s, s is not south
+    seconds_marked = re.sub(
+        r"(m ?[0-9.,]+ ?)s", r'\1"', " ".join(text[:80].replace("\u2013", "-").split())
+    )  # in 36d33m48s, s is not south
     spelt = _WORD.sub(lambda word: _WORDS[word[1]], seconds_marked.upper())
     return re.sub(r"[(\[]([NSEWOL])[)\]]", r"\1", spelt)
 

@@ -23,6 +23,10 @@ class Column:
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
+    def refill(self, cells: list[str]) -> None:
+        self.cells = cells
+        vars(self).pop("filled", None)
+
     @property
     def counts_rows(self) -> bool:
         return any(self.cells == [str(n + start) for n in range(len(self.cells))] for start in (0, 1))
@@ -51,6 +55,7 @@ def columns_of(table: Table, titles: Sequence[str], rows: Sequence[Row], vocabul
 
 def with_units(header: Row, rows: list[Row], vocabulary: Vocabulary) -> tuple[list[str], list[Row]]:
     """The headings, each joined to what a row of units under it says, and the rows below that."""
+    rows = [row for row in rows if set(row.cells) - {"", "-"}]
     units = [vocabulary.parse(cell) for cell in rows[0].cells] if rows else []
     qualifies = (
         unit.only_qualifies

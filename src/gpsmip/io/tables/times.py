@@ -3,9 +3,11 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
+from gpsmip.io.tables.columns import Column
 from gpsmip.io.tables.headings import Heading
-from gpsmip.io.tables.table import Table
+from gpsmip.io.tables.table import HEADER_WITHIN, Row, Table
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.quantities import MILLI, amount, parse_clock, parse_minutes, parse_time_of_day
 
@@ -28,6 +30,8 @@ _TIME_AT_END = re.compile(
 
 def parse_length(table: Table, text: str, heading: Heading) -> float:
     """Minutes. A bare number is in the heading's unit."""
+    if (worded := re.fullmatch(r"([0-9.,]+) ?([a-z]+)", text)) and worded[2] in TIME_UNITS["seconds"].split():
+        return amount(table.number(worded[1]) / 60)
     pair = re.fullmatch(r"([0-9]{1,4}(?=[:.,])|[0-9]{2})[:.,]?([0-5][0-9])", text)
     if heading.form in TIME_FORMS and pair:
         return amount((int(pair[1]) * 60 + int(pair[2])) / (60 if heading.form == "m:ss" else 1))
@@ -36,6 +40,38 @@ def parse_length(table: Table, text: str, heading: Heading) -> float:
     if heading.form in TIME_FORMS and not re.fullmatch("[0-9]{1,2}", text):
         raise InputError(f"{shown(text)} is not written as its heading says, {heading.form}; write it like 1:30")
     return amount(table.number(text) * _MINUTES_IN.get(heading.unit, 1))
+
+
+def join_lengths(columns: list[Column], role: str) -> None:
+    """Put a length of time that is spread over two columns into one: hours and minutes, or a number and its unit."""
+    own = [column for column in columns if column.role == role]
+    hours, minutes = ([column for column in own if column.heading.unit == unit] for unit in ("hours", "minutes"))
+    if len(hours) == len(minutes) == 1 and hours[0].share(str.isdigit) == 1 and minutes[0].share(_is_below_60) == 1:
+        pairs = zip(hours[0].cells, minutes[0].cells, strict=True)
+        _absorb(hours[0], minutes[0], [f"{h or 0}h{m}" if h or m else "" for h, m in pairs])
+    words = " ".join(TIME_UNITS.values()).split()
+    for column in columns if own else ():
+        if column.number == own[0].number + 1 and column.share(lambda cell: cell.casefold() in words) == 1:
+            pairs = zip(own[0].cells, column.cells, strict=True)
+            _absorb(own[0], column, [number and f"{number} {unit.casefold()}".strip() for number, unit in pairs])
+
+
+def _is_below_60(text: str) -> bool:
+    return bool(re.fullmatch("[0-5]?[0-9]", text))
+
+
+def _absorb(column: Column, other: Column, cells: list[str]) -> None:
+    title = f"{column.heading.text} + {other.heading.text}"
+    column.refill(cells)
+    other.refill([""] * len(cells))
+    column.heading, other.role = replace(column.heading, text=title), "remark"
+
+
+def unit_in_titles(table: Table, header: Row) -> str:
+    """The unit that a title such as "All durations in hours" gives."""
+    rows = [row for row in [*table.comments, *table.rows[:HEADER_WITHIN]] if row.number < header.number]
+    match = re.search(r"(?:\bin |\()(hours|hrs|seconds)\b", " ".join(c for row in rows for c in row.cells).casefold())
+    return "" if match is None else "seconds" if match[1] == "seconds" else "hours"
 
 
 def is_time(text: str) -> bool:

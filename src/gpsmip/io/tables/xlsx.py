@@ -37,7 +37,8 @@ def cell_text(value: Any, number_format: str = "", first_year: int = 1900) -> st
         value = int(value)
     if isinstance(value, int) and re.fullmatch("0+", number_format):
         return f"{value:0{len(number_format)}}"
-    return str(value)
+    suffix = re.fullmatch(r'[0#.,]+ ?"([ °]*(?:[NSEW]|h|hrs?|hours|s|sec|ft))"', number_format)
+    return f"{value}{suffix[1]}" if suffix and isinstance(value, int | float) else str(value)
 
 
 def read_sheets(data: bytes, source: str) -> dict[str, Table]:
