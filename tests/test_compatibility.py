@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gpsmip
-from gpsmip.cli import gpsmip as command_group
+from gpsmip.cli.commands import gpsmip as command_group
 from gpsmip.design.designer import DesignOptions
 from gpsmip.io.importing.options import ImportOptions
 

@@ -9,7 +9,7 @@ import pytest
 from conftest import INSTANCES, ROOT
 
 import gpsmip
-from gpsmip.cli import gpsmip as command_group
+from gpsmip.cli.commands import gpsmip as command_group
 
 PAGES = [ROOT / "README.md", INSTANCES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)

@@ -144,6 +144,7 @@ def test_passing_trouble_is_tried_again(stand_in, trouble):
     [
         ((429, ""), "no answer after 4 tries", 4),
         ((400, '{"code": "InvalidQuery", "message": "bad query"}'), "bad query", 1),
+        ((200, json.dumps({"code": "NoSegment", "message": "far " * 30 + "away"})), "NoSegment: far.* away", 1),
         ((302, ""), "HTTP 302", 1),
         ((200, "<html>"), "not an OSRM table", 1),
     ],

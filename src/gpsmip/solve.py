@@ -234,7 +234,7 @@ class Job:
             bound=bound,
             reason=(run.reason or "no plan can keep all the rules together") if proved == NEVER else None,
             initial_cost=None if self.initial is None or not self.initial.valid else self.initial.cost,
-            warnings=tuple(run.warnings),
+            warnings=(*run.warnings, *(() if verdict is None else verdict.warnings)),
             fingerprint=self.survey._fingerprint,
             trace=tuple(map(self._progress, list(run.trace))),
         )

@@ -1,4 +1,5 @@
-"""The `gpsmip` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+"""The `gpsmip` command. It imports next to nothing until it can answer Ctrl-C, and each subcommand imports
+what it needs when it runs, so that `--help` is quick."""
 
 import gc
 import os
@@ -7,62 +8,44 @@ import sys
 import time
 from typing import NoReturn
 
-import click
-
-from gpsmip import __version__
-from gpsmip.cli import check, compare, design, example, export, importing, report, solve
-from gpsmip.cli.terminal import Exit, say, tell
-from gpsmip.model.errors import InputError
+from gpsmip.cli.terminal import Exit, lost_output, tell
 
 _interrupts: list[float] = []
 _CRASH = "This is a fault in gpsmip, not in your files. Please report it; GPSMIP_DEBUG=1 shows where it happened."
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="gpsmip", message="%(prog)s %(version)s")
-def gpsmip() -> None:
-    """Plan a static GNSS survey campaign, and prove how good the plan is.
-
-    \b
-    Try it:  gpsmip example fundy > fundy.json
-             gpsmip solve fundy.json
-    """
-
-
-for _module in (solve, design, report, check, compare, export, example):
-    gpsmip.add_command(_module.command)
-for _command in (importing.import_command, importing.template_command, importing.schema_command):
-    gpsmip.add_command(_command)
-
-
 def run(arguments: list[str]) -> int:
     """Run one command, and turn whatever ends it into an exit code."""
+    started = time.monotonic()
     try:
-        return int(gpsmip.main(arguments, "gpsmip", standalone_mode=False, obj=time.monotonic()) or 0)
-    except click.exceptions.NoArgsIsHelpError as error:
-        say(error.format_message() + "\n")
-        return Exit.BAD_INPUT
-    except click.ClickException as error:
-        error.show()
-        return Exit.BAD_INPUT
-    except InputError as error:
-        for line in str(error).split("\n"):
-            tell(f"error: {line}")
-        return Exit.BAD_INPUT
-    except (click.Abort, KeyboardInterrupt):
-        tell("interrupted")
-        return Exit.NO_PLAN
+        from gpsmip.cli.commands import dispatch
+
+        code = dispatch(arguments, started)
     except MemoryError:
         tell("error: out of memory; close other programs, split the survey, or use --solver anneal")
-        return Exit.FAULT
-    except Exception as error:
-        if os.environ.get("GPSMIP_DEBUG"):
-            import traceback
+        code = Exit.FAULT
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is stopped while it loads may report that as an error of its own.
+        stopped = isinstance(error, KeyboardInterrupt) or (_interrupts and time.monotonic() < _interrupts[-1] + 0.3)
+        code = _interrupted() if stopped else _crashed(error)
+    if reason := lost_output():
+        tell(f"error: standard output cannot be written ({reason}); any files named with -o were still written")
+    return code or (Exit.BAD_INPUT if reason else Exit.OK)
 
-            traceback.print_exc()
-        tell(f"internal error: {type(error).__name__}: {error}")
-        tell(_CRASH)
-        return Exit.FAULT
+
+def _interrupted() -> Exit:
+    tell("interrupted")
+    return Exit.NO_PLAN
+
+
+def _crashed(error: BaseException) -> Exit:
+    if os.environ.get("GPSMIP_DEBUG"):
+        import traceback
+
+        traceback.print_exception(error)
+    tell(f"internal error: {type(error).__name__}: {error}")
+    tell(_CRASH)
+    return Exit.FAULT
 
 
 def _interrupt(number: int, frame: object) -> None:
@@ -72,14 +55,23 @@ def _interrupt(number: int, frame: object) -> None:
         raise KeyboardInterrupt
 
 
-def main() -> NoReturn:
+def _on_signals(handler: object) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
-            signal.signal(getattr(signal, name), _interrupt)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
-    gc.set_threshold(100_000, 20, 20)  # imports and compilation make many objects, and keep them
-    code = run(sys.argv[1:])
-    if "gpsmip.solve" in sys.modules and sys.modules["gpsmip.solve"].still_searching():
+        number = getattr(signal, name, None)
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # as nohup leaves it
+            signal.signal(number, handler)  # type: ignore[arg-type]
+
+
+def main() -> NoReturn:
+    try:
+        _on_signals(_interrupt)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
+        gc.set_threshold(100_000, 20, 20)  # imports and compilation make many objects, and keep them
+        code = run(sys.argv[1:])
+        _on_signals(signal.SIG_IGN)
+    except KeyboardInterrupt:
+        code = _interrupted()
+    if getattr(sys.modules.get("gpsmip.solve"), "still_searching", bool)():
         os._exit(code)  # a search that has not noticed the stop is not worth waiting for
     gc.freeze()  # collecting numba's objects would add half a second to the exit
     sys.exit(code)

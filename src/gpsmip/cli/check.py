@@ -20,6 +20,8 @@ def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
 
     survey = read(survey_file, on_warning=warn)
     verdict = check(survey, read_plan(plan_file, survey, on_warning=warn))
+    for warning in verdict.warnings:
+        warn(warning)
     if as_json:
         say_json(verdict.to_dict())
     else:

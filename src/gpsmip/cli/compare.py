@@ -1,5 +1,6 @@
 """gpsmip compare"""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def command(
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
     from gpsmip.compare import COLUMNS, DEFAULT_SOLVERS, compare
-    from gpsmip.io.files import require_writable, write_file
+    from gpsmip.io.files import each_in_turn, require_writable, write_file
     from gpsmip.io.formats.json_text import format_json
     from gpsmip.io.reading import read, read_plan
     from gpsmip.io.tables.delimited import format_csv
@@ -57,13 +58,15 @@ def command(
         table = compare(files, solvers or DEFAULT_SOLVERS, plans=plans, progress=progress, **options)
     if table.interrupted:
         warn("interrupted, so the table is incomplete")
-    if as_json:
-        say_json(table.to_dict())
-    else:
-        say(comparison_text(table.rows, table.contradictions))
-    for path in outputs:
+
+    def write(path: Path) -> None:
         rows = [COLUMNS, *([row[key] for key in COLUMNS] for row in table.rows)]
         write_file(path, format_csv(rows) if path.suffix.lower() == ".csv" else format_json(table.to_dict()))
+
+    def show() -> None:
+        return say_json(table.to_dict()) if as_json else say(comparison_text(table.rows, table.contradictions))
+
+    each_in_turn([*(partial(write, path) for path in outputs), show])
     refuted = table.contradictions or any(row["status"] == "invalid" for row in table.rows)
     return Exit.REFUTED if refuted else Exit.OK
 

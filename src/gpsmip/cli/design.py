@@ -1,5 +1,6 @@
 """gpsmip design"""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 from gpsmip.cli import flags
 from gpsmip.cli.importing import deliver
 from gpsmip.cli.terminal import Exit, progress_line, say, warn
-from gpsmip.model.errors import InputError, shown
+from gpsmip.model.errors import InputError, printable, shown
 
 
 @click.command("design")
@@ -48,8 +49,9 @@ def command(
     """Design the sessions from stations, or from stations and baselines."""
     from gpsmip.design.designer import design
     from gpsmip.design.fleets import compare_receivers
+    from gpsmip.io.files import each_in_turn
     from gpsmip.io.reading import require_survey_output, save
-    from gpsmip.report.text import fleets_text, printable
+    from gpsmip.report.text import fleets_text
 
     if not all(part.strip().isdecimal() and len(part) < 9 for part in receivers.split(",")):
         raise InputError(f"--receivers: expected a count, or counts such as 2,3,4; found {shown(receivers)}")
@@ -71,10 +73,13 @@ def command(
         outcomes = compare_receivers(
             stations, baselines, receivers=counts, time_limit=time_limit, progress=progress, **options
         )
-    say(fleets_text({count: (made.survey, result) for count, (made, result) in outcomes.items()}))
-    for count, (made, _) in outcomes.items() if paths else ():
-        save(made.survey, paths[count])
+
+    def write(count: int) -> None:
+        save(outcomes[count][0].survey, paths[count])
         say(printable(f"Wrote {paths[count]}") + "\n")
+
+    table = fleets_text({count: (made.survey, result) for count, (made, result) in outcomes.items()})
+    each_in_turn([*(partial(write, count) for count in outcomes if paths), partial(say, table)])
     plans = [result.plan for _, result in outcomes.values()]
     for warning in dict.fromkeys(
         line for made, result in outcomes.values() for line in (*made.warnings, *result.warnings)

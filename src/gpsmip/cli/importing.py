@@ -7,7 +7,7 @@ import click
 
 from gpsmip.cli import flags
 from gpsmip.cli.terminal import say, say_json, warn
-from gpsmip.model.errors import InputError
+from gpsmip.model.errors import InputError, printable
 
 if TYPE_CHECKING:
     from gpsmip.io.importing.assemble import Draft
@@ -35,7 +35,6 @@ def import_command(stations: Path | None, sessions: Path, output: Path, **option
 
 def deliver(draft: "Draft", output: Path) -> None:
     from gpsmip.io.reading import save
-    from gpsmip.report.text import printable
 
     save(draft.survey, output)
     say("".join(printable(line) + "\n" for line in [*draft.notes, f"Wrote {output}. Next: gpsmip solve {output}"]))

@@ -36,5 +36,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
         result = replace(result, initial_cost=before.cost if before.valid else None)
         if not before.valid:
             warn(f"the initial plan is not valid, so there is no saving to show: {before.violations[0]}")
-    Outputs(survey, list(outputs), **style).write(survey, result)
+    for warning in verdict.warnings:
+        warn(warning)
+    Outputs(survey, list(outputs), **style).write(survey, result, warn)
     return Exit.OK

@@ -1,5 +1,7 @@
 """gpsmip solve"""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +50,7 @@ def command(
     **values: Any,
 ) -> Exit:
     """Find the cheapest plan for a survey, and prove how good it is."""
-    from gpsmip.io.files import require_writable, write_file
+    from gpsmip.io.files import each_in_turn, require_writable, write_file
     from gpsmip.io.reading import read, read_plan
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
@@ -67,14 +69,9 @@ def command(
     job = Job(survey, options, overrides, read_plan(initial, changed, on_warning=warn) if initial else None, started)
     with progress_line(quiet) as progress:
         result = job.result(progress)
-    for warning in result.warnings:
-        warn(warning)
-    if as_json:
-        say_json(result.to_dict())
-    else:
-        say(result_text(changed, result))
-    for path in files.write(changed, result):
-        warn(f"{path} was not written, since there is no plan")
+    jobs: list[Callable[[], object]] = [partial(files.write, changed, result, warn)]
     if trace:
-        write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n"))
+        jobs.append(lambda: write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n")))
+    jobs += [partial(warn, warning) for warning in result.warnings]
+    each_in_turn([*jobs, lambda: say_json(result.to_dict()) if as_json else say(result_text(changed, result))])
     return _EXITS[result.status]

@@ -1,11 +1,14 @@
 """Standard output for results, standard error for all else, and the exit codes."""
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TextIO
+
+from gpsmip.model.errors import printable
 
 if TYPE_CHECKING:
     from gpsmip.model.result import Progress
@@ -19,15 +22,29 @@ class Exit(IntEnum):
     FAULT = 4
 
 
+_failures: list[str] = []  # of standard output
+
+
 def _write(stream: TextIO | None, text: str) -> None:
+    """A stream that fails is given up, and nothing else is: the files are still to be written."""
     if stream is None:
         return
     try:
         encoding = stream.encoding or "utf-8"
         stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
-    except BrokenPipeError:  # the reader has had enough; the files are still to be written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        # A closed pipe or terminal has no reader left to miss anything. Windows calls the first EINVAL.
+        if stream is sys.stdout and error.errno not in (errno.EPIPE, errno.EIO, errno.EINVAL):
+            _failures.append(error.strerror or str(error))
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def lost_output() -> str | None:
+    """Why standard output failed, if it has since this was last asked."""
+    reasons, _failures[:] = list(_failures), []
+    return reasons[0] if reasons else None
 
 
 def say(text: str) -> None:
@@ -41,8 +58,6 @@ def say_json(value: Any) -> None:
 
 
 def tell(line: str) -> None:
-    from gpsmip.report.text import printable
-
     _write(sys.stderr, printable(line) + "\n")
 
 

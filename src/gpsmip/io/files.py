@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -62,6 +62,19 @@ def write_file(path: Path, content: str | bytes) -> None:
             draft.replace(path.resolve())
         finally:
             draft.unlink(missing_ok=True)
+
+
+def each_in_turn(jobs: Iterable[Callable[[], object]]) -> None:
+    """Do every job, so that one output that fails does not cost the others. Then raise what went wrong."""
+    errors: list[BaseException] = []
+    for job in jobs:
+        try:
+            job()
+        except (Exception, KeyboardInterrupt) as error:
+            errors.append(error)
+    if errors:
+        faults = [error for error in errors if not isinstance(error, InputError)]
+        raise (faults or errors)[0] if faults or len(errors) == 1 else InputError("\n".join(map(str, errors)))
 
 
 def _beside(path: Path) -> Path:

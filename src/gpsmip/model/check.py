@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from gpsmip.model.errors import InputError, counted, listed, shown, suggestion, within
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.pricing import PricedDay, price_day
-from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
+from gpsmip.model.quantities import DAY, format_clock, from_milli, parse_clock, to_milli
 from gpsmip.model.survey import Session, Survey
 
 
@@ -18,11 +19,13 @@ class Verdict:
     """The outcome of `check`. It is true when the plan is valid.
 
     `cost` is None when the plan cannot be priced. `plan` carries the costs and times worked out.
+    `warnings` are of what breaks no rule, but would not work in the field.
     """
 
     cost: float | None
     violations: list[str]
     plan: Plan
+    warnings: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -32,7 +35,8 @@ class Verdict:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
-        return {"valid": self.valid, "cost": self.cost, "violations": list(self.violations)}
+        warnings = {"warnings": list(self.warnings)} if self.warnings else {}
+        return {"valid": self.valid, "cost": self.cost, "violations": list(self.violations), **warnings}
 
 
 def check(survey: Survey, plan: Plan | Mapping[str, Any]) -> Verdict:
@@ -78,7 +82,18 @@ def judge(survey: Survey, plan: Plan) -> Verdict:
             costs.append(None)
         violations += [f"day {day.day}: {fault}" for fault in faults]
     cost = None if None in costs else from_milli(sum(filter(None, costs)))
-    return Verdict(cost, violations, Plan(tuple(days), plan.overrides))
+    return Verdict(cost, violations, Plan(tuple(days), plan.overrides), tuple(_overlaps(survey, days)))
+
+
+def _overlaps(survey: Survey, days: list[Day]) -> Iterator[str]:
+    start = parse_clock(survey._calendar.start)
+    late = [(a, b) for a, b in pairwise(days) if a.end and parse_clock(a.end) > start + (b.day - a.day) * DAY]
+    for one, other in late[:1]:
+        more = f" (and so do {counted(len(late) - 1, 'more day')})" * (len(late) > 1)
+        yield (
+            f"day {other.day} leaves before day {one.day} is back, at {one.end}, if day numbers are dates{more}; "
+            "reports with --start-date put it off until the crews are home"
+        )
 
 
 def judge_initial(survey: Survey, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:

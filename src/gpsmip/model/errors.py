@@ -1,8 +1,8 @@
 """The errors that gpsmip raises, and the words that they share."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -39,6 +39,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot give orders to the terminal."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+
+
 def listed(names: Iterable[object], most: int = 8) -> str:
     """Join names as a sentence would: 'A, B and C'."""
     words = [str(name) for name in names]
@@ -53,6 +58,8 @@ def counted(number: int, noun: str) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The mend for an unknown name: the nearest known one, or else the choices."""
+    from difflib import get_close_matches
+
     by_folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.strip().casefold()[:200], by_folded, n=1)
     if close:

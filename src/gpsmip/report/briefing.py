@@ -7,7 +7,7 @@ from itertools import cycle
 from typing import Literal, NamedTuple
 
 from gpsmip.model.plan import Day, Plan
-from gpsmip.model.quantities import parse_clock
+from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
 from gpsmip.model.survey import Station, Survey
 from gpsmip.report.dates import Dates
@@ -121,7 +121,19 @@ class Briefing:
         return [_COLOURS.get(name) or next(spare) for name in names]
 
     def date_of(self, day: int) -> dt.date | None:
-        return self.dates.of(day) if self.dates else None
+        return self._dates.get(day)
+
+    @cached_property
+    def _dates(self) -> dict[int, dt.date]:
+        """A day that would leave before the last is back is put off, and so are all that follow it."""
+        dates, delay, back = {}, 0, 0
+        leave = parse_clock(self.survey._calendar.start)
+        for day in self.plan.days if self.dates else ():
+            assert self.dates is not None
+            while (date := self.dates.of(day.day + delay)).toordinal() * DAY + leave < back:
+                delay += 1
+            dates[day.day], back = date, date.toordinal() * DAY + parse_clock(day.end)
+        return dates
 
     def day_title(self, day: int) -> str:
         date = self.date_of(day)

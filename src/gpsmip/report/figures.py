@@ -6,11 +6,12 @@ import textwrap
 import warnings
 from typing import TYPE_CHECKING, Any
 
+from gpsmip.model.errors import printable
 from gpsmip.model.quantities import MILLI, format_clock
 from gpsmip.model.result import Result
 from gpsmip.report.briefing import ACTIVITY_COLOURS, CREW_DASHES, Briefing
+from gpsmip.report.fonts import Fonts, fonts_for
 from gpsmip.report.scene import FONT, Atlas, Scene, text_width
-from gpsmip.report.text import printable
 from gpsmip.report.words import headline, hour_marks, saving
 
 if TYPE_CHECKING:
@@ -207,8 +208,15 @@ class _Page:
 
 
 def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timeline: bool = True) -> "Figure":
+    from matplotlib import rc_context
+
     days = [day] if day else list(briefing.crew_days)
-    return _Page(briefing, days, Atlas(briefing) if map_ else None, timeline).figure
+    with rc_context({"font.family": list(fonts_of(briefing).families)}):
+        return _Page(briefing, days, Atlas(briefing) if map_ else None, timeline).figure
+
+
+def fonts_of(briefing: Briefing) -> Fonts:
+    return fonts_for("".join([briefing.title, *briefing.stations, *(r.name for r in briefing.survey._fleet)]))
 
 
 def trace_figure(result: Result) -> "Figure":
@@ -248,9 +256,11 @@ def format_picture(briefing: Briefing, kind: str) -> bytes:
     from matplotlib.backends.backend_pdf import PdfPages
 
     out, days = io.BytesIO(), list(briefing.crew_days)
-    # Text stays text in SVG and PDF, where it can be searched.
-    with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    families = list(fonts_of(briefing).families)
+    # Text stays text in SVG and PDF, where it can be searched. Type 42 holds only TrueType, which ours is.
+    style: Any = {"svg.fonttype": "none", "pdf.fonttype": 42 if len(families) == 1 else 3, "font.family": families}
+    with rc_context(style | {"text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # told once, by Outputs
         if kind == "pdf" and len(days) > 1:
             atlas = Atlas(briefing)
             with PdfPages(out) as pages:

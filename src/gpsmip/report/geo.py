@@ -1,7 +1,10 @@
 """Stations and routes for a GIS or a car navigator: GeoJSON, KML and GPX."""
 
 import html
+import math
 import re
+from itertools import pairwise
+from typing import Any
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
@@ -26,7 +29,7 @@ def _title(briefing: Briefing, crew: CrewDay) -> str:
 
 def format_geojson(briefing: Briefing) -> str:
     at = _positions(briefing)
-    features = [
+    features: list[tuple[dict[str, Any], dict[str, Any]]] = [
         ({"type": "Point", "coordinates": at[name]}, {"kind": _role(briefing, name), "name": name}) for name in at
     ]
     for crew in briefing.outings:
@@ -49,9 +52,24 @@ def format_geojson(briefing: Briefing) -> str:
             "stops": stops,
         }
         if line:
-            features.append(({"type": "LineString", "coordinates": line if len(line) > 1 else line * 2}, about))  # type: ignore[arg-type]
+            features.append((_geometry(line if len(line) > 1 else line * 2), about))
     listing = [{"type": "Feature", "geometry": geometry, "properties": about} for geometry, about in features]
     return format_json({"type": "FeatureCollection", "features": listing})
+
+
+def _geometry(line: list[tuple[float, float]]) -> dict[str, Any]:
+    """A line, cut where it crosses 180 degrees, as RFC 7946 asks."""
+    parts = [line[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            crossing = lat + (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((next_lon, next_lat))
+    return (
+        {"type": "MultiLineString", "coordinates": parts} if parts[1:] else {"type": "LineString", "coordinates": line}
+    )
 
 
 def _add(parent: xml.Element, tag: str, text: str | None = None, **attributes: str) -> xml.Element:

@@ -1,50 +1,89 @@
 """The crews' calendar: an event for each occupation, with an alarm when it is time to leave."""
 
 import datetime as dt
+import hashlib
 import uuid
+from typing import Any
 
 from gpsmip.model.quantities import MILLI
 from gpsmip.report import words
-from gpsmip.report.briefing import Briefing
+from gpsmip.report.briefing import Briefing, CrewDay, Stop
+
+_EPOCH = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)  # seconds since then fit a SEQUENCE until 2093
 
 
 def format_calendar(briefing: Briefing) -> bytes:
     """Times are local, with no zone, as the plan's are."""
-    from icalendar import Alarm, Calendar, Event
+    from icalendar import Calendar
 
     assert briefing.dates is not None
-    calendar, now = Calendar(), dt.datetime.now(dt.UTC)
+    calendar, now, site = Calendar(), dt.datetime.now(dt.UTC), _site(briefing)
     calendar.add("prodid", "-//gpsmip//EN")
     calendar.add("version", "2.0")
+    sessions = {session.id: sorted(session.stations) for session in briefing.survey.sessions}
     for crew in briefing.outings:
-        midnight = dt.datetime.combine(briefing.dates.of(crew.day), dt.time())
         way_back = [stop for stop in crew.stops if stop.session is None]
         occupations = crew.stops[: len(crew.stops) - len(way_back)]
         for stop in occupations:
-            event, station = Event(), briefing.stations[stop.place]
-            start, end = (midnight + _span(time) for time in (stop.start, stop.end))
-            # The same on every run, so that importing a new plan moves events instead of doubling them.
-            event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr((briefing.title, stop.session, stop.place)))))
-            event.add("dtstamp", now)
-            event.add("dtstart", start)
-            if end > start:
-                event.add("dtend", end)
-            event.add("summary", f"{crew.crew}: {stop.place} ({stop.session})")
-            event.add("categories", [crew.crew])
-            event.add("location", stop.place)
-            lines = [words.stop_in_words(told) for told in [stop, *(way_back if stop is occupations[-1] else ())]]
-            event.add("description", "\n".join(filter(None, [*lines, words.coordinates(station)])))
-            if station.lat is not None:
-                event.add("geo", (station.lat, station.lon))
-                event.add("url", words.map_link(station))
-            if stop.leave is not None:
-                alarm = Alarm()
-                alarm.add("action", "DISPLAY")
-                alarm.add("description", f"Leave for {stop.place}")
-                alarm.add("trigger", _span(stop.leave - stop.start))
-                event.add_component(alarm)
+            station = briefing.stations[stop.place]
+            where = (
+                [round(v, 3) for v in (station.lat, station.lon) if v],
+                [round(v, -2) for v in (station.x, station.y) if v],
+            )
+            event = _event((site, stop.session, sessions[stop.session or ""], stop.place, where), now)
+            _describe(event, briefing, crew, [stop, *(way_back if stop is occupations[-1] else ())])
             calendar.add_component(event)
+    if not calendar.subcomponents:  # a calendar must hold something
+        event = _event((site, briefing.crew, sorted(sessions.items())), now)
+        event.add("dtstart", briefing.dates.start)
+        event.add("summary", f"{briefing.crew or briefing.title}: nothing to observe")
+        event.add("transp", "TRANSPARENT")
+        calendar.add_component(event)
     return bytes(calendar.to_ical())
+
+
+def _site(briefing: Briefing) -> str:
+    """What tells this survey from others, and outlasts replanning. With no name or coordinates, only travel can."""
+    survey = briefing.survey
+    if survey.name or survey.travel.minutes is None or any(station.located for station in survey.stations):
+        return survey.name or ""
+    return hashlib.sha256(survey.travel.minutes.milli.astype("<i8").tobytes()).hexdigest()
+
+
+def _event(identity: object, now: dt.datetime) -> Any:
+    """An event with the same UID and a higher SEQUENCE replaces the old one when it is imported."""
+    from icalendar import Event
+
+    event = Event()
+    event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr(identity))))
+    event.add("sequence", max(0, int((now - _EPOCH).total_seconds())))
+    event.add("dtstamp", now)
+    event.add("last-modified", now)
+    return event
+
+
+def _describe(event: Any, briefing: Briefing, crew: CrewDay, stops: list[Stop]) -> None:
+    from icalendar import Alarm
+    from icalendar.prop import vInline
+
+    stop, station = stops[0], briefing.stations[stops[0].place]
+    midnight = dt.datetime.combine(briefing.date_of(crew.day) or dt.date.min, dt.time())
+    event.add("dtstart", midnight + _span(stop.start))
+    if _span(stop.end) > _span(stop.start):
+        event.add("dtend", midnight + _span(stop.end))
+    event.add("summary", f"{crew.crew}: {stop.place} ({stop.session})")
+    event.add("categories", [crew.crew])
+    event.add("location", stop.place)
+    event.add("description", "\n".join(filter(None, [*map(words.stop_in_words, stops), words.coordinates(station)])))
+    if station.lat is not None and station.lon is not None:
+        event["geo"] = vInline(f"{station.lat:.6f};{(station.lon + 180) % 360 - 180:.6f}")  # never with an exponent
+        event.add("url", words.map_link(station))
+    if stop.leave is not None:
+        alarm = Alarm()
+        alarm.add("action", "DISPLAY")
+        alarm.add("description", f"Leave for {stop.place}")
+        alarm.add("trigger", _span(stop.leave - stop.start))
+        event.add_component(alarm)
 
 
 def _span(time: int) -> dt.timedelta:

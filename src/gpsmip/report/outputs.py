@@ -3,10 +3,11 @@
 import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpsmip.io.files import PathLike, as_path, require_writable, write_file
+from gpsmip.io.files import PathLike, as_path, each_in_turn, require_writable, write_file
 from gpsmip.io.formats.json_text import format_json
 from gpsmip.io.reading import spare_surveys
 from gpsmip.io.tables.names import Names
@@ -33,6 +34,7 @@ class _Format:
     needs_plan: bool = True
     needs_degrees: bool = False
     needs_dates: bool = False
+    draws_text: bool = False
 
 
 FORMATS = {
@@ -42,8 +44,8 @@ FORMATS = {
     ".xlsx": _Format(spreadsheets.format_plan_workbook),
     ".csv": _Format(spreadsheets.format_schedule),
     ".svg": _Format(lambda briefing: figures.format_picture(briefing, "svg")),
-    ".png": _Format(lambda briefing: figures.format_picture(briefing, "png")),
-    ".pdf": _Format(lambda briefing: figures.format_picture(briefing, "pdf")),
+    ".png": _Format(lambda briefing: figures.format_picture(briefing, "png"), draws_text=True),
+    ".pdf": _Format(lambda briefing: figures.format_picture(briefing, "pdf"), draws_text=True),
     ".geojson": _Format(geo.format_geojson, needs_degrees=True),
     ".kml": _Format(geo.format_kml, needs_degrees=True),
     ".gpx": _Format(geo.format_gpx, needs_degrees=True),
@@ -80,14 +82,23 @@ class Outputs:
             require_writable(path)
             spare_surveys(path)
 
-    def write(self, survey: Survey, result: Result) -> list[Path]:
-        """Return the files that were left alone because there is no plan to put in them."""
+    def write(self, survey: Survey, result: Result, warn: Callable[[str], object]) -> None:
+        """The plan file comes first, since every other can be made from it."""
         briefing = Briefing(survey, result, self.dates, self.crew)
-        skipped = [path for path in self.paths if result.plan is None and FORMATS[path.suffix.lower()].needs_plan]
-        for path in self.paths:
-            if path not in skipped:
-                write_file(path, FORMATS[path.suffix.lower()].write(briefing))
-        return skipped
+
+        def one(path: Path) -> None:
+            kind = FORMATS[path.suffix.lower()]
+            if result.plan is None and kind.needs_plan:
+                warn(f"{path} was not written, since there is no plan")
+                return
+            write_file(path, kind.write(briefing))
+            if kind.draws_text and (lacking := figures.fonts_of(briefing).lacking):
+                warn(
+                    f"{path}: no font on this computer has {shown(lacking[:20])}, so they are drawn as boxes; "
+                    "install one that does, such as Noto Sans CJK, or write .svg or .html"
+                )
+
+        each_in_turn(partial(one, path) for path in sorted(self.paths, key=lambda p: p.suffix.lower() != ".json"))
 
 
 def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
@@ -107,7 +118,8 @@ def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
     if result.fingerprint != survey._fingerprint or (result.bound or 0) > (verdict.cost or 0):
         result = replace(result, bound=None, initial_cost=None)
     status = "optimal" if result.bound == verdict.cost else "feasible"
-    return survey, replace(result, plan=verdict.plan, cost=verdict.cost, status=status)  # type: ignore[arg-type]
+    warnings = tuple(dict.fromkeys([*result.warnings, *verdict.warnings]))
+    return survey, replace(result, plan=verdict.plan, cost=verdict.cost, status=status, warnings=warnings)  # type: ignore[arg-type]
 
 
 def report(
@@ -118,11 +130,17 @@ def report(
     start_date: dt.date | str | None = None,
     workdays: str | None = None,
     crew: str | None = None,
+    on_warning: Callable[[str], object] | None = None,
 ) -> None:
-    """Write a plan, or better a `Result`, in the format that the path's extension names (docs/reports.md)."""
+    """Write a plan, or better a `Result`, in the format that the path's extension names (docs/reports.md).
+
+    `on_warning` is told if a picture lacks some characters.
+    """
     survey, result = vouched(survey, plan)
-    if Outputs(survey, [as_path(path)], start_date, workdays, crew).write(survey, result):
+    outputs = Outputs(survey, [file := as_path(path)], start_date, workdays, crew)
+    if result.plan is None and FORMATS[file.suffix.lower()].needs_plan:
         raise InputError(f"{path}: there is no plan to write; the status is {result.status}")
+    outputs.write(survey, result, on_warning or len)
 
 
 def _briefing(survey: Survey, plan: Outcome, day: int | None) -> Briefing:

@@ -1,20 +1,14 @@
 """Plain text for a terminal."""
 
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from gpsmip.model.check import Verdict
-from gpsmip.model.errors import counted
+from gpsmip.model.errors import counted, printable
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result
 from gpsmip.model.survey import Survey
 from gpsmip.report.words import headline, percent, saving
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a name cannot give orders to the terminal."""
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
 
 
 def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:

@@ -1,8 +1,5 @@
 """The MIP or the graph of a survey, for other solvers."""
 
-import tempfile
-from pathlib import Path
-
 import numpy as np
 
 from gpsmip.arrays import NONE
@@ -41,14 +38,12 @@ def export(survey: Survey, path: PathLike, *, formulation: str = "auto") -> None
     write_file(file, _mip(problem, graph, suffix) if suffix in (".lp", ".mps") else _tsplib(problem, graph, suffix))
 
 
-def _mip(problem: Problem, graph: Graph, suffix: str) -> bytes:
+def _mip(problem: Problem, graph: Graph, suffix: str) -> str:
     from gpsmip.solvers.cbc.mip import Mip
+    from gpsmip.solvers.cbc.model_files import lp_lines, mps_lines
 
-    mip = Mip(graph, lambda: None, compact=True, unit=problem.unit / 1000).problem
-    with tempfile.TemporaryDirectory(prefix="gpsmip-") as folder:
-        draft = Path(folder) / f"model{suffix}"
-        (mip.writeLP if suffix == ".lp" else mip.writeMPS)(str(draft))
-        return draft.read_bytes()
+    mip = Mip(graph, lambda: None, compact=True, unit=problem.unit).problem
+    return "".join(lp_lines(mip) if suffix == ".lp" else mps_lines(mip, lambda: None)[0])
 
 
 def _tsplib(problem: Problem, graph: Graph, suffix: str) -> str:
@@ -69,7 +64,17 @@ def _tsplib(problem: Problem, graph: Graph, suffix: str) -> str:
     matrix = np.roll(with_base_copies(cost, calendar, copies), (copies, copies), (0, 1))
     divisor = next(power for power in (1, 10, 100, 1000) if problem.unit * power % 1000 == 0)
     factor = problem.unit * divisor // 1000
-    barred = 10 ** len(str(int(matrix.max()) * factor * (calendar.sessions + copies))) * 10 - 1
+    # "No arc" must cost more than any tour, and gpsmip's own limit keeps it within 32 bits too.
+    owner = np.append(-np.arange(1, copies + 1), graph.session[1:]) + copies
+    dearest = np.zeros(calendar.sessions + copies, np.int64)
+    np.maximum.at(dearest, owner, matrix.max(axis=1))
+    above_all = int(dearest.sum()) * factor + 1
+    barred = min(10 ** len(str(above_all)) * 10 - 1, limits.AMOUNT)
+    if barred < above_all:
+        raise UnsupportedError(
+            f"a tour could cost {above_all - 1:,} in whole units, and a {suffix} file's numbers should stay within "
+            f"{limits.AMOUNT:,}; drop the decimals, lower days.cost, or export .mps or .lp"
+        )
     lines = [
         f"NAME: {' '.join((problem.survey.name or 'survey').split())}",
         f"TYPE: {'ATSP' if suffix == '.atsp' else 'AGTSP'}",

@@ -13,6 +13,7 @@ import numpy as np
 
 from gpsmip.arrays import Floats
 from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.routing_replies import reason_in
 from gpsmip.io.importing.travel_table import Times
 from gpsmip.io.importing.walks import with_walks
 from gpsmip.io.notes import Notes
@@ -110,22 +111,35 @@ class _Server:
             pause = _PAUSE * 2**attempt
             try:
                 with self._opener.open(request, timeout=_TIMEOUT) as response:
-                    return _json(response)
+                    reply = _json(response)
+                if reply.get("code") == "TooBig":
+                    raise _TooBig
+                if reply.get("code", "Ok") == "Ok":
+                    return reply
+                break
             except urllib.error.HTTPError as error:
                 with error:
                     reply = _json(error)
                 if error.code == 414 or reply.get("code") == "TooBig":
                     raise _TooBig from None
-                problem = f"HTTP {error.code} {shown(reply.get('message') or reply.get('code') or error.reason)}"
+                problem = f"HTTP {error.code} {reason_in(reply) or error.reason}"
                 if error.code != 429 and error.code < 500:
-                    raise InputError(f"it answered {problem}; check the address and the coordinates") from None
+                    raise _refusal(problem) from None
                 if (asked := error.headers.get("Retry-After", "")).isdecimal():
                     pause = min(float(asked), _LONGEST_PAUSE)
             except (OSError, ValueError, http.client.HTTPException) as error:
                 problem = str(getattr(error, "reason", type(error).__name__))
             if attempt < _TRIES - 1:
                 time.sleep(pause)
-        raise InputError(f"no answer after {_TRIES} tries ({problem}); check that the server is running, or try later")
+        else:
+            raise InputError(
+                f"no answer after {_TRIES} tries ({problem}); check that the server is running, or try later"
+            )
+        raise _refusal(reason_in(reply))
+
+
+def _refusal(reason: str) -> InputError:
+    return InputError(f"it answered {reason}; check the address and the coordinates")
 
 
 def _json(response: Any) -> dict[str, Any]:

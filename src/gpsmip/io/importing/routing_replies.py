@@ -30,10 +30,7 @@ def read_reply(path: Path, stations: list[Station], options: ImportOptions, note
         if not isinstance(reply, dict):
             raise InputError("this is not a routing reply; save the whole JSON answer of the matrix service")
         if reply.get("code", "Ok") != "Ok" or "error" in reply:
-            raise InputError(
-                "this reply is an error, "
-                f"{shown(reply.get('message') or reply.get('error') or reply['code'])}; ask again"
-            )
+            raise InputError(f"this reply is an error, {reason_in(reply)}; ask again")
         minutes = minutes_of(_durations(reply))
         origins, walks = _points(reply.get("sources"), len(minutes))
         targets, more = _points(reply.get("destinations", reply.get("targets")), len(minutes))
@@ -47,6 +44,12 @@ def read_reply(path: Path, stations: list[Station], options: ImportOptions, note
         )
     notes.understood.append(f"Travel: a routing reply for {len(places):,} places, converted from seconds to minutes")
     return Times(str(path), places, with_walks(minutes, walks, places, options, str(path), notes))
+
+
+def reason_in(reply: dict[str, Any]) -> str:
+    """What a router says of its refusal, whole unless it runs to pages."""
+    parts = (reply.get(key) for key in ("code", "message", "error"))
+    return " ".join(": ".join(str(part) for part in parts if part).split())[:1000]
 
 
 def minutes_of(seconds: Any) -> Floats:

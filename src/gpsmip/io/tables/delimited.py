@@ -19,6 +19,8 @@ _RULE = re.compile(r"(?=.*(---|===))[-=+|:\s]*|```\w*\s*")  # drawn under a head
 _TWO_NUMBERS = re.compile(r"[^\s,;|]+ (?:.*? )?[-+]?[0-9]+[.,][0-9]+ +[-+]?[0-9]+[.,][0-9]+(?!\S)")
 # What a spreadsheet would take for a formula, with any apostrophes that already guard it.
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+# The same after whatever a spreadsheet with other settings would take for the end of a cell.
+_INNER_FORMULA = r"(?<=[;\t\n\r]){}(?='*[ \"]*[=+\-@])"
 
 
 def decode(data: bytes, source: str, notes: Notes, encoding: str | None = None) -> str:
@@ -95,7 +97,7 @@ def _quoted_rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]
     try:
         reader = csv.reader([*lines, "\n", "\0\n"], delimiter=delimiter, skipinitialspace=True)
         for cells in reader:
-            rows.append((start, [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells]))
+            rows.append((start, [_unguarded(cell) if "'" in cell else cell for cell in cells]))
             start = reader.line_num + 1
     except (csv.Error, TypeError, ValueError) as error:
         raise InputError(f"row {start}: this is not a table ({error}); check its quotation marks") from None
@@ -132,7 +134,17 @@ def _usual_width(lines: list[str], delimiter: str) -> tuple[int, int, int]:
 
 
 def format_csv(rows: Iterable[Sequence[object]]) -> str:
-    """Text that starts like a formula gets an apostrophe before it, which `parse_delimited` takes off."""
-    out = io.StringIO()
-    csv.writer(out).writerows(["'" + c if isinstance(c, str) and _FORMULA.match(c) else c for c in row] for row in rows)
-    return out.getvalue()
+    """Text that could be taken for a formula gets an apostrophe before it, which `parse_delimited` takes off."""
+
+    def field(value: object) -> str:
+        if not isinstance(value, str):
+            return "" if value is None else str(value)
+        text = "'" * bool(_FORMULA.match(value)) + re.sub(_INNER_FORMULA.format(""), "'", value)
+        return '"{}"'.format(text.replace('"', '""')) if re.search(r'[,;|"\t\n\r]', text) else text
+
+    return "".join(",".join(map(field, row)) + "\r\n" for row in rows)
+
+
+def _unguarded(cell: str) -> str:
+    cell = re.sub(_INNER_FORMULA.format("'"), "", cell)
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell

@@ -176,6 +176,7 @@ def _escaped(text: str) -> str:
 
 def _titles(wanted: str) -> Iterator[str]:
     title = re.sub(r"[\\/*?:\[\]\x00-\x1f']", "_", wanted)
-    yield title[:31]
+    if title.casefold() != "history":  # which Excel keeps for itself
+        yield title[:31]
     for number in range(2, 1000):
         yield f"{title[:26]} {number}"

@@ -8,13 +8,14 @@ import numpy as np
 
 from gpsmip.arrays import Bools, Ints
 from gpsmip.graph.clustered import Graph
+from gpsmip.model.quantities import MILLI
 from gpsmip.solvers.cbc.library import pulp
 
 
 class Mip:
-    """Without `compact`, subtours are left to cuts. `unit` scales the objective."""
+    """Without `compact`, subtours are left to cuts. With `unit`, in thousandths, costs are the survey's own."""
 
-    def __init__(self, graph: Graph, tick: Callable[[], None], *, compact: bool = False, unit: float = 1) -> None:
+    def __init__(self, graph: Graph, tick: Callable[[], None], *, compact: bool = False, unit: int = MILLI) -> None:
         self.graph, self._tick = graph, tick
         self.base = graph.calendar.sessions
         self.problem = pulp.LpProblem("gpsmip")
@@ -27,8 +28,14 @@ class Mip:
             self._between[pair].append(arc)
         # A variable carries the first day's refund, since readers disagree on an objective's constant.
         one = self.problem.add_variable("one", 1, 1)
-        refund = graph.calendar.day_cost * unit * one
-        self.problem.setObjective(self.total(np.arange(len(self.x)), graph.full_cost * unit) - refund)
+        refund = graph.calendar.day_cost * unit / MILLI * one
+        self.problem.setObjective(
+            self.total(
+                np.arange(len(self.x)),
+                graph.full_cost * (unit // MILLI) if unit % MILLI == 0 else graph.full_cost * unit / MILLI,
+            )
+            - refund
+        )
         self._visit_once()
         self._count_days()
         if graph.calendar.timed:

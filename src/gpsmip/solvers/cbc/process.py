@@ -6,11 +6,13 @@ import shutil
 import subprocess
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 from gpsmip.model.errors import InternalError, UnsupportedError
 from gpsmip.solvers.cbc.library import pulp
+from gpsmip.solvers.cbc.model_files import mps_lines
 from gpsmip.solvers.run import Run
 
 # Preprocessing in CBC 2.10 can cut off true optima, so it stays off.
@@ -31,7 +33,9 @@ def run_cbc(problem: Any, run: Run, *, integer: bool, cutoff: float | None = Non
     """Solve the LP, or the MIP for solutions that cost less than the cutoff."""
     with tempfile.TemporaryDirectory(prefix="gpsmip-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        columns = _write(problem, folder / "model.mps", run)
+        lines, columns = mps_lines(problem, run.tick)
+        with (folder / "model.mps").open("w") as file:
+            file.writelines(lines)
         command = [executable(), "model.mps"]  # names are relative, so the folder's may hold anything
         if integer:
             command += [*_EXACTLY, "-sec", f"{max(0.05, min(1e7, run.clock.left() * 0.95 - 0.1)):.2f}"]
@@ -54,11 +58,25 @@ def run_cbc(problem: Any, run: Run, *, integer: bool, cutoff: float | None = Non
 
 
 def executable() -> str:
-    choices = [os.environ["GPSMIP_CBC"]] if "GPSMIP_CBC" in os.environ else [pulp.PULP_CBC_CMD.pulp_cbc_path, "cbc"]
-    for choice in choices:
-        if found := shutil.which(choice):
+    """The CBC that the user names; or else PuLP's, or one on the PATH, whichever starts."""
+    named = os.environ.get("GPSMIP_CBC")
+    choices = [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, "cbc"]
+    for found in filter(None, map(shutil.which, choices)):
+        if (code := _trial(found)) == 0 or (named and code is not None):
             return os.path.abspath(found)
-    raise UnsupportedError(f"cannot run CBC at {choices[0]}; set GPSMIP_CBC to the path of a cbc program")
+    raise UnsupportedError(
+        f"CBC cannot be started at {choices[0]}{'' if named else ', and none on the PATH starts'}; install it "
+        "(on a Mac, brew install cbc), set GPSMIP_CBC to the path of a cbc program, or use --solver auto"
+    )
+
+
+@cache
+def _trial(program: str) -> int | None:
+    """Its exit code, or None if this machine cannot run it at all."""
+    try:
+        return subprocess.run([program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=30).returncode
+    except (OSError, subprocess.TimeoutExpired):
+        return None
 
 
 def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
@@ -67,32 +85,6 @@ def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
     except subprocess.TimeoutExpired:
         return False
     return True
-
-
-def _write(problem: Any, path: Path, run: Run) -> list[str]:
-    """Write free-format MPS. PuLP's own writer rounds to 13 digits, and cannot be stopped midway."""
-    entries: dict[Any, list[str]] = {}
-    for variable, weight in problem.objective.items():
-        entries[variable] = [f" {variable.name} cost {float(weight)!r}\n"]
-    senses, sides = ["NAME gpsmip FREE\nROWS\n N cost\n"], ["RHS\n"]
-    for number, row in enumerate(problem.constraints()):
-        run.tick()
-        senses.append(f" {'LEG'[row.sense + 1]} r{number}\n")
-        sides.append(f" side r{number} {-float(row.constant)!r}\n")
-        for variable, weight in row.items():
-            entries.setdefault(variable, []).append(f" {variable.name} r{number} {float(weight)!r}\n")
-    with path.open("w") as file:
-        file.writelines([*senses, "COLUMNS\n"])
-        for lines in entries.values():
-            file.writelines(lines)
-        file.writelines([*sides, "BOUNDS\n"])
-        for variable in entries:
-            upper = "UI" if variable.cat == pulp.LpInteger else "UP"
-            file.write(
-                f" LO side {variable.name} {variable.lowBound}\n {upper} side {variable.name} {variable.upBound}\n"
-            )
-        file.write("ENDATA\n")
-    return [variable.name for variable in entries]
 
 
 def _read(answer: str, log: str, columns: list[str]) -> Answer:

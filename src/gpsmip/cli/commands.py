@@ -1,0 +1,43 @@
+"""The subcommands, and the errors that are the user's to mend."""
+
+from contextlib import suppress
+
+import click
+
+from gpsmip import __version__
+from gpsmip.cli import check, compare, design, example, export, importing, report, solve
+from gpsmip.cli.terminal import Exit, say, tell
+from gpsmip.model.errors import InputError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gpsmip", message="%(prog)s %(version)s")
+def gpsmip() -> None:
+    """Plan a static GNSS survey campaign, and prove how good the plan is.
+
+    \b
+    Try it:  gpsmip example fundy > fundy.json
+             gpsmip solve fundy.json
+    """
+
+
+for _module in (solve, design, report, check, compare, export, example):
+    gpsmip.add_command(_module.command)
+for _command in (importing.import_command, importing.template_command, importing.schema_command):
+    gpsmip.add_command(_command)
+
+
+def dispatch(arguments: list[str], started: float) -> int:
+    try:
+        return int(gpsmip.main(arguments, "gpsmip", standalone_mode=False, obj=started) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        say(error.format_message() + "\n")
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+    except InputError as error:
+        for line in str(error).split("\n"):
+            tell(f"error: {line}")
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    return Exit.BAD_INPUT
