@@ -9,7 +9,8 @@ clock nor Ctrl-C, so callers keep each call short.
 import hashlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -20,7 +21,11 @@ Value = TypeVar("Value")
 
 # About a third of a second in the interpreter, which is less than importing numba takes.
 _FREE_STEPS = 400_000
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Private options drop the reference counts and the wrappers. If numba refuses them, the public ones serve alone.
+_PUBLIC = {"error_model": "numpy"}
+_PRIVATE = _PUBLIC | {"_nrt": False, "no_cfunc_wrapper": True}
+# `_unoptimised` edits numba's machine code, where a change could crash rather than raise. So it waits for a trial.
+_NEWEST_TRIED = (0, 68)
 
 
 class _Compiler:
@@ -30,27 +35,34 @@ class _Compiler:
         self.inlined: dict[Any, bool] = {}
         self.inner: dict[Any, Any] = {}
         self.compiled: dict[Any, Any] = {}
-        self.dispatchers: list[Any] = []
+        self.private = True  # whether numba's private parts still work
         self.steps = 0.0
         self.lock = threading.Lock()
         self.stopwatch: tuple[float, float | None] = (0.0, None)  # seconds so far; start of this pause
 
     def load(self, function: Any, arguments: tuple[Any, ...]) -> Any:
+        with self._timed():
+            if self.private:
+                try:
+                    return self._compile(function, arguments)
+                except Exception:
+                    self.private, self.inner = False, {}
+            return self._compile(function, arguments)
+
+    def _compile(self, function: Any, arguments: tuple[Any, ...]) -> Any:
         import numba
 
-        if not self.dispatchers:
-            self._time_compilations()
         # numba's cache watches a function's own file only, so its callees' files go into the name.
         files = sorted(self._files(function) | {__file__})
         stamp = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()[:12]
-        entry = self._linked(function)
-        entry.__qualname__ = f"{function.__name__}_{stamp}"
+        entry, options = self._linked(function), _PRIVATE if self.private else _PUBLIC
+        entry.__qualname__ = f"{function.__name__}_{stamp}{'' if self.private else '_public'}"
+        types = tuple(map(numba.typeof, arguments))
         try:
-            self.dispatchers.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(entry))
-            self.dispatchers[-1].compile(tuple(map(numba.typeof, arguments)))
+            (compiled := numba.njit(cache=True, nogil=True, **options)(entry)).compile(types)
         except (RuntimeError, OSError):  # no folder in which to keep a cache, or no room in it
-            self.dispatchers.append(numba.njit(nogil=True, **_OPTIONS)(entry))
-        return self.dispatchers[-1]
+            (compiled := numba.njit(nogil=True, **options)(entry)).compile(types)
+        return compiled
 
     def _linked(self, function: Any) -> FunctionType:
         """A copy of a kernel that calls compiled kernels."""
@@ -60,9 +72,13 @@ class _Compiler:
     def _inner(self, function: Any) -> Any:
         import numba
 
-        if function not in self.inner:
-            options = {"forceinline": self.inlined[function], "pipeline_class": _unoptimised(), **_OPTIONS}
-            inner = numba.njit(no_cpython_wrapper=True, **options)(self._linked(function))
+        if function not in self.inner and not self.private:
+            self.inner[function] = numba.njit(**_PUBLIC)(self._linked(function))
+        elif function not in self.inner:
+            options: dict[str, Any] = {"forceinline": self.inlined[function], "no_cpython_wrapper": True, **_PRIVATE}
+            if tuple(map(int, numba.__version__.split(".")[:2])) <= _NEWEST_TRIED:
+                options["pipeline_class"] = _unoptimised()
+            inner = numba.njit(**options)(self._linked(function))
             # Left alone, numba compiles a function again for each constant that it is called with.
             typed = inner.get_call_template
             inner.get_call_template = lambda args, kws: typed(tuple(map(numba.types.unliteral, args)), kws)
@@ -76,19 +92,23 @@ class _Compiler:
     def _files(self, function: Any) -> set[str]:
         return {function.__code__.co_filename}.union(*map(self._files, self._callees(function).values()))
 
-    def _time_compilations(self) -> None:
-        from numba.core import event
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        """If a load turns out to need compiling, all of it counts as that, numba's own start too."""
+        started, before = time.monotonic(), self.stopwatch[0]
+        with ExitStack() as stack:
+            with suppress(ImportError, AttributeError):
+                from numba.core import event
 
-        class Stopwatch(event.Listener):  # type: ignore[misc]
-            def on_start(_, happening: Any) -> None:
-                if happening.data["dispatcher"] in self.dispatchers:
-                    self.stopwatch = (self.stopwatch[0], time.monotonic())
+                def begin(*_: object) -> None:
+                    self.stopwatch = (before, started)
 
-            def on_end(_, happening: Any) -> None:
-                if happening.data["dispatcher"] in self.dispatchers:
-                    self.stopwatch = (compile_seconds(), None)
-
-        event.register("numba:compile", Stopwatch())
+                listener = type("Stopwatch", (event.Listener,), {"on_start": begin, "on_end": lambda *_: None})
+                stack.enter_context(event.install_listener("numba:run_pass", listener()))
+            try:
+                yield
+            finally:
+                self.stopwatch = (compile_seconds(), None)
 
 
 @cache
@@ -100,7 +120,7 @@ def _unoptimised() -> type:
     class Unoptimised(Compiler):  # type: ignore[misc]
         def define_pipelines(self) -> Any:
             library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
-            if hasattr(library, "_shared_module"):  # should numba drop it, compiling is only slower
+            if hasattr(library, "_shared_module"):
                 library._optimize_final_module = lambda: _hand_to_callers(library)
             self.state.library = library
             return super().define_pipelines()

@@ -20,6 +20,10 @@ from gpsmip.solvers.rounding import safe_floor, whole_bound
 from gpsmip.solvers.run import Run
 
 MOST_ARCS = 400_000  # a larger model takes gigabytes, and gets nowhere
+# The presolve of OR-Tools 9.15 adds coefficients in 32 bits, and gives false proofs when they wrap (its issues
+# 5293 and 5274). Half of that range leaves room for what presolve itself derives.
+_PRESOLVE_RANGE = 2**30
+_WORKERS_WITHOUT_PRESOLVE = 8  # ten or more are reported to call such a model infeasible (its issue 5295)
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -35,6 +39,9 @@ def search(graph: Graph, run: Run, workers: int | None = None, seconds: float = 
     model = _Model(graph, run)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers or run.settings.threads
+    if model.magnitude >= _PRESOLVE_RANGE:
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.num_workers = min(solver.parameters.num_workers, _WORKERS_WITHOUT_PRESOLVE)
     solver.parameters.random_seed = run.settings.seed % 2**31
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = seconds
@@ -96,6 +103,14 @@ class _Model:
             used = {arc for day in days for arc in day}
             for arc, variable in enumerate(self.x):
                 self.model.add_hint(variable, arc in used)
+
+    @property
+    def magnitude(self) -> int:
+        """No less than the sum of the coefficients of any one row, or of the objective."""
+        graph, calendar = self.graph, self.graph.calendar
+        starts = int(graph.first_arc[graph.bases])
+        clock = sum(graph.minutes.tolist()) + calendar.timing.length * (starts + 2) if calendar.timed else 0
+        return max(sum(graph.full_cost.tolist()), clock)
 
     def report(self, values: list[int]) -> int:
         days, _ = self.graph.cycles(arc for arc in range(len(self.x)) if values[arc])

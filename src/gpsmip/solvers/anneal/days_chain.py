@@ -1,5 +1,7 @@
 """A chain for surveys with field rules."""
 
+import math
+
 import numpy as np
 
 from gpsmip import jit
@@ -59,10 +61,11 @@ class DaysChain:
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
 
-    def step(self, iterations: int, temperature: float) -> None:
+    def step(self, iterations: int, temperature: float, steps: float = math.inf) -> None:
         if self.days.tally[field.ITERATION] == 1:  # the first plan shunned lateness, to be valid; now it may pay
             self.days.weight[field.PER_MINUTE] = (self.guide.cost.max() + 2) / (self.guide.minutes.max() + 1)
-        jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, temperature * self.scale)
+        heat = temperature * self.scale
+        jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, heat, steps=steps)
 
     def begin(self, stage: int) -> None:
         """Small moves seldom empty one of many full days. So while the chain is hot, it is

@@ -35,7 +35,7 @@ def descend(problem: Problem, run: Run) -> None:
             for other in range(one):
                 run.tick()
                 done += 1
-                if jit.call(swap, chain.guide, chain.placer, chain.days, one, other, -0.5):
+                if jit.call(swap, chain.guide, chain.placer, chain.days, one, other, -0.5, steps=_steps(chain)):
                     last_gain = done
                     report(chain, run)
                     run.note(done, chain.current())
@@ -66,12 +66,17 @@ def anneal(problem: Problem, run: Run) -> None:
             run.note(noted := done, chain.current())
 
 
+def _steps(chain: DaysChain) -> int:
+    """The work of one swap. A descent on a few sessions is over before a compilation could begin."""
+    return len(chain.guide.near) * (60 if chain.guide.exact else 600)
+
+
 def _first_schedule(problem: Problem, run: Run) -> DaysChain | None:
     annealer = Annealer(problem, run)
     start = run.schedule or run.hint or [Route(0, tuple(range(problem.calendar.sessions)))]
     chain = DaysChain(problem, annealer.guide, start, make_dice(run.settings.seed))
     for _ in range(annealer.usual_iterations()):
-        chain.step(1, 0.5)
+        chain.step(1, 0.5, _steps(chain) * problem.calendar.sessions)
         report(chain, run)
         if chain.current() is not None:
             chain.days.weight[:] = NEVER  # from here on, no swap may break a rule

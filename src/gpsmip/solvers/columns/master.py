@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar, Route
 from gpsmip.solvers.columns.labels import CUT_BITS
-from gpsmip.solvers.lp import LinearProgram
+from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
 
@@ -84,7 +84,7 @@ class Master:
 
     def __init__(self, calendar: Calendar, run: Run, dear: int) -> None:
         self.calendar, self.count, self.dear = calendar, calendar.sessions, float(dear)
-        self.lp = LinearProgram(run, dear)
+        self.lp = linear_program(run, dear)
         self.capacity = np.array([len(kind.days) for kind in calendar.kinds], np.int64)
         self.fixed_rows = self.count + 1 + len(self.capacity)
         lower = [*[1] * self.count, calendar.min_days, *[-np.inf] * len(self.capacity)]

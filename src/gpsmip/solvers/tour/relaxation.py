@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 
 from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar
-from gpsmip.solvers.lp import LinearProgram
+from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.rounding import safe_floor
 from gpsmip.solvers.run import Run
 from gpsmip.solvers.tour.separation import Cut, Support, support_of
@@ -56,7 +56,7 @@ class Relaxation:
         self.alive: Bools = cost != NONE
         self.cost = np.where(self.alive, cost, 0).astype(np.float64)
         self.cost[-1] += calendar.day_cost
-        self.lp = LinearProgram(run, largest := self.cost.max(), probing=True)
+        self.lp = linear_program(run, largest := self.cost.max(), probing=True)
         self.largest, self.degrees = float(largest), 2 * self.nodes - 1
         self.lp.add_rows(np.ones(self.degrees), np.ones(self.degrees), csr_array((self.degrees, 1)))
         self.arcs, self.rows = ints(0), list[Row]()

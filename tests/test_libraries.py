@@ -1,0 +1,107 @@
+"""What we rely on in other libraries, and what happens when it is not there."""
+
+import json
+import os
+import sys
+
+import pytest
+from conftest import INPUTS, line_survey
+from exhaustive import optimum
+from ortools.sat.python import cp_model
+from processes import run
+
+import gpsmip
+from gpsmip.solvers import lp
+from gpsmip.solvers.cbc import process
+from gpsmip.solvers.lp.public import PublicProgram
+from gpsmip.solvers.lp.warm import WarmProgram
+from gpsmip.solvers.run import Clock, Run, Settings
+
+
+@pytest.fixture
+def fresh_trial():
+    lp.best_kind.cache_clear()
+    yield
+    lp.best_kind.cache_clear()
+
+
+def test_both_linear_programs_pass_the_trial_and_highs_has_one_thread():
+    assert lp.best_kind() is WarmProgram and lp.passes_trial(PublicProgram)
+    assert WarmProgram(Run(Clock(1), Settings()), 1)._highs.getOptionValue("threads")[1] == 1
+
+
+def test_a_callers_own_highs_threads_do_not_disturb_ours():
+    code = """
+import gpsmip
+from scipy.optimize._highspy._core import _Highs
+(highs := _Highs()).setOptionValue("output_flag", False)
+highs.setOptionValue("threads", 3), highs.run()
+from gpsmip.solvers import lp
+print(gpsmip.solve(gpsmip.example("fundy"), "columns").status, lp.best_kind().__name__)
+"""
+    assert run(code=code)[1].split() == ["optimal", "WarmProgram"]
+
+
+@pytest.mark.parametrize("loss", ["the binding", "one call"])
+def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, loss):
+    surveys = {"auto": gpsmip.generate(60, 2, seed=3), "columns": gpsmip.generate(16, days=True, seed=1)}
+    expected = [gpsmip.solve(survey, solver).cost for solver, survey in surveys.items()]
+    if loss == "the binding":
+        monkeypatch.setitem(sys.modules, "gpsmip.solvers.lp.warm", None)
+    else:
+        monkeypatch.delattr("scipy.optimize._highspy._core._Highs.getDualRay")
+    lp.best_kind.cache_clear()
+    results = [gpsmip.solve(survey, solver) for solver, survey in surveys.items()]
+    assert lp.best_kind() is PublicProgram
+    assert [(r.status, r.cost, r.warnings) for r in results] == [("optimal", cost, ()) for cost in expected]
+
+
+@pytest.mark.parametrize(
+    ("damage", "private"),
+    [
+        ("numba.__version__ = '1.0.0'", True),
+        ("jit._PRIVATE['_gone'] = True", False),
+        ("jit._hand_to_callers = None", False),
+    ],
+)
+def test_kernels_compile_without_numbas_private_parts(tmp_path, damage, private):
+    code = f"""
+import numba
+from gpsmip import jit
+from gpsmip.graph.assignment import least_maximum, make_board
+{damage}
+(board := make_board(2)).weight[:] = [[5, 9], [1, 7]]
+print(jit.call(least_maximum, board, 2, 2), jit._compiler.private, jit.compile_seconds() > 0)
+"""
+    assert run(code=code, env={"NUMBA_CACHE_DIR": tmp_path})[1].split() == ["7", str(private), "True"]
+
+
+def test_a_short_descent_does_not_wait_for_a_compilation(tmp_path):
+    arguments = "solve", INPUTS / "other/five-sessions.json", "--solver", "swap-descent", "--time-limit", 2, "--json"
+    _, out, err = run(*arguments, env={"NUMBA_CACHE_DIR": tmp_path})
+    assert (json.loads(out)["cost"], err) == (2.038, "")
+
+
+@pytest.mark.parametrize(("day_cost", "presolve"), [(100, True), (10**9 - 1, False)])
+def test_large_numbers_are_kept_from_cp_sats_presolve(monkeypatch, day_cost, presolve):
+    seen, solve = [], cp_model.CpSolver.solve
+    monkeypatch.setattr(
+        cp_model.CpSolver,
+        "solve",
+        lambda self, *rest: seen.append(self.parameters.cp_model_presolve) or solve(self, *rest),
+    )
+    data = line_survey(days={"min": 2, "cost": day_cost, "length": 200})
+    result = gpsmip.solve(gpsmip.Survey.from_dict(data), "cpsat")
+    assert (result.status, result.cost, seen) == ("optimal", optimum(data), [presolve])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it makes a link")
+def test_a_cbc_for_another_processor_gives_way_to_one_on_the_path(monkeypatch, save, tmp_path):
+    real, foreign = process.executable(), save("foreign", b"\xcf\xfa\xed\xfe")
+    foreign.chmod(0o755)
+    monkeypatch.setattr(process.pulp.PULP_CBC_CMD, "pulp_cbc_path", str(foreign))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(gpsmip.UnsupportedError, match=r"CBC cannot be started.*brew install cbc"):
+        gpsmip.solve(gpsmip.example("fundy"), "cbc")
+    (tmp_path / "cbc").symlink_to(real)
+    assert gpsmip.solve(gpsmip.example("fundy"), "cbc").cost == 296
