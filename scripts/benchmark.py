@@ -19,6 +19,7 @@ from gpsmip.graph.plans import plan_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import least_changes
 from gpsmip.io.reading import SURVEY_SUFFIXES
+from gpsmip.model.survey import campaign_of
 
 
 def load(source: str) -> gpsmip.Survey:
@@ -33,7 +34,7 @@ def load(source: str) -> gpsmip.Survey:
 
 
 def run_peer(survey: gpsmip.Survey, name: str, seconds: float, threads: int, seed: int) -> dict | None:
-    problem = make_problem(survey)
+    problem = make_problem(campaign_of(survey))
     calendar = problem.calendar
     plain = problem.reducible and not (calendar.apart or calendar.timing.earliest.any() or len(calendar.kinds) > 1)
     if not plain or (name == "lkh" and (calendar.max_days > 1 or calendar.timed)):

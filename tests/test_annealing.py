@@ -11,6 +11,7 @@ from gpsmip.arrays import NEVER
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import NEARBY, least_changes
+from gpsmip.model.survey import campaign_of
 from gpsmip.solvers.anneal import days, search, strings, swaps, tour_moves
 from gpsmip.solvers.anneal.chance import make_dice
 from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
@@ -51,7 +52,7 @@ def test_tour_moves_predict_their_change(size, monkeypatch):
 def chains():
     for seed in range(80):
         survey = gpsmip.Survey.from_dict(random_surveys.field_survey(seed))
-        if len(survey._pending) > 2 and not obstacle(problem := make_problem(survey)):
+        if len(campaign_of(survey).pending) > 2 and not obstacle(problem := make_problem(campaign_of(survey))):
             chain = DaysChain(
                 problem, make_guide(problem, least_changes(problem, lambda: None, NEARBY)), (), make_dice(seed)
             )
@@ -159,7 +160,7 @@ def test_swap_descent_ends_where_no_swap_helps():
     survey = gpsmip.generate(12, 2)
     result = gpsmip.solve(survey, "swap-descent")
     order = [int(visit.id[1:]) - 1 for visit in result.plan.days[0].sessions]
-    problem = make_problem(survey)
+    problem = make_problem(campaign_of(survey))
     for one in range(12):
         for other in range(one):
             swapped = list(order)

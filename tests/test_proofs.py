@@ -16,6 +16,7 @@ from gpsmip.graph.build import build_graph
 from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import least_changes
+from gpsmip.model.survey import campaign_of
 from gpsmip.solvers import cpsat
 from gpsmip.solvers.bnb import search as bnb
 from gpsmip.solvers.cbc import search as cbc
@@ -67,7 +68,7 @@ def days_survey(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_tour_methods_agree(seed):
-    problem = make_problem(tour_survey(seed))
+    problem = make_problem(campaign_of(tour_survey(seed)))
     best = proved(cpsat.search, problem)
     for search in (branch_and_cut, bnb.search, cbc.search):
         assert proved(search, problem) == best
@@ -76,14 +77,14 @@ def test_tour_methods_agree(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_day_methods_agree(seed):
-    problem = make_problem(days_survey(seed))
+    problem = make_problem(campaign_of(days_survey(seed)))
     best = proved(cpsat.search, problem)
     assert proved(columns.search, problem) == proved(columns.search, problem, best + 1) == best
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
-    problem = make_problem(survey := gpsmip.generate(30, 2, days=True, seed=seed))
+    problem = make_problem(campaign_of(survey := gpsmip.generate(30, 2, days=True, seed=seed)))
     best = gpsmip.solve(survey, "columns").cost
     monkeypatch.setattr(columns, "_SMALL_POOL", 5)  # so that it must cut before it can list
     assert proved(columns.search, problem, best + 20) == proved(columns.search, problem, best + 1) == best
@@ -149,7 +150,7 @@ def test_published_tsplib_optima(name, best):
 
 
 def first_bound(survey):
-    problem = make_problem(survey)
+    problem = make_problem(campaign_of(survey))
     return problem.amount(floor_of(least_changes(problem, lambda: None), problem.calendar))
 
 

@@ -8,6 +8,7 @@ from pyproj import Geod
 import gpsmip
 from gpsmip import InputError, Survey
 from gpsmip.model.quantities import parse_minutes
+from gpsmip.model.survey import campaign_of
 
 
 def one_session(**more):
@@ -113,7 +114,7 @@ def test_geodesic_travel_matches_pyproj(spread):
     points = np.random.default_rng(0).uniform(-spread, spread, (60, 2)) + np.array([5, 179])
     stations = [{"name": str(n), "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(points.tolist())]
     sessions = [{"id": s["name"], "stations": [s["name"]]} for s in stations]
-    minutes = Survey(stations=stations, sessions=sessions, travel={"speed_kmh": 4})._legs.minutes // 1000
+    minutes = campaign_of(Survey(stations=stations, sessions=sessions, travel={"speed_kmh": 4})).legs.minutes // 1000
     one, other = np.indices((60, 60)).reshape(2, -1)
     metres = Geod(ellps="WGS84").inv(points[one, 1], points[one, 0], points[other, 1], points[other, 0])[2]
     assert (minutes.ravel() == np.floor(metres * 1.3 / 4000 * 60 + 0.5)).all()

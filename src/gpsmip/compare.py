@@ -13,7 +13,7 @@ from gpsmip.model.errors import Contradiction, InputError, UnsupportedError, wit
 from gpsmip.model.plan import Plan
 from gpsmip.model.records import whole
 from gpsmip.model.result import Progress, Result, relative_gap
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.options import Options
 from gpsmip.solve import Job
 from gpsmip.solvers import SOLVERS
@@ -111,7 +111,7 @@ def _named(source: Source, number: int) -> tuple[str, Survey]:
 
 
 def _given(survey: Survey, label: str, plan: Plan) -> _Entry:
-    verdict = judge(survey, plan)  # without the plan's own overrides, which would make it another problem
+    verdict = judge(campaign_of(survey), plan)  # without the plan's own overrides, which would make it another problem
     if not verdict.valid:
         return _Entry(label, status="invalid", note="; ".join(verdict.violations[:3]))
     result = Result(status="feasible", solver=label, stopped_by="finished", seconds=0, cost=verdict.cost)

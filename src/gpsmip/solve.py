@@ -18,7 +18,7 @@ from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import to_milli
 from gpsmip.model.result import Progress, Result, StoppedBy
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.options import Options
 from gpsmip.solvers import SOLVERS, require_support
 from gpsmip.solvers.obstacles import obstacle
@@ -110,15 +110,16 @@ class Job:
         self.run = Run(Clock(options.seconds, started), options.settings())
         self.run.overtime = min(_OVERTIME, 2 * options.seconds)
         self.survey, self.options, self.overrides = overridden(survey, overrides), options, overrides
+        self.campaign = campaign_of(self.survey)
         self.initial = None if initial is None else self._judge_initial(initial)
         self.problem: Problem | None = None
         self.error: BaseException | None = None
         self.interrupted = False
-        if alone := [s.id for s in self.survey.sessions if not s.done and not self.survey._crewed[s.id]]:
+        if alone := [s.id for s in self.survey.sessions if not s.done and not self.campaign.crewed[s.id]]:
             self.run.warnings.append(f"left out, as permanent stations alone need no crew: {listed(alone)}")
 
     def result(self, progress: Callable[[Progress], object] | None = None) -> Result:
-        if self.survey._pending:
+        if self.campaign.pending:
             self._wait_for_search(progress)
         else:
             self.run.offer([], 0)
@@ -129,7 +130,7 @@ class Job:
         return result
 
     def _judge_initial(self, plan: Plan) -> Verdict:
-        verdict = judge_initial(self.survey, plan, self.overrides)
+        verdict = judge_initial(self.campaign, plan, self.overrides)
         if not verdict.valid:
             faults = "; ".join(verdict.violations[:3]) + "; ..." * (len(verdict.violations) > 3)
             self.run.warnings.append(f"the initial plan is not valid, so only its order is used: {faults}")
@@ -137,8 +138,8 @@ class Job:
 
     def _search(self) -> None:
         run = self.run
-        require_support(self.options.solver, self.survey)
-        self.problem = problem = make_problem(self.survey, oriented=self.options.formulation == "oriented")
+        require_support(self.options.solver, self.campaign)
+        self.problem = problem = make_problem(self.campaign, oriented=self.options.formulation == "oriented")
         run.reason = obstacle(problem)
         if run.reason:
             run.prove(NEVER)
@@ -205,7 +206,7 @@ class Job:
         plan = plan_of(self.problem, schedule, cost, insist=not has_equal) if self.problem else Plan()
         if plan is None and has_equal:
             return initial
-        verdict = None if plan is None else judge(self.survey, replace(plan, overrides=self.overrides))
+        verdict = None if plan is None else judge(self.campaign, replace(plan, overrides=self.overrides))
         if verdict is None or not verdict.valid or (verdict.cost or 0) > claimed:
             fault = "; ".join(verdict.violations[:3]) if verdict is not None else ""
             fault = fault or f"it costs more than the {claimed} claimed, or breaks a rule"
@@ -235,6 +236,6 @@ class Job:
             reason=(run.reason or "no plan can keep all the rules together") if proved == NEVER else None,
             initial_cost=None if self.initial is None or not self.initial.valid else self.initial.cost,
             warnings=(*run.warnings, *(() if verdict is None else verdict.warnings)),
-            fingerprint=self.survey._fingerprint,
+            fingerprint=fingerprint(self.survey),
             trace=tuple(map(self._progress, list(run.trace))),
         )

@@ -51,6 +51,7 @@ def command(
     from gpsmip.design.fleets import compare_receivers
     from gpsmip.io.files import each_in_turn
     from gpsmip.io.reading import require_survey_output, save
+    from gpsmip.model.survey import campaign_of
     from gpsmip.report.text import fleets_text
 
     if not all(part.strip().isdecimal() and len(part) < 9 for part in receivers.split(",")):
@@ -78,7 +79,7 @@ def command(
         save(outcomes[count][0].survey, paths[count])
         say(printable(f"Wrote {paths[count]}") + "\n")
 
-    table = fleets_text({count: (made.survey, result) for count, (made, result) in outcomes.items()})
+    table = fleets_text({count: (campaign_of(made.survey), result) for count, (made, result) in outcomes.items()})
     each_in_turn([*(partial(write, count) for count in outcomes if paths), partial(say, table)])
     plans = [result.plan for _, result in outcomes.values()]
     for warning in dict.fromkeys(

@@ -20,6 +20,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
     from gpsmip.io.files import require_writable
     from gpsmip.io.reading import read, read_plan, read_result
     from gpsmip.model.check import check, judge_initial
+    from gpsmip.model.survey import campaign_of
     from gpsmip.report.outputs import Outputs, vouched
     from gpsmip.report.text import verdict_text
 
@@ -32,7 +33,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
         return Exit.REFUTED
     survey, result = vouched(survey, result)
     if initial:
-        before = judge_initial(survey, read_plan(initial, survey, on_warning=warn))
+        before = judge_initial(campaign_of(survey), read_plan(initial, survey, on_warning=warn))
         result = replace(result, initial_cost=before.cost if before.valid else None)
         if not before.valid:
             warn(f"the initial plan is not valid, so there is no saving to show: {before.violations[0]}")

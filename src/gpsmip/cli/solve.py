@@ -73,5 +73,5 @@ def command(
     if trace:
         jobs.append(lambda: write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n")))
     jobs += [partial(warn, warning) for warning in result.warnings]
-    each_in_turn([*jobs, lambda: say_json(result.to_dict()) if as_json else say(result_text(changed, result))])
+    each_in_turn([*jobs, lambda: say_json(result.to_dict()) if as_json else say(result_text(job.campaign, result))])
     return _EXITS[result.status]

@@ -20,8 +20,8 @@ from gpsmip.io.tables.sources import Source
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.geodesy import in_metres, metres_between
+from gpsmip.model.parts import Session, Station
 from gpsmip.model.records import Amount, Seed, whole
-from gpsmip.model.survey import Session, Station
 
 DEFAULT_DURATION, DEFAULT_OCCUPATIONS = 60, 2
 

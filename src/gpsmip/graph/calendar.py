@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gpsmip.arrays import Bools, Ints, ints
-from gpsmip.model.survey import Survey
+from gpsmip.model.campaign import Campaign
 
 
 class Route(NamedTuple):
@@ -84,9 +84,9 @@ class Calendar:
         return max(1, min(self.max_sessions, int(fitting), self.sessions - self.min_days + 1))
 
 
-def day_kinds(survey: Survey, base: int) -> tuple[DayKind, ...]:
+def day_kinds(campaign: Campaign, base: int) -> tuple[DayKind, ...]:
     """Group the day numbers. Those that no rule names are all alike, however many there are."""
-    rules, sessions, fleet = survey._calendar, survey._pending, survey._fleet
+    rules, sessions, fleet = campaign.calendar, campaign.pending, campaign.fleet
     session_days = [None if s.days is None else set(s.days) for s in sessions]
     named = {day for owner in (*sessions, *fleet) for day in owner.days or ()}  # type: ignore[attr-defined]
 
@@ -99,7 +99,7 @@ def day_kinds(survey: Survey, base: int) -> tuple[DayKind, ...]:
     for days in filter(None, [ordinary, *([day] for day in named if usable(day))]):
         crew = tuple(i for i, r in enumerate(fleet) if r.days is None or days[0] in r.days)
         allowed = tuple(
-            len(survey._crewed[session.id]) <= len(crew) and (own is None or days[0] in own)
+            len(campaign.crewed[session.id]) <= len(crew) and (own is None or days[0] in own)
             for session, own in zip(sessions, session_days, strict=True)
         )
         if any(allowed):

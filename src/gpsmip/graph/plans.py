@@ -71,15 +71,15 @@ def cost_of(problem: Problem, schedule: Schedule) -> int:
 
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
     """The order of a plan's sessions, each once. A day that the calendar does not list takes a kind like it."""
-    survey, kinds = problem.survey, problem.calendar.kinds
-    number = {session.id: index for index, session in enumerate(survey._pending)}
+    campaign, kinds = problem.campaign, problem.calendar.kinds
+    number = {session.id: index for index, session in enumerate(campaign.pending)}
     routes = []
     for day in plan.days:
         if sessions := tuple(number.pop(visit.id) for visit in day.sessions if visit.id in number):
-            crew = tuple(i for i, r in enumerate(survey._fleet) if r.days is None or day.day in r.days)
+            crew = tuple(i for i, r in enumerate(campaign.fleet) if r.days is None or day.day in r.days)
             allowed = [
-                len(survey._crewed[s.id]) <= len(crew) and (s.days is None or day.day in s.days)
-                for s in survey._pending
+                len(campaign.crewed[s.id]) <= len(crew) and (s.days is None or day.day in s.days)
+                for s in campaign.pending
             ]
             alike = (k for k, kind in enumerate(kinds) if (kind.crew, kind.allowed.tolist()) == (crew, allowed))
             routes.append(Route(next(alike, 0), sessions))
@@ -109,7 +109,7 @@ def _steps(problem: Problem, width: int, placements: int) -> float:
 
 
 def _place(problem: Problem, schedule: Schedule, width: int, placements: int) -> Iterator[_Placed]:
-    survey = problem.survey
+    campaign = problem.campaign
     placer = make_placer(problem, width, placements, depth=max(len(r.sessions) for r in schedule) + 1)
     steps = _steps(problem, width, placements)
     steps = math.inf if steps > _FEW_STEPS else steps // len(schedule)
@@ -118,16 +118,16 @@ def _place(problem: Problem, schedule: Schedule, width: int, placements: int) ->
         label, rank = jit.call(place_day, placer, route.kind, order, len(order), steps=steps)
         visits = []
         for step in range(len(order), 0, -1):
-            name = survey._pending[order[step - 1]].id
-            placed = sorted(zip(placer.beam.pick[step, label].tolist(), survey._crewed[name], strict=False))
-            visits.append(Visit(name, {survey._fleet[crew[slot]].name: station for slot, station in placed}))
+            name = campaign.pending[order[step - 1]].id
+            placed = sorted(zip(placer.beam.pick[step, label].tolist(), campaign.crewed[name], strict=False))
+            visits.append(Visit(name, {campaign.fleet[crew[slot]].name: station for slot, station in placed}))
             label = placer.beam.label[step, label, PARENT]
         yield rank, tuple(reversed(visits))
 
 
 def _numbered(problem: Problem, schedule: Schedule, visits: list[tuple[Visit, ...]]) -> Plan:
     """Give each route a day of its kind, then move it to the earliest free day that suits it as well."""
-    kinds, fleet = problem.calendar.kinds, problem.survey._fleet
+    kinds, fleet = problem.calendar.kinds, problem.campaign.fleet
     unused = [iter(kind.days) for kind in kinds]
     in_order = sorted(range(len(schedule)), key=lambda number: min(schedule[number].sessions))
     # A route beyond its kind's days takes day 0, which the checker then refuses.

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from gpsmip.arrays import NONE, Bools, Ints, ints
 from gpsmip.graph.calendar import Calendar, DayKind, Timing, day_kinds
 from gpsmip.model import limits
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError
 from gpsmip.model.quantities import from_milli, parse_clock, to_milli
-from gpsmip.model.survey import Survey
 
 STAY, LEG, BARRED = 0, 1, 2
 
@@ -39,7 +39,7 @@ class Terrain(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    survey: Survey
+    campaign: Campaign
     terrain: Terrain
     calendar: Calendar
     unit: int  # thousandths of a cost in one solver unit
@@ -62,27 +62,27 @@ class Problem:
         return all(map(self.is_plain, self.calendar.kinds))
 
 
-def make_problem(survey: Survey, *, oriented: bool = False) -> Problem:
+def make_problem(campaign: Campaign, *, oriented: bool = False) -> Problem:
     """Scale costs, and times, by their greatest common divisor. The survey must have work left."""
-    legs, rules, sessions = survey._legs, survey._calendar, survey._pending
-    penalty, day_cost = to_milli(survey.move_penalty), to_milli(rules.cost)
+    legs, rules, sessions = campaign.legs, campaign.calendar, campaign.pending
+    penalty, day_cost = to_milli(campaign.move_penalty), to_milli(rules.cost)
     unit = math.gcd(_divisor(legs.cost), penalty, day_cost) or 1
     timed = rules.length is not None or any(session.window for session in sessions)
-    timing = _timing(survey) if timed else Calendar.one_day(len(sessions)).timing
+    timing = _timing(campaign) if timed else Calendar.one_day(len(sessions)).timing
     tick = math.gcd(_divisor(legs.minutes), *(_divisor(np.array(part)) for part in timing)) or 1
     timing = Timing(timing.duration // tick, timing.earliest // tick, timing.latest // tick, timing.length // tick)
-    terrain = _terrain(survey, unit, tick, timed)
-    base = legs.index[survey.base] if survey.base else len(legs.index)
-    calendar = _calendar(survey, day_kinds(survey, base), timing, timed, day_cost // unit)
+    terrain = _terrain(campaign, unit, tick, timed)
+    base = legs.index[campaign.base] if campaign.base else len(legs.index)
+    calendar = _calendar(campaign, day_kinds(campaign, base), timing, timed, day_cost // unit)
 
-    crew = len(survey._fleet)
+    crew = len(campaign.fleet)
     dearest = int(terrain.cost.max()) * (crew if terrain.summed else 1) + terrain.penalty * crew
     ceiling = (len(sessions) + calendar.max_days) * dearest + calendar.max_days * calendar.day_cost
     if ceiling >= limits.EXACT_TOTAL:
         raise InputError("the costs are too large to add exactly; drop their decimals or use larger units")
     groups = np.unique(terrain.avoids, axis=0, return_inverse=True)[1].ravel()
     group = np.arange(crew) if oriented else groups
-    return Problem(survey, terrain, calendar, unit, oriented, group.astype(np.int64), ceiling)
+    return Problem(campaign, terrain, calendar, unit, oriented, group.astype(np.int64), ceiling)
 
 
 def _divisor(values: Ints) -> int:
@@ -93,29 +93,29 @@ def _divisor(values: Ints) -> int:
     return divisor
 
 
-def _timing(survey: Survey) -> Timing:
-    rules, sessions = survey._calendar, survey._pending
+def _timing(campaign: Campaign) -> Timing:
+    rules, sessions = campaign.calendar, campaign.pending
     start = parse_clock(rules.start)
     duration = np.array([to_milli(session.duration) for session in sessions], np.int64)
     spans = [session.span() for session in sessions]
     earliest = np.array([max(0, span[0] - start) if span else 0 for span in spans], np.int64)
-    length = int(earliest.max() + duration.sum()) + (len(sessions) + 1) * int(survey._legs.minutes.max())
+    length = int(earliest.max() + duration.sum()) + (len(sessions) + 1) * int(campaign.legs.minutes.max())
     if rules.length is not None:
         length = min(length, to_milli(rules.length))
     closes = np.array([min(length, span[1] - start) if span else length for span in spans], np.int64)
     return Timing(duration, earliest, closes - duration, length)
 
 
-def _terrain(survey: Survey, unit: int, tick: int, timed: bool) -> Terrain:
-    legs, fleet = survey._legs, survey._fleet
-    home = 0 if survey.base else 1
+def _terrain(campaign: Campaign, unit: int, tick: int, timed: bool) -> Terrain:
+    legs, fleet = campaign.legs, campaign.fleet
+    home = 0 if campaign.base else 1
     cost = np.pad(legs.cost, (0, home))
     cost //= unit
     minutes = cost if legs.cost is legs.minutes and unit == tick else np.pad(legs.minutes // tick, (0, home))
     leg = np.pad(np.where(legs.allowed, np.int8(LEG), np.int8(BARRED)), (0, home))
     np.fill_diagonal(leg, STAY)
 
-    needs = [[legs.index[name] for name in survey._crewed[session.id]] for session in survey._pending]
+    needs = [[legs.index[name] for name in campaign.crewed[session.id]] for session in campaign.pending]
     size = np.array([len(places) for places in needs], np.int64)
     stations = ints(len(needs), int(size.max())) + NONE
     for session, places in enumerate(needs):
@@ -124,7 +124,7 @@ def _terrain(survey: Survey, unit: int, tick: int, timed: bool) -> Terrain:
     for number, receiver in enumerate(fleet):
         avoids[number, [legs.index[name] for name in receiver.avoid if name in legs.index]] = True
 
-    summed, penalty = survey.objective == "sum", to_milli(survey.move_penalty) // unit
+    summed, penalty = campaign.objective == "sum", to_milli(campaign.move_penalty) // unit
     cost_is_time = not summed and not penalty and legs.cost is legs.minutes
     trade_off = timed and not cost_is_time and len(fleet) > 1
     room = 2**59 // ((int(cost.max()) + penalty + 1) * (len(fleet) + 1) ** 2)
@@ -135,10 +135,10 @@ def _terrain(survey: Survey, unit: int, tick: int, timed: bool) -> Terrain:
     )
 
 
-def _calendar(survey: Survey, kinds: tuple[DayKind, ...], timing: Timing, timed: bool, cost: int) -> Calendar:
-    rules, count = survey._calendar, len(survey._pending)
-    number = {session.id: index for index, session in enumerate(survey._pending)}
-    groups = (tuple(number[name] for name in group if name in number) for group in survey.different_days)
+def _calendar(campaign: Campaign, kinds: tuple[DayKind, ...], timing: Timing, timed: bool, cost: int) -> Calendar:
+    rules, count = campaign.calendar, len(campaign.pending)
+    number = {session.id: index for index, session in enumerate(campaign.pending)}
+    groups = (tuple(number[name] for name in group if name in number) for group in campaign.different_days)
     apart = tuple(group for group in groups if len(group) > 1)
     per_day = min(count, rules.max_sessions or count)
     by_time = -(-int(timing.duration.sum()) // timing.length) if timing.length else 1

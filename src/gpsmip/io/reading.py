@@ -11,7 +11,7 @@ from gpsmip.io.notes import Notes
 from gpsmip.model.check import as_survey
 from gpsmip.model.errors import InputError, within
 from gpsmip.model.plan import Plan
-from gpsmip.model.result import Result
+from gpsmip.model.result import Result, claimed_result
 from gpsmip.model.survey import Survey
 
 SURVEY_SUFFIXES = (".json", ".xlsx", ".atsp", ".tsp")
@@ -64,10 +64,10 @@ def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn 
 def read_result(path: Path, survey: Survey, on_warning: Warn) -> Result:
     """A plan with the bound that its file claims. A schedule claims none."""
     if path.suffix.lower() in _TABLE_SUFFIXES:
-        return Result._unchecked(read_plan(path, survey, on_warning=on_warning), {})
+        return claimed_result(read_plan(path, survey, on_warning=on_warning), {})
     with within(path):
         data = parse_json(read_bytes(path))
-        return Result._unchecked(Plan.from_dict(data), data)
+        return claimed_result(Plan.from_dict(data), data)
 
 
 def _pass_on(notes: Notes, on_warning: Warn | None) -> None:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, counted, listed, shown, suggestion, within
 from gpsmip.model.overrides import overridden
+from gpsmip.model.parts import Session
 from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.pricing import PricedDay, price_day
 from gpsmip.model.quantities import DAY, format_clock, from_milli, parse_clock, to_milli
-from gpsmip.model.survey import Session, Survey
+from gpsmip.model.survey import Survey, campaign_of
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,8 @@ def check(survey: Survey, plan: Plan | Mapping[str, Any]) -> Verdict:
     """Price a plan and list every rule that it breaks, under the overrides that it records."""
     survey, plan = as_survey(survey), as_plan(plan)
     with within("overrides"):
-        survey = overridden(survey, plan.overrides)
-    return judge(survey, plan)
+        campaign = campaign_of(overridden(survey, plan.overrides))
+    return judge(campaign, plan)
 
 
 def as_survey(survey: object) -> Survey:
@@ -61,20 +63,20 @@ def as_plan(plan: object) -> Plan:
     return plan
 
 
-def judge(survey: Survey, plan: Plan) -> Verdict:
+def judge(campaign: Campaign, plan: Plan) -> Verdict:
     """`check`, for a survey whose overrides have been applied."""
-    sessions = {session.id: session for session in survey.sessions}
+    sessions = {session.id: session for session in campaign.sessions}
     worked = sorted((day for day in plan.days if day.sessions), key=lambda day: day.day)
-    violations = [*_coverage(survey, sessions, worked), *_calendar(survey, worked)]
+    violations = [*_coverage(campaign, sessions, worked), *_calendar(campaign, worked)]
     days, costs = [], []
     for day in worked:
-        faults = [*_day_rules(survey, day)]
+        faults = [*_day_rules(campaign, day)]
         for visit in day.sessions:
             if visit.id in sessions:
-                faults += _visit_rules(survey, sessions[visit.id], visit, day.day)
-        if _can_price(survey, sessions, day):
-            priced = price_day(survey, sessions, day, first=day is worked[0])
-            faults += _clock_rules(survey, sessions, priced)
+                faults += _visit_rules(campaign, sessions[visit.id], visit, day.day)
+        if _can_price(campaign, sessions, day):
+            priced = price_day(campaign, sessions, day, first=day is worked[0])
+            faults += _clock_rules(campaign, sessions, priced)
             days.append(priced.day)
             costs.append(priced.cost)
         else:
@@ -82,11 +84,11 @@ def judge(survey: Survey, plan: Plan) -> Verdict:
             costs.append(None)
         violations += [f"day {day.day}: {fault}" for fault in faults]
     cost = None if None in costs else from_milli(sum(filter(None, costs)))
-    return Verdict(cost, violations, Plan(tuple(days), plan.overrides), tuple(_overlaps(survey, days)))
+    return Verdict(cost, violations, Plan(tuple(days), plan.overrides), tuple(_overlaps(campaign, days)))
 
 
-def _overlaps(survey: Survey, days: list[Day]) -> Iterator[str]:
-    start = parse_clock(survey._calendar.start)
+def _overlaps(campaign: Campaign, days: list[Day]) -> Iterator[str]:
+    start = parse_clock(campaign.calendar.start)
     late = [(a, b) for a, b in pairwise(days) if a.end and parse_clock(a.end) > start + (b.day - a.day) * DAY]
     for one, other in late[:1]:
         more = f" (and so do {counted(len(late) - 1, 'more day')})" * (len(late) > 1)
@@ -96,36 +98,36 @@ def _overlaps(survey: Survey, days: list[Day]) -> Iterator[str]:
         )
 
 
-def judge_initial(survey: Survey, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:
+def judge_initial(campaign: Campaign, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:
     """Judge an earlier plan by today's survey, without the sessions that no longer need observing."""
-    left_out = {s.id for s in survey.sessions} - {s.id for s in survey._pending}
+    left_out = {s.id for s in campaign.sessions} - {s.id for s in campaign.pending}
     days = (Day(day.day, tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
-    return judge(survey, Plan(tuple(days), overrides or {}))
+    return judge(campaign, Plan(tuple(days), overrides or {}))
 
 
-def _can_price(survey: Survey, sessions: Mapping[str, Session], day: Day) -> bool:
-    places = survey._legs.index
+def _can_price(campaign: Campaign, sessions: Mapping[str, Session], day: Day) -> bool:
+    places = campaign.legs.index
     return all(v.id in sessions and all(s in places for s in v.receivers.values()) for v in day.sessions)
 
 
-def _coverage(survey: Survey, sessions: Mapping[str, Session], days: list[Day]) -> Iterator[str]:
+def _coverage(campaign: Campaign, sessions: Mapping[str, Session], days: list[Day]) -> Iterator[str]:
     times = Counter(visit.id for day in days for visit in day.sessions)
     for name, count in times.items():
         if name not in sessions:
             yield f"session {shown(name)} is not in the survey; {suggestion(name, sessions)}"
         elif sessions[name].done:
             yield f"session {name} is done, so it does not belong in the plan"
-        elif not survey._crewed[name]:
+        elif not campaign.crewed[name]:
             yield f"session {name} has permanent stations alone, so it does not belong in the plan"
         elif count > 1:
             yield f"session {name} is in the plan {count} times"
-    for session in survey._pending:
+    for session in campaign.pending:
         if session.id not in times:
             yield f"session {session.id} is missing from the plan"
 
 
-def _calendar(survey: Survey, days: list[Day]) -> Iterator[str]:
-    rules = survey._calendar
+def _calendar(campaign: Campaign, days: list[Day]) -> Iterator[str]:
+    rules = campaign.calendar
     numbers = Counter(day.day for day in days)
     for number, count in numbers.items():
         if count > 1:
@@ -133,32 +135,32 @@ def _calendar(survey: Survey, days: list[Day]) -> Iterator[str]:
         if number < rules.first:
             yield f"day {number} is before the first day allowed (days.first is {rules.first})"
         if rules.last is not None and number > rules.last:
-            why = f"days.last is {rules.last}" if survey.days else "a survey without days has day 1 alone"
+            why = f"days.last is {rules.last}" if campaign.days else "a survey without days has day 1 alone"
             yield f"day {number} is after the last day allowed ({why})"
-    if survey._pending and len(numbers) < rules.min:
+    if campaign.pending and len(numbers) < rules.min:
         yield f"the plan has {counted(len(numbers), 'working day')}; days.min is {rules.min}"
     if rules.max is not None and len(numbers) > rules.max:
         yield f"the plan has {counted(len(numbers), 'working day')}; days.max is {rules.max}"
 
 
-def _day_rules(survey: Survey, day: Day) -> Iterator[str]:
-    most = survey._calendar.max_sessions
+def _day_rules(campaign: Campaign, day: Day) -> Iterator[str]:
+    most = campaign.calendar.max_sessions
     if most is not None and len(day.sessions) > most:
         yield f"it has {len(day.sessions)} sessions; days.max_sessions is {most}"
-    today = {visit.id for visit in day.sessions} & {session.id for session in survey._pending}
-    for group in survey.different_days:
+    today = {visit.id for visit in day.sessions} & {session.id for session in campaign.pending}
+    for group in campaign.different_days:
         if len(together := [name for name in group if name in today]) > 1:
             yield f"sessions {listed(together)} must be on different days (different_days)"
 
 
-def _visit_rules(survey: Survey, session: Session, visit: Visit, day: int) -> Iterator[str]:
+def _visit_rules(campaign: Campaign, session: Session, visit: Visit, day: int) -> Iterator[str]:
     if session.days is not None and day not in session.days:
         yield f"session {session.id} is allowed only on days {list(session.days)}"
-    needed, occupied = survey._crewed[session.id], Counter(visit.receivers.values())
+    needed, occupied = campaign.crewed[session.id], Counter(visit.receivers.values())
     for station in needed:
         if occupied[station] != 1:
             yield f"session {session.id} has {occupied[station] or 'no'} receivers on {station}; it needs one"
-    fleet = {receiver.name: receiver for receiver in survey._fleet}
+    fleet = {receiver.name: receiver for receiver in campaign.fleet}
     for name, station in visit.receivers.items():
         if station not in needed:
             why = "is permanent and needs no receiver" if station in session.stations else "is not part of it"
@@ -172,14 +174,14 @@ def _visit_rules(survey: Survey, session: Session, visit: Visit, day: int) -> It
             yield f"session {session.id} puts {name} on {station}, which it must avoid"
 
 
-def _clock_rules(survey: Survey, sessions: Mapping[str, Session], priced: PricedDay) -> Iterator[str]:
+def _clock_rules(campaign: Campaign, sessions: Mapping[str, Session], priced: PricedDay) -> Iterator[str]:
     for receiver, origin, target in priced.barred:
         yield f"{receiver} cannot make the leg from {origin} to {target} (it is null in travel)"
     for visit, end in zip(priced.day.sessions, priced.ends, strict=True):
         if (span := sessions[visit.id].span()) and end > span[1]:
             closes = format_clock(span[1])
             yield f"session {visit.id} ends at {format_clock(end)}, after its window closes at {closes}"
-    rules = survey._calendar
+    rules = campaign.calendar
     length = priced.back - parse_clock(rules.start)
     if rules.length is not None and length > to_milli(rules.length):
         yield f"it takes {from_milli(length)} minutes; days.length is {rules.length}"

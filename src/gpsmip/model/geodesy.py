@@ -1,19 +1,46 @@
-"""Distances on the WGS 84 ellipsoid and on a local grid."""
+"""Positions, and distances between them, on the WGS 84 ellipsoid and on a local grid."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
 from gpsmip.arrays import Floats
-
-if TYPE_CHECKING:
-    from gpsmip.model.travel import Position
-
+from gpsmip.model import limits
+from gpsmip.model.errors import InputError
+from gpsmip.model.records import Name, Real, Record
 
 _AXIS, _ECCENTRICITY2 = 6_378_137.0, 6.694379990141317e-3  # WGS 84
 _LEAST_RADIUS, _GREATEST_RADIUS = 6_335_000.0, 6_400_000.0  # of curvature, anywhere on it
 _LONGEST_CHORD = 1_000_000.0
+
+
+class Position(Record):
+    """A named point: WGS 84 degrees, metres on a local grid, or no coordinates."""
+
+    name: Name
+    lat: Real | None = None
+    lon: Real | None = None
+    x: Real | None = None
+    y: Real | None = None
+
+    @property
+    def located(self) -> bool:
+        return self.lat is not None or self.x is not None
+
+    @model_validator(mode="after")
+    def _whole_pair(self) -> Self:
+        given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]
+        if given not in ([], ["lat", "lon"], ["x", "y"]):
+            raise InputError(f"has {', '.join(given)}; give both lat and lon, or both x and y")
+        if abs(self.lat or 0) > 90:
+            raise InputError(f"lat {self.lat} is outside -90 to 90; are lat and lon swapped?")
+        if not -180 <= (self.lon or 0) <= 360:
+            raise InputError(f"lon {self.lon} is outside -180 to 360; for grid metres use x and y")
+        if max(abs(self.x or 0), abs(self.y or 0)) > limits.AMOUNT:
+            raise InputError(f"x and y are metres, and must lie within {limits.AMOUNT:,} of 0")
+        return self
 
 
 def grid_units(points: Floats, per_metre: float) -> Floats:
@@ -41,14 +68,14 @@ def geodesic_units(points: Floats, per_metre: float) -> Floats:
     return units
 
 
-def in_metres(places: Sequence["Position"]) -> Floats:
+def in_metres(places: Sequence[Position]) -> Floats:
     """Cartesian coordinates of places of one kind. Between them, straight lines are nearly distances."""
     if places[0].lat is None:
         return np.array([(place.x, place.y) for place in places], np.float64)
     return _geocentric(np.array([(place.lat, place.lon) for place in places], np.float64)).T
 
 
-def on_a_plane(places: Sequence["Position"]) -> Floats:
+def on_a_plane(places: Sequence[Position]) -> Floats:
     """Metres east and north. Degrees are projected about their middle, keeping distances from it."""
     points = in_metres(places)
     if places[0].lat is None:
@@ -62,7 +89,7 @@ def on_a_plane(places: Sequence["Position"]) -> Floats:
     return flat * (np.arctan2(off_centre, points @ up) * np.linalg.norm(points, axis=1) / off_centre)[:, None]
 
 
-def metres_between(one: "Position", other: "Position") -> float:
+def metres_between(one: Position, other: Position) -> float:
     if one.lat is None:
         return float(np.linalg.norm(np.subtract(*in_metres([one, other]))))
     return float(_geodesic_metres(np.array([one.lat, one.lon]), np.array([[other.lat, other.lon]]))[0])

@@ -8,9 +8,10 @@ from pydantic import BeforeValidator
 
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.parts import Receiver
 from gpsmip.model.quantities import parse_minutes
 from gpsmip.model.records import Amount, Count, Name, Record, explained, whole
-from gpsmip.model.survey import Receiver, Survey
+from gpsmip.model.survey import Survey, campaign_of
 
 _DAY_KEYS = {"day_length": "length", "day_cost": "cost", "max_days": "max", "first_day": "first"}
 
@@ -40,13 +41,13 @@ def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
     """The survey with the overrides (from `read_overrides`) applied."""
     changes: dict[str, Any] = {}
     if "receivers" in overrides:
-        changes["receivers"] = _resized(survey._fleet, overrides["receivers"])
+        changes["receivers"] = _resized(campaign_of(survey).fleet, overrides["receivers"])
     if "objective" in overrides:
         changes["objective"] = overrides["objective"]
     if done := overrides.get("done"):
         for name in done:
-            if name not in survey._crewed:
-                mend = "separate the ids with commas" if ";" in name else suggestion(name, survey._crewed)
+            if name not in campaign_of(survey).crewed:
+                mend = "separate the ids with commas" if ";" in name else suggestion(name, campaign_of(survey).crewed)
                 raise InputError(f"done: no session {shown(name)}; {mend}")
         changes["sessions"] = [s.model_copy(update={"done": s.done or s.id in done}) for s in survey.sessions]
     if days := {key: overrides[name] for name, key in _DAY_KEYS.items() if name in overrides}:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from gpsmip.model.campaign import Campaign
+from gpsmip.model.parts import Session
 from gpsmip.model.plan import Day
 from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
-from gpsmip.model.survey import Session, Survey
 
 
 @dataclass(frozen=True)
@@ -19,25 +20,25 @@ class PricedDay:
     barred: tuple[tuple[str, str, str], ...]  # receiver, origin, destination
 
 
-def price_day(survey: Survey, sessions: Mapping[str, Session], day: Day, *, first: bool) -> PricedDay:
+def price_day(campaign: Campaign, sessions: Mapping[str, Session], day: Day, *, first: bool) -> PricedDay:
     """Walk one day. Every session and station that it names must be one that the survey needs."""
     at: dict[str, str] = {}  # the receivers that have left home
     barred: list[tuple[str, str, str]] = []
 
     def change(targets: Mapping[str, str]) -> tuple[int, int]:
         costs, minutes = [], [0]
-        for receiver, origin, target in _legs_made(at, targets, survey.base):
-            cell = survey._legs.index[origin], survey._legs.index[target]
-            if not survey._legs.allowed[cell]:
+        for receiver, origin, target in _legs_made(at, targets, campaign.base):
+            cell = campaign.legs.index[origin], campaign.legs.index[target]
+            if not campaign.legs.allowed[cell]:
                 barred.append((receiver, origin, target))
-            costs.append(int(survey._legs.cost[cell]))
-            minutes.append(int(survey._legs.minutes[cell]))
+            costs.append(int(campaign.legs.cost[cell]))
+            minutes.append(int(campaign.legs.minutes[cell]))
         at.update(targets)
-        travel = sum(costs) if survey.objective == "sum" else max(costs, default=0)
-        return travel + len(costs) * to_milli(survey.move_penalty), max(minutes)
+        travel = sum(costs) if campaign.objective == "sum" else max(costs, default=0)
+        return travel + len(costs) * to_milli(campaign.move_penalty), max(minutes)
 
-    time = parse_clock(survey._calendar.start)
-    total = 0 if first else to_milli(survey._calendar.cost)
+    time = parse_clock(campaign.calendar.start)
+    total = 0 if first else to_milli(campaign.calendar.cost)
     visits, ends = [], []
     for visit in day.sessions:
         session = sessions[visit.id]
@@ -47,7 +48,7 @@ def price_day(survey: Survey, sessions: Mapping[str, Session], day: Day, *, firs
         total += cost
         ends.append(time)
         visits.append(replace(visit, cost=from_milli(cost), start=format_clock(start), end=format_clock(time)))
-    cost, minutes = change(dict.fromkeys(at, survey.base) if survey.base else {})
+    cost, minutes = change(dict.fromkeys(at, campaign.base) if campaign.base else {})
     total, time = total + cost, time + minutes
     if barred:
         return PricedDay(day, None, tuple(ends), time, tuple(barred))

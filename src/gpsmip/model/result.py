@@ -59,16 +59,6 @@ class Result:
     fingerprint: str | None = field(default=None, repr=False)  # of the survey that the bound is for
     trace: tuple[Progress, ...] = field(default=(), repr=False)
 
-    @classmethod
-    def _unchecked(cls, plan: Plan, claims: Mapping[str, Any]) -> "Result":
-        """A plan with what its file claims for it, as far as that is well formed. It has yet to be priced."""
-        figures = {key: claims.get(key) for key in ("bound", "initial_cost", "seconds")}
-        sound = {key: value for key, value in figures.items() if type(value) in (int, float) and 0 <= value < 1e30}  # type: ignore[operator]
-        stopped_by: Any = next((why for why in get_args(StoppedBy) if why == claims.get("stopped_by")), "finished")
-        named = {"solver": str(claims.get("solver", "none")), "fingerprint": str(claims.get("fingerprint"))}
-        fields_: dict[str, Any] = {"seconds": 0} | sound | named
-        return cls(status="feasible", stopped_by=stopped_by, plan=plan, **fields_)
-
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.bound)
@@ -97,3 +87,13 @@ class Result:
 
         frame = pd.DataFrame(map(astuple, self.trace), columns=[part.name for part in fields(Progress)])
         return frame.drop(columns="compiling").astype(float).astype({"iteration": "Int64"})
+
+
+def claimed_result(plan: Plan, claims: Mapping[str, Any]) -> Result:
+    """A plan with what its file claims for it, as far as that is well formed. It has yet to be priced."""
+    figures = {key: claims.get(key) for key in ("bound", "initial_cost", "seconds")}
+    sound = {key: value for key, value in figures.items() if type(value) in (int, float) and 0 <= value < 1e30}  # type: ignore[operator]
+    stopped_by: Any = next((why for why in get_args(StoppedBy) if why == claims.get("stopped_by")), "finished")
+    named = {"solver": str(claims.get("solver", "none")), "fingerprint": str(claims.get("fingerprint"))}
+    fields_: dict[str, Any] = {"seconds": 0} | sound | named
+    return Result(status="feasible", stopped_by=stopped_by, plan=plan, **fields_)

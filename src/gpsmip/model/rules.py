@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.matrix import Matrix
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.model.travel import Travel
 
 
@@ -15,23 +16,23 @@ class Rule:
 
     name: str
     words: str
-    used: Callable[[Survey], bool]
+    used: Callable[[Campaign], bool]
     lift: Callable[[Survey], Survey] | None = None
 
 
 def _on_days(key: str, words: str, free: Any = None) -> Rule:
     def lift(survey: Survey) -> Survey:
         # The cost is beside the point here; a positive one keeps a survey with no base well formed.
-        return survey.replace(days=survey._calendar.model_dump() | {key: free, "cost": 1})
+        return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: free, "cost": 1})
 
-    return Rule(f"days.{key}", words, lambda survey: getattr(survey._calendar, key) not in (free, None), lift)
+    return Rule(f"days.{key}", words, lambda campaign: getattr(campaign.calendar, key) not in (free, None), lift)
 
 
 def _on_sessions(key: str, words: str) -> Rule:
     return Rule(
         f"sessions[].{key}",
         words,
-        lambda survey: any(getattr(session, key) is not None for session in survey._pending),
+        lambda campaign: any(getattr(session, key) is not None for session in campaign.pending),
         lambda survey: survey.replace(sessions=[s.model_copy(update={key: None}) for s in survey.sessions]),
     )
 
@@ -40,8 +41,8 @@ def _on_receivers(key: str, words: str, free: Any) -> Rule:
     return Rule(
         f"receivers[].{key}",
         words,
-        lambda survey: any(getattr(receiver, key) != free for receiver in survey._fleet),
-        lambda survey: survey.replace(receivers=[r.model_copy(update={key: free}) for r in survey._fleet]),
+        lambda campaign: any(getattr(receiver, key) != free for receiver in campaign.fleet),
+        lambda survey: survey.replace(receivers=[r.model_copy(update={key: free}) for r in campaign_of(survey).fleet]),
     )
 
 
@@ -52,12 +53,12 @@ def _allow_every_leg(survey: Survey) -> Survey:
     return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup))
 
 
-def _has_idle(survey: Survey) -> bool:
-    return any(len(survey._crewed[session.id]) < len(survey._fleet) for session in survey._pending)
+def _has_idle(campaign: Campaign) -> bool:
+    return any(len(campaign.crewed[session.id]) < len(campaign.fleet) for session in campaign.pending)
 
 
 RULES = (
-    Rule("null legs", "the legs that cannot be made", lambda s: not s._legs.allowed.all(), _allow_every_leg),
+    Rule("null legs", "the legs that cannot be made", lambda c: not c.legs.allowed.all(), _allow_every_leg),
     _on_receivers("avoid", "the stations that receivers avoid", ()),
     _on_receivers("days", "the days on which receivers are available", None),
     _on_sessions("days", "the days allowed for sessions"),
@@ -65,7 +66,7 @@ RULES = (
     Rule(
         "different_days",
         "the sessions that must be on different days",
-        lambda survey: any(len(group) > 1 for group in survey.different_days),
+        lambda campaign: any(len(group) > 1 for group in campaign.different_days),
         lambda survey: survey.replace(different_days=()),
     ),
     _on_days("max_sessions", "the most sessions in a day"),
@@ -78,5 +79,5 @@ RULES = (
 )
 
 
-def rules_used(survey: Survey) -> list[Rule]:
-    return [rule for rule in RULES if rule.used(survey)]
+def rules_used(campaign: Campaign) -> list[Rule]:
+    return [rule for rule in RULES if rule.used(campaign)]

@@ -1,87 +1,30 @@
 """The survey: what must be observed, with what, and under which rules."""
 
+import dataclasses
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator
 
 from gpsmip.model import limits
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, shown, suggestion
-from gpsmip.model.quantities import DAY, parse_clock
+from gpsmip.model.parts import Days, Receiver, Session, Station, numbered_receivers
 from gpsmip.model.records import (
     FORMAT,
     Amount,
-    Clock,
-    Count,
-    CountFromZero,
-    Flag,
     Format,
     Name,
-    NamePair,
     Record,
     Text,
-    Window,
     explained,
     repeated,
     require_object,
     whole,
 )
-from gpsmip.model.travel import Legs, Position, Travel
-
-
-class Station(Position):
-    permanent: Flag = False
-
-
-class Receiver(Record):
-    name: Name
-    days: tuple[Count, ...] | None = None
-    avoid: tuple[Name, ...] = ()
-
-
-class Session(Record):
-    id: Name
-    stations: tuple[Name, ...]
-    duration: Amount = 0
-    window: Window | None = None
-    days: tuple[Count, ...] | None = None
-    done: Flag = False
-    baselines: tuple[NamePair, ...] = ()
-
-    @model_validator(mode="after")
-    def _own_stations(self) -> Self:
-        if not self.stations:
-            raise InputError("stations is empty; list at least one")
-        if (twice := repeated(self.stations)) is not None:
-            raise InputError(f"stations lists {shown(twice)} twice; remove one")
-        for pair in self.baselines:
-            if pair[0] == pair[1] or not set(pair) <= set(self.stations):
-                raise InputError(f"baseline {shown(list(pair))} must join two stations of this session")
-        return self
-
-    def span(self) -> tuple[int, int] | None:
-        """When the window opens and closes, in thousandths of a minute since midnight."""
-        if self.window is None:
-            return None
-        opens, closes = map(parse_clock, self.window)
-        return opens, closes if closes >= opens else opens + (closes - opens) % DAY
-
-
-class Days(Record):
-    min: CountFromZero = 1
-    max: Count | None = None
-    first: Count = 1
-    last: Count | None = None
-    start: Clock = "08:00"
-    length: Amount | None = None
-    max_sessions: Count | None = None
-    cost: Amount = 0
-
-
-def numbered_receivers(count: int) -> tuple[Receiver, ...]:
-    return tuple(Receiver(name=f"R{number}") for number in range(1, count + 1))
+from gpsmip.model.travel import Travel
 
 
 def _count_or_list(value: object) -> object:
@@ -118,8 +61,8 @@ class Survey(Record):
     def __init__(self, /, **fields: Any) -> None:
         with explained(Survey, require_object(fields, "survey")):
             super().__init__(**fields)
-        for faults in (_repeats(self), _unknown_names(self), _travel_faults(self), _size_faults(self)):
-            if (fault := next(faults, None)) is not None:
+        for faults in (_repeats, _unknown_names, _travel_faults, _size_faults):
+            if (fault := next(faults(self._campaign), None)) is not None:
                 raise InputError(fault)
         if self.base is None and self.days and not (self.days.max or self.days.last or self.days.cost):
             raise InputError(
@@ -145,83 +88,59 @@ class Survey(Record):
         """A checked copy with some top-level keys changed."""
         return type(self)(**{key: getattr(self, key) for key in type(self).model_fields} | fields)
 
-    # What follows is derived, and serves the rest of gpsmip.
-
-    @property
-    def _calendar(self) -> Days:
-        return self.days or Days(last=1)
-
     @cached_property
-    def _crewed(self) -> dict[str, tuple[str, ...]]:
-        """For each session, the stations that need one of our receivers."""
-        permanent = {station.name for station in self.stations if station.permanent}
-        return {s.id: tuple(name for name in s.stations if name not in permanent) for s in self.sessions}
-
-    @cached_property
-    def _pending(self) -> tuple[Session, ...]:
-        """The sessions that a plan must hold."""
-        return tuple(s for s in self.sessions if not s.done and self._crewed[s.id])
-
-    @cached_property
-    def _fleet(self) -> tuple[Receiver, ...]:
-        return self.receivers or numbered_receivers(max([1, *map(len, self._crewed.values())]))
-
-    @cached_property
-    def _places(self) -> tuple[Position, ...]:
-        """Where crews may have to be."""
-        names = [name for session in self._pending for name in self._crewed[session.id]]
-        by_name = {station.name: station for station in self.stations}
-        unique = dict.fromkeys(names + ([self.base] if self.base else []))
-        return tuple(by_name.get(name) or Position(name=name) for name in unique)
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        """A digest of all that a proof depends on, in a form that later formats' defaults will not disturb."""
-        matrices = {"travel": {"minutes", "cost"}}
-        rules = self.model_dump_json(exclude={"name": True, "format": True, **matrices}, exclude_defaults=True)
-        digest = hashlib.sha256(rules.encode())
-        for matrix in filter(None, (self.travel.minutes, self.travel.cost)):
-            digest.update(matrix.milli.astype("<i8", copy=False).data)
-            digest.update(matrix.allowed.data)
-        return digest.hexdigest()[:16]
-
-    @cached_property
-    def _legs(self) -> Legs:
-        return self.travel.legs(self._places)
+    def _campaign(self) -> Campaign:
+        return Campaign(**{key.name: getattr(self, key.name) for key in dataclasses.fields(Campaign)})
 
 
-def _repeats(survey: Survey) -> Iterator[str]:
+def campaign_of(survey: Survey) -> Campaign:
+    """A function, because every attribute of a Survey is promised to users."""
+    return survey._campaign  # noqa: SLF001
+
+
+def fingerprint(survey: Survey) -> str:
+    """A digest of all that a proof depends on, in a form that later formats' defaults will not disturb."""
+    matrices = {"travel": {"minutes", "cost"}}
+    rules = survey.model_dump_json(exclude={"name": True, "format": True, **matrices}, exclude_defaults=True)
+    digest = hashlib.sha256(rules.encode())
+    for matrix in filter(None, (survey.travel.minutes, survey.travel.cost)):
+        digest.update(matrix.milli.astype("<i8", copy=False).data)
+        digest.update(matrix.allowed.data)
+    return digest.hexdigest()[:16]
+
+
+def _repeats(campaign: Campaign) -> Iterator[str]:
     lists: list[tuple[str, Iterable[str]]] = [
-        ("sessions", (session.id for session in survey.sessions)),
-        ("stations", (station.name for station in survey.stations)),
-        ("receivers", (receiver.name for receiver in survey.receivers or ())),
-        *((f"different_days[{number}]", group) for number, group in enumerate(survey.different_days)),
+        ("sessions", (session.id for session in campaign.sessions)),
+        ("stations", (station.name for station in campaign.stations)),
+        ("receivers", (receiver.name for receiver in campaign.receivers or ())),
+        *((f"different_days[{number}]", group) for number, group in enumerate(campaign.different_days)),
     ]
     for place, names in lists:
         if (twice := repeated(names)) is not None:
             yield f"{place}: {shown(twice)} is there twice; rename or remove one"
 
 
-def _unknown_names(survey: Survey) -> Iterator[str]:
-    places = dict.fromkeys([*(station.name for station in survey.stations), *(survey.travel.places or ())])
-    uses: list[tuple[str, tuple[str, ...]]] = [("base", (survey.base,) if survey.base else ())]
-    uses += [(f"sessions[{i}].stations ({shown(s.id)})", s.stations) for i, s in enumerate(survey.sessions)]
-    uses += [(f"receivers[{i}].avoid", r.avoid) for i, r in enumerate(survey.receivers or ())]
+def _unknown_names(campaign: Campaign) -> Iterator[str]:
+    places = dict.fromkeys([*(station.name for station in campaign.stations), *(campaign.travel.places or ())])
+    uses: list[tuple[str, tuple[str, ...]]] = [("base", (campaign.base,) if campaign.base else ())]
+    uses += [(f"sessions[{i}].stations ({shown(s.id)})", s.stations) for i, s in enumerate(campaign.sessions)]
+    uses += [(f"receivers[{i}].avoid", r.avoid) for i, r in enumerate(campaign.receivers or ())]
     for place, names in uses:
         for name in names:
             if name not in places:
                 yield f"{place}: {shown(name)} is not in stations or travel.places; {suggestion(name, places)}"
-    for number, group in enumerate(survey.different_days):
+    for number, group in enumerate(campaign.different_days):
         for name in group:
-            if name not in survey._crewed:
-                yield f"different_days[{number}]: no session {shown(name)}; {suggestion(name, survey._crewed)}"
+            if name not in campaign.crewed:
+                yield f"different_days[{number}]: no session {shown(name)}; {suggestion(name, campaign.crewed)}"
 
 
-def _travel_faults(survey: Survey) -> Iterator[str]:
-    in_matrix = set(survey.travel.places or ())
-    for place in survey._places:
-        name, first = shown(place.name), survey._places[0]
-        if survey.travel.minutes is not None:
+def _travel_faults(campaign: Campaign) -> Iterator[str]:
+    in_matrix = set(campaign.travel.places or ())
+    for place in campaign.places:
+        name, first = shown(place.name), campaign.places[0]
+        if campaign.travel.minutes is not None:
             if place.name not in in_matrix:
                 yield f"travel.places: {name} has no travel times; add its row and column"
         elif not place.located:
@@ -230,10 +149,10 @@ def _travel_faults(survey: Survey) -> Iterator[str]:
             yield f"stations: {shown(first.name)} and {name} mix lat, lon with x, y; use one kind for all"
 
 
-def _size_faults(survey: Survey) -> Iterator[str]:
-    if survey.receivers == ():
+def _size_faults(campaign: Campaign) -> Iterator[str]:
+    if campaign.receivers == ():
         yield "receivers: the list is empty; name at least one, or give a count"
-    if (count := len(survey._fleet)) > limits.RECEIVERS:
+    if (count := len(campaign.fleet)) > limits.RECEIVERS:
         yield f"receivers: {count} are above the limit of {limits.RECEIVERS}; use smaller sessions"
-    if (count := len(survey._places)) > limits.PLACES:
+    if (count := len(campaign.places)) > limits.PLACES:
         yield f"stations: {count:,} in use are above the limit of {limits.PLACES:,}; split the survey"

@@ -10,10 +10,10 @@ from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown
-from gpsmip.model.geodesy import geodesic_units, grid_units
+from gpsmip.model.geodesy import Position, geodesic_units, grid_units
 from gpsmip.model.matrix import Matrix
 from gpsmip.model.quantities import MILLI, to_milli
-from gpsmip.model.records import Amount, Name, Positive, Real, Record, repeated
+from gpsmip.model.records import Amount, Name, Positive, Record, repeated
 
 DEFAULT_DETOUR = 1.3
 
@@ -21,33 +21,6 @@ _Rows = list[list[float | None]]
 MatrixField = Annotated[
     Matrix, PlainValidator(Matrix.from_rows, json_schema_input_type=_Rows), PlainSerializer(Matrix.to_rows)
 ]
-
-
-class Position(Record):
-    """A named point: WGS 84 degrees, metres on a local grid, or no coordinates."""
-
-    name: Name
-    lat: Real | None = None
-    lon: Real | None = None
-    x: Real | None = None
-    y: Real | None = None
-
-    @property
-    def located(self) -> bool:
-        return self.lat is not None or self.x is not None
-
-    @model_validator(mode="after")
-    def _whole_pair(self) -> Self:
-        given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]
-        if given not in ([], ["lat", "lon"], ["x", "y"]):
-            raise InputError(f"has {', '.join(given)}; give both lat and lon, or both x and y")
-        if abs(self.lat or 0) > 90:
-            raise InputError(f"lat {self.lat} is outside -90 to 90; are lat and lon swapped?")
-        if not -180 <= (self.lon or 0) <= 360:
-            raise InputError(f"lon {self.lon} is outside -180 to 360; for grid metres use x and y")
-        if max(abs(self.x or 0), abs(self.y or 0)) > limits.AMOUNT:
-            raise InputError(f"x and y are metres, and must lie within {limits.AMOUNT:,} of 0")
-        return self
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from functools import cached_property
 from itertools import cycle
 from typing import Literal, NamedTuple
 
+from gpsmip.model.campaign import Campaign
+from gpsmip.model.parts import Station
 from gpsmip.model.plan import Day, Plan
 from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
-from gpsmip.model.survey import Station, Survey
 from gpsmip.report.dates import Dates
 
 Activity = Literal["travelling", "waiting", "observing", "idle"]
@@ -75,7 +76,7 @@ class CrewDay:
 class Briefing:
     """The survey has the plan's overrides applied. With `crew`, the others are left out."""
 
-    survey: Survey
+    campaign: Campaign
     result: Result
     dates: Dates | None = None
     crew: str | None = None
@@ -86,19 +87,19 @@ class Briefing:
 
     @property
     def title(self) -> str:
-        return self.survey.name or "Survey plan"
+        return self.campaign.name or "Survey plan"
 
     @cached_property
     def stations(self) -> dict[str, Station]:
         """Those of the sessions that are left, and the base."""
-        known = {station.name: station for station in self.survey.stations}
-        names = [name for session in self.survey._pending for name in session.stations]
-        return {name: known.get(name) or Station(name=name) for name in filter(None, [self.survey.base, *names])}
+        known = {station.name: station for station in self.campaign.stations}
+        names = [name for session in self.campaign.pending for name in session.stations]
+        return {name: known.get(name) or Station(name=name) for name in filter(None, [self.campaign.base, *names])}
 
     @cached_property
     def crew_days(self) -> dict[int, list[CrewDay]]:
         """For each day, the crews that are available on it."""
-        fleet = list(enumerate(self.survey._fleet))
+        fleet = list(enumerate(self.campaign.fleet))
         return {
             day.day: [
                 self._crew_day(day, receiver.name, number)
@@ -116,7 +117,7 @@ class Briefing:
     @cached_property
     def colours(self) -> list[str]:
         """One for each receiver. One that is named after a colour gets it."""
-        names = [receiver.name.casefold() for receiver in self.survey._fleet]
+        names = [receiver.name.casefold() for receiver in self.campaign.fleet]
         spare = cycle([colour for name, colour in _COLOURS.items() if name not in names] or _COLOURS.values())
         return [_COLOURS.get(name) or next(spare) for name in names]
 
@@ -127,7 +128,7 @@ class Briefing:
     def _dates(self) -> dict[int, dt.date]:
         """A day that would leave before the last is back is put off, and so are all that follow it."""
         dates, delay, back = {}, 0, 0
-        leave = parse_clock(self.survey._calendar.start)
+        leave = parse_clock(self.campaign.calendar.start)
         for day in self.plan.days if self.dates else ():
             assert self.dates is not None
             while (date := self.dates.of(day.day + delay)).toordinal() * DAY + leave < back:
@@ -140,9 +141,9 @@ class Briefing:
         return f"Day {day}" + (f", {date:%a} {date.day} {date:%b %Y}" if date else "")
 
     def _crew_day(self, day: Day, crew: str, number: int) -> CrewDay:
-        survey, legs = self.survey, self.survey._legs
-        stops, at = [], survey.base
-        free = start_of_day = parse_clock(survey._calendar.start)
+        campaign, legs = self.campaign, self.campaign.legs
+        stops, at = [], campaign.base
+        free = start_of_day = parse_clock(campaign.calendar.start)
 
         def stop(session: str | None, place: str) -> Stop:
             moves = at is not None and at != place
@@ -156,8 +157,8 @@ class Briefing:
                 stops.append(made._replace(arrive=min(made.arrive, start), start=start, end=end))
                 at = made.place
             free = end
-        if survey.base and at != survey.base:
-            stops.append(stop(None, survey.base))
+        if campaign.base and at != campaign.base:
+            stops.append(stop(None, campaign.base))
         return CrewDay(
             day.day, crew, number, stops, (start_of_day, max(parse_clock(day.end), *(s.end for s in stops), 0))
         )

@@ -39,7 +39,7 @@ class _Page:
         one_day = len(days) == 1 < len(briefing.plan.days)
         lines = [] if one_day else list(filter(None, [headline(briefing.result), saving(briefing.result)]))
         lines = [part for line in lines for part in textwrap.wrap(line, 110)]
-        self.legend_rows = math.ceil((len(briefing.survey._fleet) + 3) / 6)
+        self.legend_rows = math.ceil((len(briefing.campaign.fleet) + 3) / 6)
         self.height = 56 + 18 * len(lines) + (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
         self.height += round(rows * self.row_height + 80) * timeline
         self.figure, self.top = Figure(((_WIDTH + 2 * _SIDE) * _PIXEL, self.height * _PIXEL), dpi=144), 14.0
@@ -88,7 +88,7 @@ class _Page:
         axes.spines[:].set_color("0.75")
         axes.add_collection(LineCollection(scene.baselines, colors="0.86", linewidths=3, zorder=1))
         handles, names = [], []
-        for number, receiver in enumerate(self.briefing.survey._fleet):
+        for number, receiver in enumerate(self.briefing.campaign.fleet):
             colour, dashes = self.briefing.colours[number], CREW_DASHES[number % len(CREW_DASHES)]
             style: Any = (0, [dash / 1.6 for dash in dashes]) if dashes else "solid"
             if legs := [leg for leg in scene.legs if leg.crew == number]:
@@ -216,7 +216,7 @@ def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timel
 
 
 def fonts_of(briefing: Briefing) -> Fonts:
-    return fonts_for("".join([briefing.title, *briefing.stations, *(r.name for r in briefing.survey._fleet)]))
+    return fonts_for("".join([briefing.title, *briefing.stations, *(r.name for r in briefing.campaign.fleet)]))
 
 
 def trace_figure(result: Result) -> "Figure":

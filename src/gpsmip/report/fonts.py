@@ -1,6 +1,7 @@
 """Fonts for the characters that matplotlib's own lacks, such as Chinese, Japanese and Korean."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -34,7 +35,10 @@ def _covering(characters: str) -> Fonts:
         best = min(paths, key=lambda path: len(missing_in(path, lacking)))
         if (left := missing_in(best, lacking)) == lacking:
             break
-        font_manager.fontManager.addfont(best)
+        (manager := font_manager.fontManager).addfont(best)
+        manager.ttflist += [
+            replace(manager.ttflist[-1], name=font_manager.get_font(best).family_name, weight=700)
+        ]  # titles
         families, lacking = [*families, font_manager.get_font(best).family_name], left
     return Fonts(tuple(families), lacking)
 

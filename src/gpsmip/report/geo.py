@@ -20,7 +20,7 @@ def _positions(briefing: Briefing) -> dict[str, tuple[float, float]]:
 
 
 def _role(briefing: Briefing, name: str) -> str:
-    return "base" if name == briefing.survey.base else "permanent" if briefing.stations[name].permanent else "station"
+    return "base" if name == briefing.campaign.base else "permanent" if briefing.stations[name].permanent else "station"
 
 
 def _title(briefing: Briefing, crew: CrewDay) -> str:

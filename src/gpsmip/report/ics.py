@@ -20,7 +20,7 @@ def format_calendar(briefing: Briefing) -> bytes:
     calendar, now, site = Calendar(), dt.datetime.now(dt.UTC), _site(briefing)
     calendar.add("prodid", "-//gpsmip//EN")
     calendar.add("version", "2.0")
-    sessions = {session.id: sorted(session.stations) for session in briefing.survey.sessions}
+    sessions = {session.id: sorted(session.stations) for session in briefing.campaign.sessions}
     for crew in briefing.outings:
         way_back = [stop for stop in crew.stops if stop.session is None]
         occupations = crew.stops[: len(crew.stops) - len(way_back)]
@@ -44,10 +44,10 @@ def format_calendar(briefing: Briefing) -> bytes:
 
 def _site(briefing: Briefing) -> str:
     """What tells this survey from others, and outlasts replanning. With no name or coordinates, only travel can."""
-    survey = briefing.survey
-    if survey.name or survey.travel.minutes is None or any(station.located for station in survey.stations):
-        return survey.name or ""
-    return hashlib.sha256(survey.travel.minutes.milli.astype("<i8").tobytes()).hexdigest()
+    campaign = briefing.campaign
+    if campaign.name or campaign.travel.minutes is None or any(station.located for station in campaign.stations):
+        return campaign.name or ""
+    return hashlib.sha256(campaign.travel.minutes.milli.astype("<i8").tobytes()).hexdigest()
 
 
 def _event(identity: object, now: dt.datetime) -> Any:

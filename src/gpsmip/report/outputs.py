@@ -15,8 +15,8 @@ from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, within
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Plan
-from gpsmip.model.result import Result
-from gpsmip.model.survey import Survey
+from gpsmip.model.result import Result, claimed_result
+from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.report import figures, geo, ics, page, spreadsheets
 from gpsmip.report.briefing import Briefing
 from gpsmip.report.dates import Dates
@@ -39,7 +39,7 @@ class _Format:
 
 FORMATS = {
     ".json": _Format(lambda briefing: format_json(briefing.result.to_dict()), needs_plan=False),
-    ".txt": _Format(lambda briefing: result_text(briefing.survey, briefing.result), needs_plan=False),
+    ".txt": _Format(lambda briefing: result_text(briefing.campaign, briefing.result), needs_plan=False),
     ".html": _Format(page.format_page, needs_plan=False),
     ".xlsx": _Format(spreadsheets.format_plan_workbook),
     ".csv": _Format(spreadsheets.format_schedule),
@@ -66,14 +66,18 @@ class Outputs:
     ) -> None:
         self.paths, self.dates = paths, Dates.parse(start_date, workdays)
         with within("--crew"):
-            self.crew = None if crew is None else Names((r.name for r in survey._fleet), "receiver").require(str(crew))
+            self.crew = (
+                None
+                if crew is None
+                else Names((r.name for r in campaign_of(survey).fleet), "receiver").require(str(crew))
+            )
         for path in paths:
             with within(path):
                 if (kind := FORMATS.get(path.suffix.lower())) is None:
                     raise InputError(f"cannot write that kind of file; end the name in one of {', '.join(FORMATS)}")
                 if kind.needs_dates and self.dates is None:
                     raise InputError("a calendar needs the date of day 1; give --start-date, such as 2027-03-15")
-                lacking = [place.name for place in survey._places if place.lat is None]
+                lacking = [place.name for place in campaign_of(survey).places if place.lat is None]
                 if kind.needs_degrees and lacking not in ([], [survey.base]):
                     raise UnsupportedError(
                         f"this format needs latitude and longitude, which {listed(lacking, 4)} lack; "
@@ -84,7 +88,7 @@ class Outputs:
 
     def write(self, survey: Survey, result: Result, warn: Callable[[str], object]) -> None:
         """The plan file comes first, since every other can be made from it."""
-        briefing = Briefing(survey, result, self.dates, self.crew)
+        briefing = Briefing(campaign_of(survey), result, self.dates, self.crew)
 
         def one(path: Path) -> None:
             kind = FORMATS[path.suffix.lower()]
@@ -107,15 +111,15 @@ def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
     result = (
         outcome
         if isinstance(outcome, Result)
-        else Result._unchecked(as_plan(outcome), outcome if isinstance(outcome, Mapping) else {})
+        else claimed_result(as_plan(outcome), outcome if isinstance(outcome, Mapping) else {})
     )
     if result.plan is None:
         return as_survey(survey), result
     survey = overridden(as_survey(survey), result.plan.overrides)
-    verdict = judge(survey, result.plan)
+    verdict = judge(campaign_of(survey), result.plan)
     if not verdict.valid:
         raise InputError("\n".join(f"the plan is not valid: {fault}" for fault in verdict.violations[:10]))
-    if result.fingerprint != survey._fingerprint or (result.bound or 0) > (verdict.cost or 0):
+    if result.fingerprint != fingerprint(survey) or (result.bound or 0) > (verdict.cost or 0):
         result = replace(result, bound=None, initial_cost=None)
     status = "optimal" if result.bound == verdict.cost else "feasible"
     warnings = tuple(dict.fromkeys([*result.warnings, *verdict.warnings]))
@@ -144,7 +148,8 @@ def report(
 
 
 def _briefing(survey: Survey, plan: Outcome, day: int | None) -> Briefing:
-    briefing = Briefing(*vouched(survey, plan))
+    survey, result = vouched(survey, plan)
+    briefing = Briefing(campaign_of(survey), result)
     if briefing.result.plan is None:
         raise InputError(f"there is no plan to draw; the status is {briefing.result.status}")
     if day is not None and day not in briefing.crew_days:

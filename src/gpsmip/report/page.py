@@ -31,8 +31,8 @@ def format_page(briefing: Briefing) -> str:
 
     return templates.get_template("page.html").render(
         briefing=briefing,
-        survey=briefing.survey,
-        fleet=briefing.survey._fleet,
+        campaign=briefing.campaign,
+        fleet=briefing.campaign.fleet,
         result=briefing.result,
         words=words,
         maps=maps,

@@ -72,10 +72,10 @@ class Atlas:
         kinds = [s for s in stations if s.lat is not None], [s for s in stations if s.x is not None]
         located = max(kinds, key=len)
         self.schematic = len(located) <= len(stations) / 2
-        names = list(briefing.survey._legs.index) if self.schematic else [s.name for s in located]
+        names = list(briefing.campaign.legs.index) if self.schematic else [s.name for s in located]
         points = _from_minutes(briefing) if self.schematic else on_a_plane(located) / 1000
         self.at: dict[str, Floats] = dict(zip(names, points * [1, -1], strict=True))
-        self.sessions = {session.id: session for session in briefing.survey._pending}
+        self.sessions = {session.id: session for session in briefing.campaign.pending}
 
     def scenes(self, day: int | None, width: int, height: int) -> list[Scene]:
         """The map of one day, or of all, then closer views of the places where labels did not fit."""
@@ -90,7 +90,7 @@ class Atlas:
         return scenes
 
     def scene(self, day: int | None, width: int, height: int, focus: list[str] | None = None) -> Scene:
-        briefing, base = self.briefing, self.briefing.survey.base
+        briefing, base = self.briefing, self.briefing.campaign.base
         days = [one for one in briefing.plan.days if day in (None, one.day)]
         sessions = [self.sessions[visit.id] for one in days for visit in one.sessions]
         used = dict.fromkeys(filter(None, [base, *(name for session in sessions for name in session.stations)]))
@@ -120,7 +120,7 @@ class Atlas:
 
     def _framed(self, names: list[str]) -> Floats:
         """The work itself, with the base and permanent stations unless they would shrink it too much."""
-        stations, base = self.briefing.stations, self.briefing.survey.base
+        stations, base = self.briefing.stations, self.briefing.campaign.base
         work = [name for name in names if name != base and not stations[name].permanent] or names
         points = np.array([self.at[name] for name in work]).reshape(-1, 2)
         if not len(points):
@@ -132,11 +132,11 @@ class Atlas:
         return points
 
     def _legs(self, days: list[int], pixel: dict[str, Point], frame: "_Frame") -> Iterator[Leg]:
-        crews = len(self.briefing.survey._fleet)
+        crews = len(self.briefing.campaign.fleet)
         drawn = set()
         for crew in (crew for day in days for crew in self.briefing.crew_days[day]):
             for origin, target in pairwise(crew.route):
-                commute = self.briefing.survey.base in (origin, target)
+                commute = self.briefing.campaign.base in (origin, target)
                 if (
                     {origin, target} <= pixel.keys()
                     and (crew.number, origin, target) not in drawn
@@ -230,7 +230,7 @@ def _place_labels(scene: Scene) -> None:
 
 def _from_minutes(briefing: Briefing) -> Floats:
     """Classical scaling of the travel times, then stress majorization, which weighs short legs most."""
-    legs = briefing.survey._legs
+    legs = briefing.campaign.legs
     size = len(legs.index)
     if size < 2:
         return np.zeros((size, 2))

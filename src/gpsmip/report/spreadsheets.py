@@ -9,12 +9,12 @@ from gpsmip.report.briefing import Briefing
 
 
 def format_schedule(briefing: Briefing) -> str:
-    text = format_csv(schedule_rows(briefing.survey, briefing.plan))
+    text = format_csv(schedule_rows(briefing.campaign, briefing.plan))
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles accents
 
 
 def format_plan_workbook(briefing: Briefing) -> bytes:
-    result, survey = briefing.result, briefing.survey
+    result, campaign = briefing.result, briefing.campaign
     summary: list[list[object]] = [
         ["Plan", briefing.title],
         ["Result", words.headline(result)],
@@ -22,11 +22,11 @@ def format_plan_workbook(briefing: Briefing) -> bytes:
     ]
     summary += [["Working days", len(briefing.plan.days)], ["Cost", result.cost], ["Lower bound", result.bound]]
     summary += [["Saving over the initial plan", result.saving]] * (result.saving is not None)
-    summary += [["Note", line] for line in words.small_print(survey, result)]
+    summary += [["Note", line] for line in words.small_print(campaign, result)]
     summary.append(
         ["To change it", "Edit Day, Session and the receivers' columns on the Schedule sheet, then run gpsmip check."]
     )
-    sheets = [("Summary", summary), ("Schedule", schedule_rows(survey, briefing.plan))]
+    sheets = [("Summary", summary), ("Schedule", schedule_rows(campaign, briefing.plan))]
     crews: dict[str, list[list[object]]] = {}
     for crew in briefing.outings:
         header: list[object] = ["Day", "Date", "Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session"]
@@ -35,8 +35,8 @@ def format_plan_workbook(briefing: Briefing) -> bytes:
             where = [stop.place, words.coordinates(briefing.stations[stop.place]), format_clock(stop.arrive)]
             row = [crew.day, briefing.date_of(crew.day), words.leaving(stop), *where, *observing, stop.session]
             crews.setdefault(crew.crew, [header]).append(row)
-    for receiver in survey._fleet:
+    for receiver in campaign.fleet:
         if briefing.crew in (None, receiver.name):
             rows = crews.get(receiver.name, [["This receiver is not needed."]])
             sheets.append((receiver.name, rows if briefing.dates else [[row[0], *row[2:]] for row in rows]))
-    return format_workbook(sheets, [receiver.name for receiver in survey._fleet])
+    return format_workbook(sheets, [receiver.name for receiver in campaign.fleet])

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import Verdict
 from gpsmip.model.errors import counted, printable
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result
-from gpsmip.model.survey import Survey
 from gpsmip.report.words import headline, percent, saving
 
 
@@ -26,11 +26,11 @@ def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list
     return ["  ".join(padded(*item) for item in enumerate(row)).rstrip() for row in cells]
 
 
-def result_text(survey: Survey, result: Result) -> str:
+def result_text(campaign: Campaign, result: Result) -> str:
     """The survey has the plan's overrides applied."""
-    lines = [printable(survey.name), ""] if survey.name else []
+    lines = [printable(campaign.name), ""] if campaign.name else []
     if result.plan is not None and result.plan.days:
-        lines += [*_plan_table(survey, result.plan), ""]
+        lines += [*_plan_table(campaign, result.plan), ""]
     lines += filter(None, [printable(headline(result)), saving(result)])
     figures = [f"status {result.status}"]
     figures += [f"bound {result.bound}"] * (result.bound is not None)
@@ -38,35 +38,35 @@ def result_text(survey: Survey, result: Result) -> str:
     return "\n".join([*lines, ", ".join([*figures, f"solver {result.solver}", f"{result.seconds:.2f} s"]), ""])
 
 
-def _plan_table(survey: Survey, plan: Plan) -> list[str]:
-    timed = any(session.duration or session.window for session in survey._pending) or survey._calendar.length
-    rows: list[list[object]] = [["Day", "Session", *(r.name for r in survey._fleet), "Cost", "Start", "End"]]
+def _plan_table(campaign: Campaign, plan: Plan) -> list[str]:
+    timed = any(session.duration or session.window for session in campaign.pending) or campaign.calendar.length
+    rows: list[list[object]] = [["Day", "Session", *(r.name for r in campaign.fleet), "Cost", "Start", "End"]]
     for day in plan.days:
-        idle = {r.name: "(idle)" if r.days is None or day.day in r.days else "" for r in survey._fleet}
+        idle = {r.name: "(idle)" if r.days is None or day.day in r.days else "" for r in campaign.fleet}
         for visit in day.sessions:
             number = day.day if visit is day.sessions[0] else None
             rows.append(
                 [number, visit.id, *(idle | dict(visit.receivers)).values(), visit.cost, visit.start, visit.end]
             )
-        if survey.base:
+        if campaign.base:
             rows.append(
-                [None, "return", *(word and survey.base for word in idle.values()), day.return_cost, None, day.end]
+                [None, "return", *(word and campaign.base for word in idle.values()), day.return_cost, None, day.end]
             )
-        if survey._calendar.cost and day is not plan.days[0]:
-            rows.append([None, "extra day", *[None] * len(idle), survey._calendar.cost, None, None])
+        if campaign.calendar.cost and day is not plan.days[0]:
+            rows.append([None, "extra day", *[None] * len(idle), campaign.calendar.cost, None, None])
         rows.append([None] * len(rows[0]))
-    return table([row if timed else row[:-2] for row in rows[:-1]], right={0, len(survey._fleet) + 2})
+    return table([row if timed else row[:-2] for row in rows[:-1]], right={0, len(campaign.fleet) + 2})
 
 
-def fleets_text(outcomes: Mapping[int, tuple[Survey, Result]]) -> str:
+def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
     """Designs for several counts of receivers, side by side."""
     rows: list[list[object]] = [["Receivers", "Sessions", "Observing (min)", "Days", "Cost", "Gap", "Status"]]
-    for count, (survey, result) in outcomes.items():
-        observing, days = round(sum(s.duration for s in survey._pending)), result.plan and len(result.plan.days)
-        rows.append([count, len(survey.sessions), observing, days, result.cost, percent(result.gap), result.status])
+    for count, (campaign, result) in outcomes.items():
+        observing, days = round(sum(s.duration for s in campaign.pending)), result.plan and len(result.plan.days)
+        rows.append([count, len(campaign.sessions), observing, days, result.cost, percent(result.gap), result.status])
     notes = [f"With {count}: {headline(result)}" for count, (_, result) in outcomes.items() if result.plan is None]
     notes.append("The cost counts moving, and any day cost; it does not count observing or the hire of receivers.")
-    if all(survey._calendar.length is None for survey, _ in outcomes.values()):
+    if all(campaign.calendar.length is None for campaign, _ in outcomes.values()):
         notes.append("Days have no limit; give --day-length to see how many are needed.")
     return "\n".join([*table(rows, right=range(6)), "", *map(printable, notes), ""])
 

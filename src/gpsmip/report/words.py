@@ -1,9 +1,10 @@
 """What every kind of report says about a result."""
 
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import counted, listed
+from gpsmip.model.parts import Station
 from gpsmip.model.quantities import DAY, MILLI, format_clock, parse_clock
 from gpsmip.model.result import Result
-from gpsmip.model.survey import Station, Survey
 from gpsmip.report.briefing import Stop
 
 _STOPS = {"finished": "", "time_limit": " when time ran out", "interrupt": " when it was interrupted"}
@@ -36,19 +37,19 @@ def saving(result: Result) -> str | None:
     return f"Saving over the initial plan ({result.initial_cost}): {result.saving} ({share})."
 
 
-def cost_unit(survey: Survey) -> str:
-    is_time = survey.travel.cost is None and not survey.move_penalty and not survey._calendar.cost
+def cost_unit(campaign: Campaign) -> str:
+    is_time = campaign.travel.cost is None and not campaign.move_penalty and not campaign.calendar.cost
     return " (minutes)" if is_time else ""
 
 
-def small_print(survey: Survey, result: Result) -> list[str]:
+def small_print(campaign: Campaign, result: Result) -> list[str]:
     """What the cost counts, and what the plan rests on."""
-    legs = "minutes" if survey.travel.cost is None else "cost"
-    parts = [f"the {legs} of " + ("every leg" if survey.objective == "sum" else "the longest leg of each change")]
-    parts += [f"{survey.move_penalty} for each leg"] * bool(survey.move_penalty)
-    parts += [f"{survey._calendar.cost} for each day after the first"] * bool(survey._calendar.cost)
+    legs = "minutes" if campaign.travel.cost is None else "cost"
+    parts = [f"the {legs} of " + ("every leg" if campaign.objective == "sum" else "the longest leg of each change")]
+    parts += [f"{campaign.move_penalty} for each leg"] * bool(campaign.move_penalty)
+    parts += [f"{campaign.calendar.cost} for each day after the first"] * bool(campaign.calendar.cost)
     lines = [f"The cost counts {listed(parts)}. Crews move only between sessions, and travel times are taken as given."]
-    if survey._pending and not any(session.duration for session in survey._pending):
+    if campaign.pending and not any(session.duration for session in campaign.pending):
         lines.append("The sessions have no durations, so the clock times count travel alone.")
     if result.plan and any(parse_clock(day.end) >= DAY for day in result.plan.days):
         lines.append("Clock times go on past midnight: 26:00 is two the next morning.")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from gpsmip.graph.problem import Problem
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, suggestion
 from gpsmip.model.rules import rules_used
-from gpsmip.model.survey import Survey
 from gpsmip.solvers.run import Run
 
 # Spelled out, so that a rule added to the model is refused until a solver claims it here.
@@ -53,8 +53,8 @@ def solver_named(name: str) -> Solver:
     return SOLVERS[name]
 
 
-def require_support(name: str, survey: Survey) -> None:
-    used = rules_used(survey)
+def require_support(name: str, campaign: Campaign) -> None:
+    used = rules_used(campaign)
     if lacking := [rule for rule in used if rule.name not in SOLVERS[name].rules]:
         able = [other for other, solver in SOLVERS.items() if all(rule.name in solver.rules for rule in used)]
         what = listed(f"{rule.name} ({rule.words})" for rule in lacking)

@@ -4,7 +4,7 @@ from gpsmip.arrays import NEVER
 from gpsmip.graph.problem import make_problem
 from gpsmip.model.errors import InputError, listed
 from gpsmip.model.rules import Rule, rules_used
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.solvers import auto
 from gpsmip.solvers.obstacles import obstacle
 from gpsmip.solvers.run import Clock, Run, Settings, Stopped
@@ -25,7 +25,7 @@ class _Probe(Run):
 
 def explain(survey: Survey, run: Run) -> None:
     """Keep `run.reason` true at every step, since time may run out at any."""
-    core = [rule for rule in rules_used(survey) if rule.lift]
+    core = [rule for rule in rules_used(campaign_of(survey)) if rule.lift]
     run.reason, relaxed = _in_words(survey, core), survey
     for rule in list(core):
         assert rule.lift is not None
@@ -40,7 +40,7 @@ def explain(survey: Survey, run: Run) -> None:
 def _has_no_plan(survey: Survey, run: Run) -> bool:
     probe = _Probe(run)
     try:
-        problem = make_problem(survey)
+        problem = make_problem(campaign_of(survey))
         if obstacle(problem):
             return True
         auto.solve(problem, probe)

@@ -7,32 +7,33 @@ import numpy as np
 
 from gpsmip.arrays import NEVER, Bools, Ints
 from gpsmip.graph.problem import Problem
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import counted, listed
+from gpsmip.model.parts import Session
 from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
-from gpsmip.model.survey import Session, Survey
 
 
 def obstacle(problem: Problem) -> str | None:
-    for reasons in (_crews(problem), _reach(problem.survey), _day_counts(problem)):
+    for reasons in (_crews(problem), _reach(problem.campaign), _day_counts(problem)):
         if (reason := next(reasons, None)) is not None:
             return reason
     return None
 
 
 def _crews(problem: Problem) -> Iterator[str]:
-    survey, rules = problem.survey, problem.survey._calendar
+    campaign, rules = problem.campaign, problem.campaign.calendar
     if rules.last is not None and rules.first > rules.last:
         yield f"there is no day to work: days.first is {rules.first} and days.last is {rules.last}"
     possible = np.zeros(problem.calendar.sessions, np.bool_)
     for kind in problem.calendar.kinds:
         possible |= kind.allowed
-    for number, session in enumerate(survey._pending):
-        stations = survey._crewed[session.id]
+    for number, session in enumerate(campaign.pending):
+        stations = campaign.crewed[session.id]
         needs = f"session {session.id} needs {counted(len(stations), 'receiver')}"
-        if len(stations) > len(survey._fleet):
-            yield f"{needs}; the survey has {len(survey._fleet)}"
+        if len(stations) > len(campaign.fleet):
+            yield f"{needs}; the survey has {len(campaign.fleet)}"
         for station in stations:
-            if all(station in receiver.avoid for receiver in survey._fleet):
+            if all(station in receiver.avoid for receiver in campaign.fleet):
                 yield f"session {session.id} needs a receiver on {station}, which every receiver must avoid"
         if not possible[number]:
             span = f"from {rules.first}" + (" on" if rules.last is None else f" to {rules.last}")
@@ -46,8 +47,8 @@ class _Journeys:
     """Minutes from the base and back. A crew may travel by way of other sessions, so only the
     shortest paths prove anything; they are worked out when the direct legs do not fit."""
 
-    def __init__(self, survey: Survey, base: str) -> None:
-        self.legs, self.base = survey._legs, survey._legs.index[base]
+    def __init__(self, campaign: Campaign, base: str) -> None:
+        self.legs, self.base = campaign.legs, campaign.legs.index[base]
         minutes, allowed, at = self.legs.minutes, self.legs.allowed, self.base
         self.direct = (np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER))
 
@@ -66,22 +67,22 @@ class _Journeys:
         return distance
 
 
-def _reach(survey: Survey) -> Iterator[str]:
-    journeys = None if survey.base is None else _Journeys(survey, survey.base)
-    for session in survey._pending:
-        places = [survey._legs.index[name] for name in survey._crewed[session.id]]
+def _reach(campaign: Campaign) -> Iterator[str]:
+    journeys = None if campaign.base is None else _Journeys(campaign, campaign.base)
+    for session in campaign.pending:
+        places = [campaign.legs.index[name] for name in campaign.crewed[session.id]]
         if journeys is None:
-            yield from _misfits(survey, session, 0, 0)
-        elif any(_misfits(survey, session, *(int(way[places].max()) for way in journeys.direct))):
-            yield from _misfits(survey, session, *(int(way[places].max()) for way in journeys.shortest))
+            yield from _misfits(campaign, session, 0, 0)
+        elif any(_misfits(campaign, session, *(int(way[places].max()) for way in journeys.direct))):
+            yield from _misfits(campaign, session, *(int(way[places].max()) for way in journeys.shortest))
 
 
-def _misfits(survey: Survey, session: Session, out: int, back: int) -> Iterator[str]:
+def _misfits(campaign: Campaign, session: Session, out: int, back: int) -> Iterator[str]:
     if NEVER in (out, back):
         way = "from the base to" if out == NEVER else "back to the base from"
-        stations = listed(survey._crewed[session.id])
+        stations = listed(campaign.crewed[session.id])
         yield f"no legs lead {way} every station of session {session.id} ({stations}); they are null in travel"
-    rules, duration = survey._calendar, to_milli(session.duration)
+    rules, duration = campaign.calendar, to_milli(session.duration)
     leave = parse_clock(rules.start)
     opens, closes = session.span() or (0, NEVER)
     wait = max(0, opens - leave - out)
@@ -100,7 +101,7 @@ def _misfits(survey: Survey, session: Session, out: int, back: int) -> Iterator[
 
 
 def _day_counts(problem: Problem) -> Iterator[str]:
-    survey, calendar, rules = problem.survey, problem.calendar, problem.survey._calendar
+    campaign, calendar, rules = problem.campaign, problem.calendar, problem.campaign.calendar
     most, count = calendar.max_days, calendar.sessions
     if calendar.min_days <= most:
         return
@@ -108,7 +109,7 @@ def _day_counts(problem: Problem) -> Iterator[str]:
         limit = f"days.max is {most}"
     elif most == count:
         limit = f"there {'is' if count == 1 else 'are'} only {counted(count, 'session')} to observe"
-    elif survey.days is None:
+    elif campaign.days is None:
         limit = "a survey without days has one day"
     else:
         limit = f"days.first, days.last and the days of sessions and receivers leave only {most}"
@@ -116,10 +117,10 @@ def _day_counts(problem: Problem) -> Iterator[str]:
         yield f"days.min asks for {rules.min} working days, but {limit}"
     for group in calendar.apart:
         if len(group) > most:
-            names = listed(survey._pending[session].id for session in group)
+            names = listed(campaign.pending[session].id for session in group)
             yield f"{names} must be on {len(group)} different days (different_days), but {limit}"
     if count > most * calendar.max_sessions:
         need = -(-count // calendar.max_sessions)
         yield f"{count} sessions at {rules.max_sessions} a day (days.max_sessions) need {need} days, but {limit}"
-    total = from_milli(sum(to_milli(session.duration) for session in survey._pending))
+    total = from_milli(sum(to_milli(session.duration) for session in campaign.pending))
     yield f"{total} minutes of observing need {calendar.min_days} days of {rules.length} (days.length), but {limit}"

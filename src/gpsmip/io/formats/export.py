@@ -13,7 +13,7 @@ from gpsmip.model import limits
 from gpsmip.model.check import as_survey
 from gpsmip.model.errors import InputError, UnsupportedError, listed
 from gpsmip.model.rules import rules_used
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.options import Options
 from gpsmip.solvers.obstacles import obstacle
 
@@ -29,9 +29,9 @@ def export(survey: Survey, path: PathLike, *, formulation: str = "auto") -> None
     if (suffix := file.suffix.lower()) not in (".lp", ".mps", ".atsp", ".gtsp"):
         raise InputError(f"{file}: cannot export to that kind of file; end the name in .lp, .mps, .atsp or .gtsp")
     require_writable(file)
-    if not as_survey(survey)._pending:
+    if not campaign_of(as_survey(survey)).pending:
         raise UnsupportedError("the survey has no session left to observe, so there is nothing to export")
-    problem = make_problem(survey, oriented=oriented)
+    problem = make_problem(campaign_of(survey), oriented=oriented)
     if reason := obstacle(problem):
         raise UnsupportedError(f"nothing to export, since the survey has no plan: {reason}")
     graph = thinned(problem, build_graph(problem, lambda: None), lambda: None)
@@ -49,7 +49,7 @@ def _mip(problem: Problem, graph: Graph, suffix: str) -> str:
 def _tsplib(problem: Problem, graph: Graph, suffix: str) -> str:
     calendar, copies = problem.calendar, problem.calendar.max_days
     if not calendar.is_tour:
-        rules = listed(rule.name for rule in rules_used(problem.survey) if rule.name in _NOT_IN_A_GRAPH)
+        rules = listed(rule.name for rule in rules_used(problem.campaign) if rule.name in _NOT_IN_A_GRAPH)
         raise UnsupportedError(f"a {suffix} file cannot hold {rules}; export .mps or .lp")
     if suffix == ".atsp" and not graph.is_tour:
         raise UnsupportedError(
@@ -76,7 +76,7 @@ def _tsplib(problem: Problem, graph: Graph, suffix: str) -> str:
             f"{limits.AMOUNT:,}; drop the decimals, lower days.cost, or export .mps or .lp"
         )
     lines = [
-        f"NAME: {' '.join((problem.survey.name or 'survey').split())}",
+        f"NAME: {' '.join((problem.campaign.name or 'survey').split())}",
         f"TYPE: {'ATSP' if suffix == '.atsp' else 'AGTSP'}",
         f"COMMENT: the base is the first {copies} of the nodes; costs are times {divisor}; {barred} means no arc",
         f"DIMENSION: {len(matrix)}",

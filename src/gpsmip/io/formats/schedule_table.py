@@ -11,12 +11,13 @@ from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Row, Table, column_named, columns_named, key_of, unused_columns
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, listed, shown, within
 from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import whole
-from gpsmip.model.survey import Survey
+from gpsmip.model.survey import Survey, campaign_of
 
 _DAY, _SESSION = "day workingday dayno date", "session sessionid id"
 _OTHERS = ("start starttime", "end endtime", "cost costofmove", "overrides")
@@ -38,15 +39,15 @@ def parse_schedule(table: Table, survey: Survey, notes: Notes) -> Plan:
                 overrides = read_overrides(parse_json(text.encode()))
     with within(table.source):
         survey = overridden(survey, overrides)
-    return Plan(tuple(_Reader(table, header, survey, notes).days(rows)), overrides)
+    return Plan(tuple(_Reader(table, header, campaign_of(survey), notes).days(rows)), overrides)
 
 
 class _Reader:
-    def __init__(self, table: Table, header: Row, survey: Survey, notes: Notes) -> None:
-        self.table, self.survey, self.notes = table, survey, notes
-        self.places = Names([*(s.name for s in survey.stations), *(survey.travel.places or ())])
-        self.ids, self.fleet = Names(survey._crewed, "session"), Names((r.name for r in survey._fleet), "receiver")
-        self.unused = {session.id: set(survey._crewed[session.id]) for session in survey._pending}
+    def __init__(self, table: Table, header: Row, campaign: Campaign, notes: Notes) -> None:
+        self.table, self.campaign, self.notes = table, campaign, notes
+        self.places = Names([*(s.name for s in campaign.stations), *(campaign.travel.places or ())])
+        self.ids, self.fleet = Names(campaign.crewed, "session"), Names((r.name for r in campaign.fleet), "receiver")
+        self.unused = {session.id: set(campaign.crewed[session.id]) for session in campaign.pending}
 
         def fixed(keys: str) -> int | None:
             """A receiver may be called Day or Start; it then has the last column of that name."""
@@ -60,14 +61,14 @@ class _Reader:
             n: name for n, cell in enumerate(header.cells) if n not in taken and (name := self._receiver(cell))
         }
         others = [n for n, cell in enumerate(header.cells) if cell and n not in taken]
-        if not self.receivers and None in self.long and len(others) == len(survey._fleet):
-            self.receivers = {n: receiver.name for n, receiver in zip(others, survey._fleet, strict=True)}
+        if not self.receivers and None in self.long and len(others) == len(campaign.fleet):
+            self.receivers = {n: receiver.name for n, receiver in zip(others, campaign.fleet, strict=True)}
             notes.warnings.append(
                 f"{table.source}: took {listed(header.cells[n] for n in others)} for {listed(self.receivers.values())}"
             )
         self.start = fixed(_OTHERS[0])
         if not self.receivers and None in self.long:
-            names = listed(receiver.name for receiver in survey._fleet)
+            names = listed(receiver.name for receiver in campaign.fleet)
             raise table.fault(f"no column is headed by a receiver; use {names}, or Receiver 1, Receiver 2 and so on")
         if len(set(self.receivers.values())) < len(self.receivers):
             raise table.fault("two columns are for the same receiver; rename one")
@@ -76,7 +77,7 @@ class _Reader:
 
     def _receiver(self, text: str) -> str | None:
         if (name := self.fleet.find(text)) is None and (match := _NUMBERED.fullmatch(key_of(text))):
-            fleet, number = self.survey._fleet, int(match[1])
+            fleet, number = self.campaign.fleet, int(match[1])
             return fleet[number - 1].name if 1 <= number <= len(fleet) else text
         return name
 
@@ -111,7 +112,7 @@ class _Reader:
                 if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", text):
                     day = whole(self.table.number(text))
                 elif text:
-                    day = named.setdefault(text.casefold(), self.survey._calendar.first + len(named))
+                    day = named.setdefault(text.casefold(), self.campaign.calendar.first + len(named))
             if not heading:
                 yield day, row
         if named:
@@ -133,13 +134,13 @@ class _Reader:
                             raise InputError(f"{receiver} is in this session twice; remove one row")
                         if self.places.find(cell) or cell.casefold() not in _IDLE:
                             is_base = cell.casefold() == "base" and not self.places.find(cell)
-                            places[receiver] = (self.survey.base or "") if is_base else self.places.require(cell)
+                            places[receiver] = (self.campaign.base or "") if is_base else self.places.require(cell)
             yield own[0], places
 
     def _visit(self, row: Row, places: dict[str, str], at: dict[str, str]) -> Visit | None:
         """People number sessions afresh each day, and write idle receivers where they wait. So a row
         is the session that its stations fit, and its label only settles a choice."""
-        label, home = self.ids.find(row.at(self.session)), self.survey.base or ""
+        label, home = self.ids.find(row.at(self.session)), self.campaign.base or ""
         everywhere = set(places.values())
         if label is None and (
             not places or (everywhere == {home} and ({home} not in self.unused.values() or not row.at(self.session)))
@@ -150,7 +151,7 @@ class _Reader:
         is_ordinal = label is not None and len(label) <= 2
         name = label if label in fitting or (label and not (is_ordinal and fitting)) else None
         name = name or max(fitting, key=lambda name: len(self.unused[name]), default=None)
-        name = name or next((n for n, needs in self.survey._crewed.items() if set(needs) == everywhere), None)
+        name = name or next((n for n, needs in self.campaign.crewed.items() if set(needs) == everywhere), None)
         if name is None:
             with self.table.place(row):
                 raise InputError(
@@ -163,22 +164,22 @@ class _Reader:
         self.unused.pop(name, None)
         working = {receiver: place for receiver, place in places.items() if place != at.get(receiver, home)}
         for receiver, place in places.items():
-            if place in self.survey._crewed[name] and place not in working.values():
+            if place in self.campaign.crewed[name] and place not in working.values():
                 working[receiver] = place
         at.update(working)
         return Visit(name, {receiver: working[receiver] for receiver in places if receiver in working})
 
 
-def schedule_rows(survey: Survey, plan: Plan) -> list[list[object]]:
+def schedule_rows(campaign: Campaign, plan: Plan) -> list[list[object]]:
     """What `parse_schedule` reads. The survey has the plan's overrides applied."""
-    names = [receiver.name for receiver in survey._fleet]
+    names = [receiver.name for receiver in campaign.fleet]
     rows: list[list[object]] = [["Day", "Session", "Start", "End", "Cost", *names]]
     for day in plan.days:
         rows += [[day.day, v.id, v.start, v.end, v.cost, *map(v.receivers.get, names)] for v in day.sessions]
-        if survey.base:
+        if campaign.base:
             used = {name for visit in day.sessions for name in visit.receivers}
             rows.append(
-                [day.day, None, None, day.end, day.return_cost, *(survey.base if n in used else None for n in names)]
+                [day.day, None, None, day.end, day.return_cost, *(campaign.base if n in used else None for n in names)]
             )
     if plan.overrides:
         rows += [[None] * len(rows[0])] * (len(rows) == 1)

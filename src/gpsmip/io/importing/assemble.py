@@ -22,7 +22,8 @@ from gpsmip.io.tables.sources import Source, open_table
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed, within
 from gpsmip.model.overrides import Overrides, overridden
-from gpsmip.model.survey import Station, Survey
+from gpsmip.model.parts import Station
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.model.travel import DEFAULT_DETOUR, Travel
 
 DEFAULT_SPEED = 50
@@ -110,7 +111,7 @@ class Ground:
             changes.setdefault("day_cost", 0)
         survey = overridden(survey, changes)
         if options.day_start:
-            survey = survey.replace(days=survey._calendar.model_dump() | {"start": options.day_start})
+            survey = survey.replace(days=campaign_of(survey).calendar.model_dump() | {"start": options.day_start})
         self._describe(survey)
         return survey
 
@@ -145,7 +146,7 @@ class Ground:
         return completed(self.times, needed, fillers.get(options.fill), notes) | setup
 
     def _describe(self, survey: Survey) -> None:
-        options, rules = self.options, survey._calendar
+        options, rules = self.options, campaign_of(survey).calendar
         sizes = {len(session.stations) for session in survey.sessions}
         lines = [
             f"Sessions: {len(survey.sessions):,}, "
@@ -157,7 +158,7 @@ class Ground:
         if untimed := sum("duration" not in session.model_fields_set for session in survey.sessions):
             lines.append(f"Durations: {untimed:,} sessions have none, so 0 minutes are assumed (see --duration)")
         lines.append(
-            f"Receivers: {len(survey._fleet)}"
+            f"Receivers: {len(campaign_of(survey).fleet)}"
             + ("" if options.receivers else ", assumed: the most that a session needs")
         )
         if permanent := [station.name for station in survey.stations if station.permanent]:

@@ -18,7 +18,7 @@ from gpsmip.io.importing.travel_table import Times
 from gpsmip.io.importing.walks import with_walks
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, shown, within
-from gpsmip.model.travel import Position
+from gpsmip.model.geodesy import Position
 
 _PAGE = 100  # sources, and destinations, in one request: the server's default limit
 _TRIES, _TIMEOUT, _PAUSE, _LONGEST_PAUSE = 4, 30.0, 0.5, 20.0

@@ -14,11 +14,10 @@ from gpsmip.io.importing.travel_table import Times
 from gpsmip.io.importing.walks import with_walks
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, shown, within
-from gpsmip.model.geodesy import in_metres
+from gpsmip.model.geodesy import Position, in_metres
 from gpsmip.model.matrix import Matrix
+from gpsmip.model.parts import Station
 from gpsmip.model.quantities import amount
-from gpsmip.model.survey import Station
-from gpsmip.model.travel import Position
 
 _SAME_PLACE = 2000  # metres that a point may have moved to reach a road, beyond what the reply admits
 _ROUNDING = 60  # seconds below zero that a router may give between points on one stretch of road

@@ -23,8 +23,8 @@ from gpsmip.io.tables.table import Table, parse_flag
 from gpsmip.io.tables.times import parse_days, parse_window, split_span
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, listed, shown
+from gpsmip.model.parts import Session
 from gpsmip.model.records import explained
-from gpsmip.model.survey import Session
 
 _IDLE = ("-", "--", "\u2013", "\u2014", "n/a", "na", "idle", "(idle)", "none", "spare")
 _TIMES = ("start", "end", "times", "end date")

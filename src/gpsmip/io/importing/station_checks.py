@@ -8,8 +8,8 @@ from gpsmip.io.importing.coordinates import Mark
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, listed, shown, within
 from gpsmip.model.geodesy import in_metres, metres_between, on_a_plane
+from gpsmip.model.parts import Station
 from gpsmip.model.records import explained
-from gpsmip.model.survey import Station
 
 _SAME_MARK = 5  # metres; a mark that was surveyed again
 SHOWN_FIRST = 3  # stations, and sessions, in the summary

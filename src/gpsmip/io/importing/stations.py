@@ -18,7 +18,7 @@ from gpsmip.io.tables.rivals import best_reading
 from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.io.tables.table import Table, parse_flag
 from gpsmip.model.errors import InputError, counted, listed, within
-from gpsmip.model.survey import Station
+from gpsmip.model.parts import Station
 
 
 def read_stations(source: Source, options: ImportOptions, told: Told, wanted: Wanted, notes: Notes) -> list[Station]:

@@ -19,9 +19,10 @@ from gpsmip.io.tables.times import parse_days, parse_length
 from gpsmip.io.tables.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
+from gpsmip.model.parts import Session
 from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import FORMAT, require_object, whole
-from gpsmip.model.survey import Session, Survey
+from gpsmip.model.survey import Survey
 
 _Parse = Callable[[Table, str], object]
 _TEXT: _Parse = lambda table, text: text  # noqa: E731
