@@ -12,9 +12,12 @@ from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import NEARBY, least_changes
 from gpsmip.model.survey import campaign_of
-from gpsmip.solvers.anneal import days, search, strings, swaps, tour_moves
-from gpsmip.solvers.anneal.chance import make_dice
-from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
+from gpsmip.solvers.anneal import search, swaps
+from gpsmip.solvers.anneal.chains import DaysChain
+from gpsmip.solvers.moves import days, strings
+from gpsmip.solvers.moves import tour as tour_moves
+from gpsmip.solvers.moves.chance import make_dice
+from gpsmip.solvers.moves.days_plan import make_guide
 from gpsmip.solvers.obstacles import obstacle
 
 
@@ -43,7 +46,7 @@ def test_tour_moves_predict_their_change(size, monkeypatch):
             if rng.random() < 0.2:
                 tour_moves.kick(tour)
             else:
-                gain = tour_moves.improve(tour, (int(rng.integers(size)), int(rng.integers(2))))
+                gain = tour_moves.improve(tour, tour_moves.Anchor(int(rng.integers(size)), int(rng.integers(2))))
                 assert gain == before - full_price(tour)
             assert tour.tally[tour_moves.COST] == full_price(tour)
     assert size < 25 or len(shapes) >= 10
@@ -69,7 +72,7 @@ def standing(chain):
 def test_insertion_predicts_its_change():
     def value(chain):
         cost, late, broken = chain.days.day[:, days.COST : days.BROKEN + 1].sum(axis=0)
-        return days.weighed(chain.days, (cost, late, broken + days.shortfall(chain.guide, chain.days)))
+        return days.weighed(chain.days, days.Figures(cost, late, broken + days.shortfall(chain.guide, chain.days)))
 
     count = 0
     for _, chain in chains():
@@ -94,7 +97,7 @@ def test_running_cost_matches_full_repricing(move):
             if move == "swap":
                 one, count = step % len(chain.guide.near), len(chain.guide.near)
                 jit.call(
-                    swaps.swap,
+                    swaps.try_swap,
                     chain.guide,
                     chain.placer,
                     chain.days,

@@ -18,6 +18,7 @@ from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 import gpsmip
+from gpsmip.model.survey import campaign_of
 from gpsmip.report.briefing import Briefing
 from gpsmip.report.dates import Dates
 
@@ -180,7 +181,7 @@ def test_figures_for_the_api(solved):
 
 
 def test_each_crews_day_is_accounted_for(solved):
-    for crews in Briefing(*solved).crew_days.values():
+    for crews in Briefing(campaign_of(solved[0]), solved[1]).crew_days.values():
         for crew in crews:
             ends = [crew.span[0], *(stint.end for stint in crew.stints)]
             assert [stint.start for stint in crew.stints] == ends[:-1] and ends[-1] == crew.span[1]

@@ -19,6 +19,7 @@ from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import to_milli
 from gpsmip.model.result import Progress, Result, StoppedBy
 from gpsmip.model.survey import Survey, campaign_of, fingerprint
+from gpsmip.model.what_ifs import WHAT_IFS
 from gpsmip.options import Options
 from gpsmip.solvers import SOLVERS, require_support
 from gpsmip.solvers.obstacles import obstacle
@@ -71,27 +72,9 @@ def solve(
     unless given. `progress` is called on the caller's thread about ten times a second, and once at
     the end. Ctrl-C ends the search, and the best plan so far is returned.
     """
-    options = Options.checked(
-        solver=solver,
-        formulation=formulation,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        iterations=iterations,
-        start_temperature=start_temperature,
-        final_temperature=final_temperature,
-        cooling_ratio=cooling_ratio,
-        patience=patience,
-    )
-    overrides = {
-        "receivers": receivers,
-        "day_length": day_length,
-        "day_cost": day_cost,
-        "max_days": max_days,
-        "objective": objective,
-        "done": done,
-        "first_day": first_day,
-    }
+    given = dict(locals())
+    options = Options.checked(**{name: given[name] for name in Options.model_fields})
+    overrides = {what_if.name: given[what_if.name] for what_if in WHAT_IFS}
     start = None if initial is None else as_plan(initial)
     return Job(as_survey(survey), options, read_overrides(overrides), start).result(progress)
 

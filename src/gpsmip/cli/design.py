@@ -75,12 +75,14 @@ def command(
             stations, baselines, receivers=counts, time_limit=time_limit, progress=progress, **options
         )
 
+    written = []
+
     def write(count: int) -> None:
         save(outcomes[count][0].survey, paths[count])
-        say(printable(f"Wrote {paths[count]}") + "\n")
+        written.append(printable(f"Wrote {paths[count]}") + "\n")
 
     table = fleets_text({count: (campaign_of(made.survey), result) for count, (made, result) in outcomes.items()})
-    each_in_turn([*(partial(write, count) for count in outcomes if paths), partial(say, table)])
+    each_in_turn([*(partial(write, count) for count in outcomes if paths), lambda: say("".join([table, *written]))])
     plans = [result.plan for _, result in outcomes.values()]
     for warning in dict.fromkeys(
         line for made, result in outcomes.values() for line in (*made.warnings, *result.warnings)

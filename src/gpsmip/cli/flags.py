@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from gpsmip.model.what_ifs import WHAT_IFS
+
 Decorator = Callable[[Any], Any]
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -53,6 +55,19 @@ def outputs(*, required: bool) -> Decorator:
     )
 
 
+def what_ifs(*, importing: bool) -> Decorator:
+    kinds: dict[str, dict[str, Any]] = {
+        "cost": {"type": float, "metavar": "COST"},
+        "time": {"metavar": "TIME"},
+        "names": {"multiple": True, "callback": names, "metavar": "S1,S2"},
+        "objective": {"type": click.Choice(["max", "sum"])},
+        "count": {"type": int, "metavar": "N"},
+        "receivers": {"type": int, "metavar": "N"},
+    }
+    offered = (one for one in WHAT_IFS if one.on_import or not importing)
+    return group(*(click.option(f"--{w.name.replace('_', '-')}", help=w.help, **kinds[w.kind]) for w in offered))
+
+
 def stations(*, required: bool) -> Decorator:
     return click.option(
         "--stations",
@@ -69,12 +84,6 @@ search = group(
     click.option("--time-limit", type=float, metavar="S", help="Seconds for a solve.  [default: 60]"),
     click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices."),
     click.option("--threads", type=int, metavar="N", help="Threads to use.  [default: the cores, up to 8]"),
-)
-days = group(
-    click.option("--day-length", metavar="TIME", help="Length of a working day: 600, 10h or 9:30."),
-    click.option("--day-cost", type=float, metavar="COST", help="Cost of each working day after the first."),
-    click.option("--max-days", type=int, metavar="N", help="Most working days."),
-    click.option("--objective", type=click.Choice(["max", "sum"]), help="A change costs its longest leg, or all."),
 )
 ground = group(
     click.option("--base", metavar="NAME", help="Where each day starts and ends."),
@@ -102,5 +111,5 @@ ground = group(
     click.option("--walk-speed", type=float, metavar="KMH", help="From the road to the mark.  [default: 4]"),
     click.option("--max-walk", type=float, metavar="KM", help="Refuse a mark further from a road.  [default: 5]"),
     click.option("--day-start", metavar="HH:MM", help="When crews leave.  [default: 08:00]"),
-    days,
+    what_ifs(importing=True),
 )

@@ -27,10 +27,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @flags.outputs(required=False)
 @flags.as_json
 @flags.quiet
-@click.option("--receivers", type=int, metavar="N", help="What if there were N receivers?")
-@flags.days
-@click.option("--done", multiple=True, callback=flags.names, metavar="S1,S2", help="Sessions already observed.")
-@click.option("--first-day", type=int, metavar="N", help="The first day that is left.")
+@flags.what_ifs(importing=False)
 @click.option("--iterations", type=int, metavar="N", help="Iterations of a heuristic.")
 @click.option("--start-temperature", type=float, metavar="T", help="For swap-anneal.  [default: 50]")
 @click.option("--final-temperature", type=float, metavar="T", help="For swap-anneal.  [default: 2]")

@@ -10,7 +10,7 @@ from gpsmip.arrays import NONE, ints
 from gpsmip.design.bounds import counting_bound, tree_bound
 from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
 from gpsmip.design.regroup import Grouping, measure, regroup
-from gpsmip.solvers.anneal.chance import make_dice
+from gpsmip.solvers.moves.chance import make_dice
 
 _SLICE = 20_000  # moves between chances for Ctrl-C
 _HEATS = (0.12, 0.16, 0.2, 0.14, 0.25, 0.1)  # in faults; tried by turns

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpsmip.arrays import NONE, Bools, Floats, Ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.anneal.chance import below, tolerance
+from gpsmip.solvers.moves.chance import below, tolerance
 
 
 class Grouping(NamedTuple):

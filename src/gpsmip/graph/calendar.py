@@ -1,5 +1,6 @@
 """What limits a day and the number of days, in solver units and free of places and receivers."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from gpsmip.arrays import Bools, Ints, ints
+from gpsmip.arrays import Bools, ints
+from gpsmip.graph.clock import Timing
 from gpsmip.model.campaign import Campaign
 
 
@@ -20,15 +22,6 @@ class Route(NamedTuple):
 
 
 Schedule = Sequence[Route]
-
-
-class Timing(NamedTuple):
-    """Times count from the start of the day. Without a clock they are all 0."""
-
-    duration: Ints
-    earliest: Ints  # start of each session
-    latest: Ints  # start of each session
-    length: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +61,19 @@ class Calendar:
         """Whether any order and any split into days is as good as its arcs: the paper's model."""
         return len(self.kinds) == 1 and not (self.timed or self.apart or self.max_sessions < self.sessions)
 
+    def admits(self, schedule: Schedule) -> bool:
+        """Whether a schedule keeps every rule but those of the clock and of travel."""
+        used = Counter(route.kind for route in schedule)
+        return (
+            sorted(session for route in schedule for session in route.sessions) == list(range(self.sessions))
+            and self.min_days <= len(schedule) <= self.max_days
+            and all(count <= len(self.kinds[kind].days) for kind, count in used.items())
+            and all(
+                self.kinds[kind].allowed[list(own)].all() and len(own) <= self.max_sessions for kind, own in schedule
+            )
+            and not (self.apart and any(self.conflict[np.ix_(own, own)].any() for _, own in schedule))
+        )
+
     @cached_property
     def conflict(self) -> Bools:
         """For each two sessions, whether they must be on different days."""
@@ -84,10 +90,17 @@ class Calendar:
         return max(1, min(self.max_sessions, int(fitting), self.sessions - self.min_days + 1))
 
 
+def traits_of(campaign: Campaign, day: int) -> tuple[tuple[int, ...], tuple[bool, ...]]:
+    """The crew of a day number, and whether it allows each session."""
+    crew = campaign.crew_on(day)
+    return crew, tuple(
+        len(campaign.crewed[s.id]) <= len(crew) and (s.days is None or day in s.days) for s in campaign.pending
+    )
+
+
 def day_kinds(campaign: Campaign, base: int) -> tuple[DayKind, ...]:
     """Group the day numbers. Those that no rule names are all alike, however many there are."""
     rules, sessions, fleet = campaign.calendar, campaign.pending, campaign.fleet
-    session_days = [None if s.days is None else set(s.days) for s in sessions]
     named = {day for owner in (*sessions, *fleet) for day in owner.days or ()}  # type: ignore[attr-defined]
 
     def usable(day: int) -> bool:
@@ -97,11 +110,7 @@ def day_kinds(campaign: Campaign, base: int) -> tuple[DayKind, ...]:
     ordinary = list(islice(unnamed, len(sessions)))
     groups: dict[tuple[tuple[int, ...], tuple[bool, ...]], list[int]] = {}
     for days in filter(None, [ordinary, *([day] for day in named if usable(day))]):
-        crew = tuple(i for i, r in enumerate(fleet) if r.days is None or days[0] in r.days)
-        allowed = tuple(
-            len(campaign.crewed[session.id]) <= len(crew) and (own is None or days[0] in own)
-            for session, own in zip(sessions, session_days, strict=True)
-        )
+        crew, allowed = traits_of(campaign, days[0])
         if any(allowed):
             groups.setdefault((crew, allowed), []).extend(days)
     kinds = (

@@ -7,9 +7,18 @@ from gpsmip.graph.assignment import Board, least_maximum, least_sum, make_board
 from gpsmip.graph.problem import BARRED, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
-# cost, legs, total minutes travelled, minutes taken, barred legs. The first three, in that
-# order, are what a plan minimises: the cost, and then the tie rule.
-Price = tuple[int, int, int, int, int]
+
+class Price(NamedTuple):
+    """The first three, in their order, are what a plan minimises: the cost, and then the tie rule."""
+
+    cost: int  # NONE if the change cannot be made
+    legs: int
+    travel: int  # minutes, over all the legs
+    minutes: int
+    barred: int  # legs
+
+
+IMPOSSIBLE = Price(NONE, 0, 0, 0, 0)
 
 
 class Change(NamedTuple):
@@ -45,7 +54,7 @@ def price_of(terrain: Terrain, change: Change, pick: Ints, targets: int) -> Pric
         minutes = max(minutes, change.minutes[row, column])
         legs += min(1, change.leg[row, column])
         barred += change.leg[row, column] == BARRED
-    return cost + terrain.penalty * legs, legs, travel, minutes, barred
+    return Price(cost + terrain.penalty * legs, legs, travel, minutes, barred)
 
 
 @inline_kernel
@@ -66,7 +75,7 @@ def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, wit
     only without a move penalty: with one, a longer change of fewer legs may win. So the cap on a
     leg's cost is swept down to the bottleneck, taking the fewest legs under each cap.
     """
-    best: Price = (NONE, 0, 0, 0, 0)
+    best = IMPOSSIBLE
     floor = 0 if terrain.summed else bottleneck(change, change.cost, targets, receivers, within)
     cap = NEVER if terrain.summed or terrain.penalty else floor
     while cap >= floor >= 0:
@@ -74,13 +83,13 @@ def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, wit
         if not least_sum(change.board, targets, receivers):
             break
         price = price_of(terrain, change, change.board.pick, targets)
-        if best[0] == NONE or price < best:
+        if best.cost == NONE or price < best:
             best = price
             for row in range(targets):
                 change.pick[row] = change.board.pick[row]
-        if terrain.summed or floor + terrain.penalty * price[1] > best[0]:
+        if terrain.summed or floor + terrain.penalty * price.legs > best.cost:
             break
-        cap = price[0] - terrain.penalty * price[1] - 1
+        cap = price.cost - terrain.penalty * price.legs - 1
     return best
 
 

@@ -3,7 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
+from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Schedule
+from gpsmip.graph.clock import after_step
 from gpsmip.graph.clustered import Graph
 
 
@@ -18,11 +20,7 @@ class Way(NamedTuple):
 
 class Paths:
     def __init__(self, graph: Graph) -> None:
-        timing = graph.calendar.timing
         self._graph = graph
-        self._earliest = [*timing.earliest.tolist(), 0]
-        self._latest = [*timing.latest.tolist(), timing.length]
-        self._duration = [*timing.duration.tolist(), 0]
         self._arcs = cache(self._arcs_between)
 
     def extend(self, ways: list[Way], session: int) -> list[Way]:
@@ -30,9 +28,8 @@ class Paths:
         longer = []
         for way in ways:
             for arc, head, cost, minutes in self._arcs(way.node, session):
-                start = max(way.time + minutes, self._earliest[session])
-                if start <= self._latest[session]:
-                    longer.append(Way(way.cost + cost, start + self._duration[session], head, (*way.arcs, arc)))
+                if (time := after_step(self._graph.calendar.timing, session, way.time + minutes)) != NEVER:
+                    longer.append(Way(way.cost + cost, time, head, (*way.arcs, arc)))
         kept, soonest = [], dict[int, int]()
         for way in sorted(longer):
             if way.node not in soonest or way.time < soonest[way.node]:
@@ -53,13 +50,11 @@ class Paths:
         return days
 
     def keeps_the_clock(self, arcs: list[int]) -> bool:
-        time = 0
+        graph, time = self._graph, 0
         for arc in arcs:
-            session = self._graph.target[arc]
-            start = max(time + self._graph.minutes[arc], self._earliest[session])
-            if start > self._latest[session]:
+            time = after_step(graph.calendar.timing, graph.target[arc], time + graph.minutes[arc])
+            if time == NEVER:
                 return False
-            time = start + self._duration[session]
         return True
 
     def _arcs_between(self, node: int, session: int) -> list[tuple[int, int, int, int]]:

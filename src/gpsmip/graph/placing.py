@@ -12,14 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.calendar import Timing
-from gpsmip.graph.changes import Change, Price, cheapest, make_change, price_of, set_leg
+from gpsmip.graph.changes import IMPOSSIBLE, Change, Price, cheapest, make_change, price_of, set_leg
+from gpsmip.graph.clock import Timing, observe, overrun
 from gpsmip.graph.problem import BARRED, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
-BROKEN, LATE, COST, LEGS, TRAVEL, TIME, STATE, PARENT = range(8)
+BROKEN, LATE, COST, LEGS, TRAVEL, TIME, STATE, PARENT = _FIELDS = range(8)
+_FREE = Price(0, 0, 0, 0, 0)
+FEW_PLACEMENTS = 6  # up to so many, trying all is quicker than an assignment problem
 
-Rank = tuple[int, int, int, int, int]  # the first five fields of a label
+
+class Rank(NamedTuple):
+    broken: int
+    late: int
+    cost: int
+    legs: int
+    travel: int
 
 
 class Crews(NamedTuple):
@@ -64,7 +72,7 @@ def make_placer(problem: Problem, width: int, most_placements: int, depth: int =
         keys[problem.group],
     )
     slots = (depth, width, receivers)
-    beam = Beam(ints(depth, width, 8), ints(*slots), ints(*slots), ints(depth), most_placements)
+    beam = Beam(ints(depth, width, len(_FIELDS)), ints(*slots), ints(*slots), ints(depth), most_placements)
     return Placer(problem.terrain, problem.calendar.timing, crews, beam, make_change(receivers))
 
 
@@ -73,7 +81,7 @@ def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int,
     """The best label after the last of `order[:length]`, and its rank once all are back at the base."""
     beam, depth = placer.beam, len(placer.beam.filled)
     beam.filled[0] = 1
-    for field in range(8):
+    for field in range(beam.label.shape[2]):
         beam.label[0, 0, field] = 0
     for slot in range(placer.crews.size[kind]):
         beam.at[0, 0, slot] = placer.crews.base[kind]
@@ -83,7 +91,7 @@ def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int,
         for label in range(beam.filled[now]):
             _extend(placer, kind, order[step], now, label, after)
     last = length % depth
-    best, least = NONE, (NEVER, 0, 0, 0, 0)
+    best, least = NONE, Rank(NEVER, 0, 0, 0, 0)
     for label in range(beam.filled[last]):
         rank = _go_home(placer, kind, last, label)
         if rank < least:
@@ -103,22 +111,22 @@ def _extend(placer: Placer, kind: int, session: int, now: int, label: int, after
             set_leg(terrain, change, row, slot, beam.at[now, label, slot], station)
             if terrain.avoids[placer.crews.members[kind, slot], station]:
                 change.leg[row, slot] = BARRED
-    try_all = placements <= beam.most_placements and (placements <= 6 or not placer.crews.plain[kind])
+    try_all = placements <= beam.most_placements and (placements <= FEW_PLACEMENTS or not placer.crews.plain[kind])
     within = NEVER
     for number in range(placements if try_all else NEVER):
-        price: Price = (NONE, 0, 0, 0, 0)
+        price = IMPOSSIBLE
         if not try_all:
             price = cheapest(terrain, change, targets, crew, within)
-            if price[0] == NONE and number > 0:
+            if price.cost == NONE and number > 0:
                 break
-        last = not try_all and (price[0] == NONE or not terrain.trade_off)
-        if price[0] == NONE:  # the next of all placements; or a broken one, for want of any other
+        last = not try_all and (price.cost == NONE or not terrain.trade_off)
+        if price.cost == NONE:  # the next of all placements; or a broken one, for want of any other
             _nth_placement(change.pick, number, targets, crew)
             price = price_of(terrain, change, change.pick, targets)
         _offer(placer, kind, session, (now, label, after), price)
         if last:
             break
-        within = price[3] - 1
+        within = price.minutes - 1
 
 
 @inline_kernel
@@ -133,12 +141,12 @@ def _nth_placement(pick: Ints, number: int, targets: int, crew: int) -> None:
 
 @inline_kernel
 def _ranked(fields: Ints, step: int, label: int, price: Price, late: int) -> Rank:
-    return (
-        fields[step, label, BROKEN] + price[4],
+    return Rank(
+        fields[step, label, BROKEN] + price.barred,
         fields[step, label, LATE] + late,
-        fields[step, label, COST] + price[0],
-        fields[step, label, LEGS] + price[1],
-        fields[step, label, TRAVEL] + price[2],
+        fields[step, label, COST] + price.cost,
+        fields[step, label, LEGS] + price.legs,
+        fields[step, label, TRAVEL] + price.travel,
     )
 
 
@@ -147,11 +155,7 @@ def _offer(placer: Placer, kind: int, session: int, move: tuple[int, int, int], 
     """Keep the label that `change.pick` makes, unless it is beaten or the beam holds better ones."""
     terrain, timing, crews, beam, change = placer
     now, parent, after = move
-    time = late = 0
-    if terrain.timed:
-        start = max(beam.label[now, parent, TIME] + price[3], timing.earliest[session])
-        late = max(0, start - timing.latest[session])
-        time = start - late + timing.duration[session]
+    time, late = observe(timing, session, beam.label[now, parent, TIME] + price.minutes) if terrain.timed else (0, 0)
     state = beam.label[now, parent, STATE]
     for row in range(terrain.size[session]):
         slot = change.pick[row]
@@ -162,7 +166,7 @@ def _offer(placer: Placer, kind: int, session: int, move: tuple[int, int, int], 
     label = _find_room(beam, after, rank, time, state)
     if label == NONE:
         return
-    for field in range(5):
+    for field in range(len(rank)):
         beam.label[after, label, field] = rank[field]
     beam.label[after, label, TIME], beam.label[after, label, STATE] = time, state
     beam.label[after, label, PARENT] = parent
@@ -175,11 +179,10 @@ def _offer(placer: Placer, kind: int, session: int, move: tuple[int, int, int], 
 
 @inline_kernel
 def _find_room(beam: Beam, step: int, rank: Rank, time: int, state: int) -> int:
-    fields, count, nothing = beam.label, beam.filled[step], (0, 0, 0, 0, 0)
-    room = NONE
+    fields, count, room = beam.label, beam.filled[step], NONE
     for other in range(count):
         if fields[step, other, STATE] == state:
-            theirs = _ranked(fields, step, other, nothing, 0)
+            theirs = _ranked(fields, step, other, _FREE, 0)
             if theirs <= rank and fields[step, other, TIME] <= time:
                 return NONE
             if rank <= theirs and time <= fields[step, other, TIME]:
@@ -189,7 +192,7 @@ def _find_room(beam: Beam, step: int, rank: Rank, time: int, state: int) -> int:
         return count
     if room == NONE:
         for other in range(count):
-            theirs = _ranked(fields, step, other, nothing, 0)
+            theirs = _ranked(fields, step, other, _FREE, 0)
             if theirs > rank:
                 room, rank = other, theirs
     return room
@@ -202,5 +205,5 @@ def _go_home(placer: Placer, kind: int, step: int, label: int) -> Rank:
         set_leg(terrain, change, slot, 0, beam.at[step, label, slot], crews.base[kind])
         change.pick[slot] = 0
     price = price_of(terrain, change, change.pick, crews.size[kind])
-    late = max(0, beam.label[step, label, TIME] + price[3] - timing.length) if terrain.timed else 0
+    late = overrun(timing, beam.label[step, label, TIME] + price.minutes) if terrain.timed else 0
     return _ranked(beam.label, step, label, price, late)

@@ -8,15 +8,15 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route, Schedule
+from gpsmip.graph.calendar import Route, Schedule, traits_of
 from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
 from gpsmip.graph.problem import Problem
 from gpsmip.model.plan import Day, Plan, Visit
 
 MOST_PLACEMENTS = 5040  # of one session; the oriented graph has the same limit
 _EFFORT = 2e8  # label comparisons that the tie rule may spend
-_WIDEST = 2**15
-_FEW_STEPS = 100_000
+_WIDEST = 2**15  # labels in a beam; more would not fit in memory
+_FEW_STEPS = 100_000  # lines, which the interpreter runs sooner than numba loads
 
 _Placed = tuple[Rank, tuple[Visit, ...]]
 
@@ -37,11 +37,11 @@ def plan_of(problem: Problem, schedule: Schedule, cost: int, *, insist: bool = T
     """
     best: list[_Placed | None] = [None] * len(schedule)
     for attempt, (width, placements) in enumerate(islice(_beams(problem), None if insist else 2)):
-        for number, placed in enumerate(_place(problem, schedule, width, placements)):
-            if placed[0][:2] == (0, 0) and ((old := best[number]) is None or placed[0] < old[0]):
-                best[number] = placed
+        for number, (rank, visits) in enumerate(_place(problem, schedule, width, placements)):
+            if not (rank.broken or rank.late) and ((old := best[number]) is None or rank < old[0]):
+                best[number] = rank, visits
         days = [placed for placed in best if placed is not None]
-        total = sum(rank[2] for rank, _ in days) + problem.calendar.day_cost * (len(days) - 1)
+        total = sum(rank.cost for rank, _ in days) + problem.calendar.day_cost * (len(days) - 1)
         if len(days) == len(schedule) and total <= cost and (attempt or problem.reducible):
             return _numbered(problem, schedule, [visits for _, visits in days])
     return None
@@ -56,17 +56,11 @@ def prepare(problem: Problem) -> None:
 
 def cost_of(problem: Problem, schedule: Schedule) -> int:
     """What a schedule that knows nothing of the rules truly costs, or NEVER if it breaks one."""
-    calendar, kinds = problem.calendar, [route.kind for route in schedule]
-    for kind, sessions in schedule:
-        if not calendar.kinds[kind].allowed[list(sessions)].all() or kinds.count(kind) > len(calendar.kinds[kind].days):
-            return NEVER
-        if len(sessions) > calendar.max_sessions or any(
-            len(set(sessions) & set(group)) > 1 for group in calendar.apart
-        ):
-            return NEVER
+    if not problem.calendar.admits(schedule):
+        return NEVER
     ranks = [rank for rank, _ in _place(problem, schedule, *search_beam(problem))]
-    total = sum(int(rank[2]) for rank in ranks) + calendar.day_cost * (len(ranks) - 1)
-    return NEVER if any(rank[:2] != (0, 0) for rank in ranks) else total
+    total = sum(int(rank.cost) for rank in ranks) + problem.calendar.day_cost * (len(ranks) - 1)
+    return NEVER if any(rank.broken or rank.late for rank in ranks) else total
 
 
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
@@ -76,12 +70,8 @@ def schedule_of(problem: Problem, plan: Plan) -> Schedule:
     routes = []
     for day in plan.days:
         if sessions := tuple(number.pop(visit.id) for visit in day.sessions if visit.id in number):
-            crew = tuple(i for i, r in enumerate(campaign.fleet) if r.days is None or day.day in r.days)
-            allowed = [
-                len(campaign.crewed[s.id]) <= len(crew) and (s.days is None or day.day in s.days)
-                for s in campaign.pending
-            ]
-            alike = (k for k, kind in enumerate(kinds) if (kind.crew, kind.allowed.tolist()) == (crew, allowed))
+            traits = traits_of(campaign, day.day)
+            alike = (k for k, kind in enumerate(kinds) if (kind.crew, tuple(kind.allowed.tolist())) == traits)
             routes.append(Route(next(alike, 0), sessions))
     return routes
 

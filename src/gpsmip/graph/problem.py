@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpsmip.arrays import NONE, Bools, Ints, ints
-from gpsmip.graph.calendar import Calendar, DayKind, Timing, day_kinds
+from gpsmip.graph.calendar import Calendar, DayKind, day_kinds
+from gpsmip.graph.clock import Timing
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
-from gpsmip.graph.changes import Change, Price, bottleneck, cheapest, make_change, price_of, set_leg
+from gpsmip.graph.changes import IMPOSSIBLE, Change, Price, bottleneck, cheapest, make_change, price_of, set_leg
 from gpsmip.graph.problem import BARRED, STAY, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
@@ -79,7 +79,7 @@ def _fill_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, 
                 cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
             else:
                 cost = bottleneck(change, change.cost, rows, columns, NEVER)
-                minutes = price_of(terrain, change, change.board.pick, rows)[3] if cost != NONE else 0
+                minutes = price_of(terrain, change, change.board.pick, rows).minutes if cost != NONE else 0
             if terrain.trade_off and columns != NONE and cost != NONE:
                 minutes = bottleneck(change, change.minutes, rows, columns, NEVER)
         out.cost[origin, target] = cost
@@ -98,13 +98,13 @@ def _list_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, 
         while within >= 0:
             fixed = columns == NONE
             price = _fixed_price(terrain, change, rows) if fixed else cheapest(terrain, change, rows, columns, within)
-            if price[0] == NONE:
+            if price.cost == NONE:
                 break
-            if price[0] == last_cost:  # as cheap as the last, and quicker
+            if price.cost == last_cost:  # as cheap as the last, and quicker
                 count -= 1
-            out[count, 0], out[count, 1], out[count, 2], out[count, 3] = origin, target, price[0], price[3]
-            count, last_cost = count + 1, price[0]
-            within = NONE if fixed else price[3] - 1
+            out[count, 0], out[count, 1], out[count, 2], out[count, 3] = origin, target, price.cost, price.minutes
+            count, last_cost = count + 1, price.cost
+            within = NONE if fixed else price.minutes - 1
     return count
 
 
@@ -119,7 +119,7 @@ def _fixed_price(terrain: Terrain, change: Change, rows: int) -> Price:
     for row in range(rows):
         change.pick[row] = 0
     price = price_of(terrain, change, change.pick, rows)
-    return (NONE, 0, 0, 0, 0) if price[4] else price
+    return IMPOSSIBLE if price.barred else price
 
 
 @inline_kernel

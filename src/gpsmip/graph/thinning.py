@@ -8,13 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpsmip.arrays import NONE, ints
+from gpsmip.arrays import NEVER, ints
+from gpsmip.graph.clock import after_step
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.pareto import undominated
 from gpsmip.graph.problem import Problem
 
-_MOST_SESSIONS = 12
-_FEW_ARCS = 300
+_MOST_SESSIONS = 12  # the work doubles with each
+_FEW_ARCS = 300  # any solver is quick on so few
 _MOST_STEPS = 5_000_000  # in one layer; beyond it the graph is left whole
 
 
@@ -25,30 +26,28 @@ def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
         return graph
     bit = np.append(1 << np.arange(count), 0)
     barring = np.append(calendar.conflict @ bit[:-1], 0) | bit
-    earliest, latest = np.append(timing.earliest, 0), np.append(timing.latest, timing.length)
-    duration = np.append(timing.duration, 0)
-
-    labels = ints(graph.bases, 4)  # sessions seen, node, cost, time
-    labels[:, 1] = range(graph.bases)
+    seen, node, cost, time = ints(graph.bases), np.arange(graph.bases), ints(graph.bases), ints(graph.bases)
     paths, keep = ints(graph.bases, 0), np.zeros(len(graph.tail), np.bool_)
     for _ in range(calendar.max_sessions + 1):
         tick()
-        first, degree = graph.first_arc[labels[:, 1]], np.diff(graph.first_arc)[labels[:, 1]]
+        first, degree = graph.first_arc[node], np.diff(graph.first_arc)[node]
         if degree.sum() > _MOST_STEPS:
             return graph
-        origin = np.repeat(np.arange(len(labels)), degree)
-        arc = np.arange(len(origin)) + np.repeat(first - np.cumsum(degree) + degree, degree)
-        session = graph.target[arc]
-        start = np.maximum(labels[origin, 3] + graph.minutes[arc], earliest[session])
-        valid = (start <= latest[session]) & (labels[origin, 0] & barring[session] == 0)
-        origin, arc, session, start = origin[valid], arc[valid], session[valid], start[valid]
-        time = np.where(session == count, NONE, start + duration[session])  # of a whole day, only the cost matters
+        way = np.repeat(np.arange(len(node)), degree)
+        arc = np.arange(len(way)) + np.repeat(first - np.cumsum(degree) + degree, degree)
+        steps, which = np.unique(
+            (time[way] + graph.minutes[arc]) * (count + 1) + graph.target[arc], return_inverse=True
+        )
+        end = np.array(
+            [after_step(timing, step % (count + 1), step // (count + 1)) for step in steps.tolist()], np.int64
+        )[which]
+        valid = (end != NEVER) & (seen[way] & barring[graph.target[arc]] == 0)
+        way, arc = way[valid], arc[valid]
         labels = np.column_stack(
-            [labels[origin, 0] | bit[session], graph.head[arc], labels[origin, 2] + graph.cost[arc], time]
+            [seen[way] | bit[graph.target[arc]], graph.head[arc], cost[way] + graph.cost[arc], end[valid]]
         )
         best = undominated(labels)
-        labels, paths = labels[best], np.column_stack([paths[origin[best]], arc[best]])
-        whole = labels[:, 1] < graph.bases
+        paths, whole = np.column_stack([paths[way[best]], arc[best]]), graph.head[arc[best]] < graph.bases
         keep[paths[whole]] = True
-        labels, paths = labels[~whole], paths[~whole]
+        (seen, node, cost, time), paths = labels[best[~whole]].T, paths[~whole]
     return graph.only(keep)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import count, islice
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, create_model
 
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown, suggestion
@@ -12,8 +12,7 @@ from gpsmip.model.parts import Receiver
 from gpsmip.model.quantities import parse_minutes
 from gpsmip.model.records import Amount, Count, Name, Record, explained, whole
 from gpsmip.model.survey import Survey, campaign_of
-
-_DAY_KEYS = {"day_length": "length", "day_cost": "cost", "max_days": "max", "first_day": "first"}
+from gpsmip.model.what_ifs import WHAT_IFS
 
 Minutes = Annotated[Amount, BeforeValidator(lambda v: parse_minutes(v) if isinstance(v, str) else v)]
 NameList = Annotated[
@@ -21,14 +20,17 @@ NameList = Annotated[
 ]
 
 
-class Overrides(Record):
-    receivers: Annotated[int, BeforeValidator(lambda v: whole(v, most=limits.RECEIVERS))] | None = None
-    day_length: Minutes | None = None
-    day_cost: Amount | None = None
-    max_days: Count | None = None
-    objective: Literal["max", "sum"] | None = None
-    done: NameList = ()
-    first_day: Count | None = None
+_TYPES: dict[str, Any] = {
+    "receivers": Annotated[int, BeforeValidator(lambda v: whole(v, most=limits.RECEIVERS))],
+    "count": Count,
+    "cost": Amount,
+    "time": Minutes,
+    "objective": Literal["max", "sum"],
+}
+_FIELDS: dict[str, Any] = {
+    w.name: (NameList, ()) if w.kind == "names" else (_TYPES[w.kind] | None, None) for w in WHAT_IFS
+}
+Overrides: Any = create_model("Overrides", __base__=Record, **_FIELDS)
 
 
 def read_overrides(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,18 +41,17 @@ def read_overrides(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
     """The survey with the overrides (from `read_overrides`) applied."""
-    changes: dict[str, Any] = {}
+    campaign, given = campaign_of(survey), {w.key: overrides[w.name] for w in WHAT_IFS if w.name in overrides}
+    changes = {key: value for key, value in given.items() if "." not in key}
     if "receivers" in overrides:
-        changes["receivers"] = _resized(campaign_of(survey).fleet, overrides["receivers"])
-    if "objective" in overrides:
-        changes["objective"] = overrides["objective"]
-    if done := overrides.get("done"):
+        changes["receivers"] = _resized(campaign.fleet, overrides["receivers"])
+    if (done := overrides.get("done")) is not None:
         for name in done:
-            if name not in campaign_of(survey).crewed:
-                mend = "separate the ids with commas" if ";" in name else suggestion(name, campaign_of(survey).crewed)
+            if name not in campaign.crewed:
+                mend = "separate the ids with commas" if ";" in name else suggestion(name, campaign.crewed)
                 raise InputError(f"done: no session {shown(name)}; {mend}")
         changes["sessions"] = [s.model_copy(update={"done": s.done or s.id in done}) for s in survey.sessions]
-    if days := {key: overrides[name] for name, key in _DAY_KEYS.items() if name in overrides}:
+    if days := {key.removeprefix("days."): value for key, value in given.items() if key.startswith("days.")}:
         if survey.days is not None:
             days = survey.days.model_dump() | days
         elif days.keys() == {"first"}:

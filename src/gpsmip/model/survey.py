@@ -12,18 +12,7 @@ from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, shown, suggestion
 from gpsmip.model.parts import Days, Receiver, Session, Station, numbered_receivers
-from gpsmip.model.records import (
-    FORMAT,
-    Amount,
-    Format,
-    Name,
-    Record,
-    Text,
-    explained,
-    repeated,
-    require_object,
-    whole,
-)
+from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, repeated, require_object, whole
 from gpsmip.model.travel import Travel
 
 

@@ -19,7 +19,7 @@ def _unit(value: object) -> str:
     return heading.unit
 
 
-class ImportOptions(Overrides):
+class ImportOptions(Overrides):  # type: ignore[misc]
     """With the day options of `solve`, which it inherits."""
 
     name: Text | None = None

@@ -10,14 +10,16 @@ from gpsmip.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import NEARBY, SHARED, least_changes
-from gpsmip.solvers.anneal.chance import make_dice
+from gpsmip.solvers.anneal.chains import DaysChain, TourChain
 from gpsmip.solvers.anneal.cooling import Effort, cool
-from gpsmip.solvers.anneal.days import Guide
-from gpsmip.solvers.anneal.days_chain import DaysChain, make_guide
-from gpsmip.solvers.anneal.tour_chain import TourChain, TourGround
+from gpsmip.solvers.moves.chance import make_dice
+from gpsmip.solvers.moves.days import Guide
+from gpsmip.solvers.moves.days_plan import make_guide
+from gpsmip.solvers.moves.tour_plan import TourGround
 from gpsmip.solvers.run import Run
 
 _TINY = 12  # sessions; more time would add nothing
+# The first and last temperatures, in the scale that a plan takes from its survey. Hotter or colder, nothing is gained.
 _TOUR_HEAT = (2.5, 0.12)
 _DAYS_HEAT = (0.5, 0.015)
 _SLOWEST = 3000  # iterations for each session, in one cooling with days

@@ -12,11 +12,12 @@ from gpsmip.graph.calendar import Route
 from gpsmip.graph.placing import Placer
 from gpsmip.graph.problem import Problem
 from gpsmip.jit import kernel
-from gpsmip.solvers.anneal.chance import below, make_dice, tolerance
+from gpsmip.solvers.anneal.chains import DaysChain
 from gpsmip.solvers.anneal.cooling import report
-from gpsmip.solvers.anneal.days import BEST_COST, DAY, PREVIOUS, Days, Guide, link, refresh, settle, touch, unlink
-from gpsmip.solvers.anneal.days_chain import DaysChain
 from gpsmip.solvers.anneal.search import Annealer
+from gpsmip.solvers.moves.chance import below, make_dice, tolerance
+from gpsmip.solvers.moves.days import BEST_COST, Days, Guide, rise_of, settle
+from gpsmip.solvers.moves.strings import swap
 from gpsmip.solvers.run import Run
 
 _PAPER_ITERATIONS = 17_000
@@ -35,7 +36,7 @@ def descend(problem: Problem, run: Run) -> None:
             for other in range(one):
                 run.tick()
                 done += 1
-                if jit.call(swap, chain.guide, chain.placer, chain.days, one, other, -0.5, steps=_steps(chain)):
+                if jit.call(try_swap, chain.guide, chain.placer, chain.days, one, other, -0.5, steps=_steps(chain)):
                     last_gain = done
                     report(chain, run)
                     run.note(done, chain.current())
@@ -79,7 +80,7 @@ def _first_schedule(problem: Problem, run: Run) -> DaysChain | None:
         chain.step(1, 0.5, _steps(chain) * problem.calendar.sessions)
         report(chain, run)
         if chain.current() is not None:
-            chain.days.weight[:] = NEVER  # from here on, no swap may break a rule
+            chain.days.price[:] = NEVER  # from here on, no swap may break a rule
             run.note(0, chain.current())
             return chain
         run.tick()
@@ -93,25 +94,15 @@ def _swap_at_random(guide: Guide, placer: Placer, days: Days, steps: int, temper
     for step in range(steps):
         one, best = below(days.dice, sessions), days.tally[BEST_COST]
         other = (one + 1 + below(days.dice, sessions - 1)) % sessions
-        swap(guide, placer, days, one, other, tolerance(days.dice, temperature))
+        try_swap(guide, placer, days, one, other, tolerance(days.dice, temperature))
         if days.tally[BEST_COST] < best:
             gained_at = step + 1
     return gained_at
 
 
 @kernel
-def swap(guide: Guide, placer: Placer, days: Days, one: int, other: int, allowance: float) -> bool:
-    node = days.node
-    if node[one, PREVIOUS] == other:
-        one, other = other, one
-    day, before = node[one, DAY], node[one, PREVIOUS]
-    other_day = node[other, DAY]
-    touch(days, day)
-    touch(days, other_day)
-    unlink(days, one)
-    link(days, one, other_day, other)
-    unlink(days, other)
-    link(days, other, day, before)
-    refresh(guide, days, day)
-    refresh(guide, days, other_day)
-    return settle(guide, placer, days, 0, allowance)
+def try_swap(guide: Guide, placer: Placer, days: Days, one: int, other: int, allowance: float) -> bool:
+    swap(guide, days, one, other)
+    keep = rise_of(guide, placer, days, allowance) <= allowance
+    settle(guide, days, keep)
+    return keep

@@ -15,6 +15,8 @@ from gpsmip.jit import inline_kernel, kernel
 
 # Rows of Work.sets, indexed by node or by contracted cycle.
 _INTO, _PARENT, _MARK, _LEAST, _TOP, _CHOSEN = range(6)
+_MOMENTUM = 0.3  # damps the zigzag of plain subgradients
+SHORTER = 0.6  # what is left of the step when the bound stalls
 
 
 class Arcs(NamedTuple):
@@ -28,12 +30,13 @@ class Work(NamedTuple):
     reduced: Ints  # of each arc, after `ascend`
     into: Ints  # each node's arc in the best arborescence
     degree: Ints  # arcs out, less 1
-    trial: Ints  # prices being tried, and the direction that they last moved in
+    trial: Ints  # prices being tried
+    drift: Ints  # the direction that they last moved in
     live: Ints  # arcs that still join two different sets
 
 
 def make_work(nodes: int, arcs: int) -> Work:
-    return Work(ints(6, 2 * nodes), ints(arcs), ints(nodes), ints(nodes), ints(2, nodes), ints(arcs))
+    return Work(ints(6, 2 * nodes), ints(arcs), ints(nodes), ints(nodes), ints(nodes), ints(nodes), ints(arcs))
 
 
 @kernel
@@ -45,7 +48,7 @@ def ascend(arcs: Arcs, prices: Ints, work: Work, root: int, goal: int, rounds: i
     nodes, best, stalled, last_is_best = len(prices), -NEVER, 0, True
     largest = 2.0**58 / nodes  # of a price, so that no sum overflows
     for node in range(nodes):
-        work.trial[0, node], work.trial[1, node] = prices[node], 0
+        work.trial[node], work.drift[node] = prices[node], 0
     for _ in range(rounds):
         bound = _evaluate(arcs, work, root)
         stalled, last_is_best = stalled + 1, bound > best
@@ -55,19 +58,19 @@ def ascend(arcs: Arcs, prices: Ints, work: Work, root: int, goal: int, rounds: i
         if bound > best or norm == 0:
             best, stalled, last_is_best = bound, 0, True
             for node in range(nodes):
-                prices[node] = work.trial[0, node]
+                prices[node] = work.trial[node]
         if best >= goal or norm == 0:
             break
         if stalled > max(2, rounds // 12):
-            step, stalled = step * 0.6, 0
+            step, stalled = step * SHORTER, 0
         size = step * (goal - best) / norm
         for node in range(nodes):
-            price = work.trial[0, node] + size * (0.7 * work.degree[node] + 0.3 * work.trial[1, node])
-            work.trial[0, node] = int(max(-largest, min(largest, price)))
-            work.trial[1, node] = work.degree[node]
+            price = work.trial[node] + size * ((1 - _MOMENTUM) * work.degree[node] + _MOMENTUM * work.drift[node])
+            work.trial[node] = int(max(-largest, min(largest, price)))
+            work.drift[node] = work.degree[node]
     if not last_is_best:
         for node in range(nodes):
-            work.trial[0, node] = prices[node]
+            work.trial[node] = prices[node]
         _evaluate(arcs, work, root)
     return best
 
@@ -78,9 +81,9 @@ def _evaluate(arcs: Arcs, work: Work, root: int) -> int:
     bound, live, count = 0, len(arcs.tail), nodes
     for node in range(nodes):
         sets[_TOP, node], sets[_PARENT, node] = node, NONE
-        bound -= work.trial[0, node]
+        bound -= work.trial[node]
     for arc in range(live):
-        work.reduced[arc], work.live[arc] = arcs.cost[arc] + work.trial[0, arcs.tail[arc]], arc
+        work.reduced[arc], work.live[arc] = arcs.cost[arc] + work.trial[arcs.tail[arc]], arc
     fresh = 0  # sets from this one on have not been reduced yet
     while fresh < count:
         live = _cheapest_into(arcs, work, live, fresh, count)

@@ -19,7 +19,7 @@ from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths, Way
 from gpsmip.graph.problem import Problem
 from gpsmip.solvers.anneal.search import warm_start
-from gpsmip.solvers.bnb.arborescence import Arcs, ascend, make_work
+from gpsmip.solvers.bnb.arborescence import SHORTER, Arcs, ascend, make_work
 from gpsmip.solvers.run import Run
 
 _MOST_OPEN_ARCS = 30_000_000  # over all waiting nodes; past it the search goes depth first
@@ -106,7 +106,7 @@ class _Tree:
             self.run.tick()
             before, node = node.bound, self._bounded(node, rounds, step)[0]
             self.run.prove(min(node.bound, self.run.cost))
-            step *= 1 if node.bound > before else 0.6
+            step *= 1 if node.bound > before else SHORTER
         return node
 
     def _bounded(self, node: _Node, rounds: int, step: float) -> tuple[_Node, Ints, Ints]:

@@ -7,12 +7,15 @@ remembers a visit only while it stays among that session's neighbours. Listing r
 from typing import NamedTuple
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints
-from gpsmip.graph.calendar import Timing
+from gpsmip.graph.clock import Timing, observe, overrun
 from gpsmip.jit import inline_kernel, kernel
 
 CUT_WORDS, CUT_BITS = 5, 62
 NODE, TIME, COST, COUNT, MEMORY, PARENT, ARC, LINK, CUTS = range(9)  # CUTS is the first of CUT_WORDS
 FIELDS = CUTS + CUT_WORDS
+MODULUS = 67  # powers of two differ modulo this, which finds a bit's penalty without a loop over the bits
+NEW = 0  # the row of the label in hand
+KEPT, BEST_COST, BEST_LABEL, BEST_ARC = range(4)  # of a node: its last label kept, and the best day closed from it
 MADE, CURSOR, FOUND = range(3)
 WORKING, COMPLETE, FULL = range(3)
 
@@ -47,11 +50,12 @@ class Prices(NamedTuple):
 
 
 class Store(NamedTuple):
-    label: Ints  # [label, field]; row 0 is scratch
+    label: Ints  # [label, field]
     tally: Ints  # MADE, CURSOR, FOUND
     table: Ints  # pricing: the queue of each level. Listing: a hash table
-    at_node: Ints  # pricing: [node] -> last label kept, best day's cost, its label, its last arc
-    found: Ints  # listing: rows of label, last arc
+    at_node: Ints  # pricing
+    last_label: Ints  # listing: of each day found
+    last_arc: Ints
     marks: Ints
 
 
@@ -78,12 +82,11 @@ def levels_left(net: Network, time: int, count: int) -> int:
 
 @inline_kernel
 def _step(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
-    """Extend a label along an arc to a session, into row 0, unless that is late or cannot pay."""
+    """Extend a label along an arc to a session, as the new one, unless that is late or cannot pay."""
     head = net.head[arc]
-    session, timing = net.session[head], net.timing
-    start = max(label[origin, TIME] + net.minutes[arc], timing.earliest[session])
-    count, time = label[origin, COUNT] + 1, start + timing.duration[session]
-    if start > timing.latest[session] or count > net.most:
+    session, count = net.session[head], label[origin, COUNT] + 1
+    time, late = observe(net.timing, session, label[origin, TIME] + net.minutes[arc])
+    if late or count > net.most:
         return False
     cost, rest = label[origin, COST] + prices.arc[arc], prices.rest[head, levels_left(net, time, count)]
     if cost + rest >= prices.limit:
@@ -91,25 +94,24 @@ def _step(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> b
     for word in range(CUT_WORDS):
         state = label[origin, CUTS + word] & prices.remembered[session, word]
         cost += _penalty(prices.penalty, word, state & prices.member[session, word])
-        label[0, CUTS + word] = state ^ prices.member[session, word]
-    label[0, NODE], label[0, TIME], label[0, COST], label[0, COUNT] = head, time, cost, count
-    label[0, PARENT], label[0, ARC] = origin, arc
+        label[NEW, CUTS + word] = state ^ prices.member[session, word]
+    label[NEW, NODE], label[NEW, TIME], label[NEW, COST], label[NEW, COUNT] = head, time, cost, count
+    label[NEW, PARENT], label[NEW, ARC] = origin, arc
     return cost + rest < prices.limit
 
 
 @inline_kernel
 def _penalty(penalty: Ints, word: int, bits: int) -> int:
-    """Powers of two differ modulo 67, which finds a bit's penalty without a loop over the bits."""
     total = 0
     while bits:
-        total += penalty[word, (bits & -bits) % 67]
+        total += penalty[word, (bits & -bits) % MODULUS]
         bits &= bits - 1
     return total
 
 
 @inline_kernel
 def _closes(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
-    on_time = label[origin, TIME] + net.minutes[arc] <= net.timing.length
+    on_time = not overrun(net.timing, label[origin, TIME] + net.minutes[arc])
     return on_time and label[origin, COST] + prices.arc[arc] < prices.limit
 
 
@@ -118,7 +120,7 @@ def _keep(store: Store, link: int) -> int:
     new = store.tally[MADE]
     store.tally[MADE] += 1
     for field in range(FIELDS):
-        store.label[new, field] = store.label[0, field]
+        store.label[new, field] = store.label[NEW, field]
     store.label[new, LINK] = link
     return new
 
@@ -138,25 +140,25 @@ def price(net: Network, prices: Prices, store: Store, rough: bool, budget: int) 
         budget -= abs(work)
         if work < 0:
             continue
-        label[origin, LINK], at_node[node, 0] = at_node[node, 0], origin
+        label[origin, LINK], at_node[node, KEPT] = at_node[node, KEPT], origin
         if store.tally[MADE] + net.first_arc[node + 1] - net.first_arc[node] > len(label):
             return FULL
         for arc in range(net.first_arc[node], net.first_arc[node + 1]):
             budget -= 1
             if net.head[arc] < net.bases:
                 cost = label[origin, COST] + prices.arc[arc]
-                if _closes(net, prices, label, origin, arc) and cost < at_node[node, 1]:
-                    at_node[node, 1], at_node[node, 2], at_node[node, 3] = cost, origin, arc
+                if _closes(net, prices, label, origin, arc) and cost < at_node[node, BEST_COST]:
+                    at_node[node, BEST_COST], at_node[node, BEST_LABEL], at_node[node, BEST_ARC] = cost, origin, arc
             elif _step(net, prices, label, origin, arc) and _remember(net, label, origin):
-                level = levels_left(net, label[0, TIME], label[0, COUNT])
+                level = levels_left(net, label[NEW, TIME], label[NEW, COUNT])
                 queue[level] = _keep(store, queue[level])
     return WORKING
 
 
 @inline_kernel
 def _remember(net: Network, label: Ints, origin: int) -> bool:
-    """Give row 0 its memory. False if its session is remembered, or conflicts with one that is."""
-    session, memory, bits = net.session[label[0, NODE]], 1, label[origin, MEMORY]
+    """Give the new label its memory. False if its session is remembered, or conflicts with one that is."""
+    session, memory, bits = net.session[label[NEW, NODE]], 1, label[origin, MEMORY]
     for slot in range(net.neighbours.shape[1] if bits else 0):
         if bits >> slot & 1:
             other = net.neighbours[net.session[label[origin, NODE]], slot]
@@ -164,14 +166,14 @@ def _remember(net: Network, label: Ints, origin: int) -> bool:
                 return False
             if net.slot[session, other] != NONE:
                 memory |= 1 << net.slot[session, other]
-    label[0, MEMORY] = memory
+    label[NEW, MEMORY] = memory
     return True
 
 
 @inline_kernel
 def _look_for_better(net: Network, prices: Prices, store: Store, new: int, rough: bool) -> int:
     """How many kept labels were looked at; negative if one of them can do all that the new one can."""
-    label, old, looked = store.label, store.at_node[store.label[new, NODE], 0], 1
+    label, old, looked = store.label, store.at_node[store.label[new, NODE], KEPT], 1
     while old != NONE:
         spare = label[new, COST] - label[old, COST]
         if spare >= 0 and label[old, TIME] <= label[new, TIME]:
@@ -199,7 +201,7 @@ def list_days(net: Network, prices: Prices, store: Store, budget: int) -> int:
         store.tally[CURSOR] += 1
         node = label[origin, NODE]
         arcs = net.first_arc[node + 1] - net.first_arc[node]
-        if store.tally[MADE] + arcs > len(label) or store.tally[FOUND] == len(store.found):
+        if store.tally[MADE] + arcs > len(label) or store.tally[FOUND] == len(store.last_arc):
             return FULL
         _mark_sessions(net, store, origin)
         last = NONE
@@ -210,7 +212,7 @@ def list_days(net: Network, prices: Prices, store: Store, budget: int) -> int:
             elif store.marks[net.session[net.head[arc]]] != origin and _step(net, prices, label, origin, arc):
                 _file(net, store, origin)
         if last != NONE:
-            store.found[store.tally[FOUND], 0], store.found[store.tally[FOUND], 1] = origin, last
+            store.last_label[store.tally[FOUND]], store.last_arc[store.tally[FOUND]] = origin, last
             store.tally[FOUND] += 1
         budget -= arcs + 20
     return WORKING
@@ -226,24 +228,24 @@ def _mark_sessions(net: Network, store: Store, origin: int) -> None:
 
 @inline_kernel
 def _file(net: Network, store: Store, origin: int) -> None:
-    """Keep row 0, unless it has a conflict, or a label on the same node and sessions is as good."""
-    label, session, at = store.label, net.session[store.label[0, NODE]], origin
+    """Keep the new label, unless it has a conflict, or a label on the same node and sessions is as good."""
+    label, session, at = store.label, net.session[store.label[NEW, NODE]], origin
     while label[at, COUNT]:
         if net.conflict[session, net.session[label[at, NODE]]]:
             return
         at = label[at, PARENT]
     mixed = (session + 1) * 2654435761 % 2147483647
-    label[0, MEMORY] = label[origin, MEMORY] + mixed * mixed % 2147483629
-    bucket = (label[0, MEMORY] + 7919 * label[0, NODE]) % len(store.table)
+    label[NEW, MEMORY] = label[origin, MEMORY] + mixed * mixed % 2147483629
+    bucket = (label[NEW, MEMORY] + 7919 * label[NEW, NODE]) % len(store.table)
     old = store.table[bucket]
     while old != NONE:
-        if label[old, MEMORY] == label[0, MEMORY] and _is_twin(net, store, old, origin):
-            if label[old, COST] <= label[0, COST] and label[old, TIME] <= label[0, TIME]:
+        if label[old, MEMORY] == label[NEW, MEMORY] and _is_twin(net, store, old, origin):
+            if label[old, COST] <= label[NEW, COST] and label[old, TIME] <= label[NEW, TIME]:
                 return
-            if label[old, COST] >= label[0, COST] and label[old, TIME] >= label[0, TIME]:
-                label[0, LINK] = label[old, LINK]  # it is one longer than the cursor's, so not yet extended
+            if label[old, COST] >= label[NEW, COST] and label[old, TIME] >= label[NEW, TIME]:
+                label[NEW, LINK] = label[old, LINK]  # it is one longer than the cursor's, so not yet extended
                 for field in range(FIELDS):
-                    label[old, field] = label[0, field]
+                    label[old, field] = label[NEW, field]
                 return
         old = label[old, LINK]
     store.table[bucket] = _keep(store, store.table[bucket])
@@ -252,7 +254,7 @@ def _file(net: Network, store: Store, origin: int) -> None:
 @inline_kernel
 def _is_twin(net: Network, store: Store, old: int, origin: int) -> bool:
     label = store.label
-    if label[old, NODE] != label[0, NODE] or label[old, COUNT] != label[0, COUNT]:
+    if label[old, NODE] != label[NEW, NODE] or label[old, COUNT] != label[NEW, COUNT]:
         return False
     at = label[old, PARENT]
     while label[at, COUNT] and store.marks[net.session[label[at, NODE]]] == origin:

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, hstack
 
 from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar, Route
-from gpsmip.solvers.columns.labels import CUT_BITS
+from gpsmip.solvers.columns.labels import CUT_BITS, MODULUS
 from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
@@ -66,12 +66,12 @@ class Duals:
 
     def cut_bits(self, words: int) -> tuple[Ints, Ints, Ints]:
         """Members, memories and penalties as the kernels take them."""
-        member, memory, penalty = (ints(len(self.session), words), ints(len(self.session), words), ints(words, 67))
+        member, memory, penalty = (ints(len(self.session), words), ints(len(self.session), words), ints(words, MODULUS))
         for cut, charge in enumerate(self.penalty.tolist()):
             word, bit = cut // CUT_BITS, 1 << cut % CUT_BITS
             member[self.cuts.member[:, cut], word] |= bit
             memory[self.cuts.memory[:, cut], word] |= bit
-            penalty[word, bit % 67] = charge
+            penalty[word, bit % MODULUS] = charge
         return member, memory, penalty
 
 
@@ -185,11 +185,5 @@ def offer_if_valid(days: Days, calendar: Calendar, run: Run) -> None:
     routes = [
         Route(int(kind), tuple(row[row < count].tolist())) for row, kind in zip(days.sessions, days.kind, strict=True)
     ]
-    used = np.bincount(days.kind, minlength=len(calendar.kinds))
-    if (
-        sorted(session for route in routes for session in route.sessions) == list(range(count))
-        and calendar.min_days <= len(routes) <= calendar.max_days
-        and all(number <= len(kind.days) for number, kind in zip(used, calendar.kinds, strict=True))
-        and not (calendar.apart and any(calendar.conflict[np.ix_(r.sessions, r.sessions)].any() for r in routes))
-    ):
+    if calendar.admits(routes):
         run.offer(routes, int(days.cost.sum()) - calendar.day_cost)

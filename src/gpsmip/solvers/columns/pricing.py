@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.calendar import Timing
+from gpsmip.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.clock import mirrored
 from gpsmip.graph.clustered import Graph
+from gpsmip.graph.neighbours import near_arcs
 from gpsmip.solvers.columns import labels
 from gpsmip.solvers.columns.labels import ARC, COST, COUNT, LINK, NODE, PARENT, TIME, Network, Prices, Store
 from gpsmip.solvers.columns.master import Days, Duals
@@ -17,10 +18,10 @@ from gpsmip.solvers.run import Run
 MOST_CUTS = labels.CUT_WORDS * labels.CUT_BITS
 # Depths of pricing: on the arcs between near sessions; on all, comparing only cost and time; in full.
 NEAR, ROUGH, EXACT = range(3)
-_NEAR = 20  # sessions
-_NEIGHBOURS = 12
-_LEVELS = 100
-_MOST_LABELS = 3_000_000
+_NEAR = 21  # sessions; nearly every good day keeps to them
+_NEIGHBOURS = 12  # that a day remembers; more make labels that seldom dominate
+_LEVELS = 100  # finer ones cost more to bound than they prune
+_MOST_LABELS = 3_000_000  # about 350 MB
 _BUDGET = 3_000_000  # steps between looks at the clock
 
 
@@ -39,7 +40,8 @@ class Pricer:
         self.forwards, by_head = _network(graph, least), np.argsort(graph.head, kind="stable")
         self._ways = dict.fromkeys((ROUGH, EXACT), _mirrored(graph, self.forwards, by_head))
         if graph.calendar.sessions > 2 * _NEAR:
-            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[_is_near(graph, least)[by_head]])
+            near = np.pad(near_arcs(least, _NEAR), (0, 1), constant_values=True)[graph.origin, graph.target]
+            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[near[by_head]])
         self.depths = sorted(self._ways)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
         self.steps = 0  # of the last labelling
@@ -56,10 +58,10 @@ class Pricer:
         self._bound_the_rest(net, prices)
         store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
         complete = self._drive(labels.price, net, prices, store, rough)
-        best = store.at_node[store.at_node[:, 1] < NEVER]
-        best = best[np.argsort(best[:, 1], kind="stable")]
-        days = self._days(self._arcs(best[:, 2], best[:, 3]), arcs)
-        return days, best[:, 1], int(best[:, 1].min(initial=limit)) if complete and not rough else None
+        cost, ends, last_arcs = store.at_node[:, [labels.BEST_COST, labels.BEST_LABEL, labels.BEST_ARC]].T
+        best = np.argsort(cost, kind="stable")[: np.count_nonzero(cost < NEVER)]
+        days = self._days(self._arcs(ends[best], last_arcs[best]), arcs)
+        return days, cost[best], int(cost.min(initial=limit)) if complete and not rough else None
 
     def list_days(self, duals: Duals, limit: int, most: int) -> Days | None:
         """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
@@ -72,8 +74,10 @@ class Pricer:
         store = self._store(np.full(min(room, self._size) | 1, NONE), room, 3 * most)
         if not self._drive(labels.list_days, self.forwards, prices, store):
             return None
-        found = store.found[: store.tally[labels.FOUND]]
-        days = self._days(self._arcs(found[:, 0], found[:, 1])[:, ::-1], np.arange(len(self.graph.tail)))
+        found = slice(store.tally[labels.FOUND])
+        days = self._days(
+            self._arcs(store.last_label[found], store.last_arc[found])[:, ::-1], np.arange(len(self.graph.tail))
+        )
         sets = np.column_stack([np.sort(days.sessions, axis=1), days.kind])
         order = np.lexsort([days.cost, *sets.T])
         first = np.append(True, (sets[order[1:]] != sets[order[:-1]]).any(axis=1))[: len(order)]
@@ -100,7 +104,9 @@ class Pricer:
         label[1 : bases + 1, NODE], label[1 : bases + 1, LINK] = range(bases), [NONE, *range(1, bases)]
         at_node = np.tile(np.array([NONE, NEVER, NONE, NONE]), (len(self.graph.session), 1))
         self._tally = np.array([bases + 1, 1, 0], np.int64)
-        return Store(label, self._tally, table, at_node, ints(found, 2), ints(self.graph.calendar.sessions + 1))
+        return Store(
+            label, self._tally, table, at_node, ints(found), ints(found), ints(self.graph.calendar.sessions + 1)
+        )
 
     def _drive(self, kernel: Callable[..., int], *arguments: Any) -> bool:
         self.steps = 0
@@ -171,12 +177,6 @@ def _network(graph: Graph, least: Ints) -> Network:
     )
 
 
-def _is_near(graph: Graph, least: Ints) -> Bools:
-    """For each arc, whether it touches the base or is among the cheapest ways into or out of a session."""
-    near = (least <= np.partition(least, _NEAR, axis=0)[_NEAR]) | (least <= np.partition(least, _NEAR)[:, [_NEAR]])
-    return np.asarray(np.pad(near, (0, 1), constant_values=True)[graph.origin, graph.target])
-
-
 def _levels(graph: Graph, entered: Ints, width: int) -> Ints:
     if width:
         return (graph.minutes + np.append(graph.calendar.timing.duration, 0)[entered]) // width
@@ -184,12 +184,11 @@ def _levels(graph: Graph, entered: Ints, width: int) -> Ints:
 
 
 def _mirrored(graph: Graph, net: Network, order: Ints) -> _Backwards:
-    duration, earliest, latest, length = net.timing
     mirror = net._replace(
         first_arc=np.searchsorted(graph.head[order], np.arange(len(graph.session) + 1)),
         head=graph.tail[order],
         minutes=graph.minutes[order],
         levels=_levels(graph, graph.origin, net.level_width)[order],
-        timing=Timing(duration, length - latest - duration, length - earliest - duration, length),
+        timing=mirrored(net.timing),
     )
     return _Backwards(mirror, order)

@@ -22,7 +22,10 @@ from gpsmip.solvers.columns.subset_rows import violated_cuts
 from gpsmip.solvers.run import Run
 
 _BATCH = 150  # days that enter the master at once
-_SMALL_POOL, _LARGE_POOL = 30_000, 400_000
+_SMALL_POOL, _LARGE_POOL = 30_000, 400_000  # days: searched at once, or only when cuts have stalled
+_NARROWER = 0.7  # of a gap with too many days to list, the share worth trying next
+_TAILING = 0.02  # of the gap: four rounds of cuts that close less are the last
+_EXACT_EVERY = 25  # rounds, so that a bound comes before the last
 _HARD_PRICING = 600_000_000  # steps; more cuts would stall it
 
 
@@ -89,11 +92,11 @@ class _Search:
             return True
         branch.values.append(value / duals.scale)
         gap = self.cutoff - branch.values[-1]
-        if gap < 0.7 * branch.too_wide:
+        if gap < _NARROWER * branch.too_wide:
             if self._close(branch, duals, value, self.cutoff, _SMALL_POOL):
                 return True
             branch.too_wide = gap
-        tailing = len(branch.values) > 4 and branch.values[-1] - branch.values[-5] < 0.02 * gap
+        tailing = len(branch.values) > 4 and branch.values[-1] - branch.values[-5] < _TAILING * gap
         if not tailing and self.pricer.steps < _HARD_PRICING and len(duals.penalty) < MOST_CUTS - 20:
             cuts = violated_cuts(master, max(20, master.count // 3), forgetful=True)
             if cuts.member.size:
@@ -108,7 +111,7 @@ class _Search:
         while (target := floor + math.ceil(share * (self.cutoff - floor))) > branch.bound:
             if self._close(branch, duals, value, target, _LARGE_POOL):
                 break
-            share = 0.7 * share if target > branch.bound + 1 else 0
+            share = _NARROWER * share if target > branch.bound + 1 else 0
         return branch.bound > before or branch.bound >= self.cutoff
 
     def _close(self, branch: _Branch, duals: Duals, value: int, target: int, most: int) -> bool:
@@ -128,7 +131,7 @@ class _Search:
             master.offer_if_whole(self.run)
             rounds += 1
             self._thin_out(duals)
-            for depth in self.pricer.depths if rounds % 25 else [EXACT]:
+            for depth in self.pricer.depths if rounds % _EXACT_EVERY else [EXACT]:
                 days, costs, least = self.pricer.price(duals, depth)
                 if len(new := self._new(days, costs, duals)) >= 5:
                     break

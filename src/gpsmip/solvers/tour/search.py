@@ -9,15 +9,18 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from gpsmip.arrays import NEVER, NONE, Ints
+from gpsmip.arrays import NEVER, Ints
 from gpsmip.graph.calendar import Calendar, Route
+from gpsmip.graph.neighbours import near_arcs
 from gpsmip.solvers.rounding import whole_bound
 from gpsmip.solvers.run import Run
 from gpsmip.solvers.tour.branching import Brancher
 from gpsmip.solvers.tour.relaxation import Limits, Priced, Relaxation
 from gpsmip.solvers.tour.separation import Cut, comb_cuts, subtour_cuts
 
-_FIRST_NEIGHBOURS = 6
+_FIRST_NEIGHBOURS = 6  # the rest are priced in
+# Cutting stops once so many rounds have closed less than this share of the gap; and the tries for combs in a round.
+_AT_ROOT, _BELOW_ROOT = (4, 0.03, 8), (1, 0.2, 3)
 
 
 class TourSearch:
@@ -37,7 +40,7 @@ class TourSearch:
         size, base = len(self.cost), len(self.cost) - 1
         pairs = (pair for route in self.run.schedule for pair in pairwise((base, *route.sessions, base)))
         planned = np.array([tail * size + head for tail, head in pairs], np.int64)
-        self._work(np.r_[first_arcs, planned, _near_arcs(self.cost)], [])
+        self._work(np.r_[first_arcs, planned, np.flatnonzero(near_arcs(self.cost, _FIRST_NEIGHBOURS))], [])
 
     def join(self) -> None:
         """Work on the tree from another thread."""
@@ -105,7 +108,7 @@ class _Worker:
     def _cut(self, is_root: bool) -> float | None:
         """Add cuts while they close enough of the gap, and return the bound."""
         lp, run, history = self.lp, self.run, list[float]()
-        patience, share, tries = (4, 0.03, 8) if is_root else (1, 0.2, 3)
+        patience, share, tries = _AT_ROOT if is_root else _BELOW_ROOT
         priced = lp.solve()
         while priced is None or whole_bound(priced.bound) < run.cost:
             if not lp.flow.any():
@@ -157,10 +160,3 @@ class _Worker:
                     days[-1].append(node)
             cost = int(self.tree.cost[tail, head].sum()) + self.tree.calendar.day_cost * (len(days) - 1)
             self.run.offer([Route(0, tuple(day)) for day in days], cost)
-
-
-def _near_arcs(cost: Ints) -> Ints:
-    nodes, walled = len(cost), np.where(cost == NONE, NEVER, cost)
-    most, each = min(_FIRST_NEIGHBOURS, nodes - 1), np.arange(nodes)
-    out, into = np.argpartition(walled, most, axis=1)[:, :most], np.argpartition(walled, most, axis=0)[:most]
-    return np.r_[(each[:, None] * nodes + out).ravel(), (into * nodes + each).ravel()]

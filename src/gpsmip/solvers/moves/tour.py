@@ -1,7 +1,5 @@
-"""Large-step annealing of one tour (Martin, Otto and Felten, 1991) on asymmetric costs.
-
-A step kicks the tour with a double bridge, descends by segment moves and reversals (all of 3-opt)
-on neighbour lists, and is accepted by Metropolis's rule. Running sums of each arc's skew, the
+"""One tour on asymmetric costs, and the moves on it: a double-bridge kick, and a descent by segment
+moves and reversals (all of 3-opt) on neighbour lists. Running sums of each arc's skew, the
 cost backwards less the cost forwards, price any reversal in constant time.
 
 A move is seen from an anchor node, looking forwards (way 0) or backwards (way 1). Nodes are then
@@ -12,14 +10,19 @@ from typing import NamedTuple
 
 from gpsmip.arrays import Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.anneal.chance import below, tolerance
+from gpsmip.solvers.moves.chance import below
 
 ORDER, POSITION, SKEW, SKEW_BEFORE = range(4)
-COST, BEST_COST, WAITING = range(3)
+COST, SAVED_COST, BEST_COST, WAITING = range(4)
+_REACH = 30  # nodes between the cuts of a kick along the tour; a wider one is seldom repaired
 
 Piece = tuple[int, int]  # first and last offset; it is reversed if the first is the greater
-Anchor = tuple[int, int]  # position, way
 _NO_PIECE = (0, 0)
+
+
+class Anchor(NamedTuple):
+    position: int
+    way: int
 
 
 class Tour(NamedTuple):
@@ -28,9 +31,11 @@ class Tour(NamedTuple):
     state: Ints  # the four rows named above
     saved: Ints
     best: Ints
-    tally: Ints  # COST, BEST_COST, WAITING
-    waiting: Ints  # row 0: nodes to look at again; row 1: whether each node is among them
-    buffer: Ints
+    tally: Ints
+    waiting: Ints  # nodes to look at again
+    is_waiting: Ints
+    new_order: Ints  # scratch, for the stretch that a move lays anew
+    new_skew: Ints
     dice: Ints
 
 
@@ -41,44 +46,49 @@ def make_tour(cost: Ints, near: Ints, order: Ints, dice: Ints) -> Tour:
     after = state[ORDER, [*range(1, size), 0]]
     state[SKEW, :size] = cost[after, order] - cost[order, after]
     state[SKEW_BEFORE, 1:] = state[SKEW, :size].cumsum()
-    tally, waiting = ints(3), ints(2, size)
-    tally[:] = cost[order, after].sum(), cost[order, after].sum(), size
-    waiting[0], waiting[1] = order, 1
-    return Tour(cost, near, state, state.copy(), order.copy(), tally, waiting, ints(2, size), dice)
+    tally = ints(4) + cost[order, after].sum()
+    tally[WAITING] = size
+    waiting = order.copy(), ints(size) + 1
+    return Tour(cost, near, state, state.copy(), order.copy(), tally, *waiting, ints(size), ints(size), dice)
 
 
-@kernel
-def anneal_tour(tour: Tour, steps: int, temperature: float) -> None:
-    for _ in range(steps):
-        before = tour.tally[COST]
-        if tour.tally[WAITING] == 0:  # not so on the first step, which only descends
-            kick(tour)
-        descend(tour)
-        if tour.tally[COST] <= before + tolerance(tour.dice, temperature):
-            _copy(tour.state, tour.saved)
-        else:
-            _copy(tour.saved, tour.state)
-            tour.tally[COST] = before
-        if tour.tally[COST] < tour.tally[BEST_COST]:
-            tour.tally[BEST_COST] = tour.tally[COST]
-            for position in range(len(tour.best)):
-                tour.best[position] = tour.state[ORDER, position]
+@inline_kernel
+def kick_and_descend(tour: Tour) -> int:
+    """Return the rise in cost. The first call only descends."""
+    if tour.tally[WAITING] == 0:
+        kick(tour)
+    descend(tour)
+    return tour.tally[COST] - tour.tally[SAVED_COST]
+
+
+@inline_kernel
+def settle_tour(tour: Tour, keep: bool) -> None:
+    """Keep or undo all that was done since the last call."""
+    source, target = (tour.state, tour.saved) if keep else (tour.saved, tour.state)
+    for row in range(4):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+    tour.tally[COST] = tour.tally[SAVED_COST] = tour.tally[COST if keep else SAVED_COST]
+    if tour.tally[COST] < tour.tally[BEST_COST]:
+        tour.tally[BEST_COST] = tour.tally[COST]
+        for position in range(len(tour.best)):
+            tour.best[position] = tour.state[ORDER, position]
 
 
 @kernel
 def kick(tour: Tour) -> None:
     """Turn A B C D into A D C B. The cuts are near one another, along the tour or on the ground."""
     size, dice = len(tour.best), tour.dice
-    anchor = (below(dice, size), 0)
+    anchor = Anchor(below(dice, size), 0)
     first = second = third = 0
     if below(dice, 2):
-        one = _wander(tour, tour.state[ORDER, anchor[0]])
+        one = _wander(tour, tour.state[ORDER, anchor.position])
         two = _wander(tour, one)
         a, b, c = (_offset(tour, anchor, one), _offset(tour, anchor, two), _offset(tour, anchor, _wander(tour, two)))
         first, third = min(a, b, c), max(a, b, c)
         second = a + b + c - first - third
     if not 0 < first < second < third:
-        reach = max(1, min(2 + below(dice, 30), (size - 1) // 3))
+        reach = max(1, min(2 + below(dice, _REACH), (size - 1) // 3))
         first = 1 + below(dice, reach)
         second = first + 1 + below(dice, reach)
         third = second + 1 + below(dice, reach)
@@ -99,17 +109,17 @@ def _wander(tour: Tour, node: int) -> int:
 def descend(tour: Tour) -> None:
     while tour.tally[WAITING] > 0:
         tour.tally[WAITING] -= 1
-        node = tour.waiting[0, tour.tally[WAITING]]
-        tour.waiting[1, node] = 0
+        node = tour.waiting[tour.tally[WAITING]]
+        tour.is_waiting[node] = 0
         for way in range(2):
-            if improve(tour, (tour.state[POSITION, node], way)) > 0:
+            if improve(tour, Anchor(tour.state[POSITION, node], way)) > 0:
                 break
 
 
 @inline_kernel
 def improve(tour: Tour, anchor: Anchor) -> int:
     """Make the first move found that drops the anchor's arc and gains; return its predicted gain."""
-    way = anchor[1]
+    way = anchor.way
     a, a1 = _node(tour, anchor, 0), _node(tour, anchor, 1)
     for rank in range(tour.near.shape[2]):
         joined = tour.near[way, a, rank]
@@ -128,7 +138,7 @@ def improve(tour: Tour, anchor: Anchor) -> int:
 @inline_kernel
 def _enter_forwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
     """The anchor leads to offset `at` and on. The piece skipped goes in later, either way round."""
-    way, size = anchor[1], len(tour.best)
+    way, size = anchor.way, len(tour.best)
     a1, b = _node(tour, anchor, 1), _node(tour, anchor, at - 1)
     gain += _arc(tour, way, b, _node(tour, anchor, at))
     for turned in range(2):
@@ -152,7 +162,7 @@ def _enter_forwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
 @inline_kernel
 def _enter_backwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
     """The anchor leads to offset `at` and back: one reversal, perhaps with a second cut."""
-    way, size = anchor[1], len(tour.best)
+    way, size = anchor.way, len(tour.best)
     a1, b1 = _node(tour, anchor, 1), _node(tour, anchor, at + 1)
     gain += _arc(tour, way, _node(tour, anchor, at), b1)
     turned = gain - _skew(tour, anchor, 1, at)
@@ -185,7 +195,7 @@ def _enter_backwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
 @kernel
 def rejoin(tour: Tour, anchor: Anchor, pieces: tuple[Piece, Piece, Piece], last: int) -> None:
     """Lay the pieces, which cover offsets 1 to `last`, after the anchor."""
-    state, buffer, way, size = tour.state, tour.buffer, anchor[1], len(tour.best)
+    state, way, size = tour.state, anchor.way, len(tour.best)
     end, previous, count = _node(tour, anchor, last + 1), _node(tour, anchor, 0), 0
     _wake(tour, previous)
     _wake(tour, end)
@@ -202,10 +212,10 @@ def rejoin(tour: Tour, anchor: Anchor, pieces: tuple[Piece, Piece, Piece], last:
         shift = -1 if (start <= stop) == (way == 1) else 0  # the arc into the next node of the piece
         for offset in range(start, stop + step, step):
             position = _position(tour, anchor, offset)
-            buffer[0, count] = state[ORDER, position]
+            tour.new_order[count] = state[ORDER, position]
             count += 1
             if offset != stop:
-                buffer[1, count] = sign * state[SKEW, position + shift if position + shift >= 0 else size - 1]
+                tour.new_skew[count] = sign * state[SKEW, position + shift if position + shift >= 0 else size - 1]
         _wake(tour, head)
         _wake(tour, tail)
         previous = tail
@@ -217,7 +227,7 @@ def rejoin(tour: Tour, anchor: Anchor, pieces: tuple[Piece, Piece, Piece], last:
 
 @inline_kernel
 def _link(tour: Tour, way: int, origin: int, target: int, slot: int) -> None:
-    tour.buffer[1, slot] = _arc(tour, way, target, origin) - _arc(tour, way, origin, target)
+    tour.new_skew[slot] = _arc(tour, way, target, origin) - _arc(tour, way, origin, target)
 
 
 @inline_kernel
@@ -225,10 +235,10 @@ def _write_back(tour: Tour, anchor: Anchor, last: int) -> None:
     state, size = tour.state, len(tour.best)
     for slot in range(last):
         position = _position(tour, anchor, slot + 1)
-        state[ORDER, position] = tour.buffer[0, slot]
-        state[POSITION, tour.buffer[0, slot]] = position
+        state[ORDER, position] = tour.new_order[slot]
+        state[POSITION, tour.new_order[slot]] = position
     for slot in range(last + 1):
-        state[SKEW, _position(tour, anchor, slot + anchor[1])] = tour.buffer[1, slot]
+        state[SKEW, _position(tour, anchor, slot + anchor.way)] = tour.new_skew[slot]
     total = 0
     for position in range(size):
         total += state[SKEW, position]
@@ -238,7 +248,7 @@ def _write_back(tour: Tour, anchor: Anchor, last: int) -> None:
 @inline_kernel
 def _position(tour: Tour, anchor: Anchor, offset: int) -> int:
     size = len(tour.best)
-    position = anchor[0] + (size - offset if anchor[1] else offset)
+    position = anchor.position + (size - offset if anchor.way else offset)
     return position - size if position >= size else position
 
 
@@ -249,7 +259,9 @@ def _node(tour: Tour, anchor: Anchor, offset: int) -> int:
 
 @inline_kernel
 def _offset(tour: Tour, anchor: Anchor, node: int) -> int:
-    offset = anchor[0] - tour.state[POSITION, node] if anchor[1] else tour.state[POSITION, node] - anchor[0]
+    offset = (
+        anchor.position - tour.state[POSITION, node] if anchor.way else tour.state[POSITION, node] - anchor.position
+    )
     return offset + len(tour.best) if offset < 0 else offset
 
 
@@ -262,20 +274,13 @@ def _arc(tour: Tour, way: int, origin: int, target: int) -> int:
 def _skew(tour: Tour, anchor: Anchor, first: int, last: int) -> int:
     """How much more the piece between two offsets costs when it is reversed."""
     one, other = _position(tour, anchor, first), _position(tour, anchor, last)
-    start, stop = (other, one) if anchor[1] else (one, other)
+    start, stop = (other, one) if anchor.way else (one, other)
     total = tour.state[SKEW_BEFORE, stop] - tour.state[SKEW_BEFORE, start]
     return total + tour.state[SKEW_BEFORE, len(tour.best)] if stop < start else total
 
 
 @inline_kernel
 def _wake(tour: Tour, node: int) -> None:
-    if not tour.waiting[1, node]:
-        tour.waiting[0, tour.tally[WAITING]], tour.waiting[1, node] = node, 1
+    if not tour.is_waiting[node]:
+        tour.waiting[tour.tally[WAITING]], tour.is_waiting[node] = node, 1
         tour.tally[WAITING] += 1
-
-
-@inline_kernel
-def _copy(source: Ints, target: Ints) -> None:
-    for row in range(4):
-        for column in range(source.shape[1]):
-            target[row, column] = source[row, column]

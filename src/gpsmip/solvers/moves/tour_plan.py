@@ -1,18 +1,17 @@
-"""A chain for the paper's model, which Bellmore-Hong makes one tour."""
+"""A heuristic's plan in the paper's model, which Bellmore-Hong makes one tour."""
 
 import numpy as np
 
-from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Floats, Ints
 from gpsmip.graph.bellmore_hong import days_of, tour_of, with_base_copies
 from gpsmip.graph.calendar import Calendar, Schedule
-from gpsmip.solvers.anneal.tour_moves import BEST_COST, COST, anneal_tour, make_tour
+from gpsmip.solvers.moves.tour import BEST_COST, COST, ORDER, make_tour
 
-_NEIGHBOURS = 8
+_NEIGHBOURS = 8  # more slow the descent, and find little
 
 
 class TourGround:
-    """What the chains on one survey share: the working matrix and the neighbour lists."""
+    """What the searches of one survey share: the working matrix and the neighbour lists."""
 
     def __init__(self, cost: Ints, calendar: Calendar, start: Schedule) -> None:
         self.sessions = calendar.sessions
@@ -39,40 +38,34 @@ class TourGround:
         return near
 
 
-class TourChain:
-    """With `trial`, the matrix is only an estimate, so the chain has no news."""
+class TourPlan:
+    """With `trial`, the matrix is only an estimate, so it has no news."""
 
     def __init__(self, ground: TourGround, start: Schedule, dice: Ints, trial: bool = False) -> None:
-        self._ground, self._trial = ground, trial
+        self.ground, self._trial = ground, trial
         if start:
             order = np.array(tour_of(start, ground.sessions, ground.copies), np.int64)
         else:
             order = _nearest_neighbour(ground.cost, int(dice[0]) % len(ground.cost))
-        self._tour = make_tour(ground.cost, ground.near, order, dice)
+        self.tour = make_tour(ground.cost, ground.near, order, dice)
         self._reported = NEVER
 
-    def step(self, iterations: int, temperature: float) -> None:
-        jit.call(anneal_tour, self._tour, iterations, temperature * self._ground.scale)
-
-    def begin(self, stage: int) -> None:
-        pass
-
     def current(self) -> int | None:
-        return None if self._price(self._tour.state[0, :-1]) is None else int(self._tour.tally[COST])
+        return None if self._price(self.tour.state[ORDER, :-1]) is None else int(self.tour.tally[COST])
 
     def news(self) -> tuple[Schedule, int] | None:
-        if self._trial or self._tour.tally[BEST_COST] == self._reported:
+        if self._trial or self.tour.tally[BEST_COST] == self._reported:
             return None
-        self._reported = int(self._tour.tally[BEST_COST])
-        cost = self._price(self._tour.best)
+        self._reported = int(self.tour.tally[BEST_COST])
+        cost = self._price(self.tour.best)
         return None if cost is None else (self.best(), cost)
 
     def best(self) -> Schedule:
         """The best order found, valid or not."""
-        return days_of(self._tour.best.tolist(), self._ground.sessions)
+        return days_of(self.tour.best.tolist(), self.ground.sessions)
 
     def _price(self, order: Ints) -> int | None:
-        arcs = self._ground.true[order, np.roll(order, -1)]
+        arcs = self.ground.true[order, np.roll(order, -1)]
         return None if (arcs == NONE).any() else int(arcs.sum())
 
 

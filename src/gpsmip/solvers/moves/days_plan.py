@@ -1,22 +1,18 @@
-"""A chain for surveys with field rules."""
-
-import math
+"""A heuristic's plan under field rules: the state that moves work on, from a schedule and back to one."""
 
 import numpy as np
 
-from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.calendar import Route, Schedule
+from gpsmip.graph.clock import mirrored
 from gpsmip.graph.placing import make_placer
 from gpsmip.graph.plans import search_beam
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import Changes
-from gpsmip.solvers.anneal import days as field
-from gpsmip.solvers.anneal.days import Days, Guide
-from gpsmip.solvers.anneal.strings import anneal_days
+from gpsmip.solvers.moves import days as field
+from gpsmip.solvers.moves.days import Days, Guide
 
-_NEIGHBOURS = 50
-_SQUEEZES, _SPELL, _HURRY = (30, 100), 45, 200  # in stages of the cooling
+_NEIGHBOURS = 50  # enough to reach several other days
 
 
 def make_guide(problem: Problem, changes: Changes) -> Guide:
@@ -35,6 +31,7 @@ def make_guide(problem: Problem, changes: Changes) -> Guide:
         *changes,
         near=near,
         timing=calendar.timing,
+        backwards=mirrored(calendar.timing),
         timed=calendar.timed,
         exact=problem.reducible and not problem.terrain.trade_off,
         optimistic=problem.reducible or not (problem.oriented or (problem.terrain.size < len(problem.group)).any()),
@@ -45,45 +42,21 @@ def make_guide(problem: Problem, changes: Changes) -> Guide:
         min_days=calendar.min_days,
         max_days=calendar.max_days,
         day_cost=calendar.day_cost,
+        per_minute=float((changes.cost.max() + 2) / (changes.minutes.max() + 1)),
         dear=float(3 * max(changes.cost.max(), problem.terrain.cost.max(), 0) + calendar.day_cost + 1),
     )
 
 
-class DaysChain:
-    """With `trial`, the guide is taken at its word, so the chain is quick but has no news."""
+class DaysPlan:
+    """With `trial`, the guide is taken at its word, so the search is quick but has no news."""
 
     def __init__(self, problem: Problem, guide: Guide, start: Schedule, dice: Ints, trial: bool = False) -> None:
         self.guide = guide._replace(exact=True) if trial else guide
         self.placer = make_placer(problem, *search_beam(problem))
         self.days = _make_days(guide, start, dice)
-        self._loose = ints(2, len(guide.near))
         self._trial, self._reported = trial, NEVER
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
-
-    def step(self, iterations: int, temperature: float, steps: float = math.inf) -> None:
-        if self.days.tally[field.ITERATION] == 1:  # the first plan shunned lateness, to be valid; now it may pay
-            self.days.weight[field.PER_MINUTE] = (self.guide.cost.max() + 2) / (self.guide.minutes.max() + 1)
-        heat = temperature * self.scale
-        jit.call(anneal_days, self.guide, self.placer, self.days, self._loose, iterations, heat, steps=steps)
-
-    def begin(self, stage: int) -> None:
-        """Small moves seldom empty one of many full days. So while the chain is hot, it is
-        made to do with a day fewer for a spell, at a steady price for the lateness that this causes."""
-        used, weight = int(self.days.tally[field.USED]), self.days.weight
-        if stage in _SQUEEZES and self.guide.timed and used > max(8, self.guide.min_days):
-            self.guide = self.guide._replace(max_days=used - 1)
-            weight[field.MOST_PER_MINUTE] = weight[field.PER_MINUTE]
-        elif stage - _SPELL in _SQUEEZES:
-            self.guide = self.guide._replace(max_days=len(self.days.day))
-            weight[field.MOST_PER_MINUTE] = 10 * self.guide.dear
-        elif stage >= _HURRY and self._is_stuck_late():
-            weight[field.PER_MINUTE] = min(1.05 * weight[field.PER_MINUTE], weight[field.MOST_PER_MINUTE])
-
-    def _is_stuck_late(self) -> bool:
-        """A short cooling ends before the price of lateness has adapted, and would lose all that it has gained."""
-        tally = self.days.tally
-        return bool(tally[field.TOTAL_LATE] and tally[field.TOTAL_COST] < 0.95 * tally[field.BEST_COST])
 
     def current(self) -> int | None:
         valid = field.is_valid(self.days) and not self._trial
@@ -96,7 +69,7 @@ class DaysChain:
         return self.best(), self._reported - self.guide.day_cost
 
     def best(self) -> Schedule:
-        """The best valid schedule, or failing that the one that the chain stands on."""
+        """The best valid schedule, or failing that the one that the search stands on."""
         days, base = self.days, len(self.guide.near)
         found = days.tally[field.BEST_COST] < NEVER
         after = (days.best_next if found else days.node[:, field.NEXT]).tolist()
@@ -113,18 +86,19 @@ class DaysChain:
 
 def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
     count, slots = len(guide.near), guide.max_days
-    node = ints(count + slots, 7)
+    node = ints(count + slots, len(field.NODE_COLUMNS))
     node[:, field.NEXT] = node[:, field.PREVIOUS] = np.arange(count + slots)
-    node[:, field.DAY], node[count:, field.START] = NONE, guide.timing.length
+    node[:, field.DAY] = NONE
     days = Days(
         node=node,
-        day=ints(slots, 10),
-        tally=ints(10),
-        weight=np.array([1, 1, 10]) * guide.dear,
+        day=ints(slots, len(field.DAY_COLUMNS)),
+        tally=ints(len(field.TALLY)),
+        price=np.array([1, 1, 10]) * guide.dear,
         kind_used=ints(len(guide.capacity)),
         changed=ints(slots),
         log=ints(count + 2 * slots),
-        order=ints(count),
+        loose=ints(count),
+        scratch=ints(count),
         best_next=np.arange(count + slots, dtype=np.int64),
         best_kind=ints(slots),
         dice=dice,

@@ -1,0 +1,1 @@
+"""What every heuristic shares: the state of a plan, the moves on it, and the prices of broken rules."""
