@@ -13,7 +13,7 @@ from processes import run
 import gpsmip
 from gpsmip.solvers import lp
 from gpsmip.solvers.cbc import process
-from gpsmip.solvers.lp.public import PublicProgram
+from gpsmip.solvers.lp.public import LinearProgram
 from gpsmip.solvers.lp.warm import WarmProgram
 from gpsmip.solvers.run import Clock, Run, Settings
 
@@ -26,7 +26,7 @@ def fresh_trial():
 
 
 def test_both_linear_programs_pass_the_trial_and_highs_has_one_thread():
-    assert lp.best_kind() is WarmProgram and lp.passes_trial(PublicProgram)
+    assert lp.best_kind() is WarmProgram and lp.passes_trial(LinearProgram)
     assert WarmProgram(Run(Clock(1), Settings()), 1)._highs.getOptionValue("threads")[1] == 1
 
 
@@ -52,7 +52,7 @@ def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, l
         monkeypatch.delattr("scipy.optimize._highspy._core._Highs.getDualRay")
     lp.best_kind.cache_clear()
     results = [gpsmip.solve(survey, solver) for solver, survey in surveys.items()]
-    assert lp.best_kind() is PublicProgram
+    assert lp.best_kind() is LinearProgram
     assert [(r.status, r.cost, r.warnings) for r in results] == [("optimal", cost, ()) for cost in expected]
 
 

@@ -27,6 +27,21 @@ if TYPE_CHECKING:
     from gpsmip.report.outputs import plot_map, plot_timeline, plot_trace, report
     from gpsmip.solve import solve
 
+__all__ = [
+    "Comparison",
+    "Design",
+    "Draft",
+    "InputError",
+    "Plan",
+    "Progress",
+    "Result",
+    "Survey",
+    "UnsupportedError",
+    "Verdict",
+]
+__all__ += ["check", "compare", "compare_receivers", "design", "example", "export", "generate", "import_survey"]
+__all__ += ["plot_map", "plot_timeline", "plot_trace", "read", "read_plan", "report", "save", "solve"]
+
 _HOMES = {
     "compare": ["Comparison", "compare"],
     "design.designer": ["Design", "design"],
@@ -44,35 +59,6 @@ _HOMES = {
     "report.outputs": ["plot_map", "plot_timeline", "plot_trace", "report"],
     "solve": ["solve"],
 }
-
-__all__ = [
-    "Comparison",
-    "Design",
-    "Draft",
-    "InputError",
-    "Plan",
-    "Progress",
-    "Result",
-    "Survey",
-    "UnsupportedError",
-    "Verdict",
-    "check",
-    "compare",
-    "compare_receivers",
-    "design",
-    "example",
-    "export",
-    "generate",
-    "import_survey",
-    "plot_map",
-    "plot_timeline",
-    "plot_trace",
-    "read",
-    "read_plan",
-    "report",
-    "save",
-    "solve",
-]
 
 
 class _Package(ModuleType):

@@ -77,11 +77,8 @@ class _Designer:
         self.stations = [known.get(name) or Station(name=name) for name in names]
         if self.pairs is None and self.ground.base:
             notes.understood.append(f"The base, {self.ground.base}, is observed like any other station")
-        if (
-            unused := [name for name in known if name not in set(names) and name != self.ground.base]
-            if len(known) > len(names)
-            else []
-        ):
+        reached = {*names, self.ground.base}
+        if unused := [name for name in known if name not in reached]:
             notes.warnings.append(f"no baseline reaches {listed(unused)}")
         lacking = [station.name for station in self.stations if not station.located]
         if lacking and (self.pairs is None or options.minutes_per_km):
@@ -132,11 +129,8 @@ class _Designer:
         baselines = [(one, other) for one, other in ends]
         for baseline in baselines:
             if site.crewed[list(baseline)].sum() > site.receivers:
-                raise InputError(
-                    "the baseline {} to {} needs two receivers; give --receivers 2 or more".format(
-                        *self._names(baseline)
-                    )
-                )
+                named = " to ".join(self._names(baseline))
+                raise InputError(f"the baseline {named} needs two receivers; give --receivers 2 or more")
         _require_few_enough(len(baselines) * options.repeat / (site.receivers + int((~site.crewed).sum()) - 1))
         forests, bound = group_baselines(site, baselines * options.repeat, options.seed)
         if options.repeat > 1 and len(forests) > bound:  # doing one grouping over again can be better

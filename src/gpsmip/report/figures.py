@@ -27,8 +27,13 @@ _MARKERS = {
 }
 
 
+def _write(canvas: Any, x: float, y: float, text: str, **style: Any) -> None:
+    """Users' text is never read as mathematics."""
+    canvas.text(x, y, printable(text), parse_math=False, **style)
+
+
 class _Page:
-    """A figure filled from the top, in pixels. Users' text is never read as mathematics."""
+    """A figure filled from the top, in pixels."""
 
     def __init__(self, briefing: Briefing, days: list[int], atlas: Atlas | None, timeline: bool) -> None:
         from matplotlib.figure import Figure
@@ -53,7 +58,7 @@ class _Page:
 
     def _line(self, text: str, height: int, **style: Any) -> None:
         x, y = _SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height
-        self.figure.text(x, y, printable(text), va="top", parse_math=False, **style)
+        _write(self.figure, x, y, text, va="top", **style)
         self.top += height
 
     def _axes(self, height: float, indent: float = 0) -> Any:
@@ -63,18 +68,11 @@ class _Page:
             ((_SIDE + indent) / full, 1 - self.top / self.height, (_WIDTH - indent) / full, height / self.height)
         )
 
-    def _legend(self, handles: list[Any], names: list[str], rows: int) -> None:
+    def _legend(self, key: list[tuple[Any, str]], rows: int) -> None:
+        handles, names = zip(*key, strict=True)
         corner = (_SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height)
-        legend = self.figure.legend(
-            handles,
-            ["-"] * len(names),
-            loc="upper left",
-            bbox_to_anchor=corner,
-            ncols=6,
-            frameon=False,
-            fontsize=8,
-            borderaxespad=0,
-        )
+        style: Any = {"loc": "upper left", "ncols": 6, "frameon": False, "fontsize": 8, "borderaxespad": 0}
+        legend = self.figure.legend(handles, ["-"] * len(names), bbox_to_anchor=corner, **style)
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set(text=printable(name), parse_math=False)
         self.top += 20 * rows + 8
@@ -87,124 +85,67 @@ class _Page:
         axes.set(xlim=(0, scene.width), ylim=(scene.height, 0), xticks=[], yticks=[])
         axes.spines[:].set_color("0.75")
         axes.add_collection(LineCollection(scene.baselines, colors="0.86", linewidths=3, zorder=1))
-        handles, names = [], []
+        key: list[tuple[Any, str]] = []
         for number, receiver in enumerate(self.briefing.campaign.fleet):
             colour, dashes = self.briefing.colours[number], CREW_DASHES[number % len(CREW_DASHES)]
             style: Any = (0, [dash / 1.6 for dash in dashes]) if dashes else "solid"
             if legs := [leg for leg in scene.legs if leg.crew == number]:
-                widths = [0.6 if leg.commute else 1.4 for leg in legs]
+                lines, widths = [(leg.start, leg.end) for leg in legs], [0.6 if leg.commute else 1.4 for leg in legs]
+                arrows = [leg.arrow for leg in legs if leg.arrow]
                 axes.add_collection(
-                    LineCollection(
-                        [leg[1:3] for leg in legs], colors=colour, linewidths=widths, linestyles=[style], zorder=2
-                    )
+                    LineCollection(lines, colors=colour, linewidths=widths, linestyles=[style], zorder=2)
                 )
-                axes.add_collection(
-                    PolyCollection([leg.arrow for leg in legs if leg.arrow], facecolors=colour, zorder=3)
-                )
-                handles.append(Line2D([], [], color=colour, linestyle=style))
-                names.append(receiver.name)
-        handles.append(Line2D([], [], color="0.86", linewidth=3))
-        names.append("baseline")
+                axes.add_collection(PolyCollection(arrows, facecolors=colour, zorder=3))
+                key.append((Line2D([], [], color=colour, linestyle=style), receiver.name))
+        key.append((Line2D([], [], color="0.86", linewidth=3), "baseline"))
         for role, (marker, size, fill) in _MARKERS.items():
             if points := [dot.at for dot in scene.dots if dot.role == role]:
                 edge = "none" if role == "other" else "black"
-                dots = axes.scatter(
-                    *zip(*points, strict=True),
-                    s=size,
-                    marker=marker,
-                    color=fill,
-                    edgecolors=edge,
-                    linewidths=1,
-                    zorder=4,
-                )
-                handles, names = (
-                    ([*handles, dots], [*names, role]) if role in ("base", "permanent") else (handles, names)
-                )
+                x, y = zip(*points, strict=True)
+                dots = axes.scatter(x, y, s=size, c=fill, marker=marker, edgecolors=edge, lw=1, zorder=4)
+                key += [(dots, role)] * (role not in ("station", "other"))
         backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.4}
         for name, at in scene.labels:
-            axes.text(*at, printable(name), size=FONT * 0.75, parse_math=False, bbox=backing, zorder=5)
+            _write(axes, *at, name, size=FONT * 0.75, bbox=backing, zorder=5)
         (length, text), y = scene.scale, scene.height - 12
         axes.plot([12, 12, 12 + length, 12 + length], [y - 5, y, y, y - 5], color="black", linewidth=1)
         axes.text(18 + length, y, text, size=8)
         self.top += 6
         self._line(textwrap.shorten(scene.caption, 140), 22, size=8, color="0.3")
-        self._legend(handles, names, self.legend_rows)
+        self._legend(key, self.legend_rows)
 
     def _timeline(self, rows: float) -> None:
         from matplotlib.patches import Patch
 
         crews = [crew for day in self.days for crew in self.briefing.crew_days[day]]
         start, end = min((c.span[0] for c in crews), default=0), max((c.span[1] for c in crews), default=0)
-        end, indent = (
-            max(end, start + 30 * MILLI),
-            min(260, 62 + max((text_width(crew.crew) * 0.9 for crew in crews), default=0)),
-        )
+        end = max(end, start + 30 * MILLI)
+        indent = min(260, 62 + max((text_width(crew.crew) * 0.9 for crew in crews), default=0))
         self.top += 14
         axes, y = self._axes(rows * self.row_height + 1, indent), 0.4
-        size = min(8.0, self.row_height * 0.45)
+        size, pixel = min(8.0, self.row_height * 0.45), (end - start) / (_WIDTH - indent)
+        margin = {"transform": axes.get_yaxis_transform(), "size": size, "va": "center"}
         for day in self.days:
-            axes.text(
-                -indent / (_WIDTH - indent),
-                y + 0.5,
-                f"Day {day}",
-                transform=axes.get_yaxis_transform(),
-                size=size,
-                weight="bold",
-                va="center",
-            )
+            _write(axes, -indent / (_WIDTH - indent), y + 0.5, f"Day {day}", weight="bold", **margin)
             for crew in self.briefing.crew_days[day]:
-                axes.text(
-                    -0.008,
-                    y + 0.5,
-                    printable(crew.crew),
-                    transform=axes.get_yaxis_transform(),
-                    size=size,
-                    ha="right",
-                    va="center",
-                    parse_math=False,
-                )
-                pixel = (end - start) / (_WIDTH - indent)
+                _write(axes, -0.008, y + 0.5, crew.crew, ha="right", **margin)
                 stints = sorted(crew.stints, key=lambda stint: stint.activity == "observing")
                 bars = [(stint.start, max(stint.end - stint.start, 2 * pixel)) for stint in stints]
-                axes.broken_barh(
-                    bars,
-                    (y + 0.08, 0.84),
-                    facecolors=[ACTIVITY_COLOURS[stint.activity] for stint in stints],
-                    edgecolor="white",
-                    linewidth=0.3,
-                )
-                for stint in stints:
-                    if (
-                        stint.activity == "observing"
-                        and text_width(stint.place or "") * 0.8 * pixel < stint.end - stint.start
-                        and size > 6
-                    ):
-                        axes.text(
-                            (stint.start + stint.end) / 2,
-                            y + 0.53,
-                            printable(stint.place or ""),
-                            size=7,
-                            color="white",
-                            ha="center",
-                            va="center",
-                            parse_math=False,
-                        )
+                colours = [ACTIVITY_COLOURS[stint.activity] for stint in stints]
+                axes.broken_barh(bars, (y + 0.08, 0.84), facecolors=colours, edgecolor="white", linewidth=0.3)
+                for activity, first, last, place in stints if size > 6 else ():
+                    if activity == "observing" and place and text_width(place) * 0.8 * pixel < last - first:
+                        _write(axes, (first + last) / 2, y + 0.53, place, size=7, color="w", ha="center", va="center")
                 y += 1
             y += 0.8
         marks = hour_marks(start, end, 12)
-        axes.set(
-            xlim=(start, end),
-            ylim=(max(y - 0.4, 1), 0),
-            yticks=[],
-            xticks=marks,
-            xticklabels=list(map(format_clock, marks)),
-            axisbelow=True,
-        )
+        axes.set(xlim=(start, end), ylim=(max(y - 0.4, 1), 0), yticks=[], axisbelow=True)
+        axes.set_xticks(marks, map(format_clock, marks))
         axes.tick_params(labelsize=8, labeltop=len(self.days) > 4, length=0)
         axes.grid(axis="x", color="0.88")
         axes.spines[:].set_visible(False)
         self.top += 24
-        self._legend([Patch(color=colour) for colour in ACTIVITY_COLOURS.values()], list(ACTIVITY_COLOURS), 1)
+        self._legend([(Patch(color=colour), name) for name, colour in ACTIVITY_COLOURS.items()], 1)
 
 
 def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timeline: bool = True) -> "Figure":
@@ -235,15 +176,7 @@ def trace_figure(result: Result) -> "Figure":
             x, y = known["iteration" if by_iteration else "seconds"].tolist(), known[column].tolist()
             if not by_iteration and column != "current":
                 x, y = [*x, max(result.seconds, x[-1])], [*y, y[-1]]
-            axes.step(
-                x,
-                y,
-                where="post",
-                label=label,
-                color=colour,
-                linewidth=width,
-                linestyle="--" if column == "bound" else "-",
-            )
+            axes.step(x, y, "--" if column == "bound" else "-", where="post", label=label, color=colour, lw=width)
     axes.set(xlabel="Iteration" if by_iteration else "Seconds", ylabel="Cost", title=f"Solver {result.solver}")
     if axes.lines:
         axes.legend(frameon=False)

@@ -35,14 +35,9 @@ def format_geojson(briefing: Briefing) -> str:
     for crew in briefing.outings:
         line = [at[place] for place in crew.route if place in at]
         stops = [
-            {
-                "session": stop.session,
-                "station": stop.place,
-                "start": format_clock(stop.start),
-                "end": format_clock(stop.end),
-            }
-            for stop in crew.stops
-            if stop.session is not None
+            {"session": s.session, "station": s.place, "start": format_clock(s.start), "end": format_clock(s.end)}
+            for s in crew.stops
+            if s.session is not None
         ]
         about = {
             "kind": "route",
@@ -100,11 +95,8 @@ def format_kml(briefing: Briefing) -> bytes:
                 # Viewers read a description as HTML.
                 _add(mark, "description", "<br>".join(html.escape(stop_in_words(stop)) for stop in crew.stops))
                 colour = briefing.colours[crew.number]
-                _add(
-                    style := _add(_add(mark, "Style"), "LineStyle"),
-                    "color",
-                    f"ff{colour[5:]}{colour[3:5]}{colour[1:3]}",
-                )
+                style = _add(_add(mark, "Style"), "LineStyle")
+                _add(style, "color", f"ff{colour[5:]}{colour[3:5]}{colour[1:3]}")
                 _add(style, "width", "3")
                 _add(geometry := _add(mark, "LineString"), "tessellate", "1")
                 _add(geometry, "coordinates", " ".join(line if len(line) > 1 else line * 2))

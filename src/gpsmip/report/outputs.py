@@ -108,11 +108,8 @@ class Outputs:
 def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
     """The survey with the plan's overrides, and the plan priced afresh. A proof is repeated only if
     it was made for this very survey, and a plan is optimal only if it meets that bound."""
-    result = (
-        outcome
-        if isinstance(outcome, Result)
-        else claimed_result(as_plan(outcome), outcome if isinstance(outcome, Mapping) else {})
-    )
+    claims = outcome if isinstance(outcome, Mapping) else {}
+    result = outcome if isinstance(outcome, Result) else claimed_result(as_plan(outcome), claims)
     if result.plan is None:
         return as_survey(survey), result
     survey = overridden(as_survey(survey), result.plan.overrides)

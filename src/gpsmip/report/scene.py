@@ -95,22 +95,15 @@ class Atlas:
         sessions = [self.sessions[visit.id] for one in days for visit in one.sessions]
         used = dict.fromkeys(filter(None, [base, *(name for session in sessions for name in session.stations)]))
         frame = _Frame(self._framed(focus or [name for name in used if name in self.at]), width, height)
-        pixel = {
-            name: frame.pixel(self.at[name])
-            for name in (self.at if len(self.at) <= _MOST_CONTEXT else used)
-            if name in self.at
-        }
+        drawn = self.at if len(self.at) <= _MOST_CONTEXT else [name for name in used if name in self.at]
+        pixel = {name: frame.pixel(self.at[name]) for name in drawn}
         scene = Scene(width, height, scale=frame.scale("min" if self.schematic else "km"))
         for name, at in pixel.items():
             role = "base" if name == base else "permanent" if briefing.stations[name].permanent else "station"
             scene.dots += [Dot(name, at, role if name in used else "other")] * frame.holds(at)
         pairs = {frozenset(pair) for s in sessions for pair in s.baselines or combinations(s.stations, 2)}
-        lines = (
-            frame.clipped(*(pixel[name] for name in sorted(pair)))
-            for pair in sorted(pairs, key=sorted)
-            if pair <= pixel.keys()
-        )
-        scene.baselines = list(filter(None, lines))
+        ends = sorted(sorted(pair) for pair in pairs if pair <= pixel.keys())
+        scene.baselines = list(filter(None, (frame.clipped(pixel[one], pixel[other]) for one, other in ends)))
         if len(days) <= _MOST_DAYS:
             scene.legs = list(self._legs([one.day for one in days], pixel, frame))
         _place_labels(scene)
@@ -133,24 +126,16 @@ class Atlas:
 
     def _legs(self, days: list[int], pixel: dict[str, Point], frame: "_Frame") -> Iterator[Leg]:
         crews = len(self.briefing.campaign.fleet)
-        drawn = set()
-        for crew in (crew for day in days for crew in self.briefing.crew_days[day]):
-            for origin, target in pairwise(crew.route):
-                commute = self.briefing.campaign.base in (origin, target)
-                if (
-                    {origin, target} <= pixel.keys()
-                    and (crew.number, origin, target) not in drawn
-                    and not (commute and len(days) > 3)
-                ):
-                    drawn.add((crew.number, origin, target))
-                    (x, y), (x2, y2) = pixel[origin], pixel[target]
-                    # Each crew keeps its own lane, on the right, so that shared roads stay readable.
-                    lane = (1.2 + 4.5 * crew.number / max(1, crews - 1) * (crews > 1)) / (
-                        math.hypot(x2 - x, y2 - y) or 1
-                    )
-                    dx, dy = (y - y2) * lane, (x2 - x) * lane
-                    if line := frame.clipped((x + dx, y + dy), (x2 + dx, y2 + dy)):
-                        yield Leg(crew.number, *line, commute)
+        routes = (crew for day in days for crew in self.briefing.crew_days[day])
+        for crew, origin, target in dict.fromkeys((c.number, *leg) for c in routes for leg in pairwise(c.route)):
+            commute = self.briefing.campaign.base in (origin, target)
+            if {origin, target} <= pixel.keys() and not (commute and len(days) > 3):
+                (x, y), (x2, y2) = pixel[origin], pixel[target]
+                # Each crew keeps its own lane, on the right, so that shared roads stay readable.
+                lane = (1.2 + 4.5 * crew / max(1, crews - 1)) / (math.hypot(x2 - x, y2 - y) or 1)
+                dx, dy = (y - y2) * lane, (x2 - x) * lane
+                if line := frame.clipped((x + dx, y + dy), (x2 + dx, y2 + dy)):
+                    yield Leg(crew, *line, commute)
 
     def _caption(self, scene: Scene, used: list[str], *, is_detail: bool) -> str:
         parts = ["Schematic, drawn from travel times: not true positions." if self.schematic else "North is up."]

@@ -15,12 +15,9 @@ def format_schedule(briefing: Briefing) -> str:
 
 def format_plan_workbook(briefing: Briefing) -> bytes:
     result, campaign = briefing.result, briefing.campaign
-    summary: list[list[object]] = [
-        ["Plan", briefing.title],
-        ["Result", words.headline(result)],
-        ["Status", result.status],
-    ]
-    summary += [["Working days", len(briefing.plan.days)], ["Cost", result.cost], ["Lower bound", result.bound]]
+    summary: list[list[object]] = [["Plan", briefing.title], ["Result", words.headline(result)]]
+    summary += [["Status", result.status], ["Working days", len(briefing.plan.days)]]
+    summary += [["Cost", result.cost], ["Lower bound", result.bound]]
     summary += [["Saving over the initial plan", result.saving]] * (result.saving is not None)
     summary += [["Note", line] for line in words.small_print(campaign, result)]
     summary.append(

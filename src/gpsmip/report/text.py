@@ -91,10 +91,7 @@ def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str
 
     body = [[cell(key, row[key]) for key in keys] for row in rows]
     lines = table([[key.replace("_", " ").capitalize() for key in keys], *body], right=range(4, len(keys)))
-    notes = [
-        f"{row['survey']}: {row['solver']}: {row['note']}"
-        for row in rows
-        if row["note"] and row["status"] != "infeasible"
-    ]
+    noted = [row for row in rows if row["note"] and row["status"] != "infeasible"]
+    notes = [f"{row['survey']}: {row['solver']}: {row['note']}" for row in noted]
     verdicts = [f"CONTRADICTION: {fault}" for fault in contradictions] or ["No solver contradicts another."]
     return "\n".join([*lines, "", *map(printable, [*dict.fromkeys(notes), *verdicts]), ""])

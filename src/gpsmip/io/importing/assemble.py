@@ -148,26 +148,20 @@ class Ground:
     def _describe(self, survey: Survey) -> None:
         options, rules = self.options, campaign_of(survey).calendar
         sizes = {len(session.stations) for session in survey.sessions}
-        lines = [
-            f"Sessions: {len(survey.sessions):,}, "
-            f"each of {' to '.join(map(str, sorted({min(sizes), max(sizes)})))} stations"
-        ]
+        span = " to ".join(map(str, sorted({min(sizes), max(sizes)})))
+        lines = [f"Sessions: {len(survey.sessions):,}, each of {span} stations"]
         for session in survey.sessions[:SHOWN_FIRST]:
             window = f", between {' and '.join(session.window)}" if session.window else ""
             lines.append(f"  {session.id}: {listed(session.stations, 12)}; {session.duration} minutes{window}")
         if untimed := sum("duration" not in session.model_fields_set for session in survey.sessions):
             lines.append(f"Durations: {untimed:,} sessions have none, so 0 minutes are assumed (see --duration)")
-        lines.append(
-            f"Receivers: {len(campaign_of(survey).fleet)}"
-            + ("" if options.receivers else ", assumed: the most that a session needs")
-        )
+        assumed = "" if options.receivers else ", assumed: the most that a session needs"
+        lines.append(f"Receivers: {len(campaign_of(survey).fleet)}{assumed}")
         if permanent := [station.name for station in survey.stations if station.permanent]:
             lines.append(f"Permanent: {listed(permanent, 12)}")
         lines.append(f"Base: {survey.base or 'none, so travel from and to home is not counted (see --base)'}")
-        lines.append(
-            f"Set-up: {survey.travel.setup} minutes a leg"
-            + (" (assumed; see --setup)" if options.setup is None else "")
-        )
+        assumed = " (assumed; see --setup)" if options.setup is None else ""
+        lines.append(f"Set-up: {survey.travel.setup} minutes a leg{assumed}")
         if rules.length is not None:
             lines.append(f"Days: {rules.length} minutes from {rules.start}; each after the first costs {rules.cost}")
         else:

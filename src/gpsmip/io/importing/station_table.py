@@ -42,6 +42,10 @@ def _require_told(table: Table, told: Told) -> None:
         raise table.fault(f"{error} (its first row is {shown(table.rows[0].cells)})") from None
 
 
+def _doubtfulness(column: Column) -> tuple[int, ...]:
+    return not column.told, not column.filled, len(column.heading.rest), len(column.heading.text) == 1
+
+
 class _Reader:
     def __init__(self, table: Table, sheet: Sheet, options: ImportOptions, notes: Notes) -> None:
         self.table, self.sheet, self.options, self.notes = table, sheet, options, notes
@@ -51,15 +55,10 @@ class _Reader:
         table, rows = self.table, self.sheet.rows
         if not rows:
             raise table.fault("it holds no stations; add a row for each")
-        for row in rows if table.delimiter == "," and self.sheet.headed else ():
-            if any(
-                column.cells and row.at(column.number) and not self._is_part(column)
-                for column in self.sheet.columns[self.sheet.headed :]
-            ):
-                with table.place(row):
-                    raise InputError(
-                        "it has more cells than the header; put quotes around any value that holds a comma"
-                    )
+        beyond = self.sheet.columns[self.sheet.headed :] if table.delimiter == "," and self.sheet.headed else []
+        for column in (column for column in beyond if column.filled and not self._is_part(column)):
+            with table.place(next(row for row in rows if row.at(column.number))):
+                raise InputError("it has more cells than the header; put quotes around any value that holds a comma")
         points, frame = self._coordinates()
         systems = self._systems(points, frame)
         last = max((column.number for column in self.used), default=10**6)
@@ -97,17 +96,13 @@ class _Reader:
     def _with(self, role: str) -> list[Column]:
         """The unused columns with a role, the best understood first."""
         own = [column for column in self._unused() if column.role == role]
-        return sorted(own, key=lambda c: (not c.told, not c.filled, len(c.heading.rest), len(c.heading.text) == 1))
+        return sorted(own, key=_doubtfulness)
 
     def _single(self, role: str, among: list[Column] | None = None) -> Column | None:
         """Use the one column with a role. Of two that are headed alike, neither is guessed at."""
         found = [c for c in self._with(role) if not c.heading.rest or c.told] if among is None else among
         for other in found[1:]:
-            alike = (len(other.heading.rest), len(other.heading.text) == 1) == (
-                len(found[0].heading.rest),
-                len(found[0].heading.text) == 1,
-            )
-            if alike and other.filled and other.cells != found[0].cells and other.told == found[0].told:
+            if _doubtfulness(other) == _doubtfulness(found[0]) and other.cells != found[0].cells:
                 raise self._twins(found[0], other, role)
         self.used += found[:1]
         return found[0] if found else None

@@ -209,11 +209,8 @@ def _from_square(table: Table, stations: list[str], notes: Notes, is_time: bool)
         raise table.fault(
             f"the table is not square: it has {len(labels)} rows and {len(places)} columns; give each place both"
         )
-    times, index, seen = (
-        Times(table.source, places, _blank(table, len(places))),
-        {n: i for i, n in enumerate(places)},
-        set(),
-    )
+    times = Times(table.source, places, _blank(table, len(places)))
+    index, seen = {name: number for number, name in enumerate(places)}, set()
     corner = _in_titles(table, header, is_time, f"{header.cells[0]} {units}")
     for row in rows:
         with table.place(row):

@@ -41,7 +41,7 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
     "Speed (km/h)": (
         "travel.speed_kmh",
         Table.number,
-        "For travel from coordinates. Clear it if you fill in the Travel sheet.",
+        "For travel from coordinates. Clear it to use the Travel sheet.",
     ),
     "Detour": ("travel.detour", Table.number, "Road distance over straight distance. Clear it with the speed."),
     "Set-up (min)": ("travel.setup", _MINUTES, "Added to every leg, for packing and setting up."),
@@ -55,34 +55,18 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
     "Max sessions": ("days.max_sessions", _COUNT, "Most sessions in one day."),
     "Format": ("format", _COUNT, "The version of this layout. Leave it."),
 }
-_GUIDE = [
-    ["Sheet", "How to fill it in"],
-    ["Settings", "Change the values, or clear those that you do not need. Then run: gpsmip solve THIS-FILE.xlsx"],
-    ["Stations", "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid."],
-    [
-        "Sessions",
-        (
-            "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
-            "Under Different days, give another session's id, or a label: sessions that share one never share a day."
-        ),
-    ],
-    [
-        "Receivers",
-        "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank means no limit.",
-    ],
-    [
-        "Travel",
-        (
-            "Optional, in place of a speed: minutes, with places on top and on the left, "
-            "a row for each origin, and x for a leg that cannot be made."
-        ),
-    ],
-    ["Cost", "Optional, laid out like Travel: what each leg costs, if that is not its minutes."],
-    [
-        "Baselines",
-        "Optional: the baselines that each session is meant to give. They are drawn, but do not affect the plan.",
-    ],
-]
+_GUIDE = {
+    "Sheet": "How to fill it in",
+    "Settings": "Change the values, or clear those that you do not need. Then run: gpsmip solve THIS-FILE.xlsx",
+    "Stations": "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid.",
+    "Sessions": "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
+    "Under Different days, give another session's id, or a label: sessions that share one never share a day.",
+    "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank means no limit.",
+    "Travel": "Optional, in place of a speed: minutes, with places on top and on the left, "
+    "a row for each origin, and x for a leg that cannot be made.",
+    "Cost": "Optional, laid out like Travel: what each leg costs, if that is not its minutes.",
+    "Baselines": "Optional: the baselines that each session is meant to give. They do not affect the plan.",
+}
 _HEADERS = {
     "Settings": ["Setting", "Value", "Meaning"],
     "Stations": ["Name", "Latitude", "Longitude", "Permanent"],
@@ -103,7 +87,7 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         raise InputError(
             f"{source}: it has no Sessions sheet with rows; start from gpsmip template, or use gpsmip import"
         )
-    if rest := [title for title in found if key_of(title) not in ("guide", *(key_of(row[0]) for row in _GUIDE))]:
+    if rest := [title for title in found if key_of(title) not in ("guide", *map(key_of, _GUIDE))]:
         notes.warnings.append(f"{source}: sheets not used: {listed(rest)}")
     fields: dict[str, Any] = {"travel": {}}
     if "settings" in sheets:
@@ -271,24 +255,10 @@ def format_survey_workbook(survey: Survey) -> bytes:
     ]
     for s in survey.sessions:
         groups = joined([f"group {number}" for number, group in enumerate(survey.different_days, 1) if s.id in group])
-        sessions.append(
-            [
-                s.id,
-                joined(s.stations),
-                s.duration,
-                *(s.window or (None, None)),
-                days(s.days),
-                groups,
-                "yes" if s.done else None,
-            ]
-        )
+        window, done = s.window or (None, None), "yes" if s.done else None
+        sessions.append([s.id, joined(s.stations), s.duration, *window, days(s.days), groups, done])
     receivers = [_HEADERS["Receivers"], *([r.name, days(r.days), joined(r.avoid)] for r in survey.receivers or ())]
     baselines = [_HEADERS["Baselines"], *([s.id, *pair] for s in survey.sessions for pair in s.baselines)]
-    sheets: list[tuple[str, Any]] = [
-        ("Settings", settings),
-        ("Stations", stations),
-        ("Sessions", sessions),
-        ("Receivers", receivers),
-    ]
-    sheets += [("Travel", square(survey.travel.minutes)), ("Cost", square(survey.travel.cost))]
-    return format_workbook([*sheets, ("Baselines", baselines), ("Guide", _GUIDE)], _TEXT_COLUMNS)
+    sheets: dict[str, Any] = {"Settings": settings, "Stations": stations, "Sessions": sessions, "Receivers": receivers}
+    sheets |= {"Travel": square(survey.travel.minutes), "Cost": square(survey.travel.cost), "Baselines": baselines}
+    return format_workbook([*sheets.items(), ("Guide", list(_GUIDE.items()))], _TEXT_COLUMNS)

@@ -37,10 +37,9 @@ def decode(data: bytes, source: str, notes: Notes, encoding: str | None = None) 
         if "\0" in text:
             break
         if name == "cp1252" and not encoding:
-            if len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", data)) > len(
-                re.findall("\ufffd", data.decode(errors="replace"))
-            ):
-                line = data.decode(errors="replace").split("\ufffd")[0].count("\n") + 1
+            as_utf8 = data.decode(errors="replace")
+            if len(re.findall(rb"[\xc2-\xc5][\x80-\xbf]", data)) > as_utf8.count("\ufffd"):
+                line = as_utf8.split("\ufffd")[0].count("\n") + 1
                 raise InputError(
                     f"row {line}: this is UTF-8 text with a stray byte of another encoding; type that row again"
                 )

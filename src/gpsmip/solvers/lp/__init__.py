@@ -8,11 +8,8 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from gpsmip.solvers.lp.program import LinearProgram
-from gpsmip.solvers.lp.public import PublicProgram
+from gpsmip.solvers.lp.public import LinearProgram
 from gpsmip.solvers.run import Clock, Run, Settings
-
-__all__ = ["LinearProgram", "linear_program"]
 
 
 def linear_program(run: Run, largest_cost: float, *, probing: bool = False) -> LinearProgram:
@@ -25,9 +22,9 @@ def best_kind() -> type[LinearProgram]:
     try:
         from gpsmip.solvers.lp.warm import WarmProgram
 
-        return WarmProgram if passes_trial(WarmProgram) else PublicProgram
+        return WarmProgram if passes_trial(WarmProgram) else LinearProgram
     except Exception:
-        return PublicProgram
+        return LinearProgram
 
 
 def passes_trial(kind: type[LinearProgram]) -> bool:

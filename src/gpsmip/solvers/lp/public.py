@@ -1,6 +1,6 @@
 """A linear program on SciPy's public `linprog`. Each solve starts afresh, so it is several times slower."""
 
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,15 +8,24 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from gpsmip.arrays import Floats
-from gpsmip.solvers.lp.program import LinearProgram, Solution
 from gpsmip.solvers.run import Run
 
 _SOLVED, _INFEASIBLE = 0, 2
 
 
-class PublicProgram(LinearProgram):
+class Solution(NamedTuple):
+    """When the status is infeasible, `duals` is a ray that should show it."""
+
+    status: Literal["solved", "infeasible", "failed"]
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    """Minimises. Columns have a lower bound of 0 unless one is set. A matrix has a sparse row for each new item."""
+
     def __init__(self, run: Run, largest_cost: float, *, probing: bool = False) -> None:
-        super().__init__(run, largest_cost)
+        self.run, self.scale = run, 2.0 ** -max(0, int(largest_cost).bit_length() - 22)  # tolerances suit modest sizes
         self._matrix, self._cost = csr_array((0, 0)), np.zeros(0)
         self._rows, self._columns = np.zeros((0, 2)), np.zeros((0, 2))  # lower and upper bounds
 
@@ -47,6 +56,7 @@ class PublicProgram(LinearProgram):
         self._cost[columns] = np.asarray(cost, np.float64) * self.scale
 
     def solve(self, *, primal: bool = False) -> Solution:
+        """The primal simplex suits new columns, and the dual new rows or bounds."""
         answer, duals = self._solve(self._cost, self._matrix, self._columns)
         if answer.status == _SOLVED:
             return Solution("solved", answer.x, duals / self.scale)
@@ -59,6 +69,7 @@ class PublicProgram(LinearProgram):
         return Solution("infeasible", np.zeros(0), self._solve(cost, hstack([self._matrix, slack, -slack]), bounds)[1])
 
     def probe(self, iterations: int) -> float:
+        """An estimate of the optimum after a few dual steps, which leaves the next solve as it was."""
         answer, _ = self._solve(self._cost, self._matrix, self._columns)
         return float(answer.fun / self.scale) if answer.status == _SOLVED else np.inf
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize._highspy import _core as highs
 
 from gpsmip.arrays import Floats
-from gpsmip.solvers.lp.program import LinearProgram, Solution
+from gpsmip.solvers.lp.public import LinearProgram, Solution
 from gpsmip.solvers.run import Run
 
 _SLICE = 0.25  # seconds between looks at the clock
