@@ -101,8 +101,8 @@ class _Page:
         for role, (marker, size, fill) in _MARKERS.items():
             if points := [dot.at for dot in scene.dots if dot.role == role]:
                 edge = "none" if role == "other" else "black"
-                x, y = zip(*points, strict=True)
-                dots = axes.scatter(x, y, s=size, c=fill, marker=marker, edgecolors=edge, lw=1, zorder=4)
+                xs, ys = zip(*points, strict=True)
+                dots = axes.scatter(xs, ys, s=size, c=fill, marker=marker, edgecolors=edge, lw=1, zorder=4)
                 key += [(dots, role)] * (role not in ("station", "other"))
         backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.4}
         for name, at in scene.labels:

@@ -61,7 +61,7 @@ _GUIDE = {
     "Stations": "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid.",
     "Sessions": "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
     "Under Different days, give another session's id, or a label: sessions that share one never share a day.",
-    "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank means no limit.",
+    "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank: no limit.",
     "Travel": "Optional, in place of a speed: minutes, with places on top and on the left, "
     "a row for each origin, and x for a leg that cannot be made.",
     "Cost": "Optional, laid out like Travel: what each leg costs, if that is not its minutes.",
