@@ -65,6 +65,9 @@ def solve(
     objective: str | None = None,
     done: Sequence[str] = (),
     first_day: int | None = None,
+    from_hotel: str | None = None,
+    reset: float | str | None = None,
+    idle: str | None = None,
 ) -> Result:
     """Find the cheapest plan, and prove how good it is.
 

@@ -61,6 +61,8 @@ def what_ifs(*, importing: bool) -> Decorator:
         "time": {"metavar": "TIME"},
         "names": {"multiple": True, "callback": names, "metavar": "S1,S2"},
         "objective": {"type": click.Choice(["max", "sum"])},
+        "name": {"metavar": "NAME"},
+        "idle": {"type": click.Choice(["stay", "ahead"])},
         "count": {"type": int, "metavar": "N"},
         "receivers": {"type": int, "metavar": "N"},
     }

@@ -44,6 +44,27 @@ def set_leg(terrain: Terrain, change: Change, row: int, column: int, origin: int
 
 
 @inline_kernel
+def set_no_leg(change: Change, row: int, column: int) -> None:
+    change.cost[row, column] = change.minutes[row, column] = change.leg[row, column] = 0
+
+
+@inline_kernel
+def set_way_home(terrain: Terrain, change: Change, row: int, origin: int, target: int) -> None:
+    """In column 0. At the end of a day, nothing is set up anew."""
+    if origin == target:
+        set_no_leg(change, row, 0)
+    else:
+        set_leg(terrain, change, row, 0, origin, target)
+
+
+@inline_kernel
+def give_head_start(terrain: Terrain, change: Change, row: int, column: int, head_start: int) -> None:
+    saved = min(head_start, change.minutes[row, column])
+    change.minutes[row, column] -= saved
+    change.cost[row, column] -= saved * terrain.head_start_pays
+
+
+@inline_kernel
 def price_of(terrain: Terrain, change: Change, pick: Ints, targets: int) -> Price:
     """Price the change in which receiver `pick[row]` goes to each target."""
     cost = legs = travel = minutes = barred = 0

@@ -13,9 +13,10 @@ from gpsmip.graph.calendar import Calendar, Route, Schedule
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """One layer for each kind of day. Node k is the base of kind k, and no arc joins two layers.
+    """One layer for each stage and start, and no arc joins two. The first nodes are the *bases*, one for each kind.
 
-    A working day is a cycle through a base. Arcs may be parallel, and are sorted by tail.
+    A working day is a path from its layer's first base to the base of its kind; without hotels those are one node.
+    Travel days are not in the graph. Arcs may be parallel, and are sorted by tail.
     """
 
     calendar: Calendar
@@ -54,6 +55,18 @@ class Graph:
     def first_arc(self) -> Ints:
         """The arcs that leave node v are first_arc[v] to first_arc[v + 1]."""
         return np.searchsorted(self.tail, np.arange(len(self.session) + 1))
+
+    @cached_property
+    def layer(self) -> Ints:
+        """Of each node."""
+        nights = self.calendar.nights.count
+        layer = np.full(len(self.session), NONE)
+        layer[: self.bases] = np.arange(self.bases) // nights
+        for _ in range(len(layer) if nights > 1 else 0):
+            if not (fresh := (layer[self.head] == NONE) & (layer[self.tail] != NONE)).any():
+                break
+            layer[self.head[fresh]] = layer[self.tail[fresh]]
+        return layer
 
     @property
     def is_tour(self) -> bool:
@@ -96,7 +109,7 @@ class Graph:
 
     def schedule(self, days: list[list[int]]) -> tuple[Schedule, int]:
         """The schedule and the cost of days given as lists of arcs."""
-        routes = [Route(int(self.tail[day[0]]), tuple(self.target[day[:-1]].tolist())) for day in days]
+        routes = [Route(int(self.head[day[-1]]), tuple(self.target[day[:-1]].tolist())) for day in days]
         return routes, sum(int(self.full_cost[day].sum()) for day in days) - self.calendar.day_cost
 
     def _usable(self) -> Bools:

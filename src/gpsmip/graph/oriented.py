@@ -1,6 +1,6 @@
 """The oriented graph: a node for each session and each placement of the crew that can be reached.
 
-A node holds where every receiver is, the idle ones too. Placements that differ only by a swap of
+A node holds where every receiver is, the idle ones too, and their head starts. Placements that differ only by a swap of
 interchangeable receivers are one node; with `--formulation oriented` no two are interchangeable.
 """
 
@@ -29,7 +29,11 @@ class GraphTooLarge(UnsupportedError):
 
 
 def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callable[[], None]) -> tuple[Ints, Ints]:
-    """The session of each node (node 0 is the base), and rows of (tail, head, cost, minutes)."""
+    """The session of each node, and rows of (tail, head, cost, minutes).
+
+    The first nodes are the night places, where days end. Node 0 is also where the kind starts.
+    """
+    nights = problem.calendar.nights
     crew, sessions = len(kind.crew), np.flatnonzero(kind.allowed).tolist()
     sizes = set(problem.terrain.size[sessions].tolist())
     if math.perm(crew, max(sizes)) > MOST_PLACEMENTS:
@@ -37,7 +41,8 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
     slots = {size: np.array(list(permutations(range(crew), size))) for size in sizes}
     placements = {session: _placements(problem, kind, session, slots) for session in sessions}
     nodes: dict[tuple[int, bytes], int] = {}
-    at, owner = [np.full(crew, kind.base, np.int64)], [problem.calendar.sessions]
+    # A receiver's state is its place, plus its head start times the number of places.
+    at, owner = [np.full(crew, nights.places[kind.start], np.int64)], [problem.calendar.sessions]
     arcs, total, done = [], 0, 0
     while done < len(at):
         tails = np.arange(done, min(len(at), done + max(1, _CHUNK // (crew * math.perm(crew, max(sizes))))))
@@ -46,8 +51,8 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
         for session in sessions:
             tick()
             others = owners != session
-            rows, places, prices = _changes(problem, origins[others], placements[session])
-            states, which = _distinct(problem, kind, places)
+            rows, after, prices = _changes(problem, origins[others], owners[others], placements[session], session)
+            states, which = _distinct(problem, kind, after)
             heads = [nodes.setdefault((session, state.tobytes()), len(nodes) + 1) for state in states]
             new = [state for state, head in zip(states, heads, strict=True) if head >= len(at)]
             at += new
@@ -58,9 +63,12 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
             # Where every leg can be made, each node still to come has an arc to each other session.
             if total + (len(at) - done) * (len(sessions) - 1) * (problem.terrain.leg.max() < BARRED) > most_arcs:
                 raise GraphTooLarge(most_arcs)
-        rows, _, prices = _changes(problem, origins, np.full((1, crew), kind.base))
-        arcs.append(np.column_stack([tails[rows], 0 * rows, prices]))
-    return np.array(owner), np.concatenate(arcs)
+        for end, (place, hotel) in enumerate(zip(nights.places, nights.cost, strict=True)):
+            rows, _, prices = _changes(problem, origins[tails > 0], owners, np.full((1, crew), place), NONE)
+            arcs.append(np.column_stack([tails[tails > 0][rows], 0 * rows - end, prices + np.array([hotel, 0])]))
+    joined = np.concatenate(arcs)
+    joined[:, :2] = np.where(joined[:, :2] > 0, joined[:, :2] + nights.count - 1, -joined[:, :2])
+    return np.array([*owner[:1] * nights.count, *owner[1:]]), joined
 
 
 def _placements(problem: Problem, kind: DayKind, session: int, slots: dict[int, Ints]) -> Ints:
@@ -73,16 +81,34 @@ def _placements(problem: Problem, kind: DayKind, session: int, slots: dict[int, 
     return placements
 
 
-def _changes(problem: Problem, origins: Ints, placements: Ints) -> tuple[Ints, Ints, Ints]:
-    """Every change that can be made: its row in `origins`, where it leaves the crew, (cost, minutes)."""
+def _changes(problem: Problem, origins: Ints, owners: Ints, placements: Ints, session: int) -> tuple[Ints, Ints, Ints]:
+    """Every change that can be made: its row in `origins`, the crew's states after it, and (cost, minutes).
+
+    `owners` are the sessions just ended. `session` is the next, or NONE at the end of the day.
+    """
     terrain = problem.terrain
-    before = origins[:, None, :]
-    after = np.where(placements == NONE, before, placements)
-    leg, cost = terrain.leg[before, after], terrain.cost[before, after]
+    head_start, before = np.divmod(origins[:, None, :], len(terrain.cost))
+    idle = placements == NONE
+    after = np.where(idle, before, placements)
+    counts = (after != before) | (~idle & (session != NONE))
+    leg, cost, minutes = (
+        terrain.leg[before, after],
+        terrain.cost[before, after] * counts,
+        terrain.minutes[before, after] * counts,
+    )
+    if terrain.ahead:
+        saved = np.minimum(head_start, minutes)
+        if session != NONE:
+            just_used = np.vstack([terrain.stations, terrain.stations[0] * 0 + NONE])[owners]
+            saved *= ~(after[..., None] == just_used[:, None, None, :]).any(axis=3)
+            after = after + len(terrain.cost) * idle * np.minimum(
+                head_start + terrain.head_start[session], terrain.longest[before]
+            )
+        cost, minutes = cost - saved * terrain.head_start_pays, minutes - saved
     cost = (cost.sum(axis=2) if terrain.summed else cost.max(axis=2)) + terrain.penalty * (leg == LEG).sum(axis=2)
-    minutes = terrain.minutes[before, after].max(axis=2) * terrain.timed
     possible = (leg != BARRED).all(axis=2)
-    return np.nonzero(possible)[0], after[possible], np.column_stack([cost[possible], minutes[possible]])
+    prices = np.column_stack([cost[possible], minutes.max(axis=2)[possible] * terrain.timed])
+    return np.nonzero(possible)[0], after[possible], prices
 
 
 def _distinct(problem: Problem, kind: DayKind, places: Ints) -> tuple[Ints, Ints]:

@@ -12,12 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.changes import IMPOSSIBLE, Change, Price, cheapest, make_change, price_of, set_leg
-from gpsmip.graph.clock import Timing, observe, overrun
+from gpsmip.graph.changes import (
+    IMPOSSIBLE,
+    Change,
+    Price,
+    cheapest,
+    give_head_start,
+    make_change,
+    price_of,
+    set_leg,
+    set_way_home,
+)
+from gpsmip.graph.clock import Clock, Timing, lateness, morning, observe
 from gpsmip.graph.problem import BARRED, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
-BROKEN, LATE, COST, LEGS, TRAVEL, TIME, STATE, PARENT = _FIELDS = range(8)
+BROKEN, LATE, COST, LEGS, TRAVEL, STATE, PARENT, CLOCK = range(8)  # CLOCK is the first of its fields
 _FREE = Price(0, 0, 0, 0, 0)
 FEW_PLACEMENTS = 6  # up to so many, trying all is quicker than an assignment problem
 
@@ -35,7 +45,9 @@ class Crews(NamedTuple):
 
     members: Ints  # [kind, slot]
     size: Ints
-    base: Ints
+    origin: Ints  # the place where the day starts
+    destination: Ints
+    hotel: Ints  # its cost
     plain: Bools  # assignment problems alone give every useful placement
     key: Ints  # [receiver, place]: random, and equal for interchangeable receivers
 
@@ -45,6 +57,7 @@ class Beam(NamedTuple):
 
     label: Ints  # [step, label, field]
     at: Ints  # [step, label, slot in the crew]
+    head_start: Ints  # likewise
     pick: Ints  # [step, label, station of the session]: a slot in the crew
     filled: Ints  # labels at each step
     most_placements: int  # above this many, only the best assignments are tried
@@ -59,56 +72,64 @@ class Placer(NamedTuple):
 
 
 def make_placer(problem: Problem, width: int, most_placements: int, depth: int = 2) -> Placer:
-    kinds, receivers = problem.calendar.kinds, len(problem.group)
-    members = ints(len(kinds), receivers)
-    for number, kind in enumerate(kinds):
-        members[number, : len(kind.crew)] = kind.crew
+    stages, nights, receivers = problem.calendar.stages, problem.calendar.nights, len(problem.group)
+    members = ints(len(stages), receivers)
+    for number, own in enumerate(stages):
+        members[number, : len(own.crew)] = own.crew
     keys = np.random.default_rng(0).integers(2**56, size=(receivers, len(problem.terrain.cost)))
-    crews = Crews(
-        members,
-        np.array([len(kind.crew) for kind in kinds], np.int64),
-        np.array([kind.base for kind in kinds], np.int64),
-        np.array([problem.is_plain(kind) for kind in kinds], np.bool_),
-        keys[problem.group],
-    )
+    size, plain = np.array([len(own.crew) for own in stages], np.int64), np.array([*map(problem.is_plain, stages)])
+    stage, start, end = nights.parts
+    ends = nights.places[start], nights.places[end], nights.cost[end]
+    crews = Crews(members[stage], size[stage], *ends, plain[stage], keys[problem.group])
     slots = (depth, width, receivers)
-    beam = Beam(ints(depth, width, len(_FIELDS)), ints(*slots), ints(*slots), ints(depth), most_placements)
+    beam = Beam(
+        ints(depth, width, CLOCK + len(Clock._fields)),
+        ints(*slots),
+        ints(*slots),
+        ints(*slots),
+        ints(depth),
+        most_placements,
+    )
     return Placer(problem.terrain, problem.calendar.timing, crews, beam, make_change(receivers))
 
 
 @kernel
 def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int, Rank]:
-    """The best label after the last of `order[:length]`, and its rank once all are back at the base."""
+    """The best label after the last of `order[:length]`, and its rank once all are at the night's place."""
     beam, depth = placer.beam, len(placer.beam.filled)
     beam.filled[0] = 1
     for field in range(beam.label.shape[2]):
         beam.label[0, 0, field] = 0
+    _set_clock(beam, 0, 0, morning(placer.timing))
     for slot in range(placer.crews.size[kind]):
-        beam.at[0, 0, slot] = placer.crews.base[kind]
+        beam.at[0, 0, slot], beam.head_start[0, 0, slot] = placer.crews.origin[kind], 0
     for step in range(length):
         now, after = step % depth, (step + 1) % depth
         beam.filled[after] = 0
         for label in range(beam.filled[now]):
-            _extend(placer, kind, order[step], now, label, after)
+            _extend(placer, kind, order[step - 1] if step else NONE, order[step], (now, label, after))
     last = length % depth
     best, least = NONE, Rank(NEVER, 0, 0, 0, 0)
     for label in range(beam.filled[last]):
-        rank = _go_home(placer, kind, last, label)
+        rank = _go_home(placer, kind, last, label, length == 0)
         if rank < least:
             best, least = label, rank
     return best, least
 
 
 @inline_kernel
-def _extend(placer: Placer, kind: int, session: int, now: int, label: int, after: int) -> None:
-    terrain, change, beam = placer.terrain, placer.change, placer.beam
+def _extend(placer: Placer, kind: int, previous: int, session: int, move: tuple[int, int, int]) -> None:
+    terrain, change, beam, (now, label, _) = placer.terrain, placer.change, placer.beam, move
     targets, crew = terrain.size[session], placer.crews.size[kind]
     placements = 1
     for row in range(targets):
         station = terrain.stations[session, row]
         placements = min(placements * (crew - row), beam.most_placements + 1)
+        was_free = terrain.ahead and previous != NONE and not _is_in(terrain, previous, station)
         for slot in range(crew):
             set_leg(terrain, change, row, slot, beam.at[now, label, slot], station)
+            if was_free:
+                give_head_start(terrain, change, row, slot, beam.head_start[now, label, slot])
             if terrain.avoids[placer.crews.members[kind, slot], station]:
                 change.leg[row, slot] = BARRED
     try_all = placements <= beam.most_placements and (placements <= FEW_PLACEMENTS or not placer.crews.plain[kind])
@@ -123,10 +144,30 @@ def _extend(placer: Placer, kind: int, session: int, now: int, label: int, after
         if price.cost == NONE:  # the next of all placements; or a broken one, for want of any other
             _nth_placement(change.pick, number, targets, crew)
             price = price_of(terrain, change, change.pick, targets)
-        _offer(placer, kind, session, (now, label, after), price)
+        _offer(placer, kind, session, move, price)
         if last:
             break
         within = price.minutes - 1
+
+
+@inline_kernel
+def _is_in(terrain: Terrain, session: int, station: int) -> bool:
+    count = 0
+    for row in range(terrain.size[session]):
+        count += terrain.stations[session, row] == station
+    return count > 0
+
+
+@inline_kernel
+def _clock(beam: Beam, step: int, label: int) -> Clock:
+    own = beam.label[step, label]
+    return Clock(own[CLOCK], own[CLOCK + 1], own[CLOCK + 2], own[CLOCK + 3])
+
+
+@inline_kernel
+def _set_clock(beam: Beam, step: int, label: int, clock: Clock) -> None:
+    for field in range(len(clock)):
+        beam.label[step, label, CLOCK + field] = clock[field]
 
 
 @inline_kernel
@@ -143,7 +184,7 @@ def _nth_placement(pick: Ints, number: int, targets: int, crew: int) -> None:
 def _ranked(fields: Ints, step: int, label: int, price: Price, late: int) -> Rank:
     return Rank(
         fields[step, label, BROKEN] + price.barred,
-        fields[step, label, LATE] + late,
+        late,
         fields[step, label, COST] + price.cost,
         fields[step, label, LEGS] + price.legs,
         fields[step, label, TRAVEL] + price.travel,
@@ -155,55 +196,94 @@ def _offer(placer: Placer, kind: int, session: int, move: tuple[int, int, int], 
     """Keep the label that `change.pick` makes, unless it is beaten or the beam holds better ones."""
     terrain, timing, crews, beam, change = placer
     now, parent, after = move
-    time, late = observe(timing, session, beam.label[now, parent, TIME] + price.minutes) if terrain.timed else (0, 0)
+    clock = _clock(beam, now, parent)
+    if terrain.timed:
+        clock = observe(timing, clock, price.minutes, session)
     state = beam.label[now, parent, STATE]
     for row in range(terrain.size[session]):
         slot = change.pick[row]
         receiver = crews.members[kind, slot]
         state += crews.key[receiver, terrain.stations[session, row]]
         state -= crews.key[receiver, beam.at[now, parent, slot]]
-    rank = _ranked(beam.label, now, parent, price, late)
-    label = _find_room(beam, after, rank, time, state)
+    if terrain.ahead:
+        state = _with_head_starts(placer, kind, session, now, parent, state)
+    rank = _ranked(beam.label, now, parent, price, min(clock.late, lateness(timing, clock, 0)))
+    label = _find_room(beam, after, rank, clock, state)
     if label == NONE:
         return
     for field in range(len(rank)):
         beam.label[after, label, field] = rank[field]
-    beam.label[after, label, TIME], beam.label[after, label, STATE] = time, state
-    beam.label[after, label, PARENT] = parent
+    _set_clock(beam, after, label, clock)
+    beam.label[after, label, STATE], beam.label[after, label, PARENT] = state, parent
     for slot in range(crews.size[kind]):
         beam.at[after, label, slot] = beam.at[now, parent, slot]
+        if terrain.ahead:
+            beam.head_start[after, label, slot] = _head_start_after(placer, session, now, parent, slot)
     for row in range(terrain.size[session]):
         beam.pick[after, label, row] = change.pick[row]
         beam.at[after, label, change.pick[row]] = terrain.stations[session, row]
 
 
+@kernel
+def _with_head_starts(placer: Placer, kind: int, session: int, now: int, parent: int, state: int) -> int:
+    """Labels are in one state only if their head starts are the same too."""
+    for slot in range(placer.crews.size[kind]):
+        key = placer.crews.key[placer.crews.members[kind, slot], placer.beam.at[now, parent, slot]] >> 34
+        state += key * _head_start_after(placer, session, now, parent, slot) % 2**56
+        state -= key * placer.beam.head_start[now, parent, slot] % 2**56
+    return state
+
+
 @inline_kernel
-def _find_room(beam: Beam, step: int, rank: Rank, time: int, state: int) -> int:
+def _head_start_after(placer: Placer, session: int, now: int, parent: int, slot: int) -> int:
+    terrain, beam = placer.terrain, placer.beam
+    for row in range(terrain.size[session]):
+        if placer.change.pick[row] == slot:
+            return 0
+    return min(
+        beam.head_start[now, parent, slot] + terrain.head_start[session], terrain.longest[beam.at[now, parent, slot]]
+    )
+
+
+@inline_kernel
+def _as_early(one: Clock, other: Clock) -> bool:
+    if one.owing == NEVER:
+        return one.time <= other.time
+    return (one.late, one.time) <= (other.late, other.time) and (one.owing_late, one.owing) <= (
+        other.owing_late,
+        other.owing,
+    )
+
+
+@inline_kernel
+def _find_room(beam: Beam, step: int, rank: Rank, clock: Clock, state: int) -> int:
     fields, count, room = beam.label, beam.filled[step], NONE
     for other in range(count):
         if fields[step, other, STATE] == state:
-            theirs = _ranked(fields, step, other, _FREE, 0)
-            if theirs <= rank and fields[step, other, TIME] <= time:
+            theirs = _ranked(fields, step, other, _FREE, fields[step, other, LATE])
+            if theirs <= rank and _as_early(_clock(beam, step, other), clock):
                 return NONE
-            if rank <= theirs and time <= fields[step, other, TIME]:
+            if rank <= theirs and _as_early(clock, _clock(beam, step, other)):
                 room = other
     if room == NONE and count < fields.shape[1]:
         beam.filled[step] += 1
         return count
     if room == NONE:
         for other in range(count):
-            theirs = _ranked(fields, step, other, _FREE, 0)
+            theirs = _ranked(fields, step, other, _FREE, fields[step, other, LATE])
             if theirs > rank:
                 room, rank = other, theirs
     return room
 
 
 @inline_kernel
-def _go_home(placer: Placer, kind: int, step: int, label: int) -> Rank:
+def _go_home(placer: Placer, kind: int, step: int, label: int, is_travel_day: bool) -> Rank:
     terrain, timing, crews, beam, change = placer
     for slot in range(crews.size[kind]):
-        set_leg(terrain, change, slot, 0, beam.at[step, label, slot], crews.base[kind])
+        set_way_home(terrain, change, slot, beam.at[step, label, slot], crews.destination[kind])
+        if terrain.ahead:
+            give_head_start(terrain, change, slot, 0, beam.head_start[step, label, slot])
         change.pick[slot] = 0
-    price = price_of(terrain, change, change.pick, crews.size[kind])
-    late = overrun(timing, beam.label[step, label, TIME] + price.minutes) if terrain.timed else 0
-    return _ranked(beam.label, step, label, price, late)
+    cost, legs, travel, minutes, barred = price_of(terrain, change, change.pick, crews.size[kind])
+    late = lateness(timing, _clock(beam, step, label), minutes) if terrain.timed and not is_travel_day else 0
+    return _ranked(beam.label, step, label, Price(cost + crews.hotel[kind], legs, travel, minutes, barred), late)

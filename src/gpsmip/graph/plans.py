@@ -9,9 +9,11 @@ import numpy as np
 from gpsmip import jit
 from gpsmip.arrays import NEVER
 from gpsmip.graph.calendar import Route, Schedule, traits_of
+from gpsmip.graph.numbering import numbered
 from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
 from gpsmip.graph.problem import Problem
-from gpsmip.model.plan import Day, Plan, Visit
+from gpsmip.model.check import working_days
+from gpsmip.model.plan import Plan, Visit
 
 MOST_PLACEMENTS = 5040  # of one session; the oriented graph has the same limit
 _EFFORT = 2e8  # label comparisons that the tie rule may spend
@@ -43,15 +45,14 @@ def plan_of(problem: Problem, schedule: Schedule, cost: int, *, insist: bool = T
         days = [placed for placed in best if placed is not None]
         total = sum(rank.cost for rank, _ in days) + problem.calendar.day_cost * (len(days) - 1)
         if len(days) == len(schedule) and total <= cost and (attempt or problem.reducible):
-            return _numbered(problem, schedule, [visits for _, visits in days])
+            return numbered(problem, schedule, [visits for _, visits in days])
     return None
 
 
 def prepare(problem: Problem) -> None:
     """Load the kernel that `plan_of` will need, so that a stop does not have to wait for it."""
-    session = int(np.argmax(problem.calendar.kinds[0].allowed))
     if _steps(problem, *next(_beams(problem))) > _FEW_STEPS:
-        jit.call(place_day, make_placer(problem, 1, 1), 0, np.array([session], np.int64), 1)
+        jit.call(place_day, make_placer(problem, 1, 1), 0, np.zeros(1, np.int64), 0)
 
 
 def cost_of(problem: Problem, schedule: Schedule) -> int:
@@ -65,14 +66,18 @@ def cost_of(problem: Problem, schedule: Schedule) -> int:
 
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
     """The order of a plan's sessions, each once. A day that the calendar does not list takes a kind like it."""
-    campaign, kinds = problem.campaign, problem.calendar.kinds
+    campaign, calendar, routes = problem.campaign, problem.calendar, []
     number = {session.id: index for index, session in enumerate(campaign.pending)}
-    routes = []
-    for day in plan.days:
-        if sessions := tuple(number.pop(visit.id) for visit in day.sessions if visit.id in number):
+    night = {place: index for index, place in enumerate(campaign.nights)}
+    for day, origin in working_days(campaign, plan):
+        sessions = tuple(number.pop(visit.id) for visit in day.sessions if visit.id in number)
+        if calendar.has_hotels:
+            stage = max(0, min(day.day - campaign.calendar.first, len(calendar.stages) - 1))
+        else:
             traits = traits_of(campaign, day.day)
-            alike = (k for k, kind in enumerate(kinds) if (kind.crew, tuple(kind.allowed.tolist())) == traits)
-            routes.append(Route(next(alike, 0), sessions))
+            stage = next((s.stage for s in calendar.stages if (s.crew, tuple(s.allowed.tolist())) == traits), 0)
+        kind = calendar.nights.kind(stage, night.get(origin, 0), night.get(day.night, 0))
+        routes += [Route(kind, sessions)] * bool(sessions or kind != calendar.nights.kind(stage, 0, 0))
     return routes
 
 
@@ -113,22 +118,3 @@ def _place(problem: Problem, schedule: Schedule, width: int, placements: int) ->
             visits.append(Visit(name, {campaign.fleet[crew[slot]].name: station for slot, station in placed}))
             label = placer.beam.label[step, label, PARENT]
         yield rank, tuple(reversed(visits))
-
-
-def _numbered(problem: Problem, schedule: Schedule, visits: list[tuple[Visit, ...]]) -> Plan:
-    """Give each route a day of its kind, then move it to the earliest free day that suits it as well."""
-    kinds, fleet = problem.calendar.kinds, problem.campaign.fleet
-    unused = [iter(kind.days) for kind in kinds]
-    in_order = sorted(range(len(schedule)), key=lambda number: min(schedule[number].sessions))
-    # A route beyond its kind's days takes day 0, which the checker then refuses.
-    taken = {next(unused[schedule[number].kind], 0): number for number in in_order}
-    for day in sorted(taken):
-        number = taken.pop(day)
-        used = {name for visit in visits[number] for name in visit.receivers}
-        suitable = (
-            next((other for other in kind.days if other not in taken), day)
-            for kind in kinds
-            if kind.allowed[list(schedule[number].sessions)].all() and used <= {fleet[r].name for r in kind.crew}
-        )
-        taken[min([day, *suitable])] = number
-    return Plan(tuple(Day(day, visits[taken[day]]) for day in sorted(taken)))

@@ -11,7 +11,18 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
-from gpsmip.graph.changes import IMPOSSIBLE, Change, Price, bottleneck, cheapest, make_change, price_of, set_leg
+from gpsmip.graph.changes import (
+    IMPOSSIBLE,
+    Change,
+    Price,
+    bottleneck,
+    cheapest,
+    make_change,
+    price_of,
+    set_leg,
+    set_no_leg,
+    set_way_home,
+)
 from gpsmip.graph.problem import BARRED, STAY, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
@@ -22,9 +33,9 @@ SHARED = 2  # every target is served from the nearest station, so no assignment 
 
 
 class Changes(NamedTuple):
-    """The least cost and, apart from it, the least minutes of each change; the base comes last.
+    """The least cost and, apart from it, the least minutes of each change; the night places come last.
 
-    The cost is NONE where the change cannot be made.
+    The cost of reaching a hotel includes its night. It is NONE where the change cannot be made.
     """
 
     cost: Ints
@@ -32,15 +43,16 @@ class Changes(NamedTuple):
 
 
 class _Setting(NamedTuple):
-    base: int
+    nights: Ints  # their places
+    night_cost: Ints
     receivers: int
     idle: int
 
 
 def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
-    terrain, size = problem.terrain, problem.calendar.sessions + 1
+    terrain, size = problem.terrain, problem.calendar.sessions + problem.calendar.nights.count
     changes = Changes(ints(size, size), ints(size, size))  # untouched zeros take no memory
-    setting = _Setting(problem.calendar.kinds[0].base, len(problem.group), idle)
+    setting = _Setting(problem.calendar.nights.places, problem.calendar.nights.cost, len(problem.group), idle)
     change = make_change(setting.receivers)
     for origin in range(size):
         tick()
@@ -50,8 +62,8 @@ def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHE
 
 def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
     """Rows of (origin, target, cost, minutes): each change that no other beats on both counts."""
-    size = problem.calendar.sessions + 1
-    setting = _Setting(problem.calendar.kinds[0].base, receivers, ANYWHERE)
+    size = problem.calendar.sessions + problem.calendar.nights.count
+    setting = _Setting(problem.calendar.nights.places, problem.calendar.nights.cost, receivers, ANYWHERE)
     change, found, rows = make_change(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
     for origin in range(size):
         tick()
@@ -63,7 +75,7 @@ def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> I
 
 def _steps(problem: Problem, origin: int) -> float:
     """The first row answers for all, so that a large job is compiled from its start."""
-    size = problem.calendar.sessions + 1
+    size = problem.calendar.sessions + problem.calendar.nights.count
     return size * size * (20 + 12 * len(problem.group) ** 2) if origin == 0 else 0
 
 
@@ -71,10 +83,10 @@ def _steps(problem: Problem, origin: int) -> float:
 def _fill_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Changes) -> None:
     for target in range(len(out.cost)):
         cost, minutes = NONE, 0
-        if target != origin:
+        if target != origin and min(origin, target) < len(terrain.size):
             rows, columns = _load(terrain, setting, change, origin, target)
             if columns == NONE:
-                cost, _, _, minutes, _ = _fixed_price(terrain, change, rows)
+                cost, _, _, minutes, _ = _fixed_price(terrain, setting, change, rows, target)
             elif terrain.summed or terrain.penalty:
                 cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
             else:
@@ -90,14 +102,20 @@ def _fill_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, 
 @kernel
 def _list_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Ints) -> int:
     sessions, count = len(terrain.size), 0
-    for target in range(sessions + 1):
-        if target == origin or _too_big(terrain, setting, origin) or _too_big(terrain, setting, target):
+    for target in range(sessions + len(setting.nights)):
+        if target == origin or min(origin, target) >= sessions:
+            continue
+        if _too_big(terrain, setting, origin) or _too_big(terrain, setting, target):
             continue
         rows, columns = _load(terrain, setting, change, origin, target)
         within, last_cost = NEVER, NONE
         while within >= 0:
             fixed = columns == NONE
-            price = _fixed_price(terrain, change, rows) if fixed else cheapest(terrain, change, rows, columns, within)
+            price = (
+                _fixed_price(terrain, setting, change, rows, target)
+                if fixed
+                else cheapest(terrain, change, rows, columns, within)
+            )
             if price.cost == NONE:
                 break
             if price.cost == last_cost:  # as cheap as the last, and quicker
@@ -114,24 +132,26 @@ def _too_big(terrain: Terrain, setting: _Setting, session: int) -> bool:
 
 
 @inline_kernel
-def _fixed_price(terrain: Terrain, change: Change, rows: int) -> Price:
+def _fixed_price(terrain: Terrain, setting: _Setting, change: Change, rows: int, target: int) -> Price:
     """Price a change whose legs stand in column 0."""
     for row in range(rows):
         change.pick[row] = 0
     price = price_of(terrain, change, change.pick, rows)
-    return IMPOSSIBLE if price.barred else price
+    hotel = setting.night_cost[target - len(terrain.size)] if target >= len(terrain.size) else 0
+    return IMPOSSIBLE if price.barred else Price(price.cost + hotel, price.legs, price.travel, price.minutes, 0)
 
 
 @inline_kernel
 def _load(terrain: Terrain, setting: _Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
     """Fill in the legs. Return the rows, and the columns or NONE if there is nothing to choose."""
     sessions = len(terrain.size)
-    if origin == sessions or target == sessions:
-        session = min(origin, target)
+    if max(origin, target) >= sessions:
+        session, night = min(origin, target), setting.nights[max(origin, target) - sessions]
         for row in range(terrain.size[session]):
-            station = terrain.stations[session, row]
-            start, end = (setting.base, station) if origin == sessions else (station, setting.base)
-            set_leg(terrain, change, row, 0, start, end)
+            if session == target:
+                set_leg(terrain, change, row, 0, night, terrain.stations[session, row])
+            else:
+                set_way_home(terrain, change, row, terrain.stations[session, row], night)
         return terrain.size[session], NONE
     rows, working = terrain.size[target], terrain.size[origin]
     columns = setting.receivers if setting.idle == ANYWHERE else max(rows, working)
@@ -141,10 +161,11 @@ def _load(terrain: Terrain, setting: _Setting, change: Change, origin: int, targ
             set_leg(terrain, change, row, column, terrain.stations[origin, column], station)
         if setting.idle == SHARED:
             set_leg(terrain, change, row, 0, _nearest(terrain, origin, station), station)
-        elif columns > working:
-            place = station if setting.idle == ANYWHERE else _nearest(terrain, origin, station)
-            for column in range(working, columns):
-                set_leg(terrain, change, row, column, place, station)
+        for column in range(working, columns if setting.idle != SHARED else 0):
+            if setting.idle == ANYWHERE:
+                set_no_leg(change, row, column)
+            else:
+                set_leg(terrain, change, row, column, _nearest(terrain, origin, station), station)
     return rows, NONE if setting.idle == SHARED else columns
 
 

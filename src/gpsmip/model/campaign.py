@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gpsmip.model.geodesy import Position
-from gpsmip.model.parts import Days, Receiver, Session, Station, numbered_receivers
+from gpsmip.model.parts import Days, Hotel, Receiver, Session, Station, numbered_receivers
 from gpsmip.model.travel import Legs, Travel
 
 
@@ -22,10 +22,21 @@ class Campaign:
     objective: str
     move_penalty: float
     days: Days | None
+    idle: str
+    hotels: tuple[Hotel, ...]
 
     @cached_property
     def calendar(self) -> Days:
         return self.days or Days(last=1)
+
+    @cached_property
+    def by_id(self) -> dict[str, Session]:
+        return {session.id: session for session in self.sessions}
+
+    @cached_property
+    def nights(self) -> dict[str | None, float]:
+        """What a night costs at the base, which is None if there is none, and at each hotel."""
+        return {self.base: 0} | {hotel.place: hotel.cost for hotel in self.hotels}
 
     @cached_property
     def crewed(self) -> dict[str, tuple[str, ...]]:
@@ -47,7 +58,7 @@ class Campaign:
         """Where crews may have to be."""
         names = [name for session in self.pending for name in self.crewed[session.id]]
         by_name = {station.name: station for station in self.stations}
-        unique = dict.fromkeys(names + ([self.base] if self.base else []))
+        unique = dict.fromkeys([*names, *filter(None, self.nights)])
         return tuple(by_name.get(name) or Position(name=name) for name in unique)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +12,7 @@ from gpsmip.model.overrides import overridden
 from gpsmip.model.parts import Session
 from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.pricing import PricedDay, price_day
-from gpsmip.model.quantities import DAY, format_clock, from_milli, parse_clock, to_milli
+from gpsmip.model.quantities import DAY, from_milli, parse_clock
 from gpsmip.model.survey import Survey, campaign_of
 
 
@@ -65,26 +65,48 @@ def as_plan(plan: object) -> Plan:
 
 def judge(campaign: Campaign, plan: Plan) -> Verdict:
     """`check`, for a survey whose overrides have been applied."""
-    sessions = {session.id: session for session in campaign.sessions}
-    worked = sorted((day for day in plan.days if day.sessions), key=lambda day: day.day)
-    violations = [*_coverage(campaign, sessions, worked), *_calendar(campaign, worked)]
-    days, costs = [], []
-    for day in worked:
+    worked = list(working_days(campaign, plan))
+    days, costs = [day for day, _ in worked], list[int | None]()
+    violations = [*_coverage(campaign, days), *_calendar(campaign, days), *_journey(campaign, days)]
+    for number, (day, origin) in enumerate(worked):
         faults = [*_day_rules(campaign, day)]
         for visit in day.sessions:
-            if visit.id in sessions:
-                faults += _visit_rules(campaign, sessions[visit.id], visit, day.day)
-        if _can_price(campaign, sessions, day):
-            priced = price_day(campaign, sessions, day, first=day is worked[0])
-            faults += _clock_rules(campaign, sessions, priced)
-            days.append(priced.day)
-            costs.append(priced.cost)
-        else:
-            days.append(day)
-            costs.append(None)
+            if visit.id in campaign.by_id:
+                faults += _visit_rules(campaign, campaign.by_id[visit.id], visit, day.day)
+        costs.append(None)
+        if _can_price(campaign, day, origin):
+            priced = price_day(campaign, day, origin, first=number == 0)
+            faults += [*_barred_legs(priced), *priced.timeline.faults]
+            days[number], costs[number] = priced.day, priced.cost
         violations += [f"day {day.day}: {fault}" for fault in faults]
     cost = None if None in costs else from_milli(sum(filter(None, costs)))
     return Verdict(cost, violations, Plan(tuple(days), plan.overrides), tuple(_overlaps(campaign, days)))
+
+
+def working_days(campaign: Campaign, plan: Plan) -> Iterator[tuple[Day, str | None]]:
+    """Each with the place where it starts. A day without sessions is one only if it starts or ends at a hotel."""
+    place = campaign.calendar.night_before or campaign.base
+    for day in sorted(plan.days, key=lambda day: day.day):
+        if day.sessions or {place, day.night or campaign.base} != {campaign.base}:
+            yield day, place
+            place = day.night or campaign.base
+
+
+def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
+    rules, numbers = campaign.calendar, {day.day for day in days}
+    if rules.night_before and days and days[0].day != rules.first:
+        yield f"crews are at {rules.night_before} (days.from), so day {rules.first} must be a working day"
+    for day in days:
+        if day.night is not None and day.night not in campaign.nights:
+            mend = suggestion(day.night, filter(None, campaign.nights))
+            yield f"day {day.day}: it ends at {shown(day.night)}, which is neither the base nor a hotel; {mend}"
+        elif day.night not in (None, campaign.base) and day.day + 1 not in numbers:
+            need = (
+                "the last day must end at the base" if day is days[-1] else f"day {day.day + 1} must be a working day"
+            )
+            yield f"day {day.day}: it ends at {day.night}, but {need}"
+        if not day.sessions and not campaign.crew_on(day.day):
+            yield f"day {day.day}: it is a travel day, but no receiver is available on it"
 
 
 def _overlaps(campaign: Campaign, days: list[Day]) -> Iterator[str]:
@@ -101,16 +123,23 @@ def _overlaps(campaign: Campaign, days: list[Day]) -> Iterator[str]:
 def judge_initial(campaign: Campaign, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:
     """Judge an earlier plan by today's survey, without the sessions that no longer need observing."""
     left_out = {s.id for s in campaign.sessions} - {s.id for s in campaign.pending}
-    days = (Day(day.day, tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
-    return judge(campaign, Plan(tuple(days), overrides or {}))
+    days = (replace(day, sessions=tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
+    ahead = (day for day in days if day.sessions or (campaign.pending and day.day >= campaign.calendar.first))
+    return judge(campaign, Plan(tuple(ahead), overrides or {}))
 
 
-def _can_price(campaign: Campaign, sessions: Mapping[str, Session], day: Day) -> bool:
-    places = campaign.legs.index
-    return all(v.id in sessions and all(s in places for s in v.receivers.values()) for v in day.sessions)
+def _can_price(campaign: Campaign, day: Day, origin: str | None) -> bool:
+    places = [
+        *(place for visit in day.sessions for place in visit.receivers.values()),
+        *filter(None, [origin, day.night]),
+    ]
+    return all(visit.id in campaign.by_id for visit in day.sessions) and all(
+        place in campaign.legs.index for place in places
+    )
 
 
-def _coverage(campaign: Campaign, sessions: Mapping[str, Session], days: list[Day]) -> Iterator[str]:
+def _coverage(campaign: Campaign, days: list[Day]) -> Iterator[str]:
+    sessions = campaign.by_id
     times = Counter(visit.id for day in days for visit in day.sessions)
     for name, count in times.items():
         if name not in sessions:
@@ -174,14 +203,6 @@ def _visit_rules(campaign: Campaign, session: Session, visit: Visit, day: int) -
             yield f"session {session.id} puts {name} on {station}, which it must avoid"
 
 
-def _clock_rules(campaign: Campaign, sessions: Mapping[str, Session], priced: PricedDay) -> Iterator[str]:
-    for receiver, origin, target in priced.barred:
-        yield f"{receiver} cannot make the leg from {origin} to {target} (it is null in travel)"
-    for visit, end in zip(priced.day.sessions, priced.ends, strict=True):
-        if (span := sessions[visit.id].span()) and end > span[1]:
-            closes = format_clock(span[1])
-            yield f"session {visit.id} ends at {format_clock(end)}, after its window closes at {closes}"
-    rules = campaign.calendar
-    length = priced.back - parse_clock(rules.start)
-    if rules.length is not None and length > to_milli(rules.length):
-        yield f"it takes {from_milli(length)} minutes; days.length is {rules.length}"
+def _barred_legs(priced: PricedDay) -> Iterator[str]:
+    for leg in (leg for change in priced.changes for leg in change.legs if leg.barred):
+        yield f"{leg.receiver} cannot make the leg from {leg.origin} to {leg.target} (it is null in travel)"

@@ -25,6 +25,8 @@ _TYPES: dict[str, Any] = {
     "count": Count,
     "cost": Amount,
     "time": Minutes,
+    "name": Name,
+    "idle": Literal["stay", "ahead"],
     "objective": Literal["max", "sum"],
 }
 _FIELDS: dict[str, Any] = {
@@ -51,8 +53,12 @@ def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
                 mend = "separate the ids with commas" if ";" in name else suggestion(name, campaign.crewed)
                 raise InputError(f"done: no session {shown(name)}; {mend}")
         changes["sessions"] = [s.model_copy(update={"done": s.done or s.id in done}) for s in survey.sessions]
+    if "reset" in overrides:
+        changes["travel"] = survey.travel.model_copy(update={"reset": overrides["reset"]})
     if days := {key.removeprefix("days."): value for key, value in given.items() if key.startswith("days.")}:
         if survey.days is not None:
+            if days.get("first", survey.days.first) != survey.days.first or days.get("from", "") == survey.base:
+                days["from"] = None if days.get("from") == survey.base else days.get("from")  # that was another night
             days = survey.days.model_dump() | days
         elif days.keys() == {"first"}:
             days["last"] = days["first"]  # a one-day survey stays one day long

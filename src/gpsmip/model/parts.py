@@ -2,11 +2,11 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.geodesy import Position
-from gpsmip.model.quantities import DAY, parse_clock
+from gpsmip.model.quantities import DAY, parse_clock, to_milli
 from gpsmip.model.records import Amount, Clock, Count, CountFromZero, Flag, Name, NamePair, Record, Window, repeated
 
 
@@ -42,10 +42,26 @@ class Session(Record):
 
     def span(self) -> tuple[int, int] | None:
         """When the window opens and closes, in thousandths of a minute since midnight."""
-        if self.window is None:
-            return None
-        opens, closes = map(parse_clock, self.window)
-        return opens, closes if closes >= opens else opens + (closes - opens) % DAY
+        return None if self.window is None else _span(self.window)
+
+
+def _span(window: tuple[str, str]) -> tuple[int, int]:
+    opens, closes = map(parse_clock, window)
+    return opens, closes if closes >= opens else opens + (closes - opens) % DAY
+
+
+class Hotel(Record):
+    place: Name
+    cost: Amount = 0
+
+
+class Break(Record):
+    minutes: Amount
+    window: Window
+    during: Amount | None = 120
+
+    def span(self) -> tuple[int, int]:
+        return _span(self.window)
 
 
 class Days(Record):
@@ -57,6 +73,19 @@ class Days(Record):
     length: Amount | None = None
     max_sessions: Count | None = None
     cost: Amount = 0
+    night_before: Name | None = Field(default=None, alias="from")
+    pause: Break | None = Field(default=None, alias="break")
+
+    @model_validator(mode="after")
+    def _room_for_the_break(self) -> Self:
+        if self.pause is not None:
+            opens, closes = self.pause.span()
+            if max(opens, parse_clock(self.start)) + to_milli(self.pause.minutes) > closes:
+                raise InputError(
+                    f"break: {self.pause.minutes} minutes do not fit between {' and '.join(self.pause.window)}, "
+                    f"on a day that starts at {self.start}; widen its window"
+                )
+        return self
 
 
 def numbered_receivers(count: int) -> tuple[Receiver, ...]:

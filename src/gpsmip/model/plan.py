@@ -27,13 +27,18 @@ class Visit:
 
 @dataclass(frozen=True)
 class Day:
-    """One working day. `cost` includes the return and the price of the day itself."""
+    """One working day. `cost` includes the return, the hotel and the price of the day itself.
+
+    `night` is where it ends, in a survey with hotels. `pause` is the start and end of its break, if it takes one.
+    """
 
     day: int
     sessions: tuple[Visit, ...]
     cost: float | None = None
     return_cost: float | None = None
     end: str | None = None
+    night: str | None = None
+    pause: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,9 @@ class Plan:
             file = _PlanFile.model_validate(dict(data))
         with within("overrides"):
             overrides = read_overrides(file.overrides)
-        days = (Day(day.day, tuple(Visit(s.id, s.receivers) for s in day.sessions)) for day in file.days)
+        days = (
+            Day(day.day, tuple(Visit(s.id, s.receivers) for s in day.sessions), night=day.night) for day in file.days
+        )
         return cls(tuple(days), overrides)
 
     def to_dict(self) -> dict[str, Any]:
@@ -80,7 +87,8 @@ def _day_dict(day: Day) -> dict[str, Any]:
     sessions = [
         _known(id=v.id, receivers=dict(v.receivers), cost=v.cost, start=v.start, end=v.end) for v in day.sessions
     ]
-    return _known(day=day.day, cost=day.cost, **back, sessions=sessions)
+    pause = {"break": day.pause and dict(zip(("start", "end"), day.pause, strict=True))}
+    return _known(day=day.day, cost=day.cost, night=day.night, **pause, **back, sessions=sessions)
 
 
 class _VisitFile(Record):
@@ -95,6 +103,8 @@ class _DayFile(Record):
     day: Count
     sessions: tuple[_VisitFile, ...]
     cost: Any = None
+    night: Name | None = None
+    pause: Any = Field(None, alias="break")
     back: Any = Field(None, alias="return")
 
 

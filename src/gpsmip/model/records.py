@@ -17,7 +17,7 @@ _MOST_FAULTS = 10
 class Record(BaseModel):
     """An immutable JSON object that has no unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, serialize_by_alias=True)
 
 
 def text(value: object) -> str:
@@ -156,7 +156,9 @@ def _complaint(fault: Mapping[str, Any], record: type[BaseModel]) -> str:
 def _keys(record: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
     for step in location:
         if isinstance(step, str):
-            record = next(_records_in(record.model_fields[step].annotation))
+            record = next(
+                _records_in(next(f for name, f in record.model_fields.items() if step in (name, f.alias)).annotation)
+            )
     return [field.alias or name for name, field in record.model_fields.items()]
 
 

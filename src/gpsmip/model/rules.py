@@ -25,7 +25,7 @@ def _on_days(key: str, words: str, free: Any = None) -> Rule:
         # The cost is beside the point here; a positive one keeps a survey with no base well formed.
         return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: free, "cost": 1})
 
-    return Rule(f"days.{key}", words, lambda campaign: getattr(campaign.calendar, key) not in (free, None), lift)
+    return Rule(f"days.{key}", words, lambda campaign: campaign.calendar.model_dump()[key] not in (free, None), lift)
 
 
 def _on_sessions(key: str, words: str) -> Rule:
@@ -50,7 +50,7 @@ def _allow_every_leg(survey: Survey) -> Survey:
     travel = survey.travel
     assert travel.minutes is not None
     minutes = Matrix(travel.minutes.milli, travel.minutes.allowed | True)
-    return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup))
+    return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup, reset=travel.reset))
 
 
 def _has_idle(campaign: Campaign) -> bool:
@@ -69,6 +69,14 @@ RULES = (
         lambda campaign: any(len(group) > 1 for group in campaign.different_days),
         lambda survey: survey.replace(different_days=()),
     ),
+    Rule(
+        "travel.reset",
+        "setting up anew for each session",
+        lambda campaign: campaign.travel.reset is not None,
+        lambda survey: survey.replace(travel=survey.travel.model_copy(update={"reset": None})),
+    ),
+    _on_days("break", "the break"),
+    _on_days("from", "the hotel that the first day starts from"),
     _on_days("max_sessions", "the most sessions in a day"),
     _on_days("length", "the length of a day"),
     _on_days("min", "the fewest working days", 1),
@@ -76,6 +84,8 @@ RULES = (
     _on_days("first", "the first day", 1),
     _on_days("last", "the last day"),
     Rule("idle receivers", "receivers that some session does not need", _has_idle),
+    Rule("idle: ahead", "idle crews that travel while others observe", lambda campaign: campaign.idle == "ahead"),
+    Rule("hotels", "nights away from the base", lambda campaign: bool(campaign.hotels)),
 )
 
 

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, shown, suggestion
-from gpsmip.model.parts import Days, Receiver, Session, Station, numbered_receivers
+from gpsmip.model.parts import Days, Hotel, Receiver, Session, Station, numbered_receivers
 from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, repeated, require_object, whole
 from gpsmip.model.travel import Travel
 
@@ -46,11 +46,13 @@ class Survey(Record):
     objective: Literal["max", "sum"] = "max"
     move_penalty: Amount = 0
     days: Days | None = None
+    idle: Literal["stay", "ahead"] = "stay"
+    hotels: tuple[Hotel, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
         with explained(Survey, require_object(fields, "survey")):
             super().__init__(**fields)
-        for faults in (_repeats, _unknown_names, _travel_faults, _size_faults):
+        for faults in (_repeats, _unknown_names, _hotel_faults, _travel_faults, _size_faults):
             if (fault := next(faults(self._campaign), None)) is not None:
                 raise InputError(fault)
         if self.base is None and self.days and not (self.days.max or self.days.last or self.days.cost):
@@ -102,6 +104,7 @@ def _repeats(campaign: Campaign) -> Iterator[str]:
     lists: list[tuple[str, Iterable[str]]] = [
         ("sessions", (session.id for session in campaign.sessions)),
         ("stations", (station.name for station in campaign.stations)),
+        ("hotels", (hotel.place for hotel in campaign.hotels)),
         ("receivers", (receiver.name for receiver in campaign.receivers or ())),
         *((f"different_days[{number}]", group) for number, group in enumerate(campaign.different_days)),
     ]
@@ -115,6 +118,7 @@ def _unknown_names(campaign: Campaign) -> Iterator[str]:
     uses: list[tuple[str, tuple[str, ...]]] = [("base", (campaign.base,) if campaign.base else ())]
     uses += [(f"sessions[{i}].stations ({shown(s.id)})", s.stations) for i, s in enumerate(campaign.sessions)]
     uses += [(f"receivers[{i}].avoid", r.avoid) for i, r in enumerate(campaign.receivers or ())]
+    uses += [(f"hotels[{i}].place", (hotel.place,)) for i, hotel in enumerate(campaign.hotels)]
     for place, names in uses:
         for name in names:
             if name not in places:
@@ -123,6 +127,16 @@ def _unknown_names(campaign: Campaign) -> Iterator[str]:
         for name in group:
             if name not in campaign.crewed:
                 yield f"different_days[{number}]: no session {shown(name)}; {suggestion(name, campaign.crewed)}"
+
+
+def _hotel_faults(campaign: Campaign) -> Iterator[str]:
+    hotels, before = [hotel.place for hotel in campaign.hotels], campaign.calendar.night_before
+    if hotels and (campaign.base is None or campaign.days is None):
+        yield "hotels: a survey with hotels needs a base and days; add them"
+    if campaign.base in hotels:
+        yield f"hotels: {shown(campaign.base)} is the base, where a night is free already; remove it"
+    if before is not None and before not in hotels:
+        yield f"days.from: {shown(before)} is not one of the hotels; {suggestion(before, hotels)}"
 
 
 def _travel_faults(campaign: Campaign) -> Iterator[str]:
@@ -143,5 +157,7 @@ def _size_faults(campaign: Campaign) -> Iterator[str]:
         yield "receivers: the list is empty; name at least one, or give a count"
     if (count := len(campaign.fleet)) > limits.RECEIVERS:
         yield f"receivers: {count} are above the limit of {limits.RECEIVERS}; use smaller sessions"
+    if len(campaign.hotels) > limits.HOTELS:
+        yield f"hotels: {len(campaign.hotels):,} are above the limit of {limits.HOTELS}; keep the likeliest"
     if (count := len(campaign.places)) > limits.PLACES:
         yield f"stations: {count:,} in use are above the limit of {limits.PLACES:,}; split the survey"

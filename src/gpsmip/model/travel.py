@@ -42,6 +42,7 @@ class Travel(Record):
     speed_kmh: Positive | None = None
     detour: Positive | None = None
     setup: Amount = 0
+    reset: Amount | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

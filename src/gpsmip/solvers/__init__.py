@@ -13,9 +13,10 @@ from gpsmip.solvers.run import Run
 # Spelled out, so that a rule added to the model is refused until a solver claims it here.
 _UNNUMBERED = frozenset(
     {"null legs", "days.min", "days.max", "days.first", "days.last", "days.length", "days.max_sessions"}
-    | {"sessions[].window", "different_days", "receivers[].avoid", "idle receivers"}
+    | {"sessions[].window", "different_days", "receivers[].avoid", "idle receivers", "travel.reset", "idle: ahead"}
 )
-_ALL = _UNNUMBERED | {"sessions[].days", "receivers[].days"}
+_NUMBERED = _UNNUMBERED | {"sessions[].days", "receivers[].days"}
+_ALL = _NUMBERED | {"days.break", "hotels", "days.from"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ _COOLING = _ITERATIONS | {"start_temperature", "final_temperature", "cooling_rat
 SOLVERS = {
     "auto": Solver("gpsmip.solvers.auto:solve"),
     "cpsat": Solver("gpsmip.solvers.cpsat:solve"),
-    "cbc": Solver("gpsmip.solvers.cbc.search:solve"),
+    "cbc": Solver("gpsmip.solvers.cbc.search:solve", _NUMBERED),
     "bnb": Solver("gpsmip.solvers.bnb.search:solve", _UNNUMBERED),
     "columns": Solver("gpsmip.solvers.columns.search:solve"),
     "anneal": Solver("gpsmip.solvers.anneal.search:solve", proves=False, settings=_ITERATIONS),

@@ -71,7 +71,7 @@ class _Auto:
             self._try("branch-and-cut", lambda: self._tour(self._least_changes.cost, run))
         elif self._days_are_short():
             self._try("column generation", self._columns)
-        if not self.is_tour and not problem.oriented and run.bound == floor:
+        if not (self.is_tour or problem.oriented or problem.calendar.has_hotels) and run.bound == floor:
             self._try("the relaxation", self._relaxed_tour)
         self._try("CP-SAT", self._cpsat)
         self._try("annealing", lambda: self.annealer.persist(number=2))

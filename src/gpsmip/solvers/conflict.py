@@ -55,7 +55,10 @@ def _in_words(survey: Survey, rules: list[Rule]) -> str:
             return f"{rule.words} ({rule.name})"
         if survey.days is None:
             return "the single day that a survey without days has"
-        return f"{rule.words} ({rule.name} {getattr(survey.days, rule.name.removeprefix('days.'))})"
+        value = survey.days.model_dump()[rule.name.removeprefix("days.")]
+        if isinstance(value, dict):
+            value = f"of {value['minutes']} minutes between {' and '.join(value['window'])}"
+        return f"{rule.words} ({rule.name} {value})"
 
     what = "this rule" if len(rules) == 1 else "these rules together"
     return f"no plan can keep {what}: {listed(map(described, rules), len(rules))}"

@@ -5,11 +5,14 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
-from gpsmip.arrays import NEVER
+from gpsmip.arrays import NEVER, NONE
 from gpsmip.graph.build import build_graph
+from gpsmip.graph.calendar import Route
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
@@ -90,6 +93,9 @@ class _Model:
             self.x.append(self.model.new_bool_var(""))
             self.between[pair].append(arc)
         self.follows = {pair: self._any_of(self.between[pair]) for pair in self._pairs()}
+        calendar = graph.calendar
+        possible = np.flatnonzero(calendar.travel != NONE).tolist()
+        self.travel = {kind: self.model.new_int_var(0, len(calendar.kinds[kind].days), "") for kind in possible}
         self._route()
         if graph.calendar.timed:
             self._keep_the_clock()
@@ -98,11 +104,14 @@ class _Model:
         if graph.calendar.apart:
             self._keep_apart()
         cost = cp_model.LinearExpr.weighted_sum(self.x, graph.full_cost.tolist())
+        cost += sum(int(calendar.travel[kind] + calendar.day_cost) * days for kind, days in self.travel.items())
         self.model.minimize(cost - graph.calendar.day_cost)
         if run.schedule and (days := Paths(graph).arcs_of(run.schedule)):
             used = {arc for day in days for arc in day}
             for arc, variable in enumerate(self.x):
                 self.model.add_hint(variable, arc in used)
+            for kind, variable in self.travel.items():
+                self.model.add_hint(variable, run.schedule.count(Route(kind, ())))
 
     @property
     def magnitude(self) -> int:
@@ -110,12 +119,16 @@ class _Model:
         graph, calendar = self.graph, self.graph.calendar
         starts = int(graph.first_arc[graph.bases])
         clock = sum(graph.minutes.tolist()) + calendar.timing.length * (starts + 2) if calendar.timed else 0
-        return max(sum(graph.full_cost.tolist()), clock)
+        travel = sum(int(calendar.travel[kind]) + calendar.day_cost for kind in self.travel) * calendar.max_days
+        return max(sum(graph.full_cost.tolist()) + travel, clock)
 
     def report(self, values: list[int]) -> int:
         days, _ = self.graph.cycles(arc for arc in range(len(self.x)) if values[arc])
         schedule, cost = self.graph.schedule(days)
-        self.run.offer(schedule, cost)
+        calendar = self.graph.calendar
+        travel = [Route(kind, ()) for kind, days in self.travel.items() for _ in range(values[days.index])]
+        cost += sum(int(calendar.travel[route.kind]) + calendar.day_cost for route in travel)
+        self.run.offer([*schedule, *travel], cost)
         return cost
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
@@ -141,29 +154,69 @@ class _Model:
         (model.add_circuit if calendar.max_days == 1 else model.add_multiple_circuit)(arcs)
         leaving = [range(start, stop) for start, stop in pairwise(graph.first_arc.tolist())]
         self.days = self._sum(range(graph.first_arc[graph.bases]))
-        model.add_linear_constraint(self.days, calendar.min_days, calendar.max_days)
-        for number, kind in enumerate(calendar.kinds):
-            model.add(self._sum(leaving[number]) <= len(kind.days))
+        model.add_linear_constraint(self.days + sum(self.travel.values()), calendar.min_days, calendar.max_days)
+        entering = defaultdict(list)
+        for arc, head in enumerate(graph.head.tolist()):
+            entering[head].append(arc)
+        of_kind = [self._sum(entering[kind]) + self.travel.get(kind, 0) for kind in range(graph.bases)]
+        for stage, own in enumerate(calendar.stages):
+            model.add(_weighted(of_kind, calendar.nights.parts[0] == stage) <= len(own.days))
+        if calendar.has_hotels:
+            self._make_one_journey(of_kind)
         if len(graph.session) > self.base + 1 or graph.bases > 1:
-            entering = defaultdict(list)
-            for arc, head in enumerate(graph.head.tolist()):
-                entering[head].append(arc)
             for node in range(graph.bases, len(graph.session)):
                 self.run.tick()
                 model.add(self._sum(entering[node]) == self._sum(leaving[node]))
+
+    def _make_one_journey(self, of_kind: list[Any]) -> None:
+        """Each hotel is left as often as it is reached. In the last stage, one in use has a day towards home."""
+        model, nights = self.model, self.graph.calendar.nights
+        for weights, total in nights.balances():
+            model.add(_weighted(of_kind, weights) == total)
+        distance = [0, *(model.new_int_var(1, nights.count, "") for _ in range(1, nights.count))]
+        for hotel in range(1, nights.count):
+            days = of_kind[(first := nights.kind(nights.stages - 1, hotel, 0)) : first + nights.count]
+            reasons = [model.new_bool_var("") for _ in days]
+            model.add_bool_or(reasons)
+            for end, reason in enumerate(reasons):
+                model.add(sum(days) == 0 if end == hotel else days[end] >= 1).only_enforce_if(reason)
+                model.add(distance[end] + (end != hotel) <= distance[hotel]).only_enforce_if(reason)
 
     def _keep_the_clock(self) -> None:
         model, timing, minutes = self.model, self.graph.calendar.timing, self.graph.minutes.tolist()
         spans = zip(timing.earliest.tolist(), timing.latest.tolist(), strict=True)
         start = [model.new_int_var(earliest, latest, "") for earliest, latest in spans]
         end = [time + duration for time, duration in zip(start, timing.duration.tolist(), strict=True)]
+        arrive, leave, rested = (start, end, []) if timing.pause.minutes == NONE else self._take_a_break(start, end)
         for i, j in self._pairs():
-            ready, due = 0 if i == self.base else end[i], timing.length if j == self.base else start[j]
+            ready, due = 0 if i == self.base else leave[i], timing.length if j == self.base else arrive[j]
             for arc in self.between[i, j]:
                 model.add(ready + minutes[arc] <= due).only_enforce_if(self.x[arc])
+                if rested and j == self.base:
+                    model.add(ready + minutes[arc] <= timing.pause.spared_by).only_enforce_if(self.x[arc], ~rested[i])
         if sum(minutes) + timing.length * len(self.x) < 2**60:  # implied, but it lifts the LP bound
             travel = cp_model.LinearExpr.weighted_sum(self.x, minutes)
             model.add(travel + int(timing.duration.sum()) <= timing.length * self.days)
+
+    def _take_a_break(self, start: list[Any], end: list[Any]) -> tuple[list[Any], list[Any], list[Any]]:
+        """For each session: when all have arrived, when they leave, and whether the break is then behind them."""
+        model, timing, pause = self.model, self.graph.calendar.timing, self.graph.calendar.timing.pause
+        arrive, leave = ([model.new_int_var(0, timing.length, "") for _ in start] for _ in range(2))
+        came_rested, rested = ([model.new_bool_var("") for _ in start] for _ in range(2))
+        for j, duration in enumerate(timing.duration.tolist()):
+            model.add(arrive[j] <= start[j])
+            model.add(end[j] <= leave[j])
+            rest = model.new_int_var(pause.earliest, pause.latest, "")
+            gaps = [(arrive[j], start[j]), (end[j], leave[j]), *[(start[j], end[j])] * (duration >= pause.during)]
+            taken = [model.new_bool_var("") for _ in gaps]
+            for (opens, closes), here in zip(gaps, taken, strict=True):
+                model.add(opens <= rest).only_enforce_if(here)
+                model.add(rest + pause.minutes <= closes).only_enforce_if(here)
+            model.add_bool_or([~rested[j], came_rested[j], *taken])
+        for i, j in self._pairs():
+            if j != self.base:
+                model.add_bool_or([~self.follows[i, j], ~came_rested[j], *rested[i : i + 1]])
+        return arrive, leave, rested
 
     def _count_sessions(self) -> None:
         place = [self.model.new_int_var(1, self.graph.calendar.max_sessions, "") for _ in range(self.base)]
@@ -179,3 +232,7 @@ class _Model:
                 self.model.add(day[j] == (j if i == self.base else day[i])).only_enforce_if(self.follows[i, j])
         for group in self.graph.calendar.apart:
             self.model.add_all_different([day[session] for session in group])
+
+
+def _weighted(terms: list[Any], weights: Any) -> Any:
+    return cp_model.LinearExpr.sum([int(weights[number]) * terms[number] for number in np.flatnonzero(weights)])

@@ -2,25 +2,36 @@
 
 import numpy as np
 
-from gpsmip.arrays import NONE, Bools, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.graph.calendar import Calendar
 from gpsmip.graph.reduced import Changes
 
 
 def floor_of(changes: Changes, calendar: Calendar) -> int:
     """No plan costs less, if no change costs less or is quicker than `changes` says."""
-    possible, timing = changes.cost != NONE, calendar.timing
+    if calendar.has_hotels:  # every day may start and end at its best place, and travel days may make up the number
+        changes = _merged(changes, calendar.sessions)
+    possible, timing, fewest = changes.cost != NONE, calendar.timing, 1 if calendar.has_hotels else calendar.min_days
     costs = _least_totals(changes.cost, possible)
     minutes = _least_totals(changes.minutes, possible) if calendar.timed else [0] * len(costs)
     observing = sum(timing.duration.tolist())
     return min(
         (
-            cost + (days - 1) * calendar.day_cost
+            cost + (max(days, calendar.min_days) - 1) * calendar.day_cost
             for days, (cost, moving) in enumerate(zip(costs, minutes, strict=True), 1)
-            if calendar.min_days <= days <= calendar.max_days and observing + moving <= days * timing.length
+            if fewest <= days <= calendar.max_days and observing + moving <= days * timing.length
         ),
         default=0,
     )
+
+
+def _merged(changes: Changes, sessions: int) -> Changes:
+    """With all the night places as one."""
+    parts = []
+    for values in changes:
+        walled = np.where(changes.cost == NONE, NEVER, values)
+        parts.append(np.minimum.reduceat(np.minimum.reduceat(walled, range(sessions + 1)), range(sessions + 1), axis=1))
+    return Changes(np.where(parts[0] == NEVER, NONE, parts[0]), np.where(parts[0] == NEVER, 0, parts[1]))
 
 
 def _least_totals(values: Ints, possible: Bools) -> list[int]:

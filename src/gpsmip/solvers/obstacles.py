@@ -25,8 +25,8 @@ def _crews(problem: Problem) -> Iterator[str]:
     if rules.last is not None and rules.first > rules.last:
         yield f"there is no day to work: days.first is {rules.first} and days.last is {rules.last}"
     possible = np.zeros(problem.calendar.sessions, np.bool_)
-    for kind in problem.calendar.kinds:
-        possible |= kind.allowed
+    for stage in problem.calendar.stages:
+        possible |= stage.allowed & bool(stage.days)
     for number, session in enumerate(campaign.pending):
         stations = campaign.crewed[session.id]
         needs = f"session {session.id} needs {counted(len(stations), 'receiver')}"
@@ -44,13 +44,14 @@ def _crews(problem: Problem) -> Iterator[str]:
 
 
 class _Journeys:
-    """Minutes from the base and back. A crew may travel by way of other sessions, so only the
+    """Minutes from the nearest night place and back. A crew may travel by way of other sessions, so only the
     shortest paths prove anything; they are worked out when the direct legs do not fit."""
 
-    def __init__(self, campaign: Campaign, base: str) -> None:
-        self.legs, self.base = campaign.legs, campaign.legs.index[base]
-        minutes, allowed, at = self.legs.minutes, self.legs.allowed, self.base
-        self.direct = (np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER))
+    def __init__(self, campaign: Campaign) -> None:
+        self.legs, self.nights = campaign.legs, [campaign.legs.index[name] for name in campaign.nights if name]
+        minutes, allowed, at = self.legs.minutes, self.legs.allowed, self.nights
+        out, back = np.where(allowed[at], minutes[at], NEVER), np.where(allowed[:, at], minutes[:, at], NEVER)
+        self.direct = out.min(axis=0), back.min(axis=1)
 
     @cached_property
     def shortest(self) -> tuple[Ints, Ints]:
@@ -59,7 +60,7 @@ class _Journeys:
 
     def _dijkstra(self, minutes: Ints, allowed: Bools) -> Ints:
         distance, seen = np.full(len(minutes), NEVER), np.zeros(len(minutes), np.bool_)
-        distance[self.base] = 0
+        distance[self.nights] = 0
         for _ in range(len(minutes)):
             nearest = int(np.argmin(np.where(seen, 2 * NEVER, distance)))
             seen[nearest] = True
@@ -68,7 +69,7 @@ class _Journeys:
 
 
 def _reach(campaign: Campaign) -> Iterator[str]:
-    journeys = None if campaign.base is None else _Journeys(campaign, campaign.base)
+    journeys = None if campaign.base is None else _Journeys(campaign)
     for session in campaign.pending:
         places = [campaign.legs.index[name] for name in campaign.crewed[session.id]]
         if journeys is None:
@@ -79,7 +80,8 @@ def _reach(campaign: Campaign) -> Iterator[str]:
 
 def _misfits(campaign: Campaign, session: Session, out: int, back: int) -> Iterator[str]:
     if NEVER in (out, back):
-        way = "from the base to" if out == NEVER else "back to the base from"
+        home = "the base or a hotel" if campaign.hotels else "the base"
+        way = f"from {home} to" if out == NEVER else f"back to {home} from"
         stations = listed(campaign.crewed[session.id])
         yield f"no legs lead {way} every station of session {session.id} ({stations}); they are null in travel"
     rules, duration = campaign.calendar, to_milli(session.duration)
@@ -107,7 +109,7 @@ def _day_counts(problem: Problem) -> Iterator[str]:
         return
     if most == rules.max:
         limit = f"days.max is {most}"
-    elif most == count:
+    elif most == count and not campaign.hotels:
         limit = f"there {'is' if count == 1 else 'are'} only {counted(count, 'session')} to observe"
     elif campaign.days is None:
         limit = "a survey without days has one day"

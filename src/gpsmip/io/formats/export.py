@@ -15,6 +15,7 @@ from gpsmip.model.errors import InputError, UnsupportedError, listed
 from gpsmip.model.rules import rules_used
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.options import Options
+from gpsmip.solvers import SOLVERS
 from gpsmip.solvers.obstacles import obstacle
 
 _NOT_IN_A_GRAPH = {
@@ -31,6 +32,9 @@ def export(survey: Survey, path: PathLike, *, formulation: str = "auto") -> None
     require_writable(file)
     if not campaign_of(as_survey(survey)).pending:
         raise UnsupportedError("the survey has no session left to observe, so there is nothing to export")
+    used = rules_used(campaign_of(survey))
+    if lacking := [f"{rule.name} ({rule.words})" for rule in used if rule.name not in SOLVERS["cbc"].rules]:
+        raise UnsupportedError(f"export does not support {listed(lacking)}; remove that, or use gpsmip solve")
     problem = make_problem(campaign_of(survey), oriented=oriented)
     if reason := obstacle(problem):
         raise UnsupportedError(f"nothing to export, since the survey has no plan: {reason}")

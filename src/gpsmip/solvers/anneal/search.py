@@ -9,7 +9,7 @@ from itertools import count
 from gpsmip.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
-from gpsmip.graph.reduced import NEARBY, SHARED, least_changes
+from gpsmip.graph.reduced import ANYWHERE, NEARBY, SHARED, least_changes
 from gpsmip.solvers.anneal.chains import DaysChain, TourChain
 from gpsmip.solvers.anneal.cooling import Effort, cool
 from gpsmip.solvers.moves.chance import make_dice
@@ -66,7 +66,8 @@ class Annealer:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
-        self.changes = least_changes(problem, run.tick, SHARED if problem.oriented else NEARBY)
+        idle = SHARED if problem.oriented else ANYWHERE if problem.terrain.ahead else NEARBY
+        self.changes = least_changes(problem, run.tick, idle)
         self.merit: Floats | None = None  # reduced costs, which choose better neighbours than costs do
         self._tour_is_exact = problem.calendar.is_tour and problem.reducible
         if problem.calendar.is_tour:

@@ -77,7 +77,7 @@ class _Tree:
     def search(self) -> None:
         run, number = self.run, count()
         free = self.graph.is_tour and self.copies <= 3
-        path = None if free else _Path((self.base,), [Way(0, 0, 0, ())])
+        path = None if free else _Path((self.base,), self.paths.start(0))
         root = _Node(np.arange(len(self.tail), dtype=np.int32), ints(len(self.matrix)), 0, path)
         waiting, diving, held = list[tuple[int, int, _Node]](), [self._warm_up(root)], 0
         while diving or waiting:
@@ -198,4 +198,4 @@ class _Tree:
         if (days == self.copies or min(left) < min(path.today)) if left else days < calendar.min_days:
             return None
         ways = self.paths.extend(path.ways, self.base)
-        return _Path(nodes, [Way(0, 0, 0, ())], (), path.closed + ways[0].cost, in_matrix) if ways else None
+        return _Path(nodes, self.paths.start(0), (), path.closed + ways[0].cost, in_matrix) if ways else None

@@ -7,11 +7,11 @@ remembers a visit only while it stays among that session's neighbours. Listing r
 from typing import NamedTuple
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints
-from gpsmip.graph.clock import Timing, observe, overrun
+from gpsmip.graph.clock import Clock, Timing, lateness, no_later, observe, on_time, soonest
 from gpsmip.jit import inline_kernel, kernel
 
 CUT_WORDS, CUT_BITS = 5, 62
-NODE, TIME, COST, COUNT, MEMORY, PARENT, ARC, LINK, CUTS = range(9)  # CUTS is the first of CUT_WORDS
+NODE, TIME, OWING, COST, COUNT, MEMORY, PARENT, ARC, LINK, CUTS = range(10)  # CUTS is the first of CUT_WORDS
 FIELDS = CUTS + CUT_WORDS
 MODULUS = 67  # powers of two differ modulo this, which finds a bit's penalty without a loop over the bits
 NEW = 0  # the row of the label in hand
@@ -81,12 +81,18 @@ def levels_left(net: Network, time: int, count: int) -> int:
 
 
 @inline_kernel
+def _clock(label: Ints, row: int) -> Clock:
+    return Clock(label[row, TIME], 0, label[row, OWING], 0)
+
+
+@inline_kernel
 def _step(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
     """Extend a label along an arc to a session, as the new one, unless that is late or cannot pay."""
     head = net.head[arc]
     session, count = net.session[head], label[origin, COUNT] + 1
-    time, late = observe(net.timing, session, label[origin, TIME] + net.minutes[arc])
-    if late or count > net.most:
+    clock = on_time(net.timing, observe(net.timing, _clock(label, origin), net.minutes[arc], session))
+    time = soonest(clock)
+    if time == NEVER or count > net.most:
         return False
     cost, rest = label[origin, COST] + prices.arc[arc], prices.rest[head, levels_left(net, time, count)]
     if cost + rest >= prices.limit:
@@ -95,8 +101,8 @@ def _step(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> b
         state = label[origin, CUTS + word] & prices.remembered[session, word]
         cost += _penalty(prices.penalty, word, state & prices.member[session, word])
         label[NEW, CUTS + word] = state ^ prices.member[session, word]
-    label[NEW, NODE], label[NEW, TIME], label[NEW, COST], label[NEW, COUNT] = head, time, cost, count
-    label[NEW, PARENT], label[NEW, ARC] = origin, arc
+    label[NEW, NODE], label[NEW, COST], label[NEW, COUNT] = head, cost, count
+    label[NEW, TIME], label[NEW, OWING], label[NEW, PARENT], label[NEW, ARC] = clock.time, clock.owing, origin, arc
     return cost + rest < prices.limit
 
 
@@ -111,8 +117,8 @@ def _penalty(penalty: Ints, word: int, bits: int) -> int:
 
 @inline_kernel
 def _closes(net: Network, prices: Prices, label: Ints, origin: int, arc: int) -> bool:
-    on_time = not overrun(net.timing, label[origin, TIME] + net.minutes[arc])
-    return on_time and label[origin, COST] + prices.arc[arc] < prices.limit
+    pays = label[origin, COST] + prices.arc[arc] < prices.limit
+    return pays and not lateness(net.timing, _clock(label, origin), net.minutes[arc])
 
 
 @inline_kernel
@@ -150,7 +156,7 @@ def price(net: Network, prices: Prices, store: Store, rough: bool, budget: int) 
                 if _closes(net, prices, label, origin, arc) and cost < at_node[node, BEST_COST]:
                     at_node[node, BEST_COST], at_node[node, BEST_LABEL], at_node[node, BEST_ARC] = cost, origin, arc
             elif _step(net, prices, label, origin, arc) and _remember(net, label, origin):
-                level = levels_left(net, label[NEW, TIME], label[NEW, COUNT])
+                level = levels_left(net, soonest(_clock(label, NEW)), label[NEW, COUNT])
                 queue[level] = _keep(store, queue[level])
     return WORKING
 
@@ -176,7 +182,7 @@ def _look_for_better(net: Network, prices: Prices, store: Store, new: int, rough
     label, old, looked = store.label, store.at_node[store.label[new, NODE], KEPT], 1
     while old != NONE:
         spare = label[new, COST] - label[old, COST]
-        if spare >= 0 and label[old, TIME] <= label[new, TIME]:
+        if spare >= 0 and no_later(_clock(label, old), _clock(label, new)):
             if rough:
                 return -looked
             if not (
@@ -201,21 +207,29 @@ def list_days(net: Network, prices: Prices, store: Store, budget: int) -> int:
         store.tally[CURSOR] += 1
         node = label[origin, NODE]
         arcs = net.first_arc[node + 1] - net.first_arc[node]
-        if store.tally[MADE] + arcs > len(label) or store.tally[FOUND] == len(store.last_arc):
+        if store.tally[MADE] + arcs > len(label) or store.tally[FOUND] + arcs > len(store.last_arc):
             return FULL
         _mark_sessions(net, store, origin)
-        last = NONE
+        first = store.tally[FOUND]
         for arc in range(net.first_arc[node], net.first_arc[node + 1]):
             if net.head[arc] < net.bases:
-                if _closes(net, prices, label, origin, arc) and (last == NONE or prices.arc[arc] < prices.arc[last]):
-                    last = arc
+                if _closes(net, prices, label, origin, arc):
+                    _found(net, prices, store, origin, arc, first)
             elif store.marks[net.session[net.head[arc]]] != origin and _step(net, prices, label, origin, arc):
                 _file(net, store, origin)
-        if last != NONE:
-            store.last_label[store.tally[FOUND]], store.last_arc[store.tally[FOUND]] = origin, last
-            store.tally[FOUND] += 1
         budget -= arcs + 20
     return WORKING
+
+
+@inline_kernel
+def _found(net: Network, prices: Prices, store: Store, origin: int, arc: int, first: int) -> None:
+    """Of the days that close one label, from row `first` on, keep the cheapest of each kind."""
+    row = first
+    while row < store.tally[FOUND] and net.head[store.last_arc[row]] != net.head[arc]:
+        row += 1
+    if row == store.tally[FOUND] or prices.arc[arc] < prices.arc[store.last_arc[row]]:
+        store.last_label[row], store.last_arc[row] = origin, arc
+        store.tally[FOUND] = max(store.tally[FOUND], row + 1)
 
 
 @inline_kernel
@@ -240,9 +254,9 @@ def _file(net: Network, store: Store, origin: int) -> None:
     old = store.table[bucket]
     while old != NONE:
         if label[old, MEMORY] == label[NEW, MEMORY] and _is_twin(net, store, old, origin):
-            if label[old, COST] <= label[NEW, COST] and label[old, TIME] <= label[NEW, TIME]:
+            if label[old, COST] <= label[NEW, COST] and no_later(_clock(label, old), _clock(label, NEW)):
                 return
-            if label[old, COST] >= label[NEW, COST] and label[old, TIME] >= label[NEW, TIME]:
+            if label[old, COST] >= label[NEW, COST] and no_later(_clock(label, NEW), _clock(label, old)):
                 label[NEW, LINK] = label[old, LINK]  # it is one longer than the cursor's, so not yet extended
                 for field in range(FIELDS):
                     label[old, field] = label[NEW, field]

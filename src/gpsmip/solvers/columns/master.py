@@ -6,9 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from gpsmip.arrays import Bools, Floats, Ints, ints
+from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar, Route
 from gpsmip.solvers.columns.labels import CUT_BITS, MODULUS
+from gpsmip.solvers.columns.sides import Demand, Sides, lasting_rows
 from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
@@ -22,6 +23,19 @@ class Days(NamedTuple):
 
     def take(self, rows: Ints | Bools) -> "Days":
         return Days(self.sessions[rows], self.kind[rows], self.cost[rows])
+
+    def joined(self, more: "Days", padding: int) -> "Days":
+        width = max(self.sessions.shape[1], more.sessions.shape[1])
+        sessions = [
+            np.pad(own, ((0, 0), (0, width - own.shape[1])), constant_values=padding)
+            for own in (self.sessions, more.sessions)
+        ]
+        return Days(np.vstack(sessions), np.append(self.kind, more.kind), np.append(self.cost, more.cost))
+
+
+def travel_days(calendar: Calendar) -> Days:
+    kinds = np.flatnonzero(calendar.travel != NONE)
+    return Days(np.full((len(kinds), 1), calendar.sessions), kinds, calendar.travel[kinds] + calendar.day_cost)
 
 
 class Cuts(NamedTuple):
@@ -37,14 +51,14 @@ class Cuts(NamedTuple):
     def take(self, cuts: Ints | Bools) -> "Cuts":
         return Cuts(self.member[:, cuts], self.memory[:, cuts])
 
-    def coefficients(self, sessions: Ints) -> csr_array:
+    def coefficients(self, sessions: Ints) -> Ints:
         state = np.zeros((len(sessions), self.member.shape[1]), np.bool_)
-        total = np.zeros(state.shape, np.int8)
+        total = np.zeros(state.shape, np.int64)
         for visit in sessions.T:
             state &= self.memory[visit]
             total += state & self.member[visit]
             state ^= self.member[visit]
-        return csr_array(total)
+        return total
 
 
 @dataclass(frozen=True)
@@ -55,6 +69,7 @@ class Duals:
     session: Ints  # with a 0 for the padding
     day: int
     kind: Ints
+    visit: Ints  # [kind, session]: charged for each visit. Empty if there is no such charge
     cuts: Cuts
     penalty: Ints  # of each cut, positive
     constant: int
@@ -63,6 +78,11 @@ class Duals:
     def bound(self, least_reduced_cost: int) -> int:
         """No plan with a number of days in range costs less, in 1/scale, if no day's reduced cost is less."""
         return self.constant + min(count * (self.day + least_reduced_cost) for count in self.days)
+
+    def reduced(self, days: Days) -> Ints:
+        """Before what the cuts charge."""
+        cost = days.cost * self.scale - self.session[days.sessions].sum(axis=1) - self.day - self.kind[days.kind]
+        return cost + self.visit[days.kind[:, None], days.sessions].sum(axis=1) if self.visit.size else cost
 
     def cut_bits(self, words: int) -> tuple[Ints, Ints, Ints]:
         """Members, memories and penalties as the kernels take them."""
@@ -76,41 +96,39 @@ class Duals:
 
 
 class Master:
-    """Rows: the sessions, the number of days, each kind's days, then the cuts.
+    """Rows: the sessions, the number of days, then side rows and cuts in the order of their coming.
 
-    The first columns are artificial, one for each session and one for the number of days,
-    so that the LP always has duals.
+    The first columns are artificial, one for each session and one for the other rows, so that the LP always has duals.
     """
 
     def __init__(self, calendar: Calendar, run: Run, dear: int) -> None:
         self.calendar, self.count, self.dear = calendar, calendar.sessions, float(dear)
         self.lp = linear_program(run, dear)
-        self.capacity = np.array([len(kind.days) for kind in calendar.kinds], np.int64)
-        self.fixed_rows = self.count + 1 + len(self.capacity)
-        lower = [*[1] * self.count, calendar.min_days, *[-np.inf] * len(self.capacity)]
-        upper = [*[1] * self.count, calendar.max_days, *self.capacity]
-        self.lp.add_rows(lower, upper, csr_array((self.fixed_rows, 1)))
-        self.lp.add_columns([dear] * (self.count + 1), np.inf, csr_array(np.eye(self.count + 1)))
         self.range = (calendar.min_days, calendar.max_days)
+        lower, upper = ([*[1] * self.count, days] for days in self.range)
+        self.lp.add_rows(lower, upper, csr_array((self.count + 1, 1)))
+        self.lp.add_columns([dear] * (self.count + 1), np.inf, csr_array(np.eye(self.count + 1)))
         self.days = Days(ints(0, 1), ints(0), ints(0))
         self.cuts = Cuts(*np.zeros((2, self.count + 1, 0), np.bool_))
+        self.sides = Sides.on_kinds(ints(0, len(calendar.kinds)), ints(0))
         self.values: Floats = np.zeros(0)
         self.artificial = 0.0
-        self._cut_duals: Floats = np.zeros(0)
+        self.demands: tuple[Demand, ...] = ()
+        self._side_of: dict[Demand, int] = {}  # those of other branches stay in the LP, unbounded
+        self._is_cut = np.zeros(0, np.bool_)  # of each row after the number of days
+        self._duals: Floats = np.zeros(0)  # of the same rows
+        self.add_sides(lasting_rows(calendar))
 
     def add_days(self, new: Days) -> None:
         rows, slots = np.nonzero(new.sessions < self.count)
         every = np.arange(len(new.kind))
-        cells = (
-            np.r_[rows, every, every],
-            np.r_[new.sessions[rows, slots], 0 * every + self.count, new.kind + self.count + 1],
-        )
-        fixed = csr_array((np.ones(len(cells[0])), cells), shape=(len(every), self.fixed_rows))
-        self.lp.add_columns(new.cost, np.inf, hstack([fixed, self.cuts.coefficients(new.sessions)], format="csr"))
-        width = max(new.sessions.shape[1], self.days.sessions.shape[1])
-        parts = [days._replace(sessions=self._padded(days.sessions, width)) for days in (self.days, new)]
-        self.days = Days(*map(np.concatenate, zip(*parts, strict=True)))
-        self.values = np.append(self.values, np.zeros(len(every)))
+        cells = (np.r_[rows, every], np.r_[new.sessions[rows, slots], 0 * every + self.count])
+        first = csr_array((np.ones(len(cells[0])), cells), shape=(len(every), self.count + 1))
+        rest = np.zeros((len(every), len(self._is_cut)))
+        rest[:, ~self._is_cut] = self.sides.coefficients(new.sessions, new.kind)
+        rest[:, self._is_cut] = self.cuts.coefficients(new.sessions)
+        self.lp.add_columns(new.cost, np.inf, hstack([first, csr_array(rest)], format="csr"))
+        self.days, self.values = self.days.joined(new, self.count), np.append(self.values, np.zeros(len(every)))
 
     def keep_days(self, keep: Bools) -> None:
         self.lp.delete_columns(np.flatnonzero(~keep) + self.count + 1)
@@ -122,19 +140,37 @@ class Master:
 
     def add_cuts(self, new: Cuts) -> None:
         count = new.member.shape[1]
-        matrix = hstack([csr_array((count, self.count + 1)), new.coefficients(self.days.sessions).T], format="csr")
-        self.lp.add_rows(np.full(count, -np.inf), np.ones(count), matrix)
+        self._add_rows(np.full(count, -np.inf), np.ones(count), new.coefficients(self.days.sessions), are_cuts=True)
         self.cuts = Cuts(*map(np.hstack, zip(self.cuts, new, strict=True)))
-        self._cut_duals = np.append(self._cut_duals, np.ones(count))
+
+    def add_sides(self, new: Sides) -> None:
+        cells = new.coefficients(self.days.sessions, self.days.kind)
+        self._add_rows(new.least.astype(float), np.full(len(new.least), np.inf), cells, are_cuts=False)
+        self.sides = Sides._make(map(np.concatenate, zip(self.sides, new, strict=True)))
+
+    def _add_rows(self, lower: Floats, upper: Floats, cells: Ints, *, are_cuts: bool) -> None:
+        artificial = np.pad(np.maximum(lower, 0)[:, None], ((0, 0), (self.count, 0)))
+        self.lp.add_rows(lower, upper, csr_array(np.hstack([artificial, cells.T])))
+        self._is_cut = np.append(self._is_cut, np.full(len(lower), are_cuts))
+        self._duals = np.append(self._duals, np.ones(len(lower)))
 
     def drop_slack_cuts(self) -> None:
         slack = self.values @ self.cuts.coefficients(self.days.sessions) < 1 - 1e-4
-        slack |= (self._cut_duals == 0) & (len(slack) > self.count)
-        self.lp.delete_rows(np.flatnonzero(slack) + self.fixed_rows)
-        self.cuts, self._cut_duals = self.cuts.take(~slack), self._cut_duals[~slack]
+        slack |= (self._duals[self._is_cut] == 0) & (len(slack) > self.count)
+        rows = np.flatnonzero(self._is_cut)[slack]
+        self.lp.delete_rows(rows + self.count + 1)
+        self.cuts = self.cuts.take(~slack)
+        self._is_cut, self._duals = np.delete(self._is_cut, rows), np.delete(self._duals, rows)
 
-    def limit_days(self, days: tuple[int, int]) -> None:
-        self.range = days
+    def enter(self, days: tuple[int, int], demands: tuple[Demand, ...]) -> None:
+        """Keep to a branch: a range for the number of days, and what it demands of their kinds."""
+        for demand in (demand for demand in demands if demand not in self._side_of):
+            self._side_of[demand] = len(self.sides.least)
+            self.add_sides(Sides.on_kinds(np.array([demand.weights]), np.array([demand.least])))
+        rows = np.flatnonzero(~self._is_cut) + self.count + 1
+        for demand in {*demands} ^ {*self.demands}:
+            self.lp.bound_row(rows[self._side_of[demand]], demand.least if demand in demands else -np.inf, np.inf)
+        self.range, self.demands = days, demands
         self.lp.bound_row(self.count, *days)
 
     def charge_more(self) -> bool:
@@ -147,36 +183,39 @@ class Master:
 
     def solve(self, *, primal: bool, most_cuts: int | None = None) -> Duals:
         solution = self.lp.solve(primal=primal)
-        rows, columns = self.fixed_rows + self.cuts.member.shape[1], self.count + 1 + len(self.days.kind)
-        solved = solution.status == "solved"
-        values, duals = (solution.values, solution.duals) if solved else (np.zeros(columns), np.zeros(rows))
-        self.values, self.artificial = values[self.count + 1 :], float(values[: self.count + 1].sum())
-        self._cut_duals = duals[self.fixed_rows :]
+        first, solved = self.count + 1, solution.status == "solved"
+        values = solution.values if solved else np.zeros(first + len(self.days.kind))
+        duals = solution.duals if solved else np.zeros(first + len(self._is_cut))
+        self.values, self.artificial, self._duals = values[first:], float(values[:first].sum()), duals[first:]
         # Sums along a day must stay far inside 64 bits.
         room = 2.0**57 / (2 * self.calendar.longest_day + 4)
         duals = np.clip(duals, -room / 4, room / 4)
         scale = 2 ** max(0, min(20, int(np.log2(room / (self.dear + np.abs(duals).sum())))))
-        duals[self.count + 1 :] = np.clip(duals[self.count + 1 :], -room / rows, 0)
+        duals[first:] = np.clip(np.where(self._is_cut, -duals[first:], duals[first:]), 0, room / len(duals))
         whole = np.rint(duals * scale).astype(np.int64)
-        kind, penalty = whole[self.count + 1 : self.fixed_rows], -whole[self.fixed_rows :]
+        side, penalty = whole[first:][~self._is_cut], whole[first:][self._is_cut]
+        side[[row for demand, row in self._side_of.items() if demand not in self.demands]] = 0
         active = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty)][:most_cuts]
         constant = sum(whole[: self.count].tolist()) - sum(penalty[active].tolist()) - self.calendar.day_cost * scale
-        constant += sum(dual * days for dual, days in zip(kind.tolist(), self.capacity.tolist(), strict=True))
-        session, day = np.append(whole[: self.count], 0), int(whole[self.count])
-        return Duals(scale, session, day, kind, self.cuts.take(active), penalty[active], constant, self.range)
+        constant += sum(dual * least for dual, least in zip(side.tolist(), self.sides.least.tolist(), strict=True))
+        visit = ints(first if self.sides.charged.any() else 0, len(self.calendar.kinds))
+        if visit.size:
+            np.add.at(visit, self.sides.session, self.sides.charged * side[:, None])
+        session, day, kind = np.append(whole[: self.count], 0), int(whole[self.count]), side @ self.sides.weights
+        return Duals(scale, session, day, kind, visit.T, self.cuts.take(active), penalty[active], constant, self.range)
 
     def offer_if_whole(self, run: Run) -> None:
-        offer_if_valid(self.days.take(self.values > 0.5), self.calendar, run)
+        offer_if_valid(
+            self.days.take(np.repeat(np.arange(len(self.values)), np.rint(self.values).astype(int))), self.calendar, run
+        )
 
     def emptied(self, run: Run) -> Self:
         """A master with the same cuts, remembering everything, and no days."""
         master = type(self)(self.calendar, run, int(self.dear))
         master.add_cuts(Cuts(self.cuts.member, np.ones_like(self.cuts.member)))
-        master.limit_days(self.range)
+        master.add_sides(self.sides.take(self.sides.charged.any(axis=1) & (self._duals[~self._is_cut] > 0)))
+        master.enter(self.range, self.demands)
         return master
-
-    def _padded(self, sessions: Ints, width: int) -> Ints:
-        return np.pad(sessions, ((0, 0), (0, width - sessions.shape[1])), constant_values=self.count)
 
 
 def offer_if_valid(days: Days, calendar: Calendar, run: Run) -> None:

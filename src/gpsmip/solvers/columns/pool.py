@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import Bools, Ints, ints
+from gpsmip.arrays import NEVER, Bools, Floats, Ints, ints
+from gpsmip.graph.nights import Nights
 from gpsmip.solvers.columns.labels import CUT_BITS, charge_cuts
 from gpsmip.solvers.columns.master import Days, Duals, Master, offer_if_valid
-from gpsmip.solvers.columns.subset_rows import support, violated_cuts
+from gpsmip.solvers.columns.sides import Demand, split_on_kinds, split_on_nights
+from gpsmip.solvers.columns.subset_rows import add_links, support, violated_cuts
 from gpsmip.solvers.run import Run
 
 _BATCH = 300  # days that enter the LP at once
@@ -24,6 +26,7 @@ class _Node(NamedTuple):
     number: int
     alive: Ints  # rows of the pool
     days: tuple[int, int]
+    demands: tuple[Demand, ...]
 
 
 class PoolSearch:
@@ -34,6 +37,7 @@ class PoolSearch:
         self.master = root.emptied(run)
         self.in_lp = ints(0)
         self._numbers = count(0, -1)
+        self._undecided = NEVER  # the least bound of a node on which the LP failed
 
     @property
     def cutoff(self) -> int:
@@ -41,12 +45,12 @@ class PoolSearch:
 
     def search(self, bound: int, report: Callable[[int], None], until: float) -> int:
         """Return a bound, which is the cutoff if the search ends before the clock reads `until`."""
-        waiting = [_Node(bound, 0, np.arange(len(self.pool.kind)), self.master.range)]
+        waiting = [_Node(bound, 0, np.arange(len(self.pool.kind)), self.master.range, self.master.demands)]
         rounds = 60
         while waiting and waiting[0].bound < self.cutoff:
-            report(waiting[0].bound)
+            report(bound := min(waiting[0].bound, self._undecided))
             if self.run.clock.elapsed() > until or len(waiting) * len(waiting[0].alive) > _MOST_HELD:
-                return waiting[0].bound
+                return bound
             node: _Node | None = heapq.heappop(waiting)
             while node is not None:  # dive
                 node, rounds = self._bounded(node, rounds, report if rounds > 1 else None), 1
@@ -54,12 +58,12 @@ class PoolSearch:
                 node = children[0] if children else None
                 for child in children[1:]:
                     heapq.heappush(waiting, child)
-        return self.cutoff
+        return min(self.cutoff, self._undecided)
 
     def _bounded(self, node: _Node, rounds: int, report: Callable[[int], None] | None) -> _Node | None:
         """Solve the node's LP, cutting for some rounds. None if it holds no plan below the cutoff."""
         master, history = self.master, []
-        master.limit_days(node.days)
+        master.enter(node.days, node.demands)
         master.allow_days(np.isin(self.in_lp, node.alive, kind="table"))
         for round_ in range(rounds + 1):
             node, value = self._priced(node)
@@ -90,6 +94,9 @@ class PoolSearch:
             keep = reduced - least <= slack
             node = node._replace(bound=max(node.bound, -(-value // duals.scale)), alive=node.alive[keep])
             new = (reduced[keep] < -duals.scale / 10**4) & ~np.isin(node.alive, self.in_lp, kind="table")
+            if node.bound < self.cutoff and not new.any() and self._mended():
+                primal = False
+                continue
             if node.bound >= self.cutoff or not new.any():
                 master.allow_days(np.isin(self.in_lp, node.alive, kind="table"))
                 return node, value / duals.scale
@@ -102,10 +109,13 @@ class PoolSearch:
             master.add_days(self.pool.take(rows))
             self.in_lp, primal = np.append(self.in_lp, rows), True
 
+    def _mended(self) -> bool:
+        """With hotels, a node ends only by its LP, which must therefore be a journey of real days."""
+        master = self.master
+        return master.calendar.has_hotels and ((master.artificial > 1e-6 and master.charge_more()) or add_links(master))
+
     def _reduced(self, duals: Duals, rows: Ints) -> Ints:
-        pool = self.pool
-        reduced = pool.cost[rows] * duals.scale - duals.session[pool.sessions[rows]].sum(axis=1)
-        reduced -= duals.day + duals.kind[pool.kind[rows]]
+        pool, reduced = self.pool, duals.reduced(self.pool.take(rows))
         if len(duals.penalty):
             member, _, penalty = duals.cut_bits(-(-len(duals.penalty) // CUT_BITS))
             jit.call(charge_cuts, pool.sessions, rows, member, penalty, reduced, steps=60 * len(rows))
@@ -116,18 +126,30 @@ class PoolSearch:
         return bool(np.bincount(self.pool.sessions[rows].ravel(), minlength=sessions)[:sessions].all())
 
     def _children(self, node: _Node) -> list[_Node]:
-        """Branch on the number of days, then on two sessions sharing a day (Ryan and Foster), then on a day."""
+        """Branch on the number of days, the nights, two sessions sharing a day (Ryan and Foster), kinds, or a day."""
         master, (fewest, most) = self.master, node.days
-        days = float(master.values.sum())
+        days, sessions = float(master.values.sum()), self.pool.sessions[node.alive]
         if fewest < days < most and abs(days - round(days)) > 1e-4:
-            ranges = [(fewest, int(days)), (int(days) + 1, most)]
-            return [node._replace(number=next(self._numbers), days=part) for part in ranges]
-        sessions = self.pool.sessions[node.alive]
-        for keeps in (self._by_pair(sessions), self._by_day(node, sessions)):
-            if keeps and not any(keep.all() for keep in keeps):
-                return [node._replace(number=next(self._numbers), alive=node.alive[keep]) for keep in keeps]
-        offer_if_valid(self.pool.take(node.alive), master.calendar, self.run)  # no two days overlap
-        return []
+            children = [node._replace(days=part) for part in [(fewest, int(days)), (int(days) + 1, most)]]
+        else:
+            children = (
+                self._demanding(node, split_on_nights)
+                or _keeping(node, self._by_pair(sessions))
+                or self._demanding(node, split_on_kinds)
+                or _keeping(node, self._by_day(node, sessions))
+            )
+        if not children and master.calendar.has_hotels:
+            self._undecided = min(self._undecided, node.bound)
+        elif not children:
+            offer_if_valid(self.pool.take(node.alive), master.calendar, self.run)  # no two days overlap
+        return [child._replace(number=next(self._numbers)) for child in children]
+
+    def _demanding(self, node: _Node, split: Callable[[Nights, Ints, Floats], list[Demand]]) -> list[_Node]:
+        master = self.master
+        demands = split(master.calendar.nights, master.days.kind, master.values) if master.calendar.has_hotels else []
+        if any(demand in node.demands for demand in demands):  # an artificial column meets it
+            return []
+        return [node._replace(demands=(*node.demands, demand)) for demand in demands]
 
     def _by_pair(self, sessions: Ints) -> list[Bools]:
         _, values, holds = support(self.master)
@@ -150,3 +172,7 @@ class PoolSearch:
         others = np.arange(len(sessions)) != (row := int(np.argmax(merit)))
         overlap = np.isin(sessions, sessions[row][sessions[row] < padding]).any(axis=1)
         return [~(others & overlap), others]
+
+
+def _keeping(node: _Node, keeps: list[Bools]) -> list[_Node]:
+    return [] if any(keep.all() for keep in keeps) else [node._replace(alive=node.alive[keep]) for keep in keeps]

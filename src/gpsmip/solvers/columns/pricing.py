@@ -7,11 +7,11 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
-from gpsmip.graph.clock import mirrored
+from gpsmip.graph.clock import mirrored, morning
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.neighbours import near_arcs
 from gpsmip.solvers.columns import labels
-from gpsmip.solvers.columns.labels import ARC, COST, COUNT, LINK, NODE, PARENT, TIME, Network, Prices, Store
+from gpsmip.solvers.columns.labels import ARC, COST, COUNT, LINK, NODE, OWING, PARENT, TIME, Network, Prices, Store
 from gpsmip.solvers.columns.master import Days, Duals
 from gpsmip.solvers.run import Run
 
@@ -44,6 +44,7 @@ class Pricer:
             self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[near[by_head]])
         self.depths = sorted(self._ways)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
+        self._closing = np.flatnonzero(graph.head < graph.bases)
         self.steps = 0  # of the last labelling
         self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
         self.label = ints(min(_MOST_LABELS, 50_000 + 4 * self._size), labels.FIELDS)  # memory is taken as it is used
@@ -52,7 +53,7 @@ class Pricer:
         """Days that cost less than the limit, best first; their reduced costs; and a floor under
         every day's reduced cost, which is known only if the search was exact and complete."""
         (net, arcs), rough = self._ways[depth], depth != EXACT
-        store = self._store(np.full(self.levels, NONE), _MOST_LABELS, 0)
+        store = self._store(net, np.full(self.levels, NONE), _MOST_LABELS, 0)
         rest = np.full((len(net.session), self.levels), NEVER)
         prices = Prices(self._reduced(duals)[arcs], rest, *duals.cut_bits(labels.CUT_WORDS), limit)
         self._bound_the_rest(net, prices)
@@ -71,7 +72,7 @@ class Pricer:
         member, remembered, penalty = duals.cut_bits(labels.CUT_WORDS)
         prices = Prices(self._reduced(duals), self._rest_from_labels(duals), member, remembered | -1, penalty, limit)
         room = min(_MOST_LABELS, 8 * most)
-        store = self._store(np.full(min(room, self._size) | 1, NONE), room, 3 * most)
+        store = self._store(self.forwards, np.full(min(room, self._size) | 1, NONE), room, 3 * most)
         if not self._drive(labels.list_days, self.forwards, prices, store):
             return None
         found = slice(store.tally[labels.FOUND])
@@ -93,14 +94,17 @@ class Pricer:
     def _reduced(self, duals: Duals) -> Ints:
         graph = self.graph
         cost = graph.full_cost * duals.scale - duals.session[graph.target]
-        starts = graph.first_arc[graph.bases]
-        cost[:starts] -= duals.day + duals.kind[graph.tail[:starts]]
+        cost[: graph.first_arc[graph.bases]] -= duals.day
+        cost[self._closing] -= duals.kind[graph.head[self._closing]]
+        if duals.visit.size:
+            cost += duals.visit[graph.layer[graph.head] * graph.calendar.nights.count, graph.target]
         return cost
 
-    def _store(self, table: Ints, room: int, found: int) -> Store:
+    def _store(self, net: Network, table: Ints, room: int, found: int) -> Store:
         """A store whose labels 1 to `bases` stand on the bases."""
         bases, label = self.graph.bases, self.label[:room]
         label[: bases + 1] = 0
+        label[: bases + 1, TIME], _, label[: bases + 1, OWING], _ = morning(net.timing)
         label[1 : bases + 1, NODE], label[1 : bases + 1, LINK] = range(bases), [NONE, *range(1, bases)]
         at_node = np.tile(np.array([NONE, NEVER, NONE, NONE]), (len(self.graph.session), 1))
         self._tally = np.array([bases + 1, 1, 0], np.int64)
@@ -124,7 +128,9 @@ class Pricer:
         """
         net, made = self.forwards, self.label[self.graph.bases + 1 : self._tally[labels.MADE]]
         if net.level_width:
-            needs = (made[:, TIME] - net.timing.duration[net.session[made[:, NODE]]]) // net.level_width
+            needs = (
+                np.minimum(made[:, TIME], made[:, OWING]) - net.timing.duration[net.session[made[:, NODE]]]
+            ) // net.level_width
         else:
             needs = made[:, COUNT] - 1
         rest = np.full((len(net.session), self.levels), NEVER)
@@ -145,7 +151,7 @@ class Pricer:
         real, arcs = arcs != NONE, numbering[arcs]
         sessions = np.where(real, graph.target[arcs], padding)
         sessions = np.take_along_axis(sessions, np.argsort(sessions == padding, axis=1, kind="stable"), axis=1)
-        kind = np.where(real, graph.tail[arcs], NEVER).min(axis=1)
+        kind = np.where(real, graph.head[arcs], NEVER).min(axis=1)
         return Days(np.ascontiguousarray(sessions[:, :-1]), kind, (graph.full_cost[arcs] * real).sum(axis=1))
 
 

@@ -15,10 +15,11 @@ from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
 from gpsmip.solvers.anneal.search import warm_start, with_annealing
-from gpsmip.solvers.columns.master import Days, Duals, Master
+from gpsmip.solvers.columns.master import Days, Duals, Master, travel_days
 from gpsmip.solvers.columns.pool import PoolSearch
 from gpsmip.solvers.columns.pricing import EXACT, MOST_CUTS, Pricer
-from gpsmip.solvers.columns.subset_rows import violated_cuts
+from gpsmip.solvers.columns.sides import Demand
+from gpsmip.solvers.columns.subset_rows import add_links, violated_cuts
 from gpsmip.solvers.run import Run
 
 _BATCH = 150  # days that enter the master at once
@@ -48,6 +49,7 @@ class _Branch:
 
     bound: int
     days: tuple[int, int]
+    demands: tuple[Demand, ...] = ()
     values: list[float] = field(default_factory=list, compare=False)  # of the LP, after each round of cuts
     too_wide: float = field(default=math.inf, compare=False)  # a gap whose days were too many to list
 
@@ -55,9 +57,10 @@ class _Branch:
 class _Search:
     def __init__(self, graph: Graph, run: Run) -> None:
         self.graph, self.run, calendar = graph, run, graph.calendar
-        dearest = int(graph.cost.max())
+        dearest, self.travel = int(max(graph.cost.max(), calendar.travel.max())), travel_days(calendar)
         self.ceiling = (calendar.sessions + calendar.max_days) * dearest + calendar.max_days * calendar.day_cost + 1
         self.master = Master(calendar, run, (calendar.longest_day + 1) * dearest + calendar.day_cost + 1)
+        self.master.add_days(self.travel)
         self.pricer, self.paths = Pricer(graph, run), Paths(graph)
         self.branches = [_Branch(0, self.master.range)]
         self.seeded = NEVER
@@ -80,7 +83,9 @@ class _Search:
     def _advance(self, branch: _Branch) -> bool:
         """Take one step on the branch with the least bound. False if nothing more can be done."""
         master = self.master
-        master.limit_days(branch.days)
+        if day_cost := master.calendar.day_cost * master.calendar.has_hotels:  # travel days leave the range very wide
+            branch.days = (branch.days[0], max(branch.days[0], min(branch.days[1], self.cutoff // day_cost + 1)))
+        master.enter(branch.days, branch.demands)
         self._seed()
         if (solved := self._generate(branch)) is None:
             return branch.bound >= self.cutoff
@@ -88,7 +93,9 @@ class _Search:
         days, (fewest, most) = float(master.values.sum()), branch.days
         if fewest < days < most and abs(days - round(days)) > 1e-4:
             branch.days = (fewest, int(days))
-            self.branches.append(_Branch(branch.bound, (int(days) + 1, most)))
+            self.branches.append(_Branch(branch.bound, (int(days) + 1, most), branch.demands))
+            return True
+        if add_links(master):
             return True
         branch.values.append(value / duals.scale)
         gap = self.cutoff - branch.values[-1]
@@ -119,7 +126,7 @@ class _Search:
         limit = min((target - 1) * duals.scale - value + 1, 2**59)
         if (pool := self.pricer.list_days(duals, limit, most)) is None:
             return False
-        search = PoolSearch(pool, self.master, self.run, target)
+        search = PoolSearch(pool.joined(self.travel, self.master.count), self.master, self.run, target)
         self._raise(branch, search.search(branch.bound, lambda bound: self._raise(branch, bound), math.inf))
         return branch.bound >= min(target, self.cutoff) or most == _LARGE_POOL
 
@@ -136,6 +143,7 @@ class _Search:
                 if len(new := self._new(days, costs, duals)) >= 5:
                     break
             if least is not None:
+                least = int(duals.reduced(self.travel).min(initial=least))
                 self._raise(branch, -(-duals.bound(least) // duals.scale))
             if branch.bound >= self.cutoff:
                 return None
@@ -156,15 +164,16 @@ class _Search:
 
     def _thin_out(self, duals: Duals) -> None:
         """Drop the days that look least useful, when the master has grown slow."""
-        days, most = self.master.days, 1000 + 8 * self.master.count
+        days, most = self.master.days, 1000 + 8 * self.master.count + 2 * len(self.travel.kind)
         if len(days.kind) > most:
-            reduced = days.cost * duals.scale - duals.session[days.sessions].sum(axis=1) - duals.kind[days.kind]
-            reduced += duals.cuts.coefficients(days.sessions) @ duals.penalty
-            self.master.keep_days((reduced <= np.sort(reduced)[most // 2]) | (self.master.values > 0))
+            reduced = duals.reduced(days) + duals.cuts.coefficients(days.sessions) @ duals.penalty
+            needed = (self.master.values > 0) | (days.sessions[:, 0] == self.master.count)
+            self.master.keep_days((reduced <= np.sort(reduced)[most // 2]) | needed)
 
     def _seed(self) -> None:
         """Put the days of the best plan in the master."""
         cost, schedule = self.run.best
+        schedule = tuple(route for route in schedule if route.sessions)
         if cost < self.seeded and (arcs := self.paths.arcs_of(schedule)):
             self.seeded = cost
             sessions = np.full((len(schedule), max(len(route.sessions) for route in schedule)), self.master.count)

@@ -1,9 +1,10 @@
-"""Find subset-row cuts that the master's solution violates."""
+"""Find rows that the master's solution violates: subset-row cuts, and links between hotels."""
 
 import numpy as np
 
 from gpsmip.arrays import Bools, Floats, Ints
 from gpsmip.solvers.columns.master import Cuts, Master
+from gpsmip.solvers.columns.sides import missing_links
 
 _LEAST_VIOLATION = 0.03
 _MOST_PER_SESSION = 3
@@ -16,6 +17,17 @@ def support(master: Master) -> tuple[Ints, Floats, Bools]:
     holds = np.zeros((len(sessions), master.count + 1), np.bool_)
     np.put_along_axis(holds, sessions, True, axis=1)
     return sessions, master.values[used], holds[:, :-1]
+
+
+def add_links(master: Master) -> bool:
+    """Whether any were missing."""
+    if not master.calendar.has_hotels:
+        return False
+    _, values, holds = support(master)
+    links = missing_links(master.calendar.nights, master.days.kind[master.values > 1e-6], values, holds)
+    if links.least.size:
+        master.add_sides(links)
+    return bool(links.least.size)
 
 
 def violated_cuts(master: Master, most: int, *, forgetful: bool) -> Cuts:

@@ -2,20 +2,22 @@
 
 A move touches some days and changes their lists. `rise_of` then prices it, and `settle` keeps or undoes it.
 Rules are soft: lateness and broken rules are paid for, at the prices in `Days.price`.
-Day d has the node `sessions + d`, which stands for the base at both of its ends.
+Day d has the node `sessions + d`, which stands for the night places at both of its ends. An empty day
+is worked if either is a hotel.
 """
 
 from typing import NamedTuple
 
 from gpsmip.arrays import NEVER, NONE, Bools, Floats, Ints
-from gpsmip.graph.clock import Timing, observe, overrun
+from gpsmip.graph.clock import Clock, Timing, joined, lateness, morning, observe
 from gpsmip.graph.placing import Placer, place_day
 from gpsmip.jit import inline_kernel, kernel
 
-# Columns of Days.node. END is the earliest end. NEEDED is END on the mirrored clock: the time from the latest start on.
-NEXT, PREVIOUS, DAY, END, LATE_BEFORE, NEEDED, LATE_AFTER = NODE_COLUMNS = range(7)
+# Columns of Days.node. LEAVES and REACHES are its row and column in the guide's matrices. The clock on leaving it
+# starts at FORWARDS, and the mirrored clock, of all from its session on, at BACKWARDS.
+NEXT, PREVIOUS, DAY, LEAVES, REACHES, FORWARDS, _, _, _, BACKWARDS, _, _, _ = NODE_COLUMNS = range(13)
 # Columns of Days.day: the guide's figures, then the true ones as of the last accepted move.
-KIND, SIZE, BUSY, COST, LATE, BROKEN, TRUE_COST, TRUE_LATE, TRUE_BROKEN, TOUCHED = DAY_COLUMNS = range(10)
+KIND, SIZE, WORKED, BUSY, COST, LATE, BROKEN, TRUE_COST, TRUE_LATE, TRUE_BROKEN, TOUCHED = DAY_COLUMNS = range(11)
 # Days.tally. TOP is above every day in use. SHORT is the shortfall of days as of the last accepted move.
 TOTAL_COST, TOTAL_LATE, TOTAL_BROKEN, USED, SHORT, TOP, BEST_COST, CHANGED, LOGGED, MOVES, ON_TIME = TALLY = range(11)
 PER_MINUTE, PER_RULE, MOST_PER_MINUTE = range(3)  # Days.price
@@ -39,7 +41,9 @@ class Guide(NamedTuple):
     exact: bool  # else each day that a move touches is priced by placing the receivers
     optimistic: bool  # the guide never prices a day too high
     allowed: Bools  # [kind, session]
-    capacity: Ints  # days of each kind
+    capacity: Ints  # days of each stage
+    nights: int  # places
+    travel: Ints  # the cost of a travel day of each kind, or NONE
     conflicts: Ints  # [session, any]: sessions for other days, padded with NONE
     max_sessions: int
     min_days: int
@@ -54,11 +58,12 @@ class Days(NamedTuple):
     day: Ints
     tally: Ints
     price: Floats
-    kind_used: Ints
+    stage_used: Ints
     changed: Ints  # the days that the move in hand has touched
     log: Ints  # their kinds, sizes and sessions before it
     loose: Ints  # the sessions that it has taken out
     scratch: Ints  # as long as there are sessions
+    reaches: Ints  # scratch, by night place
     best_next: Ints
     best_kind: Ints
     dice: Ints
@@ -67,42 +72,56 @@ class Days(NamedTuple):
 @kernel
 def refresh(guide: Guide, days: Days, day: int) -> None:
     """Work out the guide's figures for a day whose list has changed."""
-    node, base = days.node, len(guide.near)
-    size = busy = cost = late = broken = time = 0
-    before, at = base, node[base + day, NEXT]
+    node, base, kind = days.node, len(guide.near), days.day[day, KIND]
+    size = busy = cost = late = broken = 0
+    before, at, end, clock = (
+        node[base + day, LEAVES],
+        node[base + day, NEXT],
+        node[base + day, REACHES],
+        morning(guide.timing),
+    )
     while at < base:
         size += 1
         cost += max(0, guide.cost[before, at])
-        broken += int(guide.cost[before, at] == NONE) + (not guide.allowed[days.day[day, KIND], at])
-        broken += _clashes(guide, days, at, day)
+        broken += int(guide.cost[before, at] == NONE) + (not guide.allowed[kind, at]) + _clashes(guide, days, at, day)
         if guide.timed:
-            time, delay = observe(guide.timing, at, time + guide.minutes[before, at])
-            busy, late = busy + guide.minutes[before, at] + guide.timing.duration[at], late + delay
-            node[at, END], node[at, LATE_BEFORE] = time, late
+            clock = observe(guide.timing, clock, guide.minutes[before, at], at)
+            busy += guide.minutes[before, at] + guide.timing.duration[at]
+            _set_clock(days, at, FORWARDS, clock)
         before, at = at, node[at, NEXT]
-    if size:
-        cost += max(0, guide.cost[before, base]) + guide.day_cost
-        broken += (guide.cost[before, base] == NONE) + max(0, size - guide.max_sessions)
-        if guide.timed:
-            busy += guide.minutes[before, base]
-            late += overrun(guide.timing, time + guide.minutes[before, base])
-            _look_back(guide, days, day)
-    opened = min(1, size) - min(1, days.day[day, SIZE])
-    days.tally[USED] += opened
-    days.kind_used[days.day[day, KIND]] += opened
-    days.day[day, SIZE], days.day[day, BUSY] = size, busy
+    worked = int(size > 0 or before + end > 2 * base)
+    if worked:
+        last = guide.cost[before, end] if size else guide.travel[kind]
+        cost += max(0, last) + guide.day_cost
+        broken += (last == NONE) + max(0, size - guide.max_sessions)
+    if size and guide.timed:
+        busy, late = busy + guide.minutes[before, end], lateness(guide.timing, clock, guide.minutes[before, end])
+        _look_back(guide, days, day)
+    if worked != days.day[day, WORKED]:
+        days.tally[USED] += 2 * worked - 1
+        days.stage_used[kind // guide.nights**2] += 2 * worked - 1
+    days.day[day, SIZE], days.day[day, WORKED], days.day[day, BUSY] = size, worked, busy
     days.day[day, COST], days.day[day, LATE], days.day[day, BROKEN] = cost, late, broken
 
 
 @inline_kernel
 def _look_back(guide: Guide, days: Days, day: int) -> None:
     node, base = days.node, len(guide.near)
-    after, at, time, late = base, node[base + day, PREVIOUS], 0, 0
+    after, at, clock = node[base + day, REACHES], node[base + day, PREVIOUS], morning(guide.backwards)
     while at < base:
-        time, delay = observe(guide.backwards, at, time + guide.minutes[at, after])
-        late += delay
-        node[at, NEEDED], node[at, LATE_AFTER] = time, late
+        clock = observe(guide.backwards, clock, guide.minutes[at, after], at)
+        _set_clock(days, at, BACKWARDS, clock)
         after, at = at, node[at, PREVIOUS]
+
+
+@inline_kernel
+def _clock(days: Days, at: int, way: int) -> Clock:
+    return Clock(days.node[at, way], days.node[at, way + 1], days.node[at, way + 2], days.node[at, way + 3])
+
+
+@inline_kernel
+def _set_clock(days: Days, at: int, way: int, clock: Clock) -> None:
+    days.node[at, way], days.node[at, way + 1], days.node[at, way + 2], days.node[at, way + 3] = clock
 
 
 @inline_kernel
@@ -132,16 +151,17 @@ def day_surcharge(guide: Guide, days: Days, session: int, day: int) -> float:
 @inline_kernel
 def insertion(guide: Guide, days: Days, session: int, day: int, before: int) -> float:
     """What putting a session after node `before` adds in travel and lateness, by the guide."""
-    node, base = days.node, len(guide.near)
-    after = node[before, NEXT]
-    origin, target = min(before, base), min(after, base)
+    after = days.node[before, NEXT]
+    origin, target = days.node[before, LEAVES], days.node[after, REACHES]
     added = _arc(guide, days, origin, session) + _arc(guide, days, session, target)
-    added += guide.day_cost if origin == target else -_arc(guide, days, origin, target)
+    if before == after:
+        added += guide.day_cost - days.day[day, COST] - days.price[PER_RULE] * days.day[day, BROKEN]
+    else:
+        added -= _arc(guide, days, origin, target)
     if guide.timed:
-        end, late = observe(guide.timing, session, node[before, END] + guide.minutes[origin, session])
-        late += overrun(guide.timing, end + guide.minutes[session, target] + node[after, NEEDED])
-        late += node[before, LATE_BEFORE] + node[after, LATE_AFTER] - days.day[day, LATE]
-        added += days.price[PER_MINUTE] * late
+        clock = observe(guide.timing, _clock(days, before, FORWARDS), guide.minutes[origin, session], session)
+        late = joined(guide.timing, clock, guide.minutes[session, target], _clock(days, after, BACKWARDS))
+        added += days.price[PER_MINUTE] * (late - days.day[day, LATE])
     return added
 
 
@@ -160,11 +180,13 @@ def unlink(days: Days, session: int) -> None:
 
 
 @inline_kernel
-def set_kind(days: Days, day: int, kind: int) -> None:
-    if days.day[day, SIZE]:
-        days.kind_used[days.day[day, KIND]] -= 1
-        days.kind_used[kind] += 1
-    days.day[day, KIND] = kind
+def set_kind(guide: Guide, days: Days, day: int, kind: int) -> None:
+    if kind != days.day[day, KIND]:
+        days.stage_used[days.day[day, KIND] // guide.nights**2] -= days.day[day, WORKED]
+        days.stage_used[kind // guide.nights**2] += days.day[day, WORKED]
+        days.day[day, KIND], base = kind, len(guide.near)
+        days.node[base + day, LEAVES] = base + kind // guide.nights % guide.nights
+        days.node[base + day, REACHES] = base + kind % guide.nights
 
 
 @inline_kernel
@@ -232,7 +254,7 @@ def settle(guide: Guide, days: Days, keep: bool) -> None:
         tally[TOTAL_BROKEN] += rise.broken
         tally[SHORT] = shortfall(guide, days)
     else:
-        _undo(days)
+        _undo(guide, days)
     for number in range(tally[CHANGED]):
         day = days.changed[number]
         days.day[day, TOUCHED] = 0
@@ -265,11 +287,11 @@ def _price_truly(guide: Guide, placer: Placer, days: Days, day: int) -> None:
 
 
 @inline_kernel
-def _undo(days: Days) -> None:
+def _undo(guide: Guide, days: Days) -> None:
     start, base = 0, len(days.scratch)
     for number in range(days.tally[CHANGED]):
         day, kind, size = days.changed[number], days.log[start], days.log[start + 1]
-        set_kind(days, day, kind)
+        set_kind(guide, days, day, kind)
         days.node[base + day, NEXT] = days.node[base + day, PREVIOUS] = base + day
         for slot in range(size):
             link(days, days.log[start + 2 + slot], day, days.node[base + day, PREVIOUS])

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.calendar import Route, Schedule
-from gpsmip.graph.clock import mirrored
+from gpsmip.graph.clock import mirrored, morning
 from gpsmip.graph.placing import make_placer
 from gpsmip.graph.plans import search_beam
 from gpsmip.graph.problem import Problem
@@ -27,6 +27,7 @@ def make_guide(problem: Problem, changes: Changes) -> Guide:
     conflicts = ints(count, max(map(len, others), default=0)) + NONE
     for session, row in enumerate(others):
         conflicts[session, : len(row)] = row
+    idle = (problem.terrain.size < len(problem.group)).any()
     return Guide(
         *changes,
         near=near,
@@ -34,9 +35,11 @@ def make_guide(problem: Problem, changes: Changes) -> Guide:
         backwards=mirrored(calendar.timing),
         timed=calendar.timed,
         exact=problem.reducible and not problem.terrain.trade_off,
-        optimistic=problem.reducible or not (problem.oriented or (problem.terrain.size < len(problem.group)).any()),
-        allowed=np.array([kind.allowed for kind in calendar.kinds]),
-        capacity=np.array([len(kind.days) for kind in calendar.kinds], np.int64),
+        optimistic=problem.reducible or not (problem.oriented or (idle and not problem.terrain.ahead)),
+        allowed=np.array([stage.allowed for stage in calendar.stages])[calendar.nights.parts[0]],
+        capacity=np.array([len(stage.days) for stage in calendar.stages], np.int64),
+        nights=calendar.nights.count,
+        travel=calendar.travel,
         conflicts=conflicts,
         max_sessions=calendar.max_sessions,
         min_days=calendar.min_days,
@@ -53,7 +56,7 @@ class DaysPlan:
     def __init__(self, problem: Problem, guide: Guide, start: Schedule, dice: Ints, trial: bool = False) -> None:
         self.guide = guide._replace(exact=True) if trial else guide
         self.placer = make_placer(problem, *search_beam(problem))
-        self.days = _make_days(guide, start, dice)
+        self.days = _make_days(guide, _as_one_journey(problem, start), dice)
         self._trial, self._reported = trial, NEVER
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
@@ -79,9 +82,20 @@ class DaysPlan:
             while at < base:
                 sessions.append(at)
                 at = after[at]
-            if sessions:
-                routes.append(Route(int(days.best_kind[day] if found else days.day[day, field.KIND]), tuple(sessions)))
+            kind = int(days.best_kind[day] if found else days.day[day, field.KIND])
+            routes += [Route(kind, tuple(sessions))] * bool(sessions or kind % self.guide.nights**2)
         return routes
+
+
+def _as_one_journey(problem: Problem, start: Schedule) -> Schedule:
+    """A start may break any rule but this. If its nights do not join up, its days go from the base and back."""
+    calendar, nights = problem.calendar, problem.calendar.nights
+    stages = [calendar.kinds[route.kind].stage for route in start]
+    fits = len(start) <= calendar.max_days and all(stages.count(s) <= len(calendar.stages[s].days) for s in set(stages))
+    if not calendar.has_hotels or (fits and nights.journey([route.kind for route in start]) is not None):
+        return start
+    loops = (Route(nights.kind(stage, 0, 0), route.sessions) for stage, route in zip(stages, start, strict=True))
+    return [*[Route(nights.kind(0, nights.first, 0), ())] * bool(nights.first), *(r for r in loops if r.sessions)]
 
 
 def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
@@ -89,16 +103,19 @@ def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
     node = ints(count + slots, len(field.NODE_COLUMNS))
     node[:, field.NEXT] = node[:, field.PREVIOUS] = np.arange(count + slots)
     node[:, field.DAY] = NONE
+    node[:, field.LEAVES] = node[:, field.REACHES] = np.minimum(np.arange(count + slots), count)
+    node[count:, field.FORWARDS :] = *morning(guide.timing), *morning(guide.backwards)
     days = Days(
         node=node,
         day=ints(slots, len(field.DAY_COLUMNS)),
         tally=ints(len(field.TALLY)),
         price=np.array([1, 1, 10]) * guide.dear,
-        kind_used=ints(len(guide.capacity)),
+        stage_used=ints(len(guide.capacity)),
         changed=ints(slots),
         log=ints(count + 2 * slots),
         loose=ints(count),
         scratch=ints(count),
+        reaches=ints(guide.nights),
         best_next=np.arange(count + slots, dtype=np.int64),
         best_kind=ints(slots),
         dice=dice,
@@ -106,9 +123,9 @@ def _make_days(guide: Guide, start: Schedule, dice: Ints) -> Days:
     days.tally[field.BEST_COST] = NEVER
     spare = guide.capacity.copy()
     for route in start:  # the start may break rules: what has no place here is inserted afresh
-        if (day := days.tally[field.TOP]) < slots and spare[route.kind]:
-            spare[route.kind] -= 1
-            days.day[day, field.KIND], days.tally[field.TOP] = route.kind, day + 1
+        if (day := days.tally[field.TOP]) < slots and spare[stage := route.kind // guide.nights**2]:
+            spare[stage], days.tally[field.TOP] = spare[stage] - 1, day + 1
+            field.set_kind(guide, days, day, route.kind)
             for session in route.sessions:
                 field.link(days, session, day, node[count + day, field.PREVIOUS])
     return days

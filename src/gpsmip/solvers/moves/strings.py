@@ -26,6 +26,7 @@ from gpsmip.solvers.moves.days import (
     touch,
     unlink,
 )
+from gpsmip.solvers.moves.hotels import drop_needless_stays, kind_of, move_night, nearest_night
 
 # The first three are the paper's.
 _REMOVED = 10  # sessions in an average move
@@ -34,6 +35,7 @@ _BLINK = 0.01  # the chance that reinsertion overlooks a place
 _FEW_SESSIONS = 20  # below it, or where the guide only estimates, greed misleads; so it often blinks far more
 _LONG_DAY = 40  # in a longer one, only the places beside a session's neighbours are tried
 _KIND_ODDS = 8  # one move in so many also gives a day another kind
+_NIGHT_ODDS = 4  # and one in so many moves a night; the rest mend the days around it
 
 
 class _Place(NamedTuple):
@@ -48,8 +50,14 @@ def ruin_and_recreate(guide: Guide, days: Days) -> bool:
     """Make a move, and return whether it may be undone. The first places every session that has no day yet."""
     count, blink = 0, _BLINK
     optional = days.tally[at.MOVES] > 0 and days.tally[USED] <= guide.max_days
-    if optional:
-        count = _remove_strings(guide, days)
+    if guide.nights > 1 and days.tally[at.MOVES] > 0 and (not optional or below(days.dice, _NIGHT_ODDS) == 0):
+        used, centre = days.tally[USED], move_night(guide, days, not optional)
+        drop_needless_stays(guide, days)
+        optional = optional or days.tally[USED] == used
+        if centre != NONE and below(days.dice, 4):
+            count = _remove_strings(guide, days, centre)
+    elif optional:
+        count = _remove_strings(guide, days, NONE)
         if len(guide.capacity) > 1 and below(days.dice, _KIND_ODDS) == 0:
             _change_kind(guide, days)
         if (not guide.exact or len(guide.near) < _FEW_SESSIONS) and below(days.dice, 2):
@@ -66,6 +74,8 @@ def ruin_and_recreate(guide: Guide, days: Days) -> bool:
     _sort(guide, days, count)
     for number in range(count):
         reinsert(guide, days, days.loose[number], blink)
+    if guide.nights > 1:
+        drop_needless_stays(guide, days)
     return optional
 
 
@@ -101,17 +111,18 @@ def _empty_lightest_day(guide: Guide, days: Days) -> int:
 
 
 @kernel
-def _remove_strings(guide: Guide, days: Days) -> int:
-    """Take a string out of each of a few days that pass near one session."""
+def _remove_strings(guide: Guide, days: Days, centre: int) -> int:
+    """Take a string out of each of a few days that pass near a session; with NONE, near one at random."""
     sessions, dice, count = len(guide.near), days.dice, 0
     longest = min(float(_LONGEST_STRING), sessions / days.tally[USED])
     average = _REMOVED if guide.exact else 2 + below(dice, _REMOVED - 3)  # placing receivers is slow
     strings = 1 + int(uniform(dice) * max(1.0, 4 * average / (1 + longest) - 1))
-    centre, one_day = below(dice, sessions), days.tally[USED] <= 2
+    again = centre != NONE or days.tally[USED] <= 2  # from a day that is already touched
+    centre = below(dice, sessions) if centre == NONE else centre
     for rank in range(guide.near.shape[1]):
         session = guide.near[centre, rank]
         day = days.node[session, DAY]
-        if day != NONE and (one_day or not days.day[day, at.TOUCHED]):
+        if day != NONE and (again or not days.day[day, at.TOUCHED]):
             count = _remove_string(guide, days, count, session, min(longest, average))
             strings -= 1
             if strings == 0:
@@ -145,17 +156,20 @@ def _remove_string(guide: Guide, days: Days, count: int, session: int, longest: 
 
 @kernel
 def _change_kind(guide: Guide, days: Days) -> None:
-    """Give a day that was just thinned another kind, by exchange if that kind has no day to spare."""
-    day, kind = days.changed[0], below(days.dice, len(guide.capacity))
-    if days.day[day, SIZE] and days.kind_used[kind] >= guide.capacity[kind]:
+    """Give a day that was just thinned another stage, by exchange if that has no day to spare. Neither may be away."""
+    day, stage = days.changed[0], below(days.dice, len(guide.capacity))
+    kind = kind_of(guide, stage, 0, 0)
+    if days.day[day, KIND] % guide.nights**2:
+        return
+    if days.day[day, SIZE] and days.stage_used[stage] >= guide.capacity[stage]:
         other = below(days.dice, days.tally[TOP])
-        if days.day[other, SIZE] == 0:
-            return
         kind = days.day[other, KIND]
+        if days.day[other, SIZE] == 0 or kind % guide.nights**2:
+            return
         touch(days, other)
-        set_kind(days, other, days.day[day, KIND])
+        set_kind(guide, days, other, days.day[day, KIND])
         refresh(guide, days, other)
-    set_kind(days, day, kind)
+    set_kind(guide, days, day, kind)
     refresh(guide, days, day)
 
 
@@ -184,7 +198,7 @@ def reinsert(guide: Guide, days: Days, session: int, blink: float) -> float:
     empty, any_long = days.tally[TOP], False
     for day in range(days.tally[TOP]):
         size = days.day[day, SIZE]
-        if size == 0:
+        if not days.day[day, at.WORKED]:
             empty = min(empty, day)
             continue
         excess = days.day[day, at.BUSY] + guide.timing.duration[session] - guide.timing.length
@@ -203,12 +217,15 @@ def reinsert(guide: Guide, days: Days, session: int, blink: float) -> float:
             best = _better(days, best, rise, day, before, blink)
     kind = _spare_kind(guide, days, session) if days.tally[USED] < guide.max_days else NONE
     if kind != NONE:
+        idle_kind = days.day[empty, KIND]
+        set_kind(guide, days, empty, kind)
         rise = insertion(guide, days, session, empty, base + empty)
         rise += days.price[at.PER_RULE] * ((not guide.allowed[kind, session]) - min(1, shortfall(guide, days)))
         best = _better(days, best, rise, empty, base + empty, blink)
+        set_kind(guide, days, empty, idle_kind)
     touch(days, best.day)
     if best.day == empty:
-        days.day[empty, KIND] = kind
+        set_kind(guide, days, empty, kind)
     link(days, session, best.day, best.before)
     refresh(guide, days, best.day)
     return best.rise
@@ -225,13 +242,14 @@ def _better(days: Days, best: _Place, rise: float, day: int, before: int, blink:
 
 @inline_kernel
 def _spare_kind(guide: Guide, days: Days, session: int) -> int:
-    """A kind with a day to spare, at random; one that allows the session if any does."""
-    kinds, found = len(guide.capacity), NONE
-    start = below(days.dice, kinds)
-    for step in range(kinds):
-        kind = (start + step) % kinds
-        if days.kind_used[kind] < guide.capacity[kind]:
-            found = kind
-            if guide.allowed[kind, session]:
+    """A kind of a stage with a day to spare, at random; one that allows the session if any does."""
+    stages, found = len(guide.capacity), NONE
+    first = below(days.dice, stages)
+    for step in range(stages):
+        stage = (first + step) % stages
+        if days.stage_used[stage] < guide.capacity[stage]:
+            night = nearest_night(guide, days, session) if guide.nights > 1 and stage == stages - 1 else 0
+            found = kind_of(guide, stage, night, night)
+            if guide.allowed[found, session]:
                 break
     return found
