@@ -114,4 +114,16 @@ ground = group(
     click.option("--max-walk", type=float, metavar="KM", help="Refuse a mark further from a road.  [default: 5]"),
     click.option("--day-start", metavar="HH:MM", help="When crews leave.  [default: 08:00]"),
     what_ifs(importing=True),
+    click.option(
+        "--hotel",
+        multiple=True,
+        metavar="NAME=COST",
+        help="Where crews may spend a night; repeatable. Add @LAT,LON if it is not among the stations.",
+    ),
+    click.option(
+        "--break",
+        "break_",
+        metavar="TIME[@FROM-TO]",
+        help="A daily break: 45, 45@12:00-13:30 or 45,during=never.  [default window: 11:30-14:00]",
+    ),
 )

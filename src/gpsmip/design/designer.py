@@ -73,11 +73,15 @@ class _Designer:
         known = {station.name: station for station in self.ground.stations}
         self.pairs = read_baselines(tables, self.ground.names, self.ground.told, notes) if tables else None
         self.ground.told.require_found()
-        names = list(known if self.pairs is None else dict.fromkeys(name for pair in self.pairs for name in pair))
+        marks = [station.name for station in self.ground.stations if station not in self.ground.hotel_sites]
+        names = marks if self.pairs is None else list(dict.fromkeys(name for pair in self.pairs for name in pair))
         self.stations = [known.get(name) or Station(name=name) for name in names]
         if self.pairs is None and self.ground.base:
             notes.understood.append(f"The base, {self.ground.base}, is observed like any other station")
-        reached = {*names, self.ground.base}
+        hotels = [hotel.place for hotel in self.ground.hotels]
+        if self.pairs is None and (observed := [name for name in hotels if name in names]):
+            notes.understood.append(f"Hotels among the stations are observed like any other: {listed(observed)}")
+        reached = {*names, self.ground.base, *hotels}
         if unused := [name for name in known if name not in reached]:
             notes.warnings.append(f"no baseline reaches {listed(unused)}")
         lacking = [station.name for station in self.stations if not station.located]

@@ -1,6 +1,6 @@
 """Put stations, sessions and travel together as a survey, and say what was understood."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,14 +20,17 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.sources import Source, open_table
 from gpsmip.io.tables.table import Table
-from gpsmip.model.errors import InputError, listed, within
+from gpsmip.model.errors import InputError, listed, shown, within
+from gpsmip.model.geodesy import metres_between
 from gpsmip.model.overrides import Overrides, overridden
-from gpsmip.model.parts import Station
+from gpsmip.model.parts import Hotel, Station
+from gpsmip.model.quantities import DAY
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.model.travel import DEFAULT_DETOUR, Travel
 
 DEFAULT_SPEED = 50
 _FEWEST_DAYS = 1000  # a day cost above any likely change
+_FAR_HOTEL = 300  # km from the nearest station
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,9 @@ class Ground:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
         wanted = wanted_by(sessions, self.told, [options.base or "", *options.permanent])
         self.stations = [] if source is None else read_stations(source, options, self.told, wanted, notes)
+        with within("--hotel"):
+            self.hotel_sites = self._hotel_sites()
+        self.stations += self.hotel_sites
         self.times: Times | None = None
         if options.travel is not None and not options.has_reply:
             tables = open_table(options.travel, "travel", notes, options.encoding, options.delimiter)
@@ -79,11 +85,54 @@ class Ground:
                 Station(name=n, permanent=True) for n in dict.fromkeys(options.permanent)
             ]
         self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+        with within("--hotel"):
+            self.hotels = self._hotels()
         if options.has_reply:
             self.times = read_reply(as_path(options.travel), self.stations, options, notes)
-        for flag, minutes in (("--duration", options.duration), ("--day-length", options.day_length)):
-            if minutes and (odd_duration(minutes) if flag == "--duration" else minutes <= 24):
+        pause = options.break_
+        lengths = {
+            "--duration": options.duration,
+            "--day-length": options.day_length,
+            "--break": pause and pause.minutes,
+        }
+        for flag, minutes in lengths.items():
+            if minutes and (minutes <= 24 if flag == "--day-length" else odd_duration(minutes)):
                 notes.warnings.append(f"check {flag}: it was read as {minutes} minutes; write hours like 2h or 1:30")
+        if pause and pause.span()[1] - pause.span()[0] > DAY / 2:
+            notes.warnings.append(
+                f"check --break: its window was read as {' to '.join(pause.window)}; write 2 pm as 14:00"
+            )
+
+    def _hotel_sites(self) -> list[Station]:
+        """The places that only --hotel gives."""
+        sites = [hotel.site for hotel in self.options.hotel if hotel.site]
+        marks = [station for station in self.stations if station.lat is not None]
+        for site in sites:
+            if Names(station.name for station in self.stations).find(site.name):
+                raise InputError(f"{shown(site.name)} is among the stations already; drop its @LAT,LON")
+            if not marks:
+                raise InputError(
+                    f"the stations have no latitude and longitude, so {shown(site.name)} cannot; drop its @LAT,LON, "
+                    "and put it in the stations or the travel table"
+                )
+            if (km := min(metres_between(site, mark) for mark in marks) / 1000) > _FAR_HOTEL:
+                self.notes.warnings.append(
+                    f"check --hotel: {shown(site.name)} lies {km:,.0f} km from every station; latitude comes first"
+                )
+        return sites
+
+    def _hotels(self) -> list[Hotel]:
+        hotels: dict[str, Hotel] = {}
+        for given in self.options.hotel:
+            try:
+                place = self.names.require(given.place)
+            except InputError as fault:
+                raise InputError(f"{fault}\nfor a place that is in no file, write NAME=COST@LAT,LON") from None
+            if place == self.base or place in hotels:
+                what = "the base, where a night is free already" if place == self.base else "given twice"
+                raise InputError(f"{shown(place)} is {what}; remove it")
+            hotels[place] = Hotel(place=place, cost=given.cost)
+        return list(hotels.values())
 
     def survey(self, listing: SessionList) -> Survey:
         options, sessions = self.options, listing.sessions
@@ -92,13 +141,16 @@ class Ground:
             sessions = [s if "duration" in s.model_fields_set else s.model_copy(update=given) for s in sessions]
         permanent = {station.name for station in self.stations if station.permanent}
         needed = [name for session in sessions for name in session.stations if name not in permanent]
+        needed += filter(None, [self.base, *(hotel.place for hotel in self.hotels)])
         survey = Survey(
             name=options.name,
             base=self.base,
             stations=self.stations,
             sessions=sessions,
             different_days=listing.different_days,
-            travel=self._travel(list(dict.fromkeys(needed + [self.base] * bool(self.base)))),  # type: ignore[list-item]
+            travel=self._travel(list(dict.fromkeys(needed))),
+            hotels=self.hotels,
+            days={} if self.hotels else None,
         )
         changes = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
         several_days = options.day_length or listing.different_days or any(s.days is not None for s in sessions)
@@ -110,8 +162,8 @@ class Ground:
         elif several_days:
             changes.setdefault("day_cost", 0)
         survey = overridden(survey, changes)
-        if options.day_start:
-            survey = survey.replace(days=campaign_of(survey).calendar.model_dump() | {"start": options.day_start})
+        if clock := {key: value for key, value in (("start", options.day_start), ("break", options.break_)) if value}:
+            survey = survey.replace(days=campaign_of(survey).calendar.model_dump() | clock)
         self._describe(survey)
         return survey
 
@@ -168,4 +220,18 @@ class Ground:
             lines.append(
                 f"Days: {'one, of' if rules.last == rules.first else 'of'} any length (assumed; see --day-length)"
             )
-        self.notes.understood += lines
+        self.notes.understood += [*lines, *_camp_rules(survey)]
+
+
+def _camp_rules(survey: Survey) -> Iterator[str]:
+    if survey.travel.reset is not None:
+        yield f"Reset: {survey.travel.reset} minutes to set a receiver up anew where it stands"
+    if survey.idle == "ahead":
+        yield "Idle crews: they travel while the others observe"
+    if survey.hotels:
+        yield f"Hotels, with the cost of a night: {listed((f'{h.place} ({h.cost})' for h in survey.hotels), 12)}"
+    if pause := campaign_of(survey).calendar.pause:
+        during = (
+            "never during a session" if pause.during is None else f"it may fall in a session of {pause.during} or more"
+        )
+        yield f"Break: {pause.minutes} minutes between {' and '.join(pause.window)}; {during}"

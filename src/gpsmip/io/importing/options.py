@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator
 
+from gpsmip.io.importing.camp_options import GivenHotel, parse_break, parse_hotels
 from gpsmip.io.importing.station_words import METRES_PER, STATION_WORDS
-from gpsmip.model.errors import InputError, shown
+from gpsmip.model.errors import InputError, shown, within
 from gpsmip.model.overrides import Minutes, NameList, Overrides
+from gpsmip.model.parts import Break
 from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import Clock, Name, Positive, Text, explained
 
@@ -29,6 +31,8 @@ class ImportOptions(Overrides):  # type: ignore[misc]
     day_start: Annotated[Clock, BeforeValidator(lambda v: parse_time_of_day(v) if isinstance(v, str) else v)] | None = (
         None
     )
+    hotel: tuple[GivenHotel, ...] = ()
+    break_: Break | None = None
     # Stations
     columns: NameList = ()
     angles: Literal["decimal", "packed", "grads"] | None = None
@@ -53,8 +57,15 @@ class ImportOptions(Overrides):  # type: ignore[misc]
 
     @classmethod
     def checked(cls, values: dict[str, Any]) -> Self:
+        values = dict(values)
+        for key, parse in (("hotel", parse_hotels), ("break_", parse_break)):
+            if (value := values.pop(key, None)) is not None:
+                with within(f"--{key.rstrip('_')}"):
+                    values[key] = parse(value)
         with explained(cls, values):
             options = cls(**values)
+        if options.hotel and options.base is None:
+            raise InputError("--hotel needs a base, where the campaign starts and ends; give --base")
         if options.travel is not None and options.osrm:
             raise InputError("give --travel or --osrm, but not both")
         if options.fill and options.travel is None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from gpsmip.io.importing.camp_options import BREAK_WINDOW, NEVER
 from gpsmip.io.importing.completion import completed
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.session_words import TRAVEL_WORDS
@@ -19,8 +20,8 @@ from gpsmip.io.tables.times import parse_days, parse_length
 from gpsmip.io.tables.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
-from gpsmip.model.parts import Session
-from gpsmip.model.quantities import parse_time_of_day
+from gpsmip.model.parts import Hotel, Session
+from gpsmip.model.quantities import amount, parse_time_of_day
 from gpsmip.model.records import FORMAT, require_object, whole
 from gpsmip.model.survey import Survey
 
@@ -30,6 +31,11 @@ _WORD: _Parse = lambda table, text: text.casefold()  # noqa: E731
 _CLOCK: _Parse = lambda table, text: parse_time_of_day(text)  # noqa: E731
 _MINUTES: _Parse = lambda table, text: parse_length(table, text, Heading())  # noqa: E731
 _COUNT: _Parse = lambda table, text: whole(table.number(text), least=0)  # noqa: E731
+
+
+def _minutes_or_never(table: Table, text: str, heading: Heading = Heading()) -> float | None:  # noqa: B008
+    return None if text.casefold() == NEVER else parse_length(table, text, heading)
+
 
 # The label of each setting: its key in the survey, how it is read, and what it means.
 _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
@@ -45,6 +51,8 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
     ),
     "Detour": ("travel.detour", Table.number, "Road distance over straight distance. Clear it with the speed."),
     "Set-up (min)": ("travel.setup", _MINUTES, "Added to every leg, for packing and setting up."),
+    "Reset (min)": ("travel.reset", _MINUTES, "To set a receiver up anew where it stands. Blank: it is left standing."),
+    "Idle": ("idle", _WORD, "stay: an idle crew waits where it is. ahead: it travels while the others observe."),
     "Day start": ("days.start", _CLOCK, "When crews leave. If every day setting is blank, there is just one day."),
     "Day length (min)": ("days.length", _MINUTES, "Until the last crew is back: 600, 10h or 9:30."),
     "Day cost": ("days.cost", Table.number, "For each working day after the first. Large: fewest days first."),
@@ -53,6 +61,15 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
     "First day": ("days.first", _COUNT, "Lowest day number. Raise it when you replan."),
     "Last day": ("days.last", _COUNT, "Highest day number."),
     "Max sessions": ("days.max_sessions", _COUNT, "Most sessions in one day."),
+    "From hotel": ("days.from", _TEXT, "When you replan: the hotel of the night before the first day."),
+    "Break (min)": ("break.minutes", _MINUTES, "Once a day all crews stop together. Blank: no break."),
+    "Break opens": ("break.opens", _CLOCK, f"The break starts no sooner. Blank: {BREAK_WINDOW[0]}."),
+    "Break closes": ("break.closes", _CLOCK, f"The break ends no later. Blank: {BREAK_WINDOW[1]}."),
+    "Break during (min)": (
+        "break.during",
+        _minutes_or_never,
+        f"The shortest session in which it may be taken, or {NEVER}. Blank: 120.",
+    ),
     "Format": ("format", _COUNT, "The version of this layout. Leave it."),
 }
 _GUIDE = {
@@ -62,6 +79,8 @@ _GUIDE = {
     "Sessions": "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
     "Under Different days, give another session's id, or a label: sessions that share one never share a day.",
     "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank: no limit.",
+    "Hotels": "Optional: where all crews may spend a night, and its cost for the whole party. "
+    "Each place must be on the Stations sheet, or on Travel if you use that. Hotels need a Base and a day setting.",
     "Travel": "Optional, in place of a speed: minutes, with places on top and on the left, "
     "a row for each origin, and x for a leg that cannot be made.",
     "Cost": "Optional, laid out like Travel: what each leg costs, if that is not its minutes.",
@@ -71,10 +90,11 @@ _HEADERS = {
     "Settings": ["Setting", "Value", "Meaning"],
     "Stations": ["Name", "Latitude", "Longitude", "Permanent"],
     "Receivers": ["Name", "Days", "Avoid"],
+    "Hotels": ["Place", "Cost"],
     "Travel": ["From \\ To"],
     "Baselines": ["Session", "From", "To"],
 }
-_TEXT_COLUMNS = ("Name", "Session", "Stations", "Days", "Avoid", "Different days", "From", "To")
+_TEXT_COLUMNS = ("Name", "Session", "Stations", "Days", "Avoid", "Different days", "From", "To", "Place")
 
 
 def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
@@ -102,7 +122,8 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         for key in ("travel", "cost")
         if key in sheets
     }
-    notes.warnings += [d for key in ("settings", "receivers", "baselines") if key in sheets for d in sheets[key].doubts]
+    plain = ("settings", "receivers", "hotels", "baselines")
+    notes.warnings += [doubt for key in plain if key in sheets for doubt in sheets[key].doubts]
     names = Names([*(station.name for station in stations), *(times["travel"].places if "travel" in times else ())])
     listing = read_sessions([sheets["sessions"]], names, told, notes)
     fields |= {"stations": stations, "sessions": listing.sessions, "different_days": listing.different_days}
@@ -119,6 +140,12 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     if "base" in fields:
         with within(f"{source}, sheet Settings, Base"):
             fields["base"] = names.require(fields["base"])
+    if "from" in fields.get("days", ()):
+        with within(f"{source}, sheet Settings, From hotel"):
+            fields["days"]["from"] = names.require(fields["days"]["from"])
+    fields["hotels"] = list(_read_hotels(sheets["hotels"], names, notes)) if "hotels" in sheets else []
+    if fields["hotels"] and not {"base", "days"} <= fields.keys():
+        raise sheets["hotels"].fault("hotels need a base and days; fill in Base and Day length on the Settings sheet")
     if times:
         fields["travel"] |= _matrices(times, fields, notes)
     with within(source):
@@ -164,12 +191,18 @@ def _read_settings(table: Table, fields: dict[str, Any], notes: Notes) -> None:
             if row.at(value):
                 *group, key = _SETTINGS[label][0].split(".")
                 (fields.setdefault(group[0], {}) if group else fields)[key] = parse(table, row.at(value))
+    if pause := fields.pop("break", None):
+        if "minutes" not in pause:
+            raise table.fault("the break has no length; fill in Break (min), or clear its other settings")
+        window = pause.pop("opens", BREAK_WINDOW[0]), pause.pop("closes", BREAK_WINDOW[1])
+        fields.setdefault("days", {})["break"] = pause | {"window": window}
 
 
 def _setting(text: str) -> tuple[str, _Parse]:
     """The setting that a label names, and how its value is read in the label's unit."""
     words = words_in(text)
-    for label, (_, parse, _) in _SETTINGS.items():
+    for label in sorted(_SETTINGS, key=lambda label: -len(key_of(label))):  # one label may begin another
+        parse = _SETTINGS[label][1]
         size = next((n for n in range(len(words) + 1) if "".join(words[:n]) == key_of(label)), None)
         if size is None:
             continue
@@ -178,6 +211,8 @@ def _setting(text: str) -> tuple[str, _Parse]:
         unit = TRAVEL_WORDS.parse(" ".join(words[size:]))
         if parse is _MINUTES and unit.only_qualifies:
             return label, partial(parse_length, heading=unit)
+        if parse is _minutes_or_never and unit.only_qualifies:
+            return label, partial(_minutes_or_never, heading=unit)
         raise InputError(f"this setting cannot be in {shown(unit.text)}; label it {label}, and convert the value")
     raise InputError(f"there is no setting {shown(text)}; {suggestion(text, _SETTINGS)}")
 
@@ -189,6 +224,17 @@ def _read_receivers(table: Table, stations: Names, notes: Notes) -> Iterator[dic
             own_days = None if row.at(days).casefold() in ("", "all") else parse_days(row.at(days))
             receiver = {"name": row.at(name), "days": own_days, "avoid": stations.require_all(row.at(avoid))}
         yield receiver
+
+
+def _read_hotels(table: Table, places: Names, notes: Notes) -> Iterator[Hotel]:
+    if all(column_named(row, "place") is None for row in table.rows):  # it may be someone's own list of addresses
+        notes.warnings.append(f"{table.source}: not used, since it lacks the header {', '.join(_HEADERS['Hotels'])}")
+        return
+    (place, cost), rows = _below_header(table, "Hotels", ("place", "cost"), 1, notes)
+    for row in rows:
+        with table.place(row):
+            hotel = Hotel(place=places.require(row.at(place)), cost=amount(table.number(row.at(cost) or "0")))
+        yield hotel
 
 
 def _with_baselines(table: Table, sessions: list[Session], stations: Names, notes: Notes) -> list[Session]:
@@ -216,9 +262,8 @@ def _matrices(times: dict[str, Times], fields: dict[str, Any], notes: Notes) -> 
         minutes.cost = times["cost"].minutes[order][:, order]
     permanent = {station.name for station in fields["stations"] if station.permanent}
     needed = [n for s in fields["sessions"] for n in s.stations if not s.done and n not in permanent]
-    return completed(
-        times["travel"], list(dict.fromkeys(needed + [fields.get("base")] * ("base" in fields))), None, notes
-    )
+    needed += filter(None, [fields.get("base"), *(hotel.place for hotel in fields["hotels"])])
+    return completed(times["travel"], list(dict.fromkeys(needed)), None, notes)
 
 
 def format_survey_workbook(survey: Survey) -> bytes:
@@ -240,7 +285,16 @@ def format_survey_workbook(survey: Survey) -> bytes:
     data: dict[str, Any] = survey.model_dump(exclude={"travel": {"minutes", "cost"}}) | {
         "format": FORMAT,
         "receivers": None,
+        "break": None,
     }
+    if pause := survey.days and survey.days.pause:
+        during = NEVER if pause.during is None else pause.during
+        data["break"] = {
+            "minutes": pause.minutes,
+            "opens": pause.window[0],
+            "closes": pause.window[1],
+            "during": during,
+        }
     settings: list[list[object]] = [[*_HEADERS["Settings"]]]
     for label, (path, _, meaning) in _SETTINGS.items():
         *group, key = path.split(".")
@@ -260,5 +314,6 @@ def format_survey_workbook(survey: Survey) -> bytes:
     receivers = [_HEADERS["Receivers"], *([r.name, days(r.days), joined(r.avoid)] for r in survey.receivers or ())]
     baselines = [_HEADERS["Baselines"], *([s.id, *pair] for s in survey.sessions for pair in s.baselines)]
     sheets: dict[str, Any] = {"Settings": settings, "Stations": stations, "Sessions": sessions, "Receivers": receivers}
+    sheets["Hotels"] = [_HEADERS["Hotels"], *([hotel.place, hotel.cost] for hotel in survey.hotels)]
     sheets |= {"Travel": square(survey.travel.minutes), "Cost": square(survey.travel.cost), "Baselines": baselines}
     return format_workbook([*sheets.items(), ("Guide", list(_GUIDE.items()))], _TEXT_COLUMNS)
