@@ -15,7 +15,7 @@ from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, listed, shown, within
 from gpsmip.model.overrides import overridden, read_overrides
 from gpsmip.model.plan import Day, Plan, Visit
-from gpsmip.model.quantities import parse_time_of_day
+from gpsmip.model.quantities import parse_clock, parse_time_of_day
 from gpsmip.model.records import whole
 from gpsmip.model.survey import Survey, campaign_of
 
@@ -57,6 +57,8 @@ class _Reader:
         self.day, self.session = fixed(_DAY), fixed(_SESSION)
         self.long = column_named(header, "receiver crew"), column_named(header, "station")  # a row for each occupation
         taken = [self.day, self.session, *map(fixed, _OTHERS), *(self.long if None not in self.long else ())]
+        self.night = fixed("night hotel") if campaign.hotels else None
+        taken += [self.night, fixed("break") if campaign.calendar.pause else None]
         self.receivers = {
             n: name for n, cell in enumerate(header.cells) if n not in taken and (name := self._receiver(cell))
         }
@@ -82,17 +84,28 @@ class _Reader:
         return name
 
     def days(self, rows: list[Row]) -> Iterator[Day]:
+        rules, base, nights = self.campaign.calendar, self.campaign.base or "", dict[int, str | None]()
         for day, group in groupby(self._numbered(rows), key=lambda pair: pair[0]):
-            at, visits, starts, returned = dict[str, str](), list[Visit](), list[str](), None
-            for row, places in self._lines([row for _, row in group]):
-                if (visit := self._visit(row, places, at)) is None:
-                    returned = row if visits and places else returned
+            own = [row for _, row in group]
+            home = nights.get(day - 1, rules.night_before if day == rules.first else None) or base
+            at, visits, starts = dict[str, str](), list[Visit](), list[str]()
+            rest: tuple[Row, str] | None = None  # since the last session: a row with all at the base or a hotel
+            for row, places in self._lines(own):
+                if (visit := self._visit(row, places, at, home)) is None:
+                    rest = (row, next(iter(places.values()))) if places else rest
                     continue
-                if returned is not None:
-                    with self.table.place(returned):
+                if rest and visits:
+                    with self.table.place(rest[0]):
+                        where = "the base" if rest[1] == base else rest[1]
                         raise InputError(
-                            "crews return to the base in mid-day; remove this row, or give the next one a new day"
+                            f"crews return to {where} in mid-day; remove this row, or give the next one a new day"
                         )
+                if rest and rest[1] != home:
+                    self.notes.warnings.append(
+                        f"{self.table.source}, row {rest[0].number}: day {day} starts at {home}, not {rest[1]}; "
+                        "say where a night is spent in the last row of the day before"
+                    )
+                rest = None
                 visits.append(visit)
                 with suppress(InputError):
                     starts.append(parse_time_of_day(row.at(self.start)))
@@ -100,7 +113,24 @@ class _Reader:
                 self.notes.warnings.append(
                     f"{self.table.source}: day {day} follows the order of the rows; start times are not read"
                 )
-            yield Day(day, tuple(visits))
+            nights[day] = self._night(own, rest) if self.campaign.hotels else None
+            yield Day(day, tuple(visits), night=nights[day])
+
+    def _night(self, rows: list[Row], rest: tuple[Row, str] | None) -> str | None:
+        """Where a day ends, by its Night column and by where its last row has the receivers."""
+        night = rest[1] if rest else None
+        for row in rows:
+            with self.table.place(row), within("Night"):
+                place = self._place(row.at(self.night))
+                if place and night and place != night:
+                    raise InputError(f"it says {place}, but the day also ends at {night}; change or clear one of them")
+            night = place or night
+        return night
+
+    def _place(self, cell: str) -> str | None:
+        if not self.places.find(cell) and cell.casefold() in (*_IDLE, "base"):
+            return (self.campaign.base or "") if cell.casefold() == "base" else None
+        return self.places.require(cell)
 
     def _numbered(self, rows: list[Row]) -> Iterator[tuple[int, Row]]:
         """A day is a number, a row that says only "Day 2", or a name or date; those are counted as they come."""
@@ -132,22 +162,24 @@ class _Reader:
                     for receiver, cell in cells.items():
                         if receiver in places:
                             raise InputError(f"{receiver} is in this session twice; remove one row")
-                        if self.places.find(cell) or cell.casefold() not in _IDLE:
-                            is_base = cell.casefold() == "base" and not self.places.find(cell)
-                            places[receiver] = (self.campaign.base or "") if is_base else self.places.require(cell)
+                        if (place := self._place(cell)) is not None:
+                            places[receiver] = place
             yield own[0], places
 
-    def _visit(self, row: Row, places: dict[str, str], at: dict[str, str]) -> Visit | None:
+    def _visit(self, row: Row, places: dict[str, str], at: dict[str, str], home: str) -> Visit | None:
         """People number sessions afresh each day, and write idle receivers where they wait. So a row
         is the session that its stations fit, and its label only settles a choice."""
-        label, home = self.ids.find(row.at(self.session)), self.campaign.base or ""
-        everywhere = set(places.values())
+        label, everywhere = self.ids.find(row.at(self.session)), set(places.values())
+        beds = {place or "" for place in self.campaign.nights} | {self.places.find(row.at(self.night))}
+        resting = len(everywhere) == 1 and everywhere <= beds
         if label is None and (
-            not places or (everywhere == {home} and ({home} not in self.unused.values() or not row.at(self.session)))
+            not places or (resting and (everywhere not in self.unused.values() or not row.at(self.session)))
         ):
             return None  # the start or the end of a day
         moved = {place for receiver, place in places.items() if place != at.get(receiver, home)}
         fitting = [name for name, needs in self.unused.items() if moved <= needs <= everywhere]
+        if label and self.campaign.by_id[label].done and moved <= set(self.campaign.crewed[label]) <= everywhere:
+            fitting.append(label)  # and not a repeat of it that is still to come
         is_ordinal = label is not None and len(label) <= 2
         name = label if label in fitting or (label and not (is_ordinal and fitting)) else None
         name = name or max(fitting, key=lambda name: len(self.unused[name]), default=None)
@@ -170,17 +202,33 @@ class _Reader:
         return Visit(name, {receiver: working[receiver] for receiver in places if receiver in working})
 
 
+def _break_beside(day: Day) -> dict[str, str]:
+    """The day's break, by the id of the last session that starts before it ends, or else of the first."""
+    if day.pause is None:
+        return {}
+    begun = [visit for visit in day.sessions if parse_clock(visit.start) < parse_clock(day.pause[1])]
+    return {(begun or day.sessions[:1])[-1].id: "-".join(day.pause)}
+
+
 def schedule_rows(campaign: Campaign, plan: Plan) -> list[list[object]]:
     """What `parse_schedule` reads. The survey has the plan's overrides applied."""
     names = [receiver.name for receiver in campaign.fleet]
-    rows: list[list[object]] = [["Day", "Session", "Start", "End", "Cost", *names]]
+
+    def optional(pause: str | None, night: str | None) -> list[str | None]:
+        return [pause] * bool(campaign.calendar.pause) + [night] * bool(campaign.hotels)
+
+    rows: list[list[object]] = [["Day", "Session", "Start", "End", "Cost", *optional("Break", "Night"), *names]]
     for day in plan.days:
-        rows += [[day.day, v.id, v.start, v.end, v.cost, *map(v.receivers.get, names)] for v in day.sessions]
-        if campaign.base:
-            used = {name for visit in day.sessions for name in visit.receivers}
-            rows.append(
-                [day.day, None, None, day.end, day.return_cost, *(campaign.base if n in used else None for n in names)]
-            )
+        breaks = _break_beside(day)
+        rows += [
+            [day.day, v.id, v.start, v.end, v.cost, *optional(breaks.get(v.id), None), *map(v.receivers.get, names)]
+            for v in day.sessions
+        ]
+        if night := day.night or campaign.base:
+            going = {name for visit in day.sessions for name in visit.receivers}
+            going |= {names[number] for number in campaign.crew_on(day.day) if campaign.hotels}
+            places = (night if name in going else None for name in names)
+            rows.append([day.day, None, None, day.end, day.return_cost, *optional(None, night), *places])
     if plan.overrides:
         rows += [[None] * len(rows[0])] * (len(rows) == 1)
         rows[0].append("Overrides")
