@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import Exit, progress_line, say, say_json, warn
+from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell, warn
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NO_PLAN}
 
@@ -51,8 +51,10 @@ def command(
     from gpsmip.io.reading import read, read_plan
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
+    from gpsmip.report.briefing import Briefing
     from gpsmip.report.outputs import Outputs
     from gpsmip.report.text import result_text
+    from gpsmip.report.words import ahead_hint
     from gpsmip.solve import Job
 
     overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})
@@ -70,5 +72,7 @@ def command(
     if trace:
         jobs.append(lambda: write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n")))
     jobs += [partial(warn, warning) for warning in result.warnings]
+    if hint := ahead_hint(Briefing(job.campaign, result)):
+        jobs.append(partial(tell, f"note: {hint}"))
     each_in_turn([*jobs, lambda: say_json(result.to_dict()) if as_json else say(result_text(job.campaign, result))])
     return _EXITS[result.status]

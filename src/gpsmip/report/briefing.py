@@ -7,34 +7,22 @@ from itertools import cycle
 from typing import Literal, NamedTuple
 
 from gpsmip.model.campaign import Campaign
+from gpsmip.model.check import working_days
 from gpsmip.model.parts import Station
-from gpsmip.model.plan import Day, Plan
+from gpsmip.model.plan import Plan
+from gpsmip.model.pricing import Pause, PricedDay, price_day
 from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
 from gpsmip.report.dates import Dates
+from gpsmip.report.stops import Stop, stops_of
 
-Activity = Literal["travelling", "waiting", "observing", "idle"]
+Activity = Literal["travelling", "waiting", "observing", "idle", "set up anew", "break"]
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 _COLOURS = {"blue": "#0072B2", "red": "#D55E00", "green": "#009E73", "pink": "#CC79A7", "orange": "#E69F00"}
 _COLOURS |= {"sky": "#56B4E9", "black": "#000000"}
 CREW_DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3), (14, 4))
-ACTIVITY_COLOURS = {"travelling": "#E69F00", "waiting": "#B8DDF3", "observing": "#0072B2", "idle": "#E6E6E6"}
-
-
-class Stop(NamedTuple):
-    """One occupation, or with no session the way back. Times are thousandths of a minute since midnight.
-
-    `leave` is None if the crew makes no leg: it is there already, or comes from home.
-    """
-
-    session: str | None
-    origin: str | None
-    place: str
-    leave: int | None
-    arrive: int
-    start: int
-    end: int
+_ACTIVITIES = {"travelling": "#E69F00", "waiting": "#B8DDF3", "observing": "#0072B2", "idle": "#E6E6E6"}
 
 
 class Stint(NamedTuple):
@@ -51,25 +39,43 @@ class CrewDay:
     number: int  # of the receiver in the survey
     stops: list[Stop]
     span: tuple[int, int]
+    pause: Pause | None
 
     @property
     def route(self) -> list[str]:
-        """The places in order, from the base and back to it."""
+        """The places in order, from where the day starts to where it ends."""
         first = [self.stops[0].origin] if self.stops and self.stops[0].origin else []
         places = first + [stop.place for stop in self.stops]
         return [place for number, place in enumerate(places) if not number or place != places[number - 1]]
 
     @property
+    def before_break(self) -> int | None:
+        """How many of its stops it has set out for when the break starts."""
+        if (pause := self.pause) is None:
+            return None
+        return sum(stop.arrive <= pause.start or stop.clash is not None for stop in self.stops)
+
+    @property
     def stints(self) -> list[Stint]:
+        """End to end. A receiver goes on observing through a break."""
         stints, time = [], self.span[0]
         for stop in self.stops:
             leave = stop.arrive if stop.leave is None else stop.leave
-            stints += [Stint("idle", time, leave), Stint("travelling", leave, stop.arrive, stop.place)]
-            stints.append(Stint("waiting", stop.arrive, stop.start, stop.place))
+            way = Stint("set up anew" if stop.anew else "travelling", leave, stop.arrive, stop.place)
+            stints += self._parted(Stint("idle", time, leave))
+            stints += self._parted(way) if stop.clash == "halts" else [way]
+            stints += self._parted(Stint("waiting", stop.arrive, stop.start, stop.place))
             stints += [Stint("observing", stop.start, stop.end, stop.place)] * (stop.session is not None)
             time = stop.end
-        stints.append(Stint("idle", time, self.span[1]))
-        return [stint for stint in stints if stint.end > stint.start or stint.activity == "observing"]
+        stints += self._parted(Stint("idle", time, self.span[1]))
+        return [stint for stint in stints if stint.end > stint.start or stint.activity in ("observing", "set up anew")]
+
+    def _parted(self, stint: Stint) -> list[Stint]:
+        if self.pause is None:
+            return [stint]
+        start, end = max(stint.start, self.pause.start), min(stint.end, self.pause.end)
+        parts = [stint._replace(end=start), Stint("break", start, end), stint._replace(start=end)]
+        return parts if start < end else [stint]
 
 
 @dataclass(frozen=True)
@@ -90,28 +96,56 @@ class Briefing:
         return self.campaign.name or "Survey plan"
 
     @cached_property
+    def timed(self) -> bool:
+        """Whether the survey has a clock."""
+        rules = self.campaign.calendar
+        return any(s.duration or s.window for s in self.campaign.pending) or bool(rules.length or rules.pause)
+
+    @cached_property
     def stations(self) -> dict[str, Station]:
-        """Those of the sessions that are left, and the base."""
+        """Those of the sessions that are left, the base and the hotels."""
         known = {station.name: station for station in self.campaign.stations}
-        names = [name for session in self.campaign.pending for name in session.stations]
-        return {name: known.get(name) or Station(name=name) for name in filter(None, [self.campaign.base, *names])}
+        names = [*self.campaign.nights, *(name for session in self.campaign.pending for name in session.stations)]
+        return {name: known.get(name) or Station(name=name) for name in filter(None, names)}
+
+    def role(self, name: str) -> str:
+        if name in self.campaign.nights:
+            return "base" if name == self.campaign.base else "hotel"
+        return "permanent" if self.stations[name].permanent else "station"
+
+    @cached_property
+    def ends(self) -> dict[int, tuple[str | None, str | None]]:
+        """Where each day starts, and where its night is spent."""
+        days = working_days(self.campaign, self.plan)
+        return {day.day: (origin, day.night or self.campaign.base) for day, origin in days}
+
+    def is_away(self, day: int) -> bool:
+        """Whether it starts or ends at a hotel."""
+        return set(self.ends[day]) != {self.campaign.base}
+
+    @cached_property
+    def priced(self) -> dict[int, PricedDay]:
+        days = enumerate(working_days(self.campaign, self.plan))
+        return {day.day: price_day(self.campaign, day, origin, first=not number) for number, (day, origin) in days}
 
     @cached_property
     def crew_days(self) -> dict[int, list[CrewDay]]:
         """For each day, the crews that are available on it."""
-        fleet = list(enumerate(self.campaign.fleet))
+        fleet = self.campaign.fleet
         return {
-            day.day: [
-                self._crew_day(day, receiver.name, number)
-                for number, receiver in fleet
-                if (receiver.days is None or day.day in receiver.days) and self.crew in (None, receiver.name)
-            ]
-            for day in self.plan.days
+            day: [self._crew_day(day, n) for n in self.campaign.crew_on(day) if self.crew in (None, fleet[n].name)]
+            for day in self.priced
         }
 
     @property
+    def activities(self) -> dict[str, str]:
+        """The colour of each that this survey can have."""
+        anew = {} if self.campaign.travel.reset is None else {"set up anew": "#F0E442"}
+        return _ACTIVITIES | anew | ({"break": "#CC79A7"} if self.campaign.calendar.pause else {})
+
+    @property
     def outings(self) -> list[CrewDay]:
-        """The crew days with work in them."""
+        """The crew days with work or a journey in them."""
         return [crew for crews in self.crew_days.values() for crew in crews if crew.stops]
 
     @cached_property
@@ -140,25 +174,12 @@ class Briefing:
         date = self.date_of(day)
         return f"Day {day}" + (f", {date:%a} {date.day} {date:%b %Y}" if date else "")
 
-    def _crew_day(self, day: Day, crew: str, number: int) -> CrewDay:
-        campaign, legs = self.campaign, self.campaign.legs
-        stops, at = [], campaign.base
-        free = start_of_day = parse_clock(campaign.calendar.start)
-
-        def stop(session: str | None, place: str) -> Stop:
-            moves = at is not None and at != place
-            arrive = free + (int(legs.minutes[legs.index[at or place], legs.index[place]]) if moves else 0)
-            return Stop(session, at, place, free if moves else None, arrive, arrive, arrive)
-
-        for visit in day.sessions:
-            start, end = parse_clock(visit.start), parse_clock(visit.end)
-            if crew in visit.receivers:
-                made = stop(visit.id, visit.receivers[crew])
-                stops.append(made._replace(arrive=min(made.arrive, start), start=start, end=end))
-                at = made.place
-            free = end
-        if campaign.base and at != campaign.base:
-            stops.append(stop(None, campaign.base))
-        return CrewDay(
-            day.day, crew, number, stops, (start_of_day, max(parse_clock(day.end), *(s.end for s in stops), 0))
-        )
+    def _crew_day(self, day: int, number: int) -> CrewDay:
+        priced, crew = self.priced[day], self.campaign.fleet[number].name
+        morning = parse_clock(self.campaign.calendar.start)
+        stops = list(stops_of(crew, priced, *self.ends[day], morning))
+        if self.campaign.base and stops[-1].leave is None and not self.is_away(day):
+            stops.pop()
+        if not self.timed:
+            stops = [stop._replace(latest=None) for stop in stops]
+        return CrewDay(day, crew, number, stops, (morning, priced.timeline.back), priced.timeline.pause)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from gpsmip.model.errors import printable
 from gpsmip.model.quantities import MILLI, format_clock
 from gpsmip.model.result import Result
-from gpsmip.report.briefing import ACTIVITY_COLOURS, CREW_DASHES, Briefing
+from gpsmip.report.briefing import CREW_DASHES, Briefing
 from gpsmip.report.fonts import Fonts, fonts_for
 from gpsmip.report.scene import FONT, Atlas, Scene, text_width
-from gpsmip.report.words import headline, hour_marks, saving
+from gpsmip.report.words import day_in_words, headline, hour_marks, latest, rules_in_force, saving
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +21,7 @@ _PIXEL = 1 / 96  # inches
 _WIDTH, _MAP_HEIGHT, _SIDE = 760, 520, 20
 _MARKERS = {
     "base": ("s", 46, "black"),
+    "hotel": ("D", 36, "black"),
     "permanent": ("^", 50, "black"),
     "station": ("o", 26, "white"),
     "other": ("o", 7, "0.7"),
@@ -32,6 +33,11 @@ def _write(canvas: Any, x: float, y: float, text: str, **style: Any) -> None:
     canvas.text(x, y, printable(text), parse_math=False, **style)
 
 
+def _departures(briefing: Briefing, day: int) -> list[str]:
+    told = {c.crew: [f"{latest(s)} for {s.place}" for s in c.stops if latest(s)] for c in briefing.crew_days[day]}
+    return [f"{crew} leaves by {', '.join(legs)}." for crew, legs in told.items() if legs]
+
+
 class _Page:
     """A figure filled from the top, in pixels."""
 
@@ -39,13 +45,18 @@ class _Page:
         from matplotlib.figure import Figure
 
         self.briefing, self.days = briefing, days
-        rows = sum(len(briefing.crew_days[day]) + 0.8 for day in days)
+        self.notes = {day: day_in_words(briefing, day) for day in days}
+        rows = sum(len(briefing.crew_days[day]) + 0.8 + bool(self.notes[day]) for day in days)
         self.row_height = min(20.0, 12_000 / max(1.0, rows))
         one_day = len(days) == 1 < len(briefing.plan.days)
         lines = [] if one_day else list(filter(None, [headline(briefing.result), saving(briefing.result)]))
         lines = [part for line in lines for part in textwrap.wrap(line, 110)]
-        self.legend_rows = math.ceil((len(briefing.campaign.fleet) + 3) / 6)
-        self.height = 56 + 18 * len(lines) + (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
+        foot = _departures(briefing, days[0]) if timeline and len(days) == 1 else []
+        foot += [] if one_day else rules_in_force(briefing.campaign)
+        foot = [part for line in foot for part in textwrap.wrap(line, 125, subsequent_indent="    ")]
+        self.legend_rows = math.ceil((len(briefing.campaign.fleet) + 3 + bool(briefing.campaign.hotels)) / 6)
+        self.height = 56 + 18 * len(lines) + 16 * len(foot)
+        self.height += (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
         self.height += round(rows * self.row_height + 80) * timeline
         self.figure, self.top = Figure(((_WIDTH + 2 * _SIDE) * _PIXEL, self.height * _PIXEL), dpi=144), 14.0
         self._line(briefing.title + (f": {briefing.day_title(days[0])}" if one_day else ""), 30, size=14, weight="bold")
@@ -55,6 +66,8 @@ class _Page:
             self._map(atlas.scene(days[0] if one_day else None, _WIDTH, _MAP_HEIGHT))
         if timeline:
             self._timeline(rows)
+        for line in foot:
+            self._line(line, 16, size=8, color="0.3")
 
     def _line(self, text: str, height: int, **style: Any) -> None:
         x, y = _SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height
@@ -68,10 +81,10 @@ class _Page:
             ((_SIDE + indent) / full, 1 - self.top / self.height, (_WIDTH - indent) / full, height / self.height)
         )
 
-    def _legend(self, key: list[tuple[Any, str]], rows: int) -> None:
+    def _legend(self, key: list[tuple[Any, str]], rows: int, columns: int = 6) -> None:
         handles, names = zip(*key, strict=True)
         corner = (_SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height)
-        style: Any = {"loc": "upper left", "ncols": 6, "frameon": False, "fontsize": 8, "borderaxespad": 0}
+        style: Any = {"loc": "upper left", "ncols": columns, "frameon": False, "fontsize": 8, "borderaxespad": 0}
         legend = self.figure.legend(handles, ["-"] * len(names), bbox_to_anchor=corner, **style)
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set(text=printable(name), parse_math=False)
@@ -115,6 +128,7 @@ class _Page:
         self._legend(key, self.legend_rows)
 
     def _timeline(self, rows: float) -> None:
+        from matplotlib.lines import Line2D
         from matplotlib.patches import Patch
 
         crews = [crew for day in self.days for crew in self.briefing.crew_days[day]]
@@ -125,14 +139,26 @@ class _Page:
         axes, y = self._axes(rows * self.row_height + 1, indent), 0.4
         size, pixel = min(8.0, self.row_height * 0.45), (end - start) / (_WIDTH - indent)
         margin = {"transform": axes.get_yaxis_transform(), "size": size, "va": "center"}
+        activities, tick = (
+            self.briefing.activities,
+            dict[str, Any](marker="v", ms=4, color="black", ls="", clip_on=False),
+        )
         for day in self.days:
             _write(axes, -indent / (_WIDTH - indent), y + 0.5, f"Day {day}", weight="bold", **margin)
+            if self.notes[day]:
+                _write(axes, 0, y + 0.5, textwrap.shorten(self.notes[day], 125), **margin)
+                y += 1
             for crew in self.briefing.crew_days[day]:
                 _write(axes, -0.008, y + 0.5, crew.crew, ha="right", **margin)
-                stints = sorted(crew.stints, key=lambda stint: stint.activity == "observing")
+                stints = sorted(crew.stints, key=lambda s: (s.activity == "set up anew", s.activity == "observing"))
                 bars = [(stint.start, max(stint.end - stint.start, 2 * pixel)) for stint in stints]
-                colours = [ACTIVITY_COLOURS[stint.activity] for stint in stints]
+                colours = [activities[stint.activity] for stint in stints]
                 axes.broken_barh(bars, (y + 0.08, 0.84), facecolors=colours, edgecolor="white", linewidth=0.3)
+                if pause := crew.pause:
+                    strip = [(pause.start, pause.end - pause.start)]
+                    axes.broken_barh(strip, (y + 0.76, 0.16), facecolors=activities["break"])
+                if times := [stop.latest for stop in crew.stops if latest(stop)]:
+                    axes.plot(times, [y + 0.2] * len(times), **tick)
                 for activity, first, last, place in stints if size > 6 else ():
                     if activity == "observing" and place and text_width(place) * 0.8 * pixel < last - first:
                         _write(axes, (first + last) / 2, y + 0.53, place, size=7, color="w", ha="center", va="center")
@@ -145,7 +171,8 @@ class _Page:
         axes.grid(axis="x", color="0.88")
         axes.spines[:].set_visible(False)
         self.top += 24
-        self._legend([(Patch(color=colour), name) for name, colour in ACTIVITY_COLOURS.items()], 1)
+        key: list[tuple[Any, str]] = [(Patch(color=colour), name) for name, colour in activities.items()]
+        self._legend(key + [(Line2D([], [], **tick), "leave by")] * bool(axes.lines), 1, 7)
 
 
 def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timeline: bool = True) -> "Figure":

@@ -10,7 +10,7 @@ from xml.etree import ElementTree as xml
 from gpsmip.io.formats.json_text import format_json
 from gpsmip.model.quantities import format_clock
 from gpsmip.report.briefing import Briefing, CrewDay
-from gpsmip.report.words import stop_in_words
+from gpsmip.report.words import latest, stops_in_words
 
 
 def _positions(briefing: Briefing) -> dict[str, tuple[float, float]]:
@@ -20,7 +20,8 @@ def _positions(briefing: Briefing) -> dict[str, tuple[float, float]]:
 
 
 def _role(briefing: Briefing, name: str) -> str:
-    return "base" if name == briefing.campaign.base else "permanent" if briefing.stations[name].permanent else "station"
+    role = briefing.role(name)
+    return f"hotel, cost {briefing.campaign.nights[name]} a night" if role == "hotel" else role
 
 
 def _title(briefing: Briefing, crew: CrewDay) -> str:
@@ -29,23 +30,33 @@ def _title(briefing: Briefing, crew: CrewDay) -> str:
 
 def format_geojson(briefing: Briefing) -> str:
     at = _positions(briefing)
+    costs = {hotel.place: {"cost": hotel.cost} for hotel in briefing.campaign.hotels}
     features: list[tuple[dict[str, Any], dict[str, Any]]] = [
-        ({"type": "Point", "coordinates": at[name]}, {"kind": _role(briefing, name), "name": name}) for name in at
+        ({"type": "Point", "coordinates": at[name]}, {"kind": briefing.role(name), "name": name, **costs.get(name, {})})
+        for name in at
     ]
     for crew in briefing.outings:
         line = [at[place] for place in crew.route if place in at]
         stops = [
             {"session": s.session, "station": s.place, "start": format_clock(s.start), "end": format_clock(s.end)}
+            | ({"leave_by": latest(s)} if latest(s) else {})
+            | ({"set_up_anew": True} if s.anew else {})
             for s in crew.stops
             if s.session is not None
         ]
-        about = {
+        about: dict[str, Any] = {
             "kind": "route",
             "name": _title(briefing, crew),
             "day": crew.day,
             "receiver": crew.crew,
             "stops": stops,
         }
+        if crew.stops[-1].session is None and latest(crew.stops[-1]):
+            about["return_leave_by"] = latest(crew.stops[-1])
+        if briefing.campaign.hotels:
+            about["from"], about["night"] = briefing.ends[crew.day]
+        if crew.pause:
+            about["break"] = {"start": format_clock(crew.pause.start), "end": format_clock(crew.pause.end)}
         if line:
             features.append((_geometry(line if len(line) > 1 else line * 2), about))
     listing = [{"type": "Feature", "geometry": geometry, "properties": about} for geometry, about in features]
@@ -93,7 +104,7 @@ def format_kml(briefing: Briefing) -> bytes:
             if line := [f"{at[place][0]:.9f},{at[place][1]:.9f}" for place in crew.route if place in at and crew.stops]:
                 _add(mark := _add(folder, "Placemark"), "name", _title(briefing, crew))
                 # Viewers read a description as HTML.
-                _add(mark, "description", "<br>".join(html.escape(stop_in_words(stop)) for stop in crew.stops))
+                _add(mark, "description", "<br>".join(map(html.escape, stops_in_words(briefing, crew))))
                 colour = briefing.colours[crew.number]
                 style = _add(_add(mark, "Style"), "LineStyle")
                 _add(style, "color", f"ff{colour[5:]}{colour[3:5]}{colour[1:3]}")
@@ -120,9 +131,9 @@ def format_gpx(briefing: Briefing) -> bytes:
         _add(route := _add(root, "rte"), "name", _title(briefing, crew))
         told: list[list[str]] = [[] for _ in crew.route]
         index = 0
-        for stop in crew.stops:
+        for stop, text in zip(crew.stops, stops_in_words(briefing, crew), strict=True):
             index += crew.route[index] != stop.place
-            told[index].append(stop_in_words(stop))
+            told[index].append(text)
         for place, lines in zip(crew.route, told, strict=True):
             point(route, "rtept", place, " ".join(lines) or "Start")
     return _document(root)

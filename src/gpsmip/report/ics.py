@@ -1,4 +1,4 @@
-"""The crews' calendar: an event for each occupation, with an alarm when it is time to leave."""
+"""The crews' calendar: an event for each occupation and each journey to or from a hotel, with alarms for leaving."""
 
 import datetime as dt
 import hashlib
@@ -7,7 +7,8 @@ from typing import Any
 
 from gpsmip.model.quantities import MILLI
 from gpsmip.report import words
-from gpsmip.report.briefing import Briefing, CrewDay, Stop
+from gpsmip.report.briefing import Briefing, CrewDay
+from gpsmip.report.stops import Stop
 
 _EPOCH = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)  # seconds since then fit a SEQUENCE until 2093
 
@@ -22,16 +23,20 @@ def format_calendar(briefing: Briefing) -> bytes:
     calendar.add("version", "2.0")
     sessions = {session.id: sorted(session.stations) for session in briefing.campaign.sessions}
     for crew in briefing.outings:
-        way_back = [stop for stop in crew.stops if stop.session is None]
-        occupations = crew.stops[: len(crew.stops) - len(way_back)]
-        for stop in occupations:
+        told, is_away = words.stops_in_words(briefing, crew), briefing.is_away(crew.day)
+        if crew.stops[-1].session is None and not is_away:  # the way home is told with the last occupation
+            told[-2:] = ["\n".join(told[-2:])]
+        for stop, text in zip(crew.stops, told, strict=False):
             station = briefing.stations[stop.place]
             where = (
                 [round(v, 3) for v in (station.lat, station.lon) if v],
                 [round(v, -2) for v in (station.x, station.y) if v],
             )
-            event = _event((site, stop.session, sessions[stop.session or ""], stop.place, where), now)
-            _describe(event, briefing, crew, [stop, *(way_back if stop is occupations[-1] else ())])
+            if stop.session is None:
+                event = _event((site, "night", crew.day, crew.crew), now)
+            else:
+                event = _event((site, stop.session, sessions[stop.session], stop.place, where), now)
+            _describe(event, briefing, crew, stop, text)
             calendar.add_component(event)
     if not calendar.subcomponents:  # a calendar must hold something
         event = _event((site, briefing.crew, sorted(sessions.items())), now)
@@ -62,28 +67,33 @@ def _event(identity: object, now: dt.datetime) -> Any:
     return event
 
 
-def _describe(event: Any, briefing: Briefing, crew: CrewDay, stops: list[Stop]) -> None:
+def _describe(event: Any, briefing: Briefing, crew: CrewDay, stop: Stop, text: str) -> None:
     from icalendar import Alarm
     from icalendar.prop import vInline
 
-    stop, station = stops[0], briefing.stations[stops[0].place]
+    station = briefing.stations[stop.place]
+    start = stop.leave if stop.session is None and stop.leave is not None else stop.start
     midnight = dt.datetime.combine(briefing.date_of(crew.day) or dt.date.min, dt.time())
-    event.add("dtstart", midnight + _span(stop.start))
-    if _span(stop.end) > _span(stop.start):
+    event.add("dtstart", midnight + _span(start))
+    if _span(stop.end) > _span(start):
         event.add("dtend", midnight + _span(stop.end))
-    event.add("summary", f"{crew.crew}: {stop.place} ({stop.session})")
+    what = f"{stop.place} ({stop.session})" if stop.session else words.night_in_words(briefing, crew.day)
+    is_travel_day = not briefing.priced[crew.day].day.sessions
+    event.add("summary", f"{crew.crew}: {'travel day, ' * is_travel_day}{what}{', set up anew' * stop.anew}")
     event.add("categories", [crew.crew])
     event.add("location", stop.place)
-    event.add("description", "\n".join(filter(None, [*map(words.stop_in_words, stops), words.coordinates(station)])))
+    event.add("description", "\n".join(filter(None, [text, words.coordinates(station)])))
     if station.lat is not None and station.lon is not None:
         event["geo"] = vInline(f"{station.lat:.6f};{(station.lon + 180) % 360 - 180:.6f}")  # never with an exponent
         event.add("url", words.map_link(station))
-    if stop.leave is not None:
-        alarm = Alarm()
-        alarm.add("action", "DISPLAY")
-        alarm.add("description", f"Leave for {stop.place}")
-        alarm.add("trigger", _span(stop.leave - stop.start))
-        event.add_component(alarm)
+    call = f"Set up anew on {stop.place}" if stop.anew else f"Leave for {stop.place}"
+    for time, description in {stop.leave: call, stop.latest: f"{call} now, at the latest"}.items():
+        if time is not None:
+            alarm = Alarm()
+            alarm.add("action", "DISPLAY")
+            alarm.add("description", description)
+            alarm.add("trigger", _span(time - start))
+            event.add_component(alarm)
 
 
 def _span(time: int) -> dt.timedelta:

@@ -21,6 +21,7 @@ from gpsmip.report import figures, geo, ics, page, spreadsheets
 from gpsmip.report.briefing import Briefing
 from gpsmip.report.dates import Dates
 from gpsmip.report.text import result_text
+from gpsmip.report.words import long_stays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,8 +78,10 @@ class Outputs:
                     raise InputError(f"cannot write that kind of file; end the name in one of {', '.join(FORMATS)}")
                 if kind.needs_dates and self.dates is None:
                     raise InputError("a calendar needs the date of day 1; give --start-date, such as 2027-03-15")
-                lacking = [place.name for place in campaign_of(survey).places if place.lat is None]
-                if kind.needs_degrees and lacking not in ([], [survey.base]):
+                campaign = campaign_of(survey)
+                lacking = [place.name for place in campaign.places if place.lat is None]
+                marks = {name for session in campaign.pending for name in session.stations} - {survey.base}
+                if kind.needs_degrees and marks.intersection(lacking):
                     raise UnsupportedError(
                         f"this format needs latitude and longitude, which {listed(lacking, 4)} lack; "
                         "give them, or import the grid with --crs"
@@ -103,6 +106,8 @@ class Outputs:
                 )
 
         each_in_turn(partial(one, path) for path in sorted(self.paths, key=lambda p: p.suffix.lower() != ".json"))
+        for stay in long_stays(briefing) if self.paths else ():
+            warn(stay)
 
 
 def vouched(survey: Survey, outcome: Outcome) -> tuple[Survey, Result]:
@@ -135,7 +140,7 @@ def report(
 ) -> None:
     """Write a plan, or better a `Result`, in the format that the path's extension names (docs/reports.md).
 
-    `on_warning` is told if a picture lacks some characters.
+    `on_warning` is told if a picture lacks some characters, or the dates lengthen a stay at a hotel.
     """
     survey, result = vouched(survey, plan)
     outputs = Outputs(survey, [file := as_path(path)], start_date, workdays, crew)

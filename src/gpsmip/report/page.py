@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpsmip.model.quantities import format_clock
 from gpsmip.report import words
-from gpsmip.report.briefing import ACTIVITY_COLOURS, CREW_DASHES, Briefing
+from gpsmip.report.briefing import CREW_DASHES, Briefing
 from gpsmip.report.scene import Atlas, Scene, text_width
 
 _SIZES = {"wide": (720, 480), "narrow": (360, 370)}
@@ -37,5 +37,5 @@ def format_page(briefing: Briefing) -> str:
         words=words,
         maps=maps,
         dashes=CREW_DASHES,
-        activities=ACTIVITY_COLOURS,
+        activities=briefing.activities,
     )

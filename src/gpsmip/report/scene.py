@@ -27,14 +27,14 @@ Box = tuple[float, float, float, float]
 class Dot(NamedTuple):
     name: str
     at: Point
-    role: str  # base, permanent, station, or other: not used that day
+    role: str  # base, hotel, permanent, station, or other: not used that day
 
 
 class Leg(NamedTuple):
     crew: int
     start: Point
     end: Point
-    commute: bool  # from or to the base
+    commute: bool  # between the work and where a night is spent
 
     @property
     def arrow(self) -> list[Point]:
@@ -90,17 +90,17 @@ class Atlas:
         return scenes
 
     def scene(self, day: int | None, width: int, height: int, focus: list[str] | None = None) -> Scene:
-        briefing, base = self.briefing, self.briefing.campaign.base
+        briefing = self.briefing
         days = [one for one in briefing.plan.days if day in (None, one.day)]
         sessions = [self.sessions[visit.id] for one in days for visit in one.sessions]
-        used = dict.fromkeys(filter(None, [base, *(name for session in sessions for name in session.stations)]))
+        nights = [place for one in days for place in briefing.ends[one.day]] or [briefing.campaign.base]
+        used = dict.fromkeys(filter(None, [*nights, *(name for session in sessions for name in session.stations)]))
         frame = _Frame(self._framed(focus or [name for name in used if name in self.at]), width, height)
         drawn = self.at if len(self.at) <= _MOST_CONTEXT else [name for name in used if name in self.at]
         pixel = {name: frame.pixel(self.at[name]) for name in drawn}
         scene = Scene(width, height, scale=frame.scale("min" if self.schematic else "km"))
         for name, at in pixel.items():
-            role = "base" if name == base else "permanent" if briefing.stations[name].permanent else "station"
-            scene.dots += [Dot(name, at, role if name in used else "other")] * frame.holds(at)
+            scene.dots += [Dot(name, at, briefing.role(name) if name in used else "other")] * frame.holds(at)
         pairs = {frozenset(pair) for s in sessions for pair in s.baselines or combinations(s.stations, 2)}
         ends = sorted(sorted(pair) for pair in pairs if pair <= pixel.keys())
         scene.baselines = list(filter(None, (frame.clipped(pixel[one], pixel[other]) for one, other in ends)))
@@ -112,7 +112,7 @@ class Atlas:
         return scene
 
     def _framed(self, names: list[str]) -> Floats:
-        """The work itself, with the base and permanent stations unless they would shrink it too much."""
+        """The work itself and its hotels, with the base and permanent stations unless they would shrink it too much."""
         stations, base = self.briefing.stations, self.briefing.campaign.base
         work = [name for name in names if name != base and not stations[name].permanent] or names
         points = np.array([self.at[name] for name in work]).reshape(-1, 2)
@@ -127,8 +127,11 @@ class Atlas:
     def _legs(self, days: list[int], pixel: dict[str, Point], frame: "_Frame") -> Iterator[Leg]:
         crews = len(self.briefing.campaign.fleet)
         routes = (crew for day in days for crew in self.briefing.crew_days[day])
-        for crew, origin, target in dict.fromkeys((c.number, *leg) for c in routes for leg in pairwise(c.route)):
-            commute = self.briefing.campaign.base in (origin, target)
+        ends = self.briefing.ends
+        legs = (
+            (c.number, a, b, (a in ends[c.day]) != (b in ends[c.day])) for c in routes for a, b in pairwise(c.route)
+        )
+        for crew, origin, target, commute in dict.fromkeys(legs):
             if {origin, target} <= pixel.keys() and not (commute and len(days) > 3):
                 (x, y), (x2, y2) = pixel[origin], pixel[target]
                 # Each crew keeps its own lane, on the right, so that shared roads stay readable.
@@ -198,11 +201,15 @@ def _place_labels(scene: Scene) -> None:
     dots = sorted((dot for dot in scene.dots if dot.role != "other"), key=lambda dot: dot.role == "station")
     taken = np.zeros((2 * len(dots), 4))
     taken[: len(dots)] = np.array([(x - 4, y - 4, x + 4, y + 4) for _, (x, y), _ in dots]).reshape(-1, 4)
+    has_hotels = any(dot.role == "hotel" for dot in dots)
     for dot in dots:
         (x, y), wide, count = dot.at, text_width(dot.name), len(dots) + len(scene.labels)
         right, left, middle, above, below, level = x + 8, x - 8 - wide, x - wide / 2, y - 21, y + 7, y - 7
         spots = [(right, level), (left, level), (middle, above), (middle, below)]
-        for x0, y0 in [*spots, (x + 4, above + 2), (x + 4, below - 2), (left + 4, above + 2), (left + 4, below - 2)]:
+        spots += [(x + 4, above + 2), (x + 4, below - 2), (left + 4, above + 2), (left + 4, below - 2)]
+        if has_hotels and dot.role in ("base", "hotel"):  # far apart, and each in a crowd of its own stations
+            spots += [(x0, level) for step in (6, 12, 18) for x0 in (right + step, left - step)]
+        for x0, y0 in spots:
             x1, y1, (lefts, tops, rights, bottoms) = x0 + wide, y0 + FONT + 3, taken[:count].T
             inside = x0 >= 1 and y0 >= 1 and x1 <= scene.width - 1 and y1 <= scene.height - _FOOT
             if inside and not ((x0 < rights) & (lefts < x1) & (y0 < bottoms) & (tops < y1)).any():

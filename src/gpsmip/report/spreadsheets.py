@@ -5,7 +5,10 @@ from gpsmip.io.tables.delimited import format_csv
 from gpsmip.io.tables.xlsx import format_workbook
 from gpsmip.model.quantities import format_clock
 from gpsmip.report import words
-from gpsmip.report.briefing import Briefing
+from gpsmip.report.briefing import Briefing, CrewDay
+
+_HEADER: tuple[str, ...] = ("Day", "Date", "Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session")
+_HEADER += ("Leave by", "Notes")
 
 
 def format_schedule(briefing: Briefing) -> str:
@@ -26,14 +29,29 @@ def format_plan_workbook(briefing: Briefing) -> bytes:
     sheets = [("Summary", summary), ("Schedule", schedule_rows(campaign, briefing.plan))]
     crews: dict[str, list[list[object]]] = {}
     for crew in briefing.outings:
-        header: list[object] = ["Day", "Date", "Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session"]
-        for stop in crew.stops:
-            observing = [None, None] if stop.session is None else [format_clock(stop.start), format_clock(stop.end)]
-            where = [stop.place, words.coordinates(briefing.stations[stop.place]), format_clock(stop.arrive)]
-            row = [crew.day, briefing.date_of(crew.day), words.leaving(stop), *where, *observing, stop.session]
-            crews.setdefault(crew.crew, [header]).append(row)
+        crews.setdefault(crew.crew, [list(_HEADER)]).extend(_crew_rows(briefing, crew))
+    wanted = {"Date": briefing.dates, "Leave by": briefing.timed, "Notes": words.rules_in_force(campaign)}
+    columns = [number for number, heading in enumerate(_HEADER) if wanted.get(heading, True)]
     for receiver in campaign.fleet:
         if briefing.crew in (None, receiver.name):
-            rows = crews.get(receiver.name, [["This receiver is not needed."]])
-            sheets.append((receiver.name, rows if briefing.dates else [[row[0], *row[2:]] for row in rows]))
+            rows = [[row[column] for column in columns] for row in crews.get(receiver.name, ())]
+            sheets.append((receiver.name, rows or [["This receiver is not needed."]]))
     return format_workbook(sheets, [receiver.name for receiver in campaign.fleet])
+
+
+def _crew_rows(briefing: Briefing, crew: CrewDay) -> list[list[object]]:
+    day: list[object] = [crew.day, briefing.date_of(crew.day)]
+    rows = []
+    for stop in crew.stops:
+        observing = [None, None] if stop.session is None else [format_clock(stop.start), format_clock(stop.end)]
+        arrive = None if stop.anew else format_clock(stop.arrive)
+        where = [stop.place, words.coordinates(briefing.stations[stop.place]), arrive]
+        row = [*day, words.leaving(stop), *where, *observing, stop.session, words.latest(stop)]
+        rows.append([*row, words.remark(stop) or None])
+    if crew.pause:
+        times = format_clock(crew.pause.start), format_clock(crew.pause.end)
+        note = words.break_in_words(briefing, crew.day, crew)
+        rows.insert(crew.before_break or 0, [*day, *[None] * 4, *times, None, None, note])
+    if note := words.journey(briefing, crew.day):
+        rows.insert(0, [*day, *[None] * 8, note])
+    return rows

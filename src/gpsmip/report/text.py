@@ -6,9 +6,12 @@ from typing import Any
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import Verdict
 from gpsmip.model.errors import counted, printable
-from gpsmip.model.plan import Plan
+from gpsmip.model.plan import Day
+from gpsmip.model.quantities import format_clock
 from gpsmip.model.result import Result
-from gpsmip.report.words import headline, percent, saving
+from gpsmip.report.briefing import Briefing
+from gpsmip.report.stops import Stop
+from gpsmip.report.words import headline, percent, rules_in_force, saving
 
 
 def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:
@@ -30,7 +33,7 @@ def result_text(campaign: Campaign, result: Result) -> str:
     """The survey has the plan's overrides applied."""
     lines = [printable(campaign.name), ""] if campaign.name else []
     if result.plan is not None and result.plan.days:
-        lines += [*_plan_table(campaign, result.plan), ""]
+        lines += [*_plan_table(Briefing(campaign, result)), ""]
     lines += filter(None, [printable(headline(result)), saving(result)])
     figures = [f"status {result.status}"]
     figures += [f"bound {result.bound}"] * (result.bound is not None)
@@ -38,24 +41,49 @@ def result_text(campaign: Campaign, result: Result) -> str:
     return "\n".join([*lines, ", ".join([*figures, f"solver {result.solver}", f"{result.seconds:.2f} s"]), ""])
 
 
-def _plan_table(campaign: Campaign, plan: Plan) -> list[str]:
-    timed = any(session.duration or session.window for session in campaign.pending) or campaign.calendar.length
+def _plan_table(briefing: Briefing) -> list[str]:
+    campaign = briefing.campaign
     rows: list[list[object]] = [["Day", "Session", *(r.name for r in campaign.fleet), "Cost", "Start", "End"]]
-    for day in plan.days:
-        idle = {r.name: "(idle)" if r.days is None or day.day in r.days else "" for r in campaign.fleet}
-        for visit in day.sessions:
-            number = day.day if visit is day.sessions[0] else None
-            rows.append(
-                [number, visit.id, *(idle | dict(visit.receivers)).values(), visit.cost, visit.start, visit.end]
-            )
-        if campaign.base:
-            rows.append(
-                [None, "return", *(word and campaign.base for word in idle.values()), day.return_cost, None, day.end]
-            )
-        if campaign.calendar.cost and day is not plan.days[0]:
-            rows.append([None, "extra day", *[None] * len(idle), campaign.calendar.cost, None, None])
+    for day in briefing.plan.days:
+        rows += [[None if number else day.day, *row] for number, row in enumerate(_day_rows(briefing, day))]
         rows.append([None] * len(rows[0]))
-    return table([row if timed else row[:-2] for row in rows[:-1]], right={0, len(campaign.fleet) + 2})
+    lines = table([row if briefing.timed else row[:-2] for row in rows[:-1]], right={0, len(campaign.fleet) + 2})
+    has_latest = any(stop.latest is not None and not stop.anew for crew in briefing.outings for stop in crew.stops)
+    notes = ["In brackets: the latest time to leave for that place."] * has_latest + rules_in_force(campaign)
+    return [*lines, *[""] * bool(notes), *map(printable, notes)]
+
+
+def _day_rows(briefing: Briefing, day: Day) -> list[list[object]]:
+    campaign, (origin, night) = briefing.campaign, briefing.ends[day.day]
+    stops = {crew.crew: {stop.session: stop for stop in crew.stops} for crew in briefing.crew_days[day.day]}
+    blank = [None] * len(campaign.fleet)
+
+    def cells(session: str | None, otherwise: str | None) -> list[str | None]:
+        return [_cell(stops[r.name].get(session)) or otherwise if r.name in stops else None for r in campaign.fleet]
+
+    rows: list[list[object]] = [[v.id, *cells(v.id, "(idle)"), v.cost, v.start, v.end] for v in day.sessions]
+    if pause := briefing.priced[day.day].timeline.pause:
+        name = {"before": "break, on site", "during": "break, logging", "after": "break"}[pause.when]
+        times = format_clock(pause.start), format_clock(pause.end)
+        rows.insert(pause.session + (pause.when != "before"), [name, *blank, None, *times])
+    if campaign.hotels:
+        places = (origin if receiver.name in stops else None for receiver in campaign.fleet)
+        rows.insert(0, ["start", *places, None, campaign.calendar.start, None])
+    if campaign.base:
+        name = "travel day" if not day.sessions else "return" if night == campaign.base else "to hotel"
+        rows.append([name, *cells(None, night), day.return_cost, None, day.end])
+    if night != campaign.base:
+        rows.append(["hotel night", *blank, campaign.nights[night], None, None])
+    if campaign.calendar.cost and day is not briefing.plan.days[0]:
+        rows.append(["extra day", *blank, campaign.calendar.cost, None, None])
+    return rows
+
+
+def _cell(stop: Stop | None) -> str | None:
+    if stop is None:
+        return None
+    note = "set up anew" if stop.anew else None if stop.latest is None else format_clock(stop.latest)
+    return f"{stop.place} ({note})" if note else stop.place
 
 
 def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
