@@ -83,7 +83,8 @@ def _cell(stop: Stop | None) -> str | None:
     if stop is None:
         return None
     note = "set up anew" if stop.anew else None if stop.latest is None else format_clock(stop.latest)
-    return f"{stop.place} ({note})" if note else stop.place
+    clash = {None: "", "halts": ", break on the way", "misses": ", no full break"}[stop.clash]
+    return f"{stop.place} ({note}{clash})" if note else stop.place
 
 
 def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
