@@ -3,7 +3,8 @@
 import json
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
+from itertools import permutations, product
+from typing import NamedTuple
 
 
 @cache
@@ -17,6 +18,12 @@ def clock(text):
     return (int(hours) * 60 + int(minutes)) * 1000
 
 
+class Crews(NamedTuple):
+    at: tuple
+    sat_out: tuple
+    taken: frozenset = frozenset()  # the stations of the session just ended
+
+
 class Exhaustion:
     def __init__(self, survey):
         self.survey, self.travel = survey, survey["travel"]
@@ -26,110 +33,151 @@ class Exhaustion:
         self.sessions = [s for s in sessions if s["stations"] and not s.get("done")]
         fleet = survey.get("receivers") or max(len(s["stations"]) for s in sessions)
         self.fleet = [{}] * fleet if isinstance(fleet, int) else fleet
+        self.base, self.pause = survey.get("base"), self.days.get("break")
+        self.nights = {self.base: 0} | {h["place"]: milli(h.get("cost", 0)) for h in survey.get("hotels", [])}
         self.change, self.day_costs = cache(self._change), cache(self._day_costs)
 
-    def _change(self, before, after):
-        """(cost, minutes, legs, minutes travelled), or None if a leg cannot be made."""
-        travel, costs, minutes = self.travel, [], []
-        for origin, target in zip(before, after, strict=True):
-            if origin != target and None not in (origin, target):
-                i, j = travel["places"].index(origin), travel["places"].index(target)
-                time, cost = travel["minutes"][i][j], travel.get("cost", travel["minutes"])[i][j]
-                if None in (time, cost):
-                    return None
-                minutes.append(milli(time) + milli(travel.get("setup", 0)))
-                costs.append(milli(cost) if "cost" in travel else minutes[-1])
+    def _change(self, legs):
+        """From (origin, target, head start): (cost, minutes, legs, minutes travelled), or None if one is barred."""
+        travel, costs, minutes, moves = self.travel, [], [], []
+        for origin, target, head_start in legs:
+            i, j = travel["places"].index(origin), travel["places"].index(target)
+            time, cost = travel["minutes"][i][j], travel.get("cost", travel["minutes"])[i][j]
+            if origin == target:
+                time, cost = milli(travel["reset"]), 0
+            elif None in (time, cost):
+                return None
+            else:
+                time, cost = milli(time) + milli(travel.get("setup", 0)), milli(cost)
+                moves.append(time)
+            minutes.append(max(0, time - head_start))
+            costs.append(cost if "cost" in travel else time if self.survey.get("objective") == "sum" else minutes[-1])
         cost = sum(costs) if self.survey.get("objective") == "sum" else max(costs, default=0)
-        penalty = len(costs) * milli(self.survey.get("move_penalty", 0))
-        return cost + penalty, max(minutes, default=0), len(costs), sum(minutes)
+        penalty = len(moves) * milli(self.survey.get("move_penalty", 0))
+        return cost + penalty, max(minutes, default=0), len(moves), sum(moves)
 
-    def steps(self, crew, at, time, session):
-        """Every way to observe a session next: (places, time, change)."""
+    def move(self, crews, places, session=None):
+        """The crews after some go to {crew: place}, for a session or else for the night; and the change."""
+        legs, at, sat_out = [], list(crews.at), [0] * len(crews.at)
+        for r, target in places.items():
+            if at[r] is not None and (at[r] != target or (session and "reset" in self.travel)):
+                legs.append((at[r], target, 0 if session and target in crews.taken else crews.sat_out[r]))
+            at[r] = target
+        if not (session and self.survey.get("idle") == "ahead"):
+            return Crews(tuple(at), tuple(sat_out)), self.change(tuple(legs))
+        for r in set(range(len(at))) - set(places):
+            sat_out[r] = crews.sat_out[r] + milli(session.get("duration", 0))
+        return Crews(tuple(at), tuple(sat_out), frozenset(session["stations"])), self.change(tuple(legs))
+
+    def steps(self, crew, crews, time, rested, session):
+        """Every way to observe a session next: ((crews, time, rested), change)."""
         for chosen in permutations(range(len(crew)), len(session["stations"])):
             places = dict(zip(chosen, session["stations"], strict=True))
             if any(station in self.fleet[crew[r]].get("avoid", []) for r, station in places.items()):
                 continue
-            after = tuple(places.get(r, place) for r, place in enumerate(at))
-            if change := self.change(at, after):
-                opens, closes = map(clock, session.get("window", ["0:00", "99999999:00"]))
-                end = max(time + change[1], opens) + milli(session.get("duration", 0))
-                if end <= closes:
-                    yield after, end if self.timed else time, change
+            after, change = self.move(crews, places, session)
+            for end, has_rested in self.clocks(time + change[1], rested, session) if change else ():
+                yield (after, end if self.timed else time, has_rested), change
+
+    def clocks(self, arrival, rested, session):
+        opens, closes = map(clock, session.get("window", ["0:00", "99999999:00"]))
+        duration = milli(session.get("duration", 0))
+        if (end := max(arrival, opens) + duration) > closes:
+            return
+        yield end, rested
+        if rested or not self.pause:
+            return
+        (first, last), minutes = map(clock, self.pause["window"]), milli(self.pause["minutes"])
+        if (over := max(arrival, first) + minutes) <= last and max(over, opens) + duration <= closes:
+            yield max(over, opens) + duration, True
+        if max(end, first) + minutes <= last:
+            yield max(end, first) + minutes, True
+        during, over = self.pause.get("during", 120), max(arrival, opens, first) + minutes
+        if during is not None and duration >= max(milli(during), minutes) and over <= last and max(end, over) <= closes:
+            yield max(end, over), True
 
     @property
     def timed(self):
-        return "length" in self.days or any("window" in session for session in self.sessions)
+        return "length" in self.days or self.pause or any("window" in session for session in self.sessions)
 
-    def start(self, crew):
-        return (self.survey.get("base"),) * len(crew), clock(self.days.get("start", "08:00"))
+    def start(self, crew, place):
+        return Crews((place,) * len(crew), (0,) * len(crew)), clock(self.days.get("start", "08:00")), False
 
-    def finish(self, crew, at, time):
-        home, start = self.start(crew)
-        change = self.change(at, home)
-        return change if change and time + change[1] - start <= milli(self.days.get("length", 10**12)) else None
+    def finish(self, place, crews, time, rested):
+        _, change = self.move(crews, dict.fromkeys(range(len(crews.at)) if place else (), place))
+        if not change or time + change[1] - self.start((), place)[1] > milli(self.days.get("length", 10**12)):
+            return None
+        return change if rested or not self.pause or time + change[1] <= clock(self.pause["window"][1]) else None
 
     def crew_on(self, day):
         return tuple(r for r, receiver in enumerate(self.fleet) if day in receiver.get("days", [day]))
 
-    def _day_costs(self, crew):
-        """The least cost of each set of sessions that this crew can observe in one day."""
+    def _day_costs(self, crew, origin):
+        """The least cost of each set of sessions that this crew can observe in one day, by where the day ends."""
         groups = [set(group) for group in self.survey.get("different_days", [])]
-        best, states = {}, {(frozenset(), *self.start(crew)): 0}
+        best, states = {}, {(frozenset(), self.start(crew, origin)): 0}
+        for night in self.nights:
+            back = self.finish(night, *self.start(crew, origin)[:2], True)
+            if crew and back and {origin, night} != {self.base}:
+                best[frozenset(), night] = back[0]
         for _ in range(self.days.get("max_sessions", len(self.sessions))):
             longer = {}
-            for (seen, at, time), cost in states.items():
+            for (seen, state), cost in states.items():
                 for session in self.sessions:
                     more = seen | {session["id"]}
                     if more != seen and all(len(more & group) < 2 for group in groups):
-                        for after, end, change in self.steps(crew, at, time, session):
-                            _lower(longer, (more, after, end), cost + change[0])
+                        for after, change in self.steps(crew, *state, session):
+                            _lower(longer, (more, after), cost + change[0])
             states = longer
-            for (seen, at, time), cost in states.items():
-                if change := self.finish(crew, at, time):
-                    _lower(best, seen, cost + change[0])
+            for ((seen, state), cost), night in product(states.items(), self.nights):
+                if change := self.finish(night, *state):
+                    _lower(best, (seen, night), cost + change[0])
         return best
 
     def optimum(self):
         """In the survey's units; None if there is no plan."""
         if not self.sessions:
             return 0
-        first = self.days.get("first", 1)
+        first, fewest = self.days.get("first", 1), self.days.get("min", 1)
         named = max([first, *(day for owner in self.sessions + self.fleet for day in owner.get("days", []))])
-        plans = {(frozenset(), 0): 0}
-        for day in range(first, self.days.get("last", named + len(self.sessions)) + 1):
+        enough = named + fewest + (len(self.sessions) + 1) * len(self.nights)
+        plans = {(frozenset(), 0, self.days.get("from", self.base)): 0}
+        for day in range(first, self.days.get("last", enough) + 1):
             allowed = {s["id"] for s in self.sessions if day in s.get("days", [day])}
-            for (seen, count), cost in list(plans.items()):
-                for today, price in self.day_costs(self.crew_on(day)).items():
-                    if today <= allowed and not today & seen:
-                        extra = milli(self.days.get("cost", 0)) if count else 0
-                        _lower(plans, (seen | today, count + 1), cost + price + extra)
-        costs = [
-            cost
-            for (seen, count), cost in plans.items()
-            if len(seen) == len(self.sessions) and self.days.get("min", 1) <= count <= self.days.get("max", count)
-        ]
+            before, plans = plans, {key: cost for key, cost in plans.items() if key[2] == self.base}
+            for (seen, count, place), cost in before.items():
+                for (today, night), price in self.day_costs(self.crew_on(day), place).items():
+                    if today <= allowed and not today & seen and count < self.days.get("max", count + 1):
+                        extra = self.nights[night] + (milli(self.days.get("cost", 0)) if count else 0)
+                        counted = min(count + 1, self.days.get("max", fewest))
+                        _lower(plans, (seen | today, counted, night), cost + price + extra)
+        done = (frozenset(s["id"] for s in self.sessions), self.base)
+        costs = [cost for (seen, count, place), cost in plans.items() if (seen, place) == done and count >= fewest]
         return min(costs) / 1000 if costs else None
 
     def best_placing(self, day, ids):
-        """The least (cost, legs, minutes travelled) of a day in a given order."""
+        """The least (cost, legs, minutes travelled) of a day from the base and back, in a given order."""
         crew = self.crew_on(day)
-        states = {self.start(crew): (0, 0, 0)}
-        for session in (next(s for s in self.sessions if s["id"] == name) for name in ids):
+        states = {self.start(crew, self.base): (0, 0, 0)}
+        for session in map(self.session, ids):
             longer = {}
-            for (at, time), rank in states.items():
-                for after, end, change in self.steps(crew, at, time, session):
-                    _lower(longer, (after, end), _plus(rank, change))
+            for state, rank in states.items():
+                for after, change in self.steps(crew, *state, session):
+                    _lower(longer, after, _plus(rank, change))
             states = longer
-        return min(_plus(rank, back) for state, rank in states.items() if (back := self.finish(crew, *state)))
+        return min(_plus(rank, back) for state, rank in states.items() if (back := self.finish(self.base, *state)))
 
-    def rank_of(self, placements):
-        """(cost, legs, minutes travelled) of a day, given {receiver number: station} for each session."""
-        at = home = (self.survey.get("base"),) * len(self.fleet)
-        rank = (0, 0, 0)
-        for places in placements:
-            before, at = at, tuple(places.get(r, place) for r, place in enumerate(at))
-            rank = _plus(rank, self.change(before, at))
-        return _plus(rank, self.change(at, home))
+    def rank_of(self, ids, placements):
+        """The same for a day as planned, given {receiver number: station} for each session."""
+        crews, rank = self.start(self.fleet, self.base)[0], (0, 0, 0)
+        for session, places in zip(map(self.session, ids), placements, strict=True):
+            crews, change = self.move(crews, places, session)
+            rank = _plus(rank, change)
+        away = [r for r, place in enumerate(crews.at) if self.base]
+        return _plus(rank, self.move(crews, dict.fromkeys(away, self.base))[1])
+
+    def session(self, name):
+        return next(session for session in self.sessions if session["id"] == name)
 
 
 def _plus(rank, change):

@@ -125,12 +125,65 @@ RULES = [
 ]
 
 
+def reset(rng, survey):
+    survey["travel"]["reset"] = rng.choice([0, 8, 25, 70])
+
+
+def ahead(rng, survey):
+    _durations(rng, survey)
+    idle(rng, survey)
+    survey["idle"] = "ahead"
+
+
+def hotels(rng, survey):
+    survey.setdefault("base", "Base")
+    rng.choice([length, length, max_sessions])(rng, survey)
+    places = [place for place in survey["travel"]["places"] if place != survey["base"]]
+    survey["hotels"] = [{"place": place, "cost": rng.choice([0, 0, 4, 30])} for place in rng.sample(places, 2)]
+    del survey["hotels"][rng.randint(1, 2) :]
+
+
+def from_hotel(rng, survey):
+    hotels(rng, survey)
+    survey["days"]["from"] = survey["hotels"][0]["place"]
+
+
+def lunch(rng, survey):
+    length(rng, survey)
+    opens = rng.randint(7, 10)
+    window = [f"{opens:02}:30", f"{opens + rng.randint(2, 3):02}:00"]
+    survey["days"]["break"] = {
+        "minutes": rng.choice([20, 45, 60]),
+        "window": window,
+        "during": rng.choice([None, 30, 90]),
+    }
+
+
+CAMP_RULES = [reset, ahead, hotels, from_hotel, lunch]
+
+
+def camp_survey(seed):
+    rng = random.Random(seed)
+    survey = paper_survey(rng, sessions=rng.randint(1, 5))
+    for rule in [*rng.sample(RULES, rng.randint(0, 3)), *(rule for rule in CAMP_RULES if rng.random() < 0.4)]:
+        rule(rng, survey)
+    return survey
+
+
 def field_survey(seed):
     rng = random.Random(seed)
     survey = paper_survey(rng)
     for rule in rng.sample(RULES, rng.randint(1, 5)):
         rule(rng, survey)
     return survey
+
+
+def without_camp_rules(survey):
+    plain = copy.deepcopy(survey)
+    for owner, keys in [(plain, "idle hotels"), (plain["travel"], "reset"), (plain.get("days", {}), "from break")]:
+        for key in keys.split():
+            owner.pop(key, None)
+    return plain
 
 
 @cache
@@ -143,6 +196,8 @@ def decided_by(rule, seed):
             other(rng, survey)
         before = copy.deepcopy(survey)
         rule(rng, survey)
+        if rule in CAMP_RULES:  # they bring other rules with them
+            before = without_camp_rules(survey)
         if "days" in survey:
             before.setdefault("days", {"cost": 15})
         if optimum(survey) not in (None, optimum(before)):

@@ -11,6 +11,9 @@ import gpsmip
 from gpsmip import Survey
 
 
+REFUSED = {"bnb": ["[].days", "hotels", "days.break"], "cbc": ["hotels", "days.break"]}
+
+
 @pytest.fixture(autouse=True)
 def no_explanations(monkeypatch):
     """They take many more solves, and test_reasons.py covers them."""
@@ -21,7 +24,7 @@ def expect(survey, best, solver, formulation="auto"):
     try:
         result = gpsmip.solve(survey, solver, formulation=formulation, threads=1)
     except gpsmip.UnsupportedError as error:
-        assert solver == "bnb" and "[].days" in str(error)
+        assert any(rule in str(error) for rule in REFUSED[solver])
         return None
     assert result.cost == best, survey.to_dict()
     assert not [warning for warning in result.warnings if "failed" in warning]
@@ -48,11 +51,12 @@ def test_bundled_small_surveys(solver):
 
 
 @needs_shared
-def test_reference_cases(solver, formulation):
-    cases = optima(SHARED / "cases")
-    assert len(cases) > 100
+@pytest.mark.parametrize("folder", ["cases", "cases-camp"])
+def test_reference_cases(solver, formulation, folder):
+    cases = optima(SHARED / folder)
+    assert len(cases) > 70
     for name, best in cases:
-        expect(gpsmip.read(SHARED / "cases" / f"{name}.json"), best, solver, formulation)
+        expect(gpsmip.read(SHARED / folder / f"{name}.json"), best, solver, formulation)
 
 
 def test_papers_model_against_exhaustion(solver, formulation):
@@ -61,7 +65,7 @@ def test_papers_model_against_exhaustion(solver, formulation):
         expect(Survey.from_dict(data), optimum(data), solver, formulation)
 
 
-@pytest.mark.parametrize("rule", random_surveys.RULES, ids=lambda rule: rule.__name__)
+@pytest.mark.parametrize("rule", random_surveys.RULES + random_surveys.CAMP_RULES, ids=lambda rule: rule.__name__)
 def test_each_rule_where_it_decides_the_optimum(solver, rule):
     for seed in range(3):
         data = random_surveys.decided_by(rule, seed)
@@ -84,15 +88,24 @@ def test_rules_in_any_combination(solver):
         expect(Survey.from_dict(data), optimum(data), solver)
 
 
+def test_camp_rules_in_any_combination(solver):
+    for seed in range(40):
+        data = random_surveys.camp_survey(seed)
+        expect(Survey.from_dict(data), optimum(data), solver)
+
+
 def test_tie_rule_fewest_legs_then_least_travel(solver):
     checked = 0
     for seed in range(100, 130):
         data = random_surveys.field_survey(seed)
+        for rule in [random_surveys.reset, random_surveys.ahead][: seed % 3]:
+            rule(random.Random(seed), data)
         oracle = Exhaustion(data)
         result = expect(Survey.from_dict(data), optimum(data), solver)
         for day in result.plan.days if result and result.plan else ():
             placements = [{int(name[1:]) - 1: mark for name, mark in v.receivers.items()} for v in day.sessions]
-            assert oracle.rank_of(placements) == oracle.best_placing(day.day, [v.id for v in day.sessions])
+            ids = [visit.id for visit in day.sessions]
+            assert oracle.rank_of(ids, placements) == oracle.best_placing(day.day, ids)
             checked += 1
     assert checked > 15
 

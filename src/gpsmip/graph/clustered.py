@@ -56,18 +56,6 @@ class Graph:
         """The arcs that leave node v are first_arc[v] to first_arc[v + 1]."""
         return np.searchsorted(self.tail, np.arange(len(self.session) + 1))
 
-    @cached_property
-    def layer(self) -> Ints:
-        """Of each node."""
-        nights = self.calendar.nights.count
-        layer = np.full(len(self.session), NONE)
-        layer[: self.bases] = np.arange(self.bases) // nights
-        for _ in range(len(layer) if nights > 1 else 0):
-            if not (fresh := (layer[self.head] == NONE) & (layer[self.tail] != NONE)).any():
-                break
-            layer[self.head[fresh]] = layer[self.tail[fresh]]
-        return layer
-
     @property
     def is_tour(self) -> bool:
         """Whether this is a plain multiple-TSP, with one node for each session."""

@@ -11,7 +11,8 @@ from gpsmip.graph.clock import Clock, Timing, lateness, no_later, observe, on_ti
 from gpsmip.jit import inline_kernel, kernel
 
 CUT_WORDS, CUT_BITS = 5, 62
-NODE, TIME, OWING, COST, COUNT, MEMORY, PARENT, ARC, LINK, CUTS = range(10)  # CUTS is the first of CUT_WORDS
+# COST is reduced. Listing keeps the true one, PAID, since of two orders it must keep the cheaper.
+NODE, TIME, OWING, COST, COUNT, MEMORY, PARENT, ARC, LINK, PAID, CUTS = range(11)  # CUTS is the first of CUT_WORDS
 FIELDS = CUTS + CUT_WORDS
 MODULUS = 67  # powers of two differ modulo this, which finds a bit's penalty without a loop over the bits
 NEW = 0  # the row of the label in hand
@@ -25,6 +26,7 @@ class Network(NamedTuple):
 
     first_arc: Ints
     head: Ints
+    cost: Ints
     minutes: Ints
     levels: Ints  # the least number that each arc uses up
     session: Ints
@@ -248,15 +250,16 @@ def _file(net: Network, store: Store, origin: int) -> None:
         if net.conflict[session, net.session[label[at, NODE]]]:
             return
         at = label[at, PARENT]
+    label[NEW, PAID] = label[origin, PAID] + net.cost[label[NEW, ARC]]
     mixed = (session + 1) * 2654435761 % 2147483647
     label[NEW, MEMORY] = label[origin, MEMORY] + mixed * mixed % 2147483629
     bucket = (label[NEW, MEMORY] + 7919 * label[NEW, NODE]) % len(store.table)
     old = store.table[bucket]
     while old != NONE:
         if label[old, MEMORY] == label[NEW, MEMORY] and _is_twin(net, store, old, origin):
-            if label[old, COST] <= label[NEW, COST] and no_later(_clock(label, old), _clock(label, NEW)):
+            if label[old, PAID] <= label[NEW, PAID] and no_later(_clock(label, old), _clock(label, NEW)):
                 return
-            if label[old, COST] >= label[NEW, COST] and no_later(_clock(label, NEW), _clock(label, old)):
+            if label[old, PAID] >= label[NEW, PAID] and no_later(_clock(label, NEW), _clock(label, old)):
                 label[NEW, LINK] = label[old, LINK]  # it is one longer than the cursor's, so not yet extended
                 for field in range(FIELDS):
                     label[old, field] = label[NEW, field]

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar, Route
 from gpsmip.solvers.columns.labels import CUT_BITS, MODULUS
-from gpsmip.solvers.columns.sides import Demand, Sides, lasting_rows
+from gpsmip.solvers.columns.sides import Demand, Sides, lasting_rows, stops
 from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
@@ -69,7 +69,7 @@ class Duals:
     session: Ints  # with a 0 for the padding
     day: int
     kind: Ints
-    visit: Ints  # [kind, session]: charged for each visit. Empty if there is no such charge
+    step: Ints  # [stop, next stop]; empty if they would all be 0
     cuts: Cuts
     penalty: Ints  # of each cut, positive
     constant: int
@@ -79,10 +79,13 @@ class Duals:
         """No plan with a number of days in range costs less, in 1/scale, if no day's reduced cost is less."""
         return self.constant + min(count * (self.day + least_reduced_cost) for count in self.days)
 
-    def reduced(self, days: Days) -> Ints:
+    def reduced(self, calendar: Calendar, days: Days) -> Ints:
         """Before what the cuts charge."""
         cost = days.cost * self.scale - self.session[days.sessions].sum(axis=1) - self.day - self.kind[days.kind]
-        return cost + self.visit[days.kind[:, None], days.sessions].sum(axis=1) if self.visit.size else cost
+        if self.step.size:
+            walks = stops(calendar, days.sessions, days.kind)
+            cost -= self.step[walks[:, :-1], walks[:, 1:]].sum(axis=1)
+        return cost
 
     def cut_bits(self, words: int) -> tuple[Ints, Ints, Ints]:
         """Members, memories and penalties as the kernels take them."""
@@ -110,7 +113,7 @@ class Master:
         self.lp.add_columns([dear] * (self.count + 1), np.inf, csr_array(np.eye(self.count + 1)))
         self.days = Days(ints(0, 1), ints(0), ints(0))
         self.cuts = Cuts(*np.zeros((2, self.count + 1, 0), np.bool_))
-        self.sides = Sides.on_kinds(ints(0, len(calendar.kinds)), ints(0))
+        self.sides = Sides.on_kinds(self.calendar, ints(0, len(calendar.kinds)), ints(0))
         self.values: Floats = np.zeros(0)
         self.artificial = 0.0
         self.demands: tuple[Demand, ...] = ()
@@ -125,7 +128,7 @@ class Master:
         cells = (np.r_[rows, every], np.r_[new.sessions[rows, slots], 0 * every + self.count])
         first = csr_array((np.ones(len(cells[0])), cells), shape=(len(every), self.count + 1))
         rest = np.zeros((len(every), len(self._is_cut)))
-        rest[:, ~self._is_cut] = self.sides.coefficients(new.sessions, new.kind)
+        rest[:, ~self._is_cut] = self.sides.coefficients(self.calendar, new.sessions, new.kind)
         rest[:, self._is_cut] = self.cuts.coefficients(new.sessions)
         self.lp.add_columns(new.cost, np.inf, hstack([first, csr_array(rest)], format="csr"))
         self.days, self.values = self.days.joined(new, self.count), np.append(self.values, np.zeros(len(every)))
@@ -144,7 +147,7 @@ class Master:
         self.cuts = Cuts(*map(np.hstack, zip(self.cuts, new, strict=True)))
 
     def add_sides(self, new: Sides) -> None:
-        cells = new.coefficients(self.days.sessions, self.days.kind)
+        cells = new.coefficients(self.calendar, self.days.sessions, self.days.kind)
         self._add_rows(new.least.astype(float), np.full(len(new.least), np.inf), cells, are_cuts=False)
         self.sides = Sides._make(map(np.concatenate, zip(self.sides, new, strict=True)))
 
@@ -166,7 +169,7 @@ class Master:
         """Keep to a branch: a range for the number of days, and what it demands of their kinds."""
         for demand in (demand for demand in demands if demand not in self._side_of):
             self._side_of[demand] = len(self.sides.least)
-            self.add_sides(Sides.on_kinds(np.array([demand.weights]), np.array([demand.least])))
+            self.add_sides(Sides.on_kinds(self.calendar, np.array([demand.weights]), np.array([demand.least])))
         rows = np.flatnonzero(~self._is_cut) + self.count + 1
         for demand in {*demands} ^ {*self.demands}:
             self.lp.bound_row(rows[self._side_of[demand]], demand.least if demand in demands else -np.inf, np.inf)
@@ -198,11 +201,10 @@ class Master:
         active = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty)][:most_cuts]
         constant = sum(whole[: self.count].tolist()) - sum(penalty[active].tolist()) - self.calendar.day_cost * scale
         constant += sum(dual * least for dual, least in zip(side.tolist(), self.sides.least.tolist(), strict=True))
-        visit = ints(first if self.sides.charged.any() else 0, len(self.calendar.kinds))
-        if visit.size:
-            np.add.at(visit, self.sides.session, self.sides.charged * side[:, None])
+        inside, paid = self.sides.inside[side > 0], side[side > 0]
+        step = (inside.T * paid) @ ~inside if inside.any() else ints(0, 0)
         session, day, kind = np.append(whole[: self.count], 0), int(whole[self.count]), side @ self.sides.weights
-        return Duals(scale, session, day, kind, visit.T, self.cuts.take(active), penalty[active], constant, self.range)
+        return Duals(scale, session, day, kind, step, self.cuts.take(active), penalty[active], constant, self.range)
 
     def offer_if_whole(self, run: Run) -> None:
         offer_if_valid(
@@ -213,7 +215,7 @@ class Master:
         """A master with the same cuts, remembering everything, and no days."""
         master = type(self)(self.calendar, run, int(self.dear))
         master.add_cuts(Cuts(self.cuts.member, np.ones_like(self.cuts.member)))
-        master.add_sides(self.sides.take(self.sides.charged.any(axis=1) & (self._duals[~self._is_cut] > 0)))
+        master.add_sides(self.sides.take(self.sides.inside.any(axis=1) & (self._duals[~self._is_cut] > 0)))
         master.enter(self.range, self.demands)
         return master
 

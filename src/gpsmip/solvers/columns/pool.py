@@ -115,7 +115,7 @@ class PoolSearch:
         return master.calendar.has_hotels and ((master.artificial > 1e-6 and master.charge_more()) or add_links(master))
 
     def _reduced(self, duals: Duals, rows: Ints) -> Ints:
-        pool, reduced = self.pool, duals.reduced(self.pool.take(rows))
+        pool, reduced = self.pool, duals.reduced(self.master.calendar, self.pool.take(rows))
         if len(duals.penalty):
             member, _, penalty = duals.cut_bits(-(-len(duals.penalty) // CUT_BITS))
             jit.call(charge_cuts, pool.sessions, rows, member, penalty, reduced, steps=60 * len(rows))

@@ -96,8 +96,12 @@ class Pricer:
         cost = graph.full_cost * duals.scale - duals.session[graph.target]
         cost[: graph.first_arc[graph.bases]] -= duals.day
         cost[self._closing] -= duals.kind[graph.head[self._closing]]
-        if duals.visit.size:
-            cost += duals.visit[graph.layer[graph.head] * graph.calendar.nights.count, graph.target]
+        if duals.step.size:
+            _, start, end = graph.calendar.nights.parts
+            leaves, enters = (
+                graph.session + np.pad(part, (0, len(graph.session) - len(part))) for part in (start, end)
+            )
+            cost -= duals.step[leaves[graph.tail], enters[graph.head]]
         return cost
 
     def _store(self, net: Network, table: Ints, room: int, found: int) -> Store:
@@ -169,6 +173,7 @@ def _network(graph: Graph, least: Ints) -> Network:
     return Network(
         first_arc=graph.first_arc,
         head=graph.head,
+        cost=graph.cost,
         minutes=graph.minutes,
         levels=_levels(graph, graph.target, width),
         session=graph.session,
@@ -193,6 +198,7 @@ def _mirrored(graph: Graph, net: Network, order: Ints) -> _Backwards:
     mirror = net._replace(
         first_arc=np.searchsorted(graph.head[order], np.arange(len(graph.session) + 1)),
         head=graph.tail[order],
+        cost=graph.cost[order],
         minutes=graph.minutes[order],
         levels=_levels(graph, graph.origin, net.level_width)[order],
         timing=mirrored(net.timing),

@@ -18,7 +18,7 @@ from gpsmip.solvers.anneal.search import warm_start, with_annealing
 from gpsmip.solvers.columns.master import Days, Duals, Master, travel_days
 from gpsmip.solvers.columns.pool import PoolSearch
 from gpsmip.solvers.columns.pricing import EXACT, MOST_CUTS, Pricer
-from gpsmip.solvers.columns.sides import Demand
+from gpsmip.solvers.columns.sides import Demand, split_on_nights
 from gpsmip.solvers.columns.subset_rows import add_links, violated_cuts
 from gpsmip.solvers.run import Run
 
@@ -45,7 +45,7 @@ def search(graph: Graph, run: Run) -> None:
 
 @dataclass(order=True)
 class _Branch:
-    """The plans whose number of days is in a range."""
+    """The plans whose number of days is in a range, and that meet some demands on their nights."""
 
     bound: int
     days: tuple[int, int]
@@ -110,7 +110,12 @@ class _Search:
                 master.drop_slack_cuts()
                 master.add_cuts(cuts)
                 return True
-        return self._close_by_stages(branch, duals, value)
+        if not (demands := split_on_nights(master.calendar.nights, master.days.kind, master.values)):
+            return self._close_by_stages(branch, duals, value)
+        self._close(branch, duals, value, self.cutoff, _LARGE_POOL)
+        self.branches = [other for other in self.branches if other is not branch]
+        self.branches += [_Branch(branch.bound, branch.days, (*branch.demands, demand)) for demand in demands]
+        return True
 
     def _close_by_stages(self, branch: _Branch, duals: Duals, value: int) -> bool:
         """Close the whole gap if its days can be listed; if not, as much of it as can be."""
@@ -143,7 +148,7 @@ class _Search:
                 if len(new := self._new(days, costs, duals)) >= 5:
                     break
             if least is not None:
-                least = int(duals.reduced(self.travel).min(initial=least))
+                least = int(duals.reduced(self.graph.calendar, self.travel).min(initial=least))
                 self._raise(branch, -(-duals.bound(least) // duals.scale))
             if branch.bound >= self.cutoff:
                 return None
@@ -166,7 +171,7 @@ class _Search:
         """Drop the days that look least useful, when the master has grown slow."""
         days, most = self.master.days, 1000 + 8 * self.master.count + 2 * len(self.travel.kind)
         if len(days.kind) > most:
-            reduced = duals.reduced(days) + duals.cuts.coefficients(days.sessions) @ duals.penalty
+            reduced = duals.reduced(self.graph.calendar, days) + duals.cuts.coefficients(days.sessions) @ duals.penalty
             needed = (self.master.values > 0) | (days.sessions[:, 0] == self.master.count)
             self.master.keep_days((reduced <= np.sort(reduced)[most // 2]) | needed)
 

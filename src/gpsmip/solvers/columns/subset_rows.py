@@ -4,7 +4,7 @@ import numpy as np
 
 from gpsmip.arrays import Bools, Floats, Ints
 from gpsmip.solvers.columns.master import Cuts, Master
-from gpsmip.solvers.columns.sides import missing_links
+from gpsmip.solvers.columns.sides import missing_links, stops
 
 _LEAST_VIOLATION = 0.03
 _MOST_PER_SESSION = 3
@@ -21,10 +21,10 @@ def support(master: Master) -> tuple[Ints, Floats, Bools]:
 
 def add_links(master: Master) -> bool:
     """Whether any were missing."""
-    if not master.calendar.has_hotels:
+    if not master.calendar.has_hotels or master.artificial > 1e-6 or not master.values.any():
         return False
-    _, values, holds = support(master)
-    links = missing_links(master.calendar.nights, master.days.kind[master.values > 1e-6], values, holds)
+    days, values = master.days.take(master.values > 1e-6), master.values[master.values > 1e-6]
+    links = missing_links(master.calendar, stops(master.calendar, days.sessions, days.kind), values)
     if links.least.size:
         master.add_sides(links)
     return bool(links.least.size)
