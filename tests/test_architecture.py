@@ -8,6 +8,7 @@ import gpsmip
 LAYERS = [
     "arrays",
     "model",
+    "quality",
     "jit",
     "graph",
     "solvers",

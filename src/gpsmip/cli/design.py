@@ -27,9 +27,6 @@ from gpsmip.model.errors import InputError, printable, shown
 )
 @click.option("--duration", metavar="TIME", help="Of each session.  [default: 60]")
 @click.option("--minutes-per-km", type=float, default=0, metavar="M", help="Added for a session's longest baseline.")
-@click.option(
-    "--occupations", type=int, metavar="N", help="Fewest for each station, without --baselines.  [default: 2]"
-)
 @click.option("--repeat", type=int, default=1, metavar="N", help="Observe each baseline N times, on different days.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices.")
 @click.option(

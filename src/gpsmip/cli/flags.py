@@ -87,6 +87,16 @@ search = group(
     click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices."),
     click.option("--threads", type=int, metavar="N", help="Threads to use.  [default: the cores, up to 8]"),
 )
+quality = group(
+    click.option("--control", multiple=True, callback=names, metavar="A,B", help="Known marks, which are held fixed."),
+    click.option("--sigma-h", metavar="MM,PPM", help="A baseline's standard deviation in plan.  [default: 5,1]"),
+    click.option("--sigma-v", metavar="MM,PPM", help="And in height.  [default: 10,1]"),
+    click.option("--accuracy-h", type=float, metavar="MM", help="The most horizontal error of any mark, at 95%."),
+    click.option("--accuracy-v", type=float, metavar="MM", help="The most vertical error of any mark, at 95%."),
+    click.option("--occupations", type=int, metavar="N", help="Fewest independent set-ups of a mark.  [default: 2]"),
+    click.option("--repeat-gap", metavar="TIME", help="Between the times of day of a repeated baseline."),
+    click.option("--max-baseline", type=float, metavar="KM", help="The longest baseline allowed."),
+)
 ground = group(
     click.option("--base", metavar="NAME", help="Where each day starts and ends."),
     click.option("--permanent", multiple=True, callback=names, metavar="A,B", help="Stations with their own receiver."),
@@ -126,4 +136,5 @@ ground = group(
         metavar="TIME[@FROM-TO]",
         help="A daily break: 45, 45@12:00-13:30 or 45,during=never.  [default window: 11:30-14:00]",
     ),
+    quality,
 )

@@ -30,7 +30,6 @@ _Few = Annotated[int, BeforeValidator(lambda value: whole(value, most=100))]
 
 class DesignOptions(ImportOptions):
     repeat: _Few = 1
-    occupations: _Few | None = None
     minutes_per_km: Amount = 0
     seed: Seed = 0
 

@@ -90,9 +90,14 @@ def on_a_plane(places: Sequence[Position]) -> Floats:
 
 
 def metres_between(one: Position, other: Position) -> float:
+    return float(metres_from(one, [other])[0])
+
+
+def metres_from(one: Position, others: Sequence[Position]) -> Floats:
+    """Geodesic or grid distances to some places of the same kind."""
     if one.lat is None:
-        return float(np.linalg.norm(np.subtract(*in_metres([one, other]))))
-    return float(_geodesic_metres(np.array([one.lat, one.lon]), np.array([[other.lat, other.lon]]))[0])
+        return np.linalg.norm(in_metres(others) - in_metres([one]), axis=1)
+    return _geodesic_metres(np.array([one.lat, one.lon]), np.array([(other.lat, other.lon) for other in others]))
 
 
 def _geocentric(points: Floats) -> Floats:

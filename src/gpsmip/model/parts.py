@@ -1,17 +1,32 @@
 """The records that a survey is made of."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.geodesy import Position
-from gpsmip.model.quantities import DAY, parse_clock, to_milli
-from gpsmip.model.records import Amount, Clock, Count, CountFromZero, Flag, Name, NamePair, Record, Window, repeated
+from gpsmip.model.quantities import DAY, parse_clock, real, to_milli
+from gpsmip.model.records import (
+    Amount,
+    Clock,
+    Count,
+    CountFromZero,
+    Flag,
+    Name,
+    NamePair,
+    Positive,
+    Record,
+    Window,
+    repeated,
+    whole,
+)
 
 
 class Station(Position):
     permanent: Flag = False
+    control: Flag = False
 
 
 class Receiver(Record):
@@ -86,6 +101,31 @@ class Days(Record):
                     f"on a day that starts at {self.start}; widen its window"
                 )
         return self
+
+
+def _sigma(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"expected two numbers, mm and ppm, such as [5, 1]; found {shown(value)}")
+    if not all(0 <= real(part) <= limits.AMOUNT for part in value):
+        raise InputError(f"mm and ppm must lie between 0 and {limits.AMOUNT:,}; found {shown(list(value))}")
+    if not any(map(to_milli, value)):
+        raise InputError("no baseline is free of error; give mm or ppm above 0, as the receiver's data sheet does")
+    return value
+
+
+Sigma = Annotated[tuple[Amount, Amount], BeforeValidator(_sigma)]
+
+
+class Specification(Record):
+    """What the client requires of the network. No solver reads it."""
+
+    sigma_h: Sigma | None = None  # mm, and ppm of the length
+    sigma_v: Sigma | None = None
+    accuracy_h: Positive | None = None  # mm, at 95%
+    accuracy_v: Positive | None = None
+    occupations: Annotated[int, BeforeValidator(lambda value: whole(value, most=100))] | None = None
+    repeat_gap: Amount | None = None  # minutes
+    max_baseline: Positive | None = None  # km
 
 
 def numbered_receivers(count: int) -> tuple[Receiver, ...]:

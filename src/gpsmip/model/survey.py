@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, shown, suggestion
-from gpsmip.model.parts import Days, Hotel, Receiver, Session, Station, numbered_receivers
+from gpsmip.model.parts import Days, Hotel, Receiver, Session, Specification, Station, numbered_receivers
 from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, repeated, require_object, whole
 from gpsmip.model.travel import Travel
 
@@ -48,6 +48,7 @@ class Survey(Record):
     days: Days | None = None
     idle: Literal["stay", "ahead"] = "stay"
     hotels: tuple[Hotel, ...] = ()
+    specification: Specification | None = None
 
     def __init__(self, /, **fields: Any) -> None:
         with explained(Survey, require_object(fields, "survey")):
@@ -92,7 +93,8 @@ def campaign_of(survey: Survey) -> Campaign:
 def fingerprint(survey: Survey) -> str:
     """A digest of all that a proof depends on, in a form that later formats' defaults will not disturb."""
     matrices = {"travel": {"minutes", "cost"}}
-    rules = survey.model_dump_json(exclude={"name": True, "format": True, **matrices}, exclude_defaults=True)
+    unread: dict[str, Any] = {"name": True, "format": True, "specification": True, "stations": {"__all__": {"control"}}}
+    rules = survey.model_dump_json(exclude=unread | matrices, exclude_defaults=True)
     digest = hashlib.sha256(rules.encode())
     for matrix in filter(None, (survey.travel.minutes, survey.travel.cost)):
         digest.update(matrix.milli.astype("<i8", copy=False).data)

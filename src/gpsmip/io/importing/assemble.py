@@ -27,6 +27,7 @@ from gpsmip.model.parts import Hotel, Station
 from gpsmip.model.quantities import DAY
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.model.travel import DEFAULT_DETOUR, Travel
+from gpsmip.quality.requirements import marks_of, stated
 
 DEFAULT_SPEED = 50
 _FEWEST_DAYS = 1000  # a day cost above any likely change
@@ -64,7 +65,7 @@ class Ground:
         self.options, self.notes, self.told = options, notes, Told.of(options.columns)
         if source is None and options.travel is None:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
-        wanted = wanted_by(sessions, self.told, [options.base or "", *options.permanent])
+        wanted = wanted_by(sessions, self.told, [options.base or "", *options.permanent, *options.control])
         self.stations = [] if source is None else read_stations(source, options, self.told, wanted, notes)
         with within("--hotel"):
             self.hotel_sites = self._hotel_sites()
@@ -85,6 +86,11 @@ class Ground:
                 Station(name=n, permanent=True) for n in dict.fromkeys(options.permanent)
             ]
         self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+        with within("--control"):
+            known = {station.name: station for station in self.stations}
+            for name in map(self.names.require, options.control):
+                known[name] = known.get(name, Station(name=name)).model_copy(update={"control": True})
+            self.stations = list(known.values())
         with within("--hotel"):
             self.hotels = self._hotels()
         if options.has_reply:
@@ -94,6 +100,7 @@ class Ground:
             "--duration": options.duration,
             "--day-length": options.day_length,
             "--break": pause and pause.minutes,
+            "--repeat-gap": options.repeat_gap,
         }
         for flag, minutes in lengths.items():
             if minutes and (minutes <= 24 if flag == "--day-length" else odd_duration(minutes)):
@@ -151,6 +158,7 @@ class Ground:
             travel=self._travel(list(dict.fromkeys(needed))),
             hotels=self.hotels,
             days={} if self.hotels else None,
+            specification=options.over(None),
         )
         changes = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
         several_days = options.day_length or listing.different_days or any(s.days is not None for s in sessions)
@@ -221,6 +229,12 @@ class Ground:
                 f"Days: {'one, of' if rules.last == rules.first else 'of'} any length (assumed; see --day-length)"
             )
         self.notes.understood += [*lines, *_camp_rules(survey)]
+        if control := [station.name for station in survey.stations if station.control]:
+            self.notes.understood.append(f"Control: {listed(control, 12)}")
+            if unused := sorted(set(control) - set(marks_of(survey))):
+                self.notes.warnings.append(f"check --control: no session observes {listed(unused)}")
+        if survey.specification:
+            self.notes.understood.append(f"Specification: {'; '.join(stated(survey.specification))}")
 
 
 def _camp_rules(survey: Survey) -> Iterator[str]:

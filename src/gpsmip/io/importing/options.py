@@ -12,6 +12,7 @@ from gpsmip.model.overrides import Minutes, NameList, Overrides
 from gpsmip.model.parts import Break
 from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import Clock, Name, Positive, Text, explained
+from gpsmip.quality.requirements import QualityOptions
 
 
 def _unit(value: object) -> str:
@@ -21,8 +22,8 @@ def _unit(value: object) -> str:
     return heading.unit
 
 
-class ImportOptions(Overrides):  # type: ignore[misc]
-    """With the day options of `solve`, which it inherits."""
+class ImportOptions(Overrides, QualityOptions):  # type: ignore[misc]
+    """With the day options of `solve` and the requirements of `audit`, which it inherits."""
 
     name: Text | None = None
     base: Name | None = None
