@@ -24,10 +24,12 @@ if TYPE_CHECKING:
     from gpsmip.model.plan import Plan
     from gpsmip.model.result import Progress, Result
     from gpsmip.model.survey import Survey
+    from gpsmip.quality.audit import Audit, audit
     from gpsmip.report.outputs import plot_map, plot_timeline, plot_trace, report
     from gpsmip.solve import solve
 
 __all__ = [
+    "Audit",
     "Comparison",
     "Design",
     "Draft",
@@ -39,7 +41,17 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
 ]
-__all__ += ["check", "compare", "compare_receivers", "design", "example", "export", "generate", "import_survey"]
+__all__ += [
+    "audit",
+    "check",
+    "compare",
+    "compare_receivers",
+    "design",
+    "example",
+    "export",
+    "generate",
+    "import_survey",
+]
 __all__ += ["plot_map", "plot_timeline", "plot_trace", "read", "read_plan", "report", "save", "solve"]
 
 _HOMES = {
@@ -56,6 +68,7 @@ _HOMES = {
     "model.plan": ["Plan"],
     "model.result": ["Progress", "Result"],
     "model.survey": ["Survey"],
+    "quality.audit": ["Audit", "audit"],
     "report.outputs": ["plot_map", "plot_timeline", "plot_trace", "report"],
     "solve": ["solve"],
 }

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class Exit(IntEnum):
     OK = 0
-    REFUTED = 1  # infeasible, an invalid plan, or solvers that contradict each other
+    REFUTED = 1  # infeasible, an invalid plan, an audit with findings, or solvers that contradict each other
     BAD_INPUT = 2
     NO_PLAN = 3
     FAULT = 4

@@ -20,7 +20,7 @@ def checked(marks: list[Mark], told: str, permanent: Collection[str], notes: Not
     for mark in marks:
         position = dict(zip(("x", "y") if local else ("lon", "lat"), mark.point, strict=False))
         with within(mark.place), explained(Station, {}):
-            station = Station(name=mark.name, permanent=mark.permanent, **position)
+            station = Station(name=mark.name, permanent=mark.permanent, control=False, **position)
         if (first := kept.get(mark.name)) is not None:
             twice = f"{mark.place}: {shown(mark.name)} is a duplicate of {by_name[mark.name].place.rsplit(', ', 1)[-1]}"
             if first != station and not (

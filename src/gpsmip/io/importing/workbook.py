@@ -20,7 +20,7 @@ from gpsmip.io.tables.times import parse_days, parse_length
 from gpsmip.io.tables.xlsx import format_workbook, read_sheets
 from gpsmip.model.errors import InputError, listed, shown, suggestion, within
 from gpsmip.model.matrix import Matrix
-from gpsmip.model.parts import Hotel, Session
+from gpsmip.model.parts import Hotel, Session, Station
 from gpsmip.model.quantities import amount, parse_time_of_day
 from gpsmip.model.records import FORMAT, require_object, whole
 from gpsmip.model.survey import Survey
@@ -37,6 +37,7 @@ def _minutes_or_never(table: Table, text: str, heading: Heading = Heading()) -> 
     return None if text.casefold() == NEVER else parse_length(table, text, heading)
 
 
+_SIGMAS = {"sigma_h": "Sigma H", "sigma_v": "Sigma V"}
 # The label of each setting: its key in the survey, how it is read, and what it means.
 _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
     "Name": ("name", _TEXT, "A title for the plan."),
@@ -70,6 +71,16 @@ _SETTINGS: dict[str, tuple[str, _Parse, str]] = {
         _minutes_or_never,
         f"The shortest session in which it may be taken, or {NEVER}. Blank: 120.",
     ),
+    "Control": ("control", _TEXT, "For gpsmip audit: the known marks, with semicolons between. Blank: the permanent."),
+    "Sigma H (mm)": ("sigma_h.mm", Table.number, "A baseline's standard deviation in east and in north. Blank: 5."),
+    "Sigma H ppm": ("sigma_h.ppm", Table.number, "Added to that, for each km of its length. Blank: 1."),
+    "Sigma V (mm)": ("sigma_v.mm", Table.number, "A baseline's standard deviation in height. Blank: 10."),
+    "Sigma V ppm": ("sigma_v.ppm", Table.number, "Added to that, for each km of its length. Blank: 1."),
+    "Accuracy H (mm)": ("specification.accuracy_h", Table.number, "The most horizontal error of any mark, at 95%."),
+    "Accuracy V (mm)": ("specification.accuracy_v", Table.number, "The most vertical error of any mark, at 95%."),
+    "Occupations": ("specification.occupations", _COUNT, "Fewest independent set-ups of each mark. Blank: 2."),
+    "Repeat gap (min)": ("specification.repeat_gap", _MINUTES, "Between the times of day of a repeated baseline."),
+    "Max baseline (km)": ("specification.max_baseline", Table.number, "The longest baseline allowed."),
     "Format": ("format", _COUNT, "The version of this layout. Leave it."),
 }
 _GUIDE = {
@@ -84,7 +95,7 @@ _GUIDE = {
     "Travel": "Optional, in place of a speed: minutes, with places on top and on the left, "
     "a row for each origin, and x for a leg that cannot be made.",
     "Cost": "Optional, laid out like Travel: what each leg costs, if that is not its minutes.",
-    "Baselines": "Optional: the baselines that each session is meant to give. They do not affect the plan.",
+    "Baselines": "Optional: the baselines that each session is meant to give. They affect the audit, not the plan.",
 }
 _HEADERS = {
     "Settings": ["Setting", "Value", "Meaning"],
@@ -140,6 +151,11 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     if "base" in fields:
         with within(f"{source}, sheet Settings, Base"):
             fields["base"] = names.require(fields["base"])
+    with within(f"{source}, sheet Settings, Control"):
+        control = names.require_all(fields.pop("control", ""))
+    listed_already = {station.name for station in stations}
+    stations += [Station(name=name) for name in dict.fromkeys(control) if name not in listed_already]
+    fields["stations"] = [s.model_copy(update={"control": True}) if s.name in control else s for s in stations]
     if "from" in fields.get("days", ()):
         with within(f"{source}, sheet Settings, From hotel"):
             fields["days"]["from"] = names.require(fields["days"]["from"])
@@ -196,6 +212,11 @@ def _read_settings(table: Table, fields: dict[str, Any], notes: Notes) -> None:
             raise table.fault("the break has no length; fill in Break (min), or clear its other settings")
         window = pause.pop("opens", BREAK_WINDOW[0]), pause.pop("closes", BREAK_WINDOW[1])
         fields.setdefault("days", {})["break"] = pause | {"window": window}
+    for key, label in _SIGMAS.items():
+        if sigma := fields.pop(key, None):
+            if len(sigma) < 2:
+                raise table.fault(f"{label} needs both its mm and its ppm; fill in the other, with 0 if there is none")
+            fields.setdefault("specification", {})[key] = sigma["mm"], sigma["ppm"]
 
 
 def _setting(text: str) -> tuple[str, _Parse]:
@@ -286,7 +307,10 @@ def format_survey_workbook(survey: Survey) -> bytes:
         "format": FORMAT,
         "receivers": None,
         "break": None,
+        "control": joined([station.name for station in survey.stations if station.control] or None),
     }
+    for key in _SIGMAS:
+        data[key] = dict(zip(("mm", "ppm"), getattr(survey.specification, key, None) or (), strict=False))
     if pause := survey.days and survey.days.pause:
         during = NEVER if pause.during is None else pause.during
         data["break"] = {
