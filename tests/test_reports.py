@@ -24,6 +24,7 @@ from gpsmip.report.dates import Dates
 
 AWKWARD = {"Church": "<img src=x>", "Quarry": "=1+1", "Weir": "$x_1$", "Tarn": "Għarb", "Red": "=Crew/[1]"}
 NAMES = list(AWKWARD.values())[:4]
+AUDIT_SHEETS = ["Audit", "Audit marks", "Audit baselines"]
 
 
 def awkward_survey():
@@ -68,7 +69,7 @@ def test_csv(written, occupations):
 
 def test_xlsx(written, occupations, solved):
     book = CalamineWorkbook.from_path(file := written(".xlsx"))
-    assert book.sheet_names == ["Summary", "Schedule", "=Crew__1_", "Blue", "Hired"]
+    assert book.sheet_names == ["Summary", "Schedule", "=Crew__1_", "Blue", "Hired", *AUDIT_SHEETS]
     assert ["Cost", solved[1].cost] in book.get_sheet_by_name("Summary").to_python()
     assert schedule_occupations(book.get_sheet_by_name("Schedule").to_python()) == occupations
     blue = [

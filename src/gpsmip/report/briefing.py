@@ -13,7 +13,9 @@ from gpsmip.model.plan import Plan
 from gpsmip.model.pricing import Pause, PricedDay, price_day
 from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
+from gpsmip.model.survey import Survey
 from gpsmip.report.dates import Dates
+from gpsmip.report.review import Review, review_of
 from gpsmip.report.stops import Stop, stops_of
 
 Activity = Literal["travelling", "waiting", "observing", "idle", "set up anew", "break"]
@@ -86,6 +88,14 @@ class Briefing:
     result: Result
     dates: Dates | None = None
     crew: str | None = None
+    survey: Survey | None = None  # to be audited
+
+    @cached_property
+    def review(self) -> Review | None:
+        """One crew's own file has no audit."""
+        if self.survey is None or self.result.plan is None or self.crew is not None:
+            return None
+        return review_of(self.survey, self.result.plan)
 
     @property
     def plan(self) -> Plan:

@@ -3,22 +3,21 @@
 import io
 import math
 import textwrap
-import warnings
 from typing import TYPE_CHECKING, Any
 
-from gpsmip.model.errors import printable
 from gpsmip.model.quantities import MILLI, format_clock
 from gpsmip.model.result import Result
+from gpsmip.report.audit_figures import audit_pages
 from gpsmip.report.briefing import CREW_DASHES, Briefing
+from gpsmip.report.canvas import WIDTH, Canvas, lettering, write
 from gpsmip.report.fonts import Fonts, fonts_for
-from gpsmip.report.scene import FONT, Atlas, Scene, text_width
+from gpsmip.report.scene import Atlas, Scene, text_width
 from gpsmip.report.words import day_in_words, headline, hour_marks, latest, rules_in_force, saving
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PIXEL = 1 / 96  # inches
-_WIDTH, _MAP_HEIGHT, _SIDE = 760, 520, 20
+_MAP_HEIGHT = 520
 _MARKERS = {
     "base": ("s", 46, "black"),
     "hotel": ("D", 36, "black"),
@@ -28,22 +27,15 @@ _MARKERS = {
 }
 
 
-def _write(canvas: Any, x: float, y: float, text: str, **style: Any) -> None:
-    """Users' text is never read as mathematics."""
-    canvas.text(x, y, printable(text), parse_math=False, **style)
-
-
 def _departures(briefing: Briefing, day: int) -> list[str]:
     told = {c.crew: [f"{latest(s)} for {s.place}" for s in c.stops if latest(s)] for c in briefing.crew_days[day]}
     return [f"{crew} leaves by {', '.join(legs)}." for crew, legs in told.items() if legs]
 
 
-class _Page:
-    """A figure filled from the top, in pixels."""
+class _Page(Canvas):
+    """The map and the timeline of some days."""
 
     def __init__(self, briefing: Briefing, days: list[int], atlas: Atlas | None, timeline: bool) -> None:
-        from matplotlib.figure import Figure
-
         self.briefing, self.days = briefing, days
         self.notes = {day: day_in_words(briefing, day) for day in days}
         rows = sum(len(briefing.crew_days[day]) + 0.8 + bool(self.notes[day]) for day in days)
@@ -55,48 +47,25 @@ class _Page:
         foot += [] if one_day else rules_in_force(briefing.campaign)
         foot = [part for line in foot for part in textwrap.wrap(line, 125, subsequent_indent="    ")]
         self.legend_rows = math.ceil((len(briefing.campaign.fleet) + 3 + bool(briefing.campaign.hotels)) / 6)
-        self.height = 56 + 18 * len(lines) + 16 * len(foot)
-        self.height += (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
-        self.height += round(rows * self.row_height + 80) * timeline
-        self.figure, self.top = Figure(((_WIDTH + 2 * _SIDE) * _PIXEL, self.height * _PIXEL), dpi=144), 14.0
-        self._line(briefing.title + (f": {briefing.day_title(days[0])}" if one_day else ""), 30, size=14, weight="bold")
+        height = 56 + 18 * len(lines) + 16 * len(foot)
+        height += (_MAP_HEIGHT + 50 + 20 * self.legend_rows) * bool(atlas)
+        height += round(rows * self.row_height + 80) * timeline
+        super().__init__(height)
+        self.line(briefing.title + (f": {briefing.day_title(days[0])}" if one_day else ""), 30, size=14, weight="bold")
         for line in lines:
-            self._line(line, 18, size=9)
+            self.line(line, 18, size=9)
         if atlas:
-            self._map(atlas.scene(days[0] if one_day else None, _WIDTH, _MAP_HEIGHT))
+            self._map(atlas.scene(days[0] if one_day else None, WIDTH, _MAP_HEIGHT))
         if timeline:
             self._timeline(rows)
         for line in foot:
-            self._line(line, 16, size=8, color="0.3")
-
-    def _line(self, text: str, height: int, **style: Any) -> None:
-        x, y = _SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height
-        _write(self.figure, x, y, text, va="top", **style)
-        self.top += height
-
-    def _axes(self, height: float, indent: float = 0) -> Any:
-        self.top += height
-        full = _WIDTH + 2 * _SIDE
-        return self.figure.add_axes(
-            ((_SIDE + indent) / full, 1 - self.top / self.height, (_WIDTH - indent) / full, height / self.height)
-        )
-
-    def _legend(self, key: list[tuple[Any, str]], rows: int, columns: int = 6) -> None:
-        handles, names = zip(*key, strict=True)
-        corner = (_SIDE / (_WIDTH + 2 * _SIDE), 1 - self.top / self.height)
-        style: Any = {"loc": "upper left", "ncols": columns, "frameon": False, "fontsize": 8, "borderaxespad": 0}
-        legend = self.figure.legend(handles, ["-"] * len(names), bbox_to_anchor=corner, **style)
-        for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set(text=printable(name), parse_math=False)
-        self.top += 20 * rows + 8
+            self.line(line, 16, size=8, color="0.3")
 
     def _map(self, scene: Scene) -> None:
         from matplotlib.collections import LineCollection, PolyCollection
         from matplotlib.lines import Line2D
 
-        axes = self._axes(scene.height)
-        axes.set(xlim=(0, scene.width), ylim=(scene.height, 0), xticks=[], yticks=[])
-        axes.spines[:].set_color("0.75")
+        axes = self.map_axes(scene)
         axes.add_collection(LineCollection(scene.baselines, colors="0.86", linewidths=3, zorder=1))
         key: list[tuple[Any, str]] = []
         for number, receiver in enumerate(self.briefing.campaign.fleet):
@@ -117,15 +86,7 @@ class _Page:
                 xs, ys = zip(*points, strict=True)
                 dots = axes.scatter(xs, ys, s=size, c=fill, marker=marker, edgecolors=edge, lw=1, zorder=4)
                 key += [(dots, role)] * (role not in ("station", "other"))
-        backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.4}
-        for name, at in scene.labels:
-            _write(axes, *at, name, size=FONT * 0.75, bbox=backing, zorder=5)
-        (length, text), y = scene.scale, scene.height - 12
-        axes.plot([12, 12, 12 + length, 12 + length], [y - 5, y, y, y - 5], color="black", linewidth=1)
-        axes.text(18 + length, y, text, size=8)
-        self.top += 6
-        self._line(textwrap.shorten(scene.caption, 140), 22, size=8, color="0.3")
-        self._legend(key, self.legend_rows)
+        self.legend(key, self.legend_rows)
 
     def _timeline(self, rows: float) -> None:
         from matplotlib.lines import Line2D
@@ -136,20 +97,20 @@ class _Page:
         end = max(end, start + 30 * MILLI)
         indent = min(260, 62 + max((text_width(crew.crew) * 0.9 for crew in crews), default=0))
         self.top += 14
-        axes, y = self._axes(rows * self.row_height + 1, indent), 0.4
-        size, pixel = min(8.0, self.row_height * 0.45), (end - start) / (_WIDTH - indent)
+        axes, y = self.axes(rows * self.row_height + 1, indent), 0.4
+        size, pixel = min(8.0, self.row_height * 0.45), (end - start) / (WIDTH - indent)
         margin = {"transform": axes.get_yaxis_transform(), "size": size, "va": "center"}
         activities, tick = (
             self.briefing.activities,
             dict[str, Any](marker="v", ms=4, color="black", ls="", clip_on=False),
         )
         for day in self.days:
-            _write(axes, -indent / (_WIDTH - indent), y + 0.5, f"Day {day}", weight="bold", **margin)
+            write(axes, -indent / (WIDTH - indent), y + 0.5, f"Day {day}", weight="bold", **margin)
             if self.notes[day]:
-                _write(axes, 0, y + 0.5, textwrap.shorten(self.notes[day], 125), **margin)
+                write(axes, 0, y + 0.5, textwrap.shorten(self.notes[day], 125), **margin)
                 y += 1
             for crew in self.briefing.crew_days[day]:
-                _write(axes, -0.008, y + 0.5, crew.crew, ha="right", **margin)
+                write(axes, -0.008, y + 0.5, crew.crew, ha="right", **margin)
                 stints = sorted(crew.stints, key=lambda s: (s.activity == "set up anew", s.activity == "observing"))
                 bars = [(stint.start, max(stint.end - stint.start, 2 * pixel)) for stint in stints]
                 colours = [activities[stint.activity] for stint in stints]
@@ -161,7 +122,7 @@ class _Page:
                     axes.plot(times, [y + 0.2] * len(times), **tick)
                 for activity, first, last, place in stints if size > 6 else ():
                     if activity == "observing" and place and text_width(place) * 0.8 * pixel < last - first:
-                        _write(axes, (first + last) / 2, y + 0.53, place, size=7, color="w", ha="center", va="center")
+                        write(axes, (first + last) / 2, y + 0.53, place, size=7, color="w", ha="center", va="center")
                 y += 1
             y += 0.8
         marks = hour_marks(start, end, 12)
@@ -172,7 +133,7 @@ class _Page:
         axes.spines[:].set_visible(False)
         self.top += 24
         key: list[tuple[Any, str]] = [(Patch(color=colour), name) for name, colour in activities.items()]
-        self._legend(key + [(Line2D([], [], **tick), "leave by")] * bool(axes.lines), 1, 7)
+        self.legend(key + [(Line2D([], [], **tick), "leave by")] * bool(axes.lines), 1, 7)
 
 
 def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timeline: bool = True) -> "Figure":
@@ -183,8 +144,11 @@ def plan_figure(briefing: Briefing, day: int | None, *, map_: bool = True, timel
         return _Page(briefing, days, Atlas(briefing) if map_ else None, timeline).figure
 
 
-def fonts_of(briefing: Briefing) -> Fonts:
-    return fonts_for("".join([briefing.title, *briefing.stations, *(r.name for r in briefing.campaign.fleet)]))
+def fonts_of(briefing: Briefing, *, audited: bool = False) -> Fonts:
+    names = [briefing.title, *briefing.stations, *(r.name for r in briefing.campaign.fleet)]
+    if audited and briefing.review:
+        names += [*briefing.review.roles, *briefing.campaign.by_id]
+    return fonts_for("".join(names))
 
 
 def trace_figure(result: Result) -> "Figure":
@@ -211,22 +175,19 @@ def trace_figure(result: Result) -> "Figure":
 
 
 def format_picture(briefing: Briefing, kind: str) -> bytes:
-    """`kind` is png, svg or pdf. A PDF of several days has an overview, then a page for each."""
-    from matplotlib import rc_context
+    """`kind` is png, svg or pdf. A PDF of several days has an overview, then a page for each. The audit comes last."""
     from matplotlib.backends.backend_pdf import PdfPages
 
     out, days = io.BytesIO(), list(briefing.crew_days)
-    families = list(fonts_of(briefing).families)
-    # Text stays text in SVG and PDF, where it can be searched. Type 42 holds only TrueType, which ours is.
-    style: Any = {"svg.fonttype": "none", "pdf.fonttype": 42 if len(families) == 1 else 3, "font.family": families}
-    with rc_context(style | {"text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # told once, by Outputs
-        if kind == "pdf" and len(days) > 1:
+    with lettering(fonts_of(briefing, audited=kind == "pdf")):
+        if kind == "pdf":
             atlas = Atlas(briefing)
             with PdfPages(out) as pages:
                 pages.savefig(_Page(briefing, days, atlas, len(days) <= 4).figure)
-                for day in days:
+                for day in days if len(days) > 1 else ():
                     pages.savefig(_Page(briefing, [day], atlas, True).figure)
+                for figure in audit_pages(briefing.review) if briefing.review else ():
+                    pages.savefig(figure)
         else:
             plan_figure(briefing, None).savefig(out, format=kind)
     return out.getvalue()

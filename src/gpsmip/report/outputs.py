@@ -91,7 +91,7 @@ class Outputs:
 
     def write(self, survey: Survey, result: Result, warn: Callable[[str], object]) -> None:
         """The plan file comes first, since every other can be made from it."""
-        briefing = Briefing(campaign_of(survey), result, self.dates, self.crew)
+        briefing = Briefing(campaign_of(survey), result, self.dates, self.crew, survey)
 
         def one(path: Path) -> None:
             kind = FORMATS[path.suffix.lower()]
@@ -99,7 +99,7 @@ class Outputs:
                 warn(f"{path} was not written, since there is no plan")
                 return
             write_file(path, kind.write(briefing))
-            if kind.draws_text and (lacking := figures.fonts_of(briefing).lacking):
+            if kind.draws_text and (lacking := figures.fonts_of(briefing, audited=kind is FORMATS[".pdf"]).lacking):
                 warn(
                     f"{path}: no font on this computer has {shown(lacking[:20])}, so they are drawn as boxes; "
                     "install one that does, such as Noto Sans CJK, or write .svg or .html"

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from gpsmip.model.quantities import format_clock
-from gpsmip.report import words
+from gpsmip.report import review, words
 from gpsmip.report.briefing import CREW_DASHES, Briefing
+from gpsmip.report.error_map import error_maps
 from gpsmip.report.scene import Atlas, Scene, text_width
 
 _SIZES = {"wide": (720, 480), "narrow": (360, 370)}
@@ -36,6 +37,9 @@ def format_page(briefing: Briefing) -> str:
         result=briefing.result,
         words=words,
         maps=maps,
+        review=briefing.review,
+        told=review,
+        error_maps=briefing.review and {name: error_maps(briefing.review, *size) for name, size in _SIZES.items()},
         dashes=CREW_DASHES,
         activities=briefing.activities,
     )

@@ -80,13 +80,9 @@ class Atlas:
     def scenes(self, day: int | None, width: int, height: int) -> list[Scene]:
         """The map of one day, or of all, then closer views of the places where labels did not fit."""
         scenes = [self.scene(day, width, height)]
-        crowded = scenes[0].unlabelled
-        while crowded and len(scenes) <= _MOST_DETAILS:
-            centre = max(crowded[:200], key=lambda dot: sum(math.dist(dot.at, o.at) < 45 for o in crowded))
-            near = [dot.name for dot in scenes[0].dots if dot.role != "other" and math.dist(dot.at, centre.at) < 45]
+        for centre, near in crowds(scenes[0]):
             scenes.append(self.scene(day, width, height, near))
-            scenes[-1].title = f"Detail around {centre.name}"
-            crowded = [dot for dot in crowded if dot.name not in near]
+            scenes[-1].title = f"Detail around {centre}"
         return scenes
 
     def scene(self, day: int | None, width: int, height: int, focus: list[str] | None = None) -> Scene:
@@ -95,7 +91,7 @@ class Atlas:
         sessions = [self.sessions[visit.id] for one in days for visit in one.sessions]
         nights = [place for one in days for place in briefing.ends[one.day]] or [briefing.campaign.base]
         used = dict.fromkeys(filter(None, [*nights, *(name for session in sessions for name in session.stations)]))
-        frame = _Frame(self._framed(focus or [name for name in used if name in self.at]), width, height)
+        frame = Frame(self._framed(focus or [name for name in used if name in self.at]), width, height)
         drawn = self.at if len(self.at) <= _MOST_CONTEXT else [name for name in used if name in self.at]
         pixel = {name: frame.pixel(self.at[name]) for name in drawn}
         scene = Scene(width, height, scale=frame.scale("min" if self.schematic else "km"))
@@ -106,7 +102,7 @@ class Atlas:
         scene.baselines = list(filter(None, (frame.clipped(pixel[one], pixel[other]) for one, other in ends)))
         if len(days) <= _MOST_DAYS:
             scene.legs = list(self._legs([one.day for one in days], pixel, frame))
-        _place_labels(scene)
+        place_labels(scene)
         scene.caption = self._caption(scene, list(used), is_detail=focus is not None)
         scene.caption += " Routes are on each day's own map." * (len(days) > _MOST_DAYS)
         return scene
@@ -124,7 +120,7 @@ class Atlas:
                 points = wider
         return points
 
-    def _legs(self, days: list[int], pixel: dict[str, Point], frame: "_Frame") -> Iterator[Leg]:
+    def _legs(self, days: list[int], pixel: dict[str, Point], frame: "Frame") -> Iterator[Leg]:
         crews = len(self.briefing.campaign.fleet)
         routes = (crew for day in days for crew in self.briefing.crew_days[day])
         ends = self.briefing.ends
@@ -152,7 +148,7 @@ class Atlas:
         return " ".join(parts)
 
 
-class _Frame:
+class Frame:
     def __init__(self, points: Floats, width: int, height: int) -> None:
         self.size = width, height - _FOOT
         self.centre, span = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
@@ -178,11 +174,26 @@ class _Frame:
         return (one, other) if low < high else None
 
     def scale(self, unit: str) -> tuple[float, str]:
-        most = self.size[0] / 4 / self.zoom
-        power = 10 ** math.floor(math.log10(most))
-        length = max(step * power for step in (1, 2, 5) if step * power <= most * 1.000001)
+        length = round_down(self.size[0] / 4 / self.zoom)
         text = f"{length * 1000:g} m" if unit == "km" and length < 1 else f"{length:g} {unit}"
         return length * self.zoom, text if unit == "km" else f"about {text}"
+
+
+def round_down(most: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power: float = 10 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step * power <= most * 1.000001)
+
+
+def crowds(scene: Scene) -> Iterator[tuple[str, list[str]]]:
+    """The places where labels did not fit: a name in the middle of each, and the names around it."""
+    crowded = scene.unlabelled
+    for _ in range(_MOST_DETAILS):
+        if crowded:
+            centre = max(crowded[:200], key=lambda dot: sum(math.dist(dot.at, o.at) < 45 for o in crowded))
+            near = [dot.name for dot in scene.dots if dot.role != "other" and math.dist(dot.at, centre.at) < 45]
+            yield centre.name, near
+            crowded = [dot for dot in crowded if dot.name not in near]
 
 
 def text_width(text: str) -> float:
@@ -196,8 +207,11 @@ def text_width(text: str) -> float:
     return FONT * sum(map(width, text))
 
 
-def _place_labels(scene: Scene) -> None:
-    """Try eight places around each dot. A label that would touch another, or a dot, is left out."""
+def place_labels(scene: Scene, radii: dict[Dot, float] | None = None) -> None:
+    """Try eight places around each dot, and first beside its circle if it has one.
+
+    A label that would touch another, or a dot, is left out.
+    """
     dots = sorted((dot for dot in scene.dots if dot.role != "other"), key=lambda dot: dot.role == "station")
     taken = np.zeros((2 * len(dots), 4))
     taken[: len(dots)] = np.array([(x - 4, y - 4, x + 4, y + 4) for _, (x, y), _ in dots]).reshape(-1, 4)
@@ -207,6 +221,8 @@ def _place_labels(scene: Scene) -> None:
         right, left, middle, above, below, level = x + 8, x - 8 - wide, x - wide / 2, y - 21, y + 7, y - 7
         spots = [(right, level), (left, level), (middle, above), (middle, below)]
         spots += [(x + 4, above + 2), (x + 4, below - 2), (left + 4, above + 2), (left + 4, below - 2)]
+        if radii and (step := radii.get(dot, 0) - 5) > 0:
+            spots = [(right + step, level), (left - step, level), *spots]
         if has_hotels and dot.role in ("base", "hotel"):  # far apart, and each in a crowd of its own stations
             spots += [(x0, level) for step in (6, 12, 18) for x0 in (right + step, left - step)]
         for x0, y0 in spots:

@@ -1,12 +1,19 @@
 """The plan as CSV and as a workbook. The schedule in each reads back into `check` and `--initial`."""
 
+import io
+
 from gpsmip.io.formats.schedule_table import schedule_rows
 from gpsmip.io.tables.delimited import format_csv
 from gpsmip.io.tables.xlsx import format_workbook
 from gpsmip.model.quantities import format_clock
 from gpsmip.report import words
+from gpsmip.report.audit_figures import map_picture
 from gpsmip.report.briefing import Briefing, CrewDay
+from gpsmip.report.canvas import lettering
+from gpsmip.report.fonts import fonts_for
+from gpsmip.report.review import Review
 
+_MOST_MAPPED = 500  # marks: adding a picture means writing the workbook twice
 _HEADER: tuple[str, ...] = ("Day", "Date", "Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session")
 _HEADER += ("Leave by", "Notes")
 
@@ -36,7 +43,37 @@ def format_plan_workbook(briefing: Briefing) -> bytes:
         if briefing.crew in (None, receiver.name):
             rows = [[row[column] for column in columns] for row in crews.get(receiver.name, ())]
             sheets.append((receiver.name, rows or [["This receiver is not needed."]]))
-    return format_workbook(sheets, [receiver.name for receiver in campaign.fleet])
+    names = [receiver.name for receiver in campaign.fleet]
+    if (review := briefing.review) is None:
+        return format_workbook(sheets, names)
+    summary.insert(2, ["Audit", review.verdict])
+    return _with_map(format_workbook([*sheets, *_audit_sheets(review)], names), len(sheets), review)
+
+
+def _audit_sheets(review: Review) -> list[tuple[str, list[list[object]]]]:
+    told = [("Audit", [review.verdict]), ("Accuracy", review.accuracy), ("Finding", review.audit.findings)]
+    told += [("Basis", review.assumed)] + [(table.title, [table.legend]) for table in review.tables]
+    front: list[list[object]] = [[kind, line] for kind, lines in told for line in lines]
+    sheets = [("Audit", front)]
+    for table in review.tables:
+        rows = [[round(cell, 3) if isinstance(cell, float) else cell for cell in row] for row in table.rows]
+        sheets.append((f"Audit {table.title.lower()}", [list(table.header), *rows]))
+    return sheets
+
+
+def _with_map(workbook: bytes, sheet: int, review: Review) -> bytes:
+    if len(review.roles) > _MOST_MAPPED:
+        return workbook
+    from openpyxl import load_workbook
+    from openpyxl.drawing.image import Image
+
+    with lettering(fonts_for("".join(review.roles))):
+        picture = Image(map_picture(review))
+    picture.width, picture.height = picture.width / 1.5, picture.height / 1.5  # drawn finer than a screen
+    book, out = load_workbook(io.BytesIO(workbook)), io.BytesIO()
+    book.worksheets[sheet].add_image(picture, "C2")
+    book.save(out)
+    return out.getvalue()
 
 
 def _crew_rows(briefing: Briefing, crew: CrewDay) -> list[list[object]]:
