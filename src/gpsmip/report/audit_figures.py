@@ -13,7 +13,7 @@ from gpsmip.report.scene import FONT, text_width
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HEIGHT, _MAP_HEIGHT, _UNDER_MAP, _ROW = 1130, 520, 60, 16  # a page has the shape of A4
+_HEIGHT, _MAP_HEIGHT, _UNDER_MAP, _ROW = 1130, 436, 60, 16  # a page has the shape of A4, and holds two maps
 _BLUE, _RED = "#0072B2", "#D55E00"
 _MARKERS: dict[str, dict[str, Any]] = {
     "station": {"marker": "o", "s": 5, "c": "black", "lw": 0},
@@ -29,7 +29,12 @@ def _draw_map(canvas: Canvas, scene: ErrorMap) -> None:
 
     def circles(some: list[tuple[Any, float]], colour: str, width: float) -> None:
         centres, sizes = [at for at, _ in some], [2 * radius for _, radius in some]
-        style: Any = {"facecolors": colour + "26", "edgecolors": colour, "linewidths": width, "zorder": 2}
+        style: Any = {
+            "facecolors": colour + "26",
+            "edgecolors": colour,
+            "linewidths": width * scene.weight,
+            "zorder": 2,
+        }
         axes.add_collection(
             EllipseCollection(sizes, sizes, 0, units="xy", offsets=centres, offset_transform=axes.transData, **style)
         )
@@ -52,8 +57,9 @@ def _draw_map(canvas: Canvas, scene: ErrorMap) -> None:
         axes.text(x - radius - 6, y, text, size=8, ha="right", va="center")
     for role, style in _MARKERS.items():
         if points := [dot.at for dot in scene.dots if dot.role == role]:
-            dots = axes.scatter(*zip(*points, strict=True), zorder=4, **style)
-            key += [(dots, MARK_KEY[role])] if role in MARK_KEY else []
+            lighter = {"s": style["s"] * scene.weight**2, "lw": style["lw"] * scene.weight} if "lw" in style else {}
+            axes.scatter(*zip(*points, strict=True), zorder=4, **style | lighter)
+            key += [(axes.scatter([], [], **style), MARK_KEY[role])] if role in MARK_KEY else []
     if key:
         canvas.legend(key, 1)
 
@@ -88,6 +94,7 @@ class _Pages:
     def paragraph(self, text: str, label: str = "", **style: Any) -> None:
         indent = 14 * bool(label)
         lines = list(_fitted(text, WIDTH - indent)) if text else []
+        self.room(_ROW * min(len(lines), 4))
         for number, line in enumerate(lines):
             self.room(_ROW).row([(0, label * (not number), "left"), (indent, line, "left")], _ROW, size=8.5, **style)
         self.all[-1].top += 3

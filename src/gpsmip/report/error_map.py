@@ -10,7 +10,7 @@ from gpsmip.model.geodesy import on_a_plane
 from gpsmip.report.review import Review
 from gpsmip.report.scene import Dot, Frame, Point, Scene, crowds, place_labels, round_down
 
-_RADII = 5, 20  # the least and the most that the largest circle may have
+_RADII = 3, 20  # the least and the most that the largest circle may have
 _MOST_LABELS = 300
 _STRIP = 20  # more room at the foot, for the circles' scale
 
@@ -21,6 +21,7 @@ class ErrorMap(Scene):
 
     circles: list[tuple[Dot, float]] = field(default_factory=list)  # with the radius
     unchecked: list[tuple[Point, Point]] = field(default_factory=list)
+    weight: float = 1  # of outlines and of the symbols of ordinary marks: less in a crowd
     gauge: tuple[Point, float, str] | None = None  # a circle of a round size: its centre, its radius, and that in mm
 
 
@@ -42,8 +43,10 @@ def error_maps(review: Review, width: int, height: int) -> list[ErrorMap]:
             if line := frame.clipped(pixel[pair[0]], pixel[pair[1]]):
                 (scene.unchecked if pair in review.unchecked else scene.baselines).append(line)
         scene.caption = "North is up."
+        largest = float(np.clip(0.3 * math.sqrt(width * height / len(dots)), *_RADII))
+        scene.weight = min(1, round(largest / 10, 2))
         if worst := errors[shown[0]]:
-            per_mm = float(np.clip(0.3 * math.sqrt(width * height / len(dots)), *_RADII)) / worst
+            per_mm = largest / worst
             scene.circles = [(dot, errors[n] * per_mm) for n, dot in zip(shown, dots, strict=True) if errors[n]]
             mm = round_down(worst)
             scene.gauge = (width - 12 - mm * per_mm, height - 5 - max(mm * per_mm, 9)), mm * per_mm, f"radius {mm:g} mm"
