@@ -99,3 +99,11 @@ def imported(save):
         )
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def brief_designs(monkeypatch):
+    """A full search for cheap sessions takes seconds, and is for the benchmarks."""
+    from gpsmip.design.joint import search
+
+    monkeypatch.setattr(search, "_WORK", 2_000_000)

@@ -10,7 +10,6 @@ from exhaustive import Exhaustion, optimum
 import gpsmip
 from gpsmip import Survey
 
-
 REFUSED = {"bnb": ["[].days", "hotels", "days.break"], "cbc": ["hotels", "days.break"]}
 
 

@@ -30,7 +30,10 @@ from gpsmip.model.errors import InputError, printable, shown
 @click.option("--repeat", type=int, default=1, metavar="N", help="Observe each baseline N times, on different days.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices.")
 @click.option(
-    "--time-limit", type=float, default=15, metavar="S", show_default=True, help="For each solve, with several counts."
+    "--hub", multiple=True, callback=flags.names, metavar="A,B", help="Make a radial network from these stations."
+)
+@click.option(
+    "--time-limit", type=float, metavar="S", help="[default: 60; with several counts, 15 for each design and solve]"
 )
 @flags.quiet
 @flags.ground
@@ -39,13 +42,13 @@ def command(
     baselines: Path | None,
     receivers: str,
     output: Path | None,
-    time_limit: float,
+    time_limit: float | None,
     quiet: bool,
     **options: Any,
 ) -> Exit:
     """Design the sessions from stations, or from stations and baselines."""
     from gpsmip.design.designer import design
-    from gpsmip.design.fleets import compare_receivers
+    from gpsmip.design.fleets import SECONDS_EACH, compare_receivers
     from gpsmip.io.files import each_in_turn
     from gpsmip.io.reading import require_survey_output, save
     from gpsmip.model.survey import campaign_of
@@ -65,8 +68,11 @@ def command(
     if len(counts) == 1:
         if output is None:
             raise InputError("name the survey to write, as in -o survey.json")
-        deliver(design(stations, baselines, receivers=counts[0], **options), output)
+        with progress_line(quiet) as progress:
+            made = design(stations, baselines, receivers=counts[0], time_limit=time_limit, progress=progress, **options)
+        deliver(made, output)
         return Exit.OK
+    time_limit = SECONDS_EACH if time_limit is None else time_limit
     with progress_line(quiet) as progress:
         outcomes = compare_receivers(
             stations, baselines, receivers=counts, time_limit=time_limit, progress=progress, **options

@@ -1,29 +1,44 @@
 """From files to a designed survey, with a summary of what its network is like."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
+from gpsmip.arrays import Bools
+from gpsmip.design.accuracy import MARGIN, components, covariance_of, strengthening
 from gpsmip.design.from_baselines import group_baselines
-from gpsmip.design.from_stations import bridges, design_network
-from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
+from gpsmip.design.from_stations import design_network
+from gpsmip.design.joint.chain import Aims, Freedom
+from gpsmip.design.joint.search import Search
+from gpsmip.design.layout import Brief, Layout, Windows
+from gpsmip.design.network import Baseline, Forest, Site, stations_of
+from gpsmip.design.radial import radial_network
+from gpsmip.design.summary import summary, unmet, weaknesses
 from gpsmip.io.importing.assemble import Draft, Ground
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.sessions import SessionList, open_sessions, read_baselines
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.sources import Source
 from gpsmip.model import limits
-from gpsmip.model.errors import InputError, counted, listed, shown
-from gpsmip.model.geodesy import in_metres, metres_between
-from gpsmip.model.parts import Session, Station
+from gpsmip.model.errors import InputError, counted, listed, shown, within
+from gpsmip.model.geodesy import in_metres
+from gpsmip.model.overrides import NameList
+from gpsmip.model.parts import Station
 from gpsmip.model.records import Amount, Seed, whole
+from gpsmip.model.result import Progress
+from gpsmip.options import Options
+from gpsmip.quality.audit import audit
+from gpsmip.quality.observations import count_setups
+from gpsmip.quality.requirements import with_defaults
+from gpsmip.solvers.run import Clock
 
-DEFAULT_DURATION, DEFAULT_OCCUPATIONS = 60, 2
+DEFAULT_DURATION, SECONDS = 60, 60
+_WORST_LOSS, _MEAN_LOSS = 1.06, 1.15  # of accuracy, that cheaper baselines may bring where no tolerance is given
+_MOST_FREE = 200  # marks; with more, following their covariances would take all the time
 
 _Few = Annotated[int, BeforeValidator(lambda value: whole(value, most=100))]
 
@@ -32,6 +47,7 @@ class DesignOptions(ImportOptions):
     repeat: _Few = 1
     minutes_per_km: Amount = 0
     seed: Seed = 0
+    hub: NameList = ()
 
 
 @dataclass(frozen=True)
@@ -40,33 +56,48 @@ class Design(Draft):
 
     lower_bound: int
     occupations: dict[str, int]
+    interrupted: bool = False
 
 
-def design(stations: Source, baselines: Source | None = None, *, receivers: int, **options: Any) -> Design:
+def design(
+    stations: Source,
+    baselines: Source | None = None,
+    *,
+    receivers: int,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **options: Any,
+) -> Design:
     """Design the sessions for some baselines, or for stations alone.
 
     The sources are files or DataFrames. The options are those of `gpsmip design` (docs/designing.md),
     with underscores for hyphens.
     """
-    return next(designs(stations, baselines, [receivers], options))
+    return next(designs(stations, baselines, [receivers], options, time_limit, progress))
 
 
 def designs(
-    stations: Source, baselines: Source | None, counts: Iterable[int], options: dict[str, Any]
+    stations: Source,
+    baselines: Source | None,
+    counts: Iterable[int],
+    options: dict[str, Any],
+    time_limit: float | None,
+    progress: Callable[[Progress], object] | None,
 ) -> Iterator[Design]:
     """A design for each count of receivers. The files are read, and a router is asked, only once."""
     choices = [DesignOptions.checked(options | {"receivers": count}) for count in counts]
     if any(choice.receivers is None for choice in choices):
         raise InputError("receivers: say how many there are")
+    seconds = SECONDS if time_limit is None else Options.checked(time_limit=time_limit).seconds
     designer = _Designer(stations, baselines, choices[0])
-    return (designer.design(choice) for choice in choices)
+    return (designer.design(choice, Clock(seconds), progress or bool) for choice in choices)
 
 
 class _Designer:
     def __init__(self, stations: Source, baselines: Source | None, options: DesignOptions) -> None:
         self.notes = notes = Notes()
-        if baselines is not None and options.occupations:
-            raise InputError("--occupations is for stations alone; with --baselines, use --repeat")
+        if baselines is not None and options.hub:
+            raise InputError("--hub makes its own baselines; drop it or --baselines")
         tables = [] if baselines is None else open_sessions(baselines, "baselines", options, notes)
         self.ground = Ground(stations, options, tables, notes)
         known = {station.name: station for station in self.ground.stations}
@@ -74,6 +105,14 @@ class _Designer:
         self.ground.told.require_found()
         marks = [station.name for station in self.ground.stations if station not in self.ground.hotel_sites]
         names = marks if self.pairs is None else list(dict.fromkeys(name for pair in self.pairs for name in pair))
+        with within("--hub"):
+            self.hubs = list(dict.fromkeys(map(self.ground.names.require, options.hub)))
+        if self.hubs:  # the first mark is the datum, if there is no other
+            names = [
+                *self.hubs,
+                *(n for n in names if n not in self.hubs and (known[n].control or not known[n].permanent)),
+            ]
+        names += [station.name for station in known.values() if station.control and station.name not in names]
         self.stations = [known.get(name) or Station(name=name) for name in names]
         if self.pairs is None and self.ground.base:
             notes.understood.append(f"The base, {self.ground.base}, is observed like any other station")
@@ -81,10 +120,11 @@ class _Designer:
         if self.pairs is None and (observed := [name for name in hotels if name in names]):
             notes.understood.append(f"Hotels among the stations are observed like any other: {listed(observed)}")
         reached = {*names, self.ground.base, *hotels}
-        if unused := [name for name in known if name not in reached]:
+        if unused := [name for name in known if name not in reached and not self.hubs]:
             notes.warnings.append(f"no baseline reaches {listed(unused)}")
         lacking = [station.name for station in self.stations if not station.located]
-        if lacking and (self.pairs is None or options.minutes_per_km):
+        by_length = options.minutes_per_km, options.accuracy_h, options.accuracy_v, options.max_baseline
+        if lacking and (self.pairs is None or any(by_length)):
             raise InputError(f"{listed(map(shown, lacking))} must have coordinates, to measure baselines by; add them")
         self.located = not lacking
         if options.duration is None:
@@ -94,92 +134,123 @@ class _Designer:
                 f"a network needs 2 to {limits.PLACES:,} stations, not all of them permanent; there are {len(names):,}"
             )
 
-    def design(self, options: DesignOptions) -> Design:
+    def design(self, options: DesignOptions, clock: Clock, progress: Callable[[Progress], object]) -> Design:
+        options = options.model_copy(update={"reset": options.setup or 0} if options.reset is None else {})
+        self.ground.options, self.options, self.clock = options, options, clock
+        self.wanted = wanted = with_defaults(options.over(None))
         points = in_metres(self.stations) if self.located else np.zeros((len(self.stations), 2))
-        site = Site(points, np.array([not station.permanent for station in self.stations]), options.receivers or 0)
-        forests, bound = (
-            self._from_stations(site, options) if self.pairs is None else self._from_baselines(site, options)
-        )
-        forests = sorted(sorted(forest) for forest in forests)
-        observed = Counter(baseline for forest in forests for baseline in forest)
-        metres = {b: metres_between(*(self.stations[end] for end in b)) if self.located else 0 for b in observed}
-        sessions, sharing = [], defaultdict(list)
-        for number, forest in enumerate(forests, 1):
-            minutes = DEFAULT_DURATION if options.duration is None else options.duration
-            minutes += options.minutes_per_km * max(metres[baseline] for baseline in forest) / 1000
-            pairs = tuple((self.stations[one].name, self.stations[other].name) for one, other in forest)
-            sessions.append(
-                Session(id=f"S{number}", stations=self._names(stations_of(forest)), duration=minutes, baselines=pairs)
+        crewed = np.array([not station.permanent for station in self.stations])
+        self.site = Site(points, crewed, options.receivers or 0, 1000 * MARGIN * (wanted.max_baseline or math.inf))
+        forests, copies, bound = self._from_stations() if self.pairs is None else self._from_baselines()
+        baselines = [baseline for forest in forests for baseline in forest]
+        longest = min(self.site.longest, max(float(np.linalg.norm(points[a] - points[b])) for a, b in baselines))
+        duration = DEFAULT_DURATION if options.duration is None else options.duration
+        brief = Brief(self.stations, self.site, duration, options.minutes_per_km, longest)
+
+        manned = [forest for forest in forests if crewed[stations_of(forest)].any()]
+        unmanned = [forest for forest in forests if not crewed[stations_of(forest)].any()]
+        first = self._draft(brief, forests * copies, {})
+        search = Search(brief, self._aims(baselines, copies, longest), first.survey, clock, options.seed, progress)
+        search.run(Layout(manned), copies)
+        best = search.best
+        windows = best.windows if best else search.windows(search.start) or {}
+        draft = self._draft(brief, (best.layout if best else search.start).forests + unmanned * copies, windows)
+
+        survey, notes, warnings = draft.survey, list(draft.notes), list(draft.warnings)
+        report = audit(survey) if self.located else None
+        asked = len(self.pairs or ()) * options.repeat
+        if self.pairs and (more := sum(len(session.baselines) for session in survey.sessions) - asked) > 0:
+            notes.append(
+                f"Added: {counted(more, 'baseline')}, for accuracy, for control or for crews that would be idle"
             )
-            for baseline in forest:
-                sharing[baseline].append(f"S{number}")
-        groups = [list(group) for group in dict.fromkeys(tuple(ids) for ids in sharing.values() if len(ids) > 1)]
-        before = len(self.notes.understood)
-        self.ground.options = options
-        survey = self.ground.survey(SessionList(sessions, groups))
-        occupations = Counter(name for session in sessions for name in session.stations)
-        draft = Design(survey, tuple(self.notes.understood), tuple(self.notes.warnings), bound, dict(occupations))
-        del self.notes.understood[before:]
-        summary = _summary(draft, observed, metres if self.located else {}, self._names)
-        return replace(draft, notes=(*draft.notes, *summary), warnings=(*draft.warnings, *self._weaknesses(observed)))
+        notes += [*search.outcome(), *summary(survey, bound, report)]
+        warnings += [*weaknesses(survey, radial=bool(self.hubs)), *unmet(survey, report), *search.doubts(windows)]
+        return Design(
+            survey, tuple(notes), tuple(warnings), bound, dict(count_setups(survey, None)), search.interrupted
+        )
 
-    def _names(self, stations: Iterable[int]) -> tuple[str, ...]:
-        return tuple(self.stations[station].name for station in stations)
+    def _draft(self, brief: Brief, forests: list[Forest], windows: Windows) -> Draft:
+        """Sessions are sorted, so that the first mark stays the datum that `audit` assumes."""
+        order = sorted(range(len(forests)), key=lambda number: sorted(forests[number]))
+        windows = {new: windows[old] for new, old in enumerate(order) if old in windows}
+        notes, before = self.notes, len(self.notes.understood)
+        survey = self.ground.survey(SessionList(*brief.sessions(Layout([forests[n] for n in order]), windows)))
+        draft = Draft(survey, tuple(notes.understood), tuple(dict.fromkeys(notes.warnings)))
+        del notes.understood[before:]
+        return draft
 
-    def _from_baselines(self, site: Site, options: DesignOptions) -> tuple[list[Forest], int]:
-        number = {station.name: index for index, station in enumerate(self.stations)}
-        ends = (sorted(number[name] for name in pair) for pair in self.pairs or ())
-        baselines = [(one, other) for one, other in ends]
+    def _aims(self, baselines: list[Baseline], copies: int, longest: float) -> Aims:
+        site, least = self.site, self.wanted.occupations or 0
+        chosen = self.pairs is None and not self.hubs
+        need = np.minimum(least, np.bincount(np.ravel(baselines * copies), minlength=len(site.points))) * (
+            site.crewed | chosen
+        )
+        freedom = None
+        if chosen and len(site.points) <= _MOST_FREE and len(set(baselines)) == len(baselines):
+            freedom = Freedom(self._fixed(), [], [], longest)
+            for part in components(self.wanted, copies):
+                variance = covariance_of(site.points, baselines, freedom.fixed, part).diagonal()
+                told = variance.max() <= part.limit < math.inf
+                freedom.components.append(part if told else part._replace(limit=variance.max() * _WORST_LOSS**2))
+                freedom.sums.append(math.inf if told else variance.sum() * _MEAN_LOSS**2)
+        return Aims(need, self.wanted.repeat_gap or 0, freedom)
+
+    def _fixed(self) -> Bools:
+        choices = np.array([s.control for s in self.stations]), ~self.site.crewed, np.arange(len(self.stations)) == 0
+        return next(fixed for fixed in choices if fixed.any())
+
+    def _grouped(self, baselines: list[Baseline]) -> tuple[list[Forest], int]:
+        site = self.site
         for baseline in baselines:
             if site.crewed[list(baseline)].sum() > site.receivers:
-                named = " to ".join(self._names(baseline))
+                named = " to ".join(self.stations[end].name for end in baseline)
                 raise InputError(f"the baseline {named} needs two receivers; give --receivers 2 or more")
-        _require_few_enough(len(baselines) * options.repeat / (site.receivers + int((~site.crewed).sum()) - 1))
-        forests, bound = group_baselines(site, baselines * options.repeat, options.seed)
-        if options.repeat > 1 and len(forests) > bound:  # doing one grouping over again can be better
-            forests = min(forests, group_baselines(site, baselines, options.seed)[0] * options.repeat, key=len)
-        return forests, bound
+        _require_few_enough(len(baselines) / (site.receivers + int((~site.crewed).sum()) - 1))
+        return group_baselines(site, baselines, self.options.seed, lambda: self.clock.left() < self.clock.limit / 2)
 
-    def _from_stations(self, site: Site, options: DesignOptions) -> tuple[list[Forest], int]:
+    def _strengthening(self, baselines: list[Baseline]) -> list[Baseline]:
+        return strengthening(self.site, baselines, self._fixed(), components(self.wanted, self.options.repeat))
+
+    def _from_baselines(self) -> tuple[list[Forest], int, int]:
+        """The sessions, how often to repeat them, and the lower bound."""
+        number, repeat = {station.name: index for index, station in enumerate(self.stations)}, self.options.repeat
+        ends = (sorted(number[name] for name in pair) for pair in self.pairs or ())
+        baselines = [(one, other) for one, other in ends]
+        marks, points = stations_of(baselines), self.site.points
+        for control in range(len(marks), len(number)):  # those that the list leaves out come last
+            nearest = sorted(marks, key=lambda mark: float(np.linalg.norm(points[mark] - points[control])))
+            baselines += [(mark, control) for mark in nearest[: max(2, self.wanted.occupations or 0)]]
+        baselines += self._strengthening(baselines)
+        forests, bound = self._grouped(baselines * repeat)
+        if repeat > 1:  # a grouping that is done over again is quicker to search, and its repeats are easily kept apart
+            once = self._grouped(baselines)[0]
+            if self.wanted.repeat_gap or len(once) * repeat <= len(forests):
+                return once, repeat, bound
+        return forests, 1, bound
+
+    def _from_stations(self) -> tuple[list[Forest], int, int]:
+        site, repeat, wanted = self.site, self.options.repeat, self.wanted.occupations or 1
         if site.receivers == 1 and site.crewed.all():
             raise InputError(
                 "one receiver cannot observe a baseline; give --receivers 2 or more, or name --permanent stations"
             )
-        each = math.ceil((wanted := options.occupations or DEFAULT_OCCUPATIONS) / options.repeat)
-        bound = max(wanted, math.ceil(wanted * int(site.crewed.sum()) / site.receivers))
+        if len(self.hubs) == len(self.stations):
+            raise InputError("--hub: every station is a hub; leave some to be fixed from them")
+        each, bound = (
+            math.ceil(wanted / repeat),
+            max(wanted, math.ceil(wanted * int(site.crewed.sum()) / site.receivers)),
+        )
         _require_few_enough(bound)
-        return design_network(site, each) * options.repeat, bound
-
-    def _weaknesses(self, observed: Counter[Baseline]) -> Iterator[str]:
-        degree = Counter(end for baseline in observed for end in baseline)
-        if hanging := self._names(station for station, count in sorted(degree.items()) if count == 1):
-            yield f"hanging on a single baseline: {listed(hanging, 40)}"
-        if inner := [b for b in bridges(observed) if min(degree[end] for end in b) > 1]:
-            yield f"baselines that lie in no loop: {listed((' to '.join(self._names(b)) for b in inner), 20)}"
-        pieces = Pieces(observed)
-        if (count := len({pieces.of(station) for station in degree})) > 1:
-            yield f"the baselines form {count} separate networks"
+        if self.hubs:
+            rounds = radial_network(site, list(range(len(self.hubs))), each)
+            forests = [forest for baselines in rounds for forest in self._grouped(baselines)[0]]
+        else:
+            forests = design_network(site, each)
+        if more := self._strengthening([baseline for forest in forests for baseline in forest]):
+            forests += self._grouped(more)[0]
+        return forests, repeat, bound
 
 
 def _require_few_enough(sessions: float) -> None:
     if sessions > limits.SESSIONS:
         raise InputError(f"this needs more than the limit of {limits.SESSIONS:,} sessions; split the network")
-
-
-def _summary(design: Design, observed: Counter[Baseline], metres: dict[Baseline, float], names: Any) -> Iterator[str]:
-    count, bound = len(design.survey.sessions), design.lower_bound
-    yield f"Design: {counted(count, 'session')}; the lower bound is {bound}" + ", so none has fewer" * (count == bound)
-    repeated = sum(times > 1 for times in observed.values())
-    yield (
-        f"Baselines: {observed.total():,} independent observations of "
-        f"{len(observed):,} baselines; {repeated:,} repeated"
-    )
-    if metres:
-        longest = max(metres, key=lambda baseline: metres[baseline])
-        yield f"Longest baseline: {metres[longest] / 1000:,.3f} km, {' to '.join(names(longest))}"
-    by_count = defaultdict(list)
-    for name, times in design.occupations.items():
-        by_count[times].append(name)
-    for times, stations in sorted(by_count.items()):
-        yield f"Occupied {counted(times, 'time')}: {', '.join(sorted(stations))}"
-    yield "This design is checked against no survey standard."

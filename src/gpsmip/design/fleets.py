@@ -22,12 +22,15 @@ def compare_receivers(
     progress: Callable[[Progress], object] | None = None,
     **options: Any,
 ) -> dict[int, tuple[Design, Result]]:
-    """For each count of receivers, its design and its plan. `time_limit` is for each solve."""
+    """For each count of receivers, its design and its plan. `time_limit` is for each design, and each solve."""
     if not isinstance(receivers, Sequence) or not receivers:
         raise InputError("receivers: give a list of counts, such as [2, 3, 4]")
     settings, outcomes = Options.checked(time_limit=time_limit, seed=options.get("seed", 0)), {}
-    for count, made in zip(receivers, designs(stations, baselines, receivers, options), strict=True):
+    for count, made in zip(
+        receivers, designs(stations, baselines, receivers, options, time_limit, progress), strict=True
+    ):
+        settings = Options.checked(time_limit=1) if made.interrupted else settings
         outcomes[count] = made, (result := Job(made.survey, settings, {}, None).result(progress))
-        if result.stopped_by == "interrupt":
+        if made.interrupted or result.stopped_by == "interrupt":
             break
     return outcomes

@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,28 +17,30 @@ _SLICE = 20_000  # moves between chances for Ctrl-C
 _HEATS = (0.12, 0.16, 0.2, 0.14, 0.25, 0.1)  # in faults; tried by turns
 
 
-def group_baselines(site: Site, baselines: list[Baseline], seed: int) -> tuple[list[Forest], int]:
+def group_baselines(
+    site: Site, baselines: list[Baseline], seed: int, hurry: Callable[[], bool]
+) -> tuple[list[Forest], int]:
     """The sessions, and the fewest that any grouping could have. A baseline listed twice is observed twice."""
     bound, forests = counting_bound(site, baselines), _greedy(site, baselines)
     if 0 < len(field := [b for b in baselines if site.crewed[list(b)].all()]) < len(baselines):
         # Baselines to permanent stations nearly always fit into the sessions that the others need.
         others = [baseline for baseline in baselines if not site.crewed[list(baseline)].all()]
-        start, field_bound = group_baselines(site, field, seed)
+        start, field_bound = group_baselines(site, field, seed, hurry)
         bound, forests = max(bound, field_bound), min(forests, _fitted(site, start, others), key=len)
     rng, tried_lp = random.Random(seed), False
     budget = min(300 + 4 * len(baselines), 1200) * 20 // (site.receivers**2 // 4 + 16)  # slices for the whole search
-    while len(forests) > bound and budget > 0:
+    while len(forests) > bound and budget > 0 and not hurry():
         grouping = _grouping(site, _one_fewer(forests, rng), rng)
         for turn in range(120):
             jit.call(regroup, grouping, _SLICE, _HEATS[turn // 10 % len(_HEATS)], 0.0)
             budget -= 1
-            if grouping.totals[0] == 0 or budget == 0:
+            if grouping.totals[0] == 0 or budget == 0 or hurry():
                 break
         if grouping.totals[0] == 0:
             forests = _forests(grouping, grouping.session)
-        elif not tried_lp:
+        elif not (tried_lp or hurry()):
             bound, tried_lp = max(bound, tree_bound(site, baselines)), True
-    return _compact(site, forests, rng) if 1 < len(forests) < len(baselines) else forests, bound
+    return _compact(site, forests, rng) if 1 < len(forests) < len(baselines) and not hurry() else forests, bound
 
 
 def _greedy(site: Site, baselines: list[Baseline]) -> list[Forest]:

@@ -15,6 +15,7 @@ from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
 _NEAR = 24  # candidates around each station of a growing session
 _SATISFIED = 2.2  # a station that has its occupations counts as this much further away
 _OBSERVED = 2.0  # and so does one that already has a baseline to the session
+_TOO_LONG = 1000  # repeats that are better than a baseline over the limit
 
 
 def design_network(site: Site, occupations: int) -> list[Forest]:
@@ -56,8 +57,9 @@ class _Designer:
             for other in np.argsort(gaps, kind="stable").tolist():
                 if gaps[other] == np.inf:
                     break
-                best = min(best, (repeats := self.observed[_pair(one, other)], gaps[other], one, other))
-                if not repeats:
+                flaws = self.observed[_pair(one, other)] + _TOO_LONG * (self._gap(one, other) > site.longest)
+                best = min(best, (flaws, gaps[other], one, other))
+                if not flaws:
                     break
         return _pair(*best[2:])
 
@@ -76,6 +78,7 @@ class _Designer:
                 for member in members
                 for other in self.near[member]
                 if site.crewed[other] and other not in members and not self.observed[_pair(member, other)]
+                if self._gap(member, other) <= site.longest
             ]
             if not choices:
                 break
@@ -96,9 +99,9 @@ class _Designer:
             (gaps[s], s, n) for n, forest in enumerate(self.forests) for s in stations_of(forest) if self.site.crewed[s]
         )
         degree = sum(permanent in baseline for baseline in self.observed)
-        for _, station, number in nearest:
-            if self.owed[permanent] <= 0 and degree >= 2:
-                return
+        for gap, station, number in nearest:
+            if (self.owed[permanent] <= 0 and degree >= 2) or gap > self.site.longest:
+                break
             if (
                 permanent not in stations_of(self.forests[number])
                 and not self.observed[baseline := _pair(station, permanent)]

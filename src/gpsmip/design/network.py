@@ -1,5 +1,6 @@
 """What the designers work on: numbered stations, and sessions as the baselines credited to them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ class Site:
     points: Floats  # metres; all zero if the stations have no coordinates
     crewed: Bools  # needs one of our receivers
     receivers: int
+    longest: float = math.inf  # metres that a new baseline may have
 
 
 def stations_of(forest: Iterable[Baseline]) -> list[int]:

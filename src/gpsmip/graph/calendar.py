@@ -122,7 +122,7 @@ def day_stages(campaign: Campaign) -> tuple[DayKind, ...]:
     """Group the day numbers. Those that no rule names are all alike, however many there are."""
     rules, sessions = campaign.calendar, campaign.pending
     owners: list[Any] = [*sessions, *campaign.fleet]
-    last = rules.last or limits.DAY_NUMBER + 10 * limits.SESSIONS
+    last = rules.last or limits.DAY_NUMBER + rules.min + (limits.HOTELS + 3) * limits.SESSIONS
     named = {day for owner in owners for day in owner.days or () if rules.first <= day <= last}
     if campaign.hotels:
         return _dated_stages(campaign, range(rules.first, max(named, default=0) + 1), last)

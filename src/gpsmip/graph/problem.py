@@ -51,6 +51,7 @@ class Problem:
     terrain: Terrain
     calendar: Calendar
     unit: int  # thousandths of a cost in one solver unit
+    tick: int  # and of a minute
     oriented: bool  # never use the reduction
     group: Ints  # receivers of one group are interchangeable
     ceiling: int  # no plan costs more
@@ -97,7 +98,7 @@ def make_problem(campaign: Campaign, *, oriented: bool = False) -> Problem:
         raise InputError("the costs are too large to add exactly; drop their decimals or use larger units")
     groups = np.unique(terrain.avoids, axis=0, return_inverse=True)[1].ravel()
     group = np.arange(crew) if oriented else groups
-    return Problem(campaign, terrain, calendar, unit, oriented, group.astype(np.int64), ceiling)
+    return Problem(campaign, terrain, calendar, unit, tick, oriented, group.astype(np.int64), ceiling)
 
 
 def _divisor(values: Ints) -> int:

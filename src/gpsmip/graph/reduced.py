@@ -42,7 +42,7 @@ class Changes(NamedTuple):
     minutes: Ints
 
 
-class _Setting(NamedTuple):
+class Setting(NamedTuple):
     nights: Ints  # their places
     night_cost: Ints
     receivers: int
@@ -52,7 +52,7 @@ class _Setting(NamedTuple):
 def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
     terrain, size = problem.terrain, problem.calendar.sessions + problem.calendar.nights.count
     changes = Changes(ints(size, size), ints(size, size))  # untouched zeros take no memory
-    setting = _Setting(problem.calendar.nights.places, problem.calendar.nights.cost, len(problem.group), idle)
+    setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, len(problem.group), idle)
     change = make_change(setting.receivers)
     for origin in range(size):
         tick()
@@ -63,7 +63,7 @@ def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHE
 def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
     """Rows of (origin, target, cost, minutes): each change that no other beats on both counts."""
     size = problem.calendar.sessions + problem.calendar.nights.count
-    setting = _Setting(problem.calendar.nights.places, problem.calendar.nights.cost, receivers, ANYWHERE)
+    setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, receivers, ANYWHERE)
     change, found, rows = make_change(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
     for origin in range(size):
         tick()
@@ -80,27 +80,34 @@ def _steps(problem: Problem, origin: int) -> float:
 
 
 @kernel
-def _fill_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Changes) -> None:
+def _fill_row(terrain: Terrain, setting: Setting, change: Change, origin: int, out: Changes) -> None:
     for target in range(len(out.cost)):
         cost, minutes = NONE, 0
         if target != origin and min(origin, target) < len(terrain.size):
-            rows, columns = _load(terrain, setting, change, origin, target)
-            if columns == NONE:
-                cost, _, _, minutes, _ = _fixed_price(terrain, setting, change, rows, target)
-            elif terrain.summed or terrain.penalty:
-                cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
-            else:
-                cost = bottleneck(change, change.cost, rows, columns, NEVER)
-                minutes = price_of(terrain, change, change.board.pick, rows).minutes if cost != NONE else 0
-            if terrain.trade_off and columns != NONE and cost != NONE:
-                minutes = bottleneck(change, change.minutes, rows, columns, NEVER)
+            cost, minutes = least_change(terrain, setting, change, origin, target)
         out.cost[origin, target] = cost
         if terrain.timed:
             out.minutes[origin, target] = minutes
 
 
+@inline_kernel
+def least_change(terrain: Terrain, setting: Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
+    """One cell of `Changes`."""
+    rows, columns = _load(terrain, setting, change, origin, target)
+    if columns == NONE:
+        cost, _, _, minutes, _ = _fixed_price(terrain, setting, change, rows, target)
+    elif terrain.summed or terrain.penalty:
+        cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
+    else:
+        cost = bottleneck(change, change.cost, rows, columns, NEVER)
+        minutes = price_of(terrain, change, change.board.pick, rows).minutes if cost != NONE else 0
+    if terrain.trade_off and columns != NONE and cost != NONE:
+        minutes = bottleneck(change, change.minutes, rows, columns, NEVER)
+    return cost, minutes
+
+
 @kernel
-def _list_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, out: Ints) -> int:
+def _list_row(terrain: Terrain, setting: Setting, change: Change, origin: int, out: Ints) -> int:
     sessions, count = len(terrain.size), 0
     for target in range(sessions + len(setting.nights)):
         if target == origin or min(origin, target) >= sessions:
@@ -127,12 +134,12 @@ def _list_row(terrain: Terrain, setting: _Setting, change: Change, origin: int, 
 
 
 @inline_kernel
-def _too_big(terrain: Terrain, setting: _Setting, session: int) -> bool:
+def _too_big(terrain: Terrain, setting: Setting, session: int) -> bool:
     return session < len(terrain.size) and terrain.size[session] > setting.receivers
 
 
 @inline_kernel
-def _fixed_price(terrain: Terrain, setting: _Setting, change: Change, rows: int, target: int) -> Price:
+def _fixed_price(terrain: Terrain, setting: Setting, change: Change, rows: int, target: int) -> Price:
     """Price a change whose legs stand in column 0."""
     for row in range(rows):
         change.pick[row] = 0
@@ -142,7 +149,7 @@ def _fixed_price(terrain: Terrain, setting: _Setting, change: Change, rows: int,
 
 
 @inline_kernel
-def _load(terrain: Terrain, setting: _Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
+def _load(terrain: Terrain, setting: Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
     """Fill in the legs. Return the rows, and the columns or NONE if there is nothing to choose."""
     sessions = len(terrain.size)
     if max(origin, target) >= sessions:

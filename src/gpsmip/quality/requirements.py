@@ -40,7 +40,11 @@ class QualityOptions(Specification):
 
 def requirements(survey: Survey) -> Specification:
     """The survey's specification, with the defaults filled in."""
-    given = survey.specification or Specification()
+    return with_defaults(survey.specification)
+
+
+def with_defaults(given: Specification | None) -> Specification:
+    given = given or Specification()
     return given.model_copy(update={key: value for key, value in _DEFAULTS.items() if getattr(given, key) is None})
 
 

@@ -12,8 +12,10 @@ import numpy as np
 from gpsmip.arrays import NEVER, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
+from gpsmip.graph.oriented import GraphTooLarge
 from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
+from gpsmip.model import limits
 from gpsmip.solvers.anneal.search import warm_start, with_annealing
 from gpsmip.solvers.columns.master import Days, Duals, Master, travel_days
 from gpsmip.solvers.columns.pool import PoolSearch
@@ -28,6 +30,7 @@ _NARROWER = 0.7  # of a gap with too many days to list, the share worth trying n
 _TAILING = 0.02  # of the gap: four rounds of cuts that close less are the last
 _EXACT_EVERY = 25  # rounds, so that a bound comes before the last
 _HARD_PRICING = 600_000_000  # steps; more cuts would stall it
+_MOST_SIDE_CELLS = 10_000_000  # kinds times the rows that balance them, which are held dense
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -57,6 +60,8 @@ class _Branch:
 class _Search:
     def __init__(self, graph: Graph, run: Run) -> None:
         self.graph, self.run, calendar = graph, run, graph.calendar
+        if calendar.has_hotels and 2 * len(calendar.kinds) ** 2 // calendar.nights.count > _MOST_SIDE_CELLS:
+            raise GraphTooLarge(limits.GRAPH_ARCS)
         dearest, self.travel = int(max(graph.cost.max(), calendar.travel.max())), travel_days(calendar)
         self.ceiling = (calendar.sessions + calendar.max_days) * dearest + calendar.max_days * calendar.day_cost + 1
         self.master = Master(calendar, run, (calendar.longest_day + 1) * dearest + calendar.day_cost + 1)
@@ -110,7 +115,8 @@ class _Search:
                 master.drop_slack_cuts()
                 master.add_cuts(cuts)
                 return True
-        if not (demands := split_on_nights(master.calendar.nights, master.days.kind, master.values)):
+        demands = split_on_nights(master.calendar.nights, master.days.kind, master.values)
+        if not demands or {*demands} & {*branch.demands}:
             return self._close_by_stages(branch, duals, value)
         self._close(branch, duals, value, self.cutoff, _LARGE_POOL)
         self.branches = [other for other in self.branches if other is not branch]

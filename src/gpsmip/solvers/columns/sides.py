@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.graph.calendar import Calendar
 from gpsmip.graph.nights import Nights
-from gpsmip.solvers.tour.min_cuts import light_cuts
+from gpsmip.solvers.min_cuts import light_cuts
 
 _LEAST_VIOLATION = 0.04
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip.arrays import Bools, Floats, Ints
-from gpsmip.solvers.tour.min_cuts import components, light_cuts, tree_cuts
+from gpsmip.solvers.min_cuts import components, light_cuts, tree_cuts
 
 _WHOLE = 1 - 1e-6
 _VIOLATED = 0.01

@@ -1,0 +1,1 @@
+"""Choose the sessions together with their order and days."""
