@@ -1,52 +1,44 @@
-"""Measure `design`: sessions against their lower bound, and time.
+"""Measure `design` against surveys designed earlier: cost, sessions, the worst mark's accuracy, and time.
 
-Usage: python scripts/benchmark_design.py [SURVEY ...]    (whose two-station sessions are taken as baselines)
+Usage: python scripts/benchmark_design.py STATIONS BASELINES SURVEY ...
+
+Each survey gives the receivers, the repeats and the field rules. One whose name has -b- is made from the baselines.
 """
 
 import sys
 import time
-from itertools import combinations
-
-import numpy as np
-import pandas as pd
-from scipy.spatial import Delaunay
+from pathlib import Path
+from statistics import geometric_mean
 
 import gpsmip
 
 
-def marks(count: int, seed: int) -> pd.DataFrame:
-    stations = gpsmip.generate(round(count / 0.72), seed=seed).stations[:-1]
-    return pd.DataFrame([(s.name, s.x, s.y) for s in stations], columns=["name", "x", "y"])
+def options_of(survey: gpsmip.Survey) -> dict:
+    options = {"receivers": survey.receivers, "base": survey.base, "repeat": 1 + bool(survey.different_days)}
+    options |= {"speed": survey.travel.speed_kmh, "setup": survey.travel.setup}
+    return options | {"day_length": survey.days.length, "day_cost": survey.days.cost}
 
 
-def network(count: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """300 baselines, drawn at random from the triangulation of some marks. More marks make it sparser."""
-    stations = marks(count, seed)
-    triangles = Delaunay(stations[["x", "y"]]).simplices
-    edges = sorted({pair for triangle in triangles for pair in combinations(sorted(triangle), 2)})
-    chosen = np.random.default_rng(seed).permutation(edges)[:300]
-    return stations, pd.DataFrame(stations.name.to_numpy()[chosen], columns=["from", "to"])
+def figures(survey: gpsmip.Survey) -> tuple[float, int, str]:
+    worst = max(mark.horizontal_mm for mark in gpsmip.audit(survey).stations)
+    return gpsmip.solve(survey, time_limit=4).cost, len(survey.sessions), f"{worst:.0f}"
 
 
-def from_survey(path: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    survey = gpsmip.read(path)
-    stations = pd.DataFrame([(s.name, s.lat, s.lon) for s in survey.stations], columns=["name", "lat", "lon"])
-    return stations, pd.DataFrame([session.stations for session in survey.sessions], columns=["from", "to"])
-
-
-def main(paths: list[str]) -> None:
-    gpsmip.design(*network(110, 9), receivers=4)  # compiles the kernels
-    cases = {gpsmip.read(path).name: from_survey(path) for path in paths}
-    cases |= {f"300 baselines, {count} stations": network(count, seed) for seed, count in enumerate((110, 160, 220))}
-    cases["1,000 stations alone"] = (marks(1000, 0), None)
-    print("| Network | 3 receivers | 4 receivers | 5 receivers |\n|---|---|---|---|")
-    for name, sources in cases.items():
-        cells = []
-        for receivers in (3, 4, 5):
-            started, made = time.monotonic(), gpsmip.design(*sources, receivers=receivers)
-            cells.append(f"{len(made.survey.sessions)}, bound {made.lower_bound}, {time.monotonic() - started:.1f} s")
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+def main(stations: str, baselines: str, *paths: str) -> None:
+    gpsmip.design(stations, receivers=3, time_limit=1)  # compiles the kernels
+    print("| Survey | Cost | Sessions | Worst mark, mm | Seconds |\n|---|---|---|---|---|")
+    ratios = []
+    for path in map(Path, paths):
+        earlier = gpsmip.read(path)
+        before, sources = figures(earlier), (stations, baselines if "-b-" in path.name else None)
+        for gap in [None, "2h"][: 1 + bool(earlier.different_days)]:
+            started, made = time.monotonic(), gpsmip.design(*sources, **options_of(earlier), repeat_gap=gap)
+            seconds, after = time.monotonic() - started, figures(made.survey)
+            ratios += [after[0] / before[0]] * (gap is None)
+            cells = " | ".join(f"{old} to {new}" for old, new in zip(before, after, strict=True))
+            print(f"| {path.stem}{', 2 h apart' * bool(gap)} | {cells} | {seconds:.0f} |", flush=True)
+    print(f"\nGeometric mean of the costs' ratios: {geometric_mean(ratios):.3f}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(*sys.argv[1:])
