@@ -23,6 +23,7 @@ _TINY = 12  # sessions; more time would add nothing
 _TOUR_HEAT = (2.5, 0.12)
 _DAYS_HEAT = (0.5, 0.015)
 _SLOWEST = 3000  # iterations for each session, in one cooling with days
+_RESTARTS = 12  # on a tiny survey with hotels, whose few journeys lie far apart
 _TURN = 1000  # what a chain's number rises by when it starts again
 
 
@@ -34,7 +35,10 @@ def solve(problem: Problem, run: Run) -> None:
         run.timed_out = True
     else:
         effort = Effort(settings.iterations or annealer.usual_iterations())
-        run.together(*(partial(annealer.anneal, effort, start, number) for number in numbers))
+        is_rugged = problem.calendar.has_hotels and problem.calendar.sessions <= _TINY and not settings.iterations
+        for turn in range(_RESTARTS if is_rugged else 1):
+            share, first = effort.share(0.25 if turn else 1), _TURN * turn
+            run.together(*(partial(annealer.anneal, share, () if turn else start, first + n) for n in numbers))
 
 
 def warm_start(problem: Problem, run: Run) -> None:
