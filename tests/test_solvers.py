@@ -50,10 +50,10 @@ def test_bundled_small_surveys(solver):
 
 
 @needs_shared
-@pytest.mark.parametrize("folder", ["cases", "cases-camp"])
-def test_reference_cases(solver, formulation, folder):
+@pytest.mark.parametrize(("folder", "more_than"), [("cases", 100), ("cases-camp", 70)])
+def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(SHARED / folder)
-    assert len(cases) > 70
+    assert len(cases) > more_than
     if (solver, formulation, folder) == ("anneal", "oriented", "cases-camp"):
         pytest.skip("known gap: on the oriented formulation, annealing misses the optimum of camp-162 and camp-374")
     for name, best in cases:
