@@ -23,7 +23,7 @@ from gpsmip.graph.changes import (
     set_no_leg,
     set_way_home,
 )
-from gpsmip.graph.problem import BARRED, STAY, Problem, Terrain
+from gpsmip.graph.problem import BARRED, Problem, Terrain
 from gpsmip.jit import inline_kernel, kernel
 
 # Where idle receivers are supposed to be.
@@ -182,8 +182,6 @@ def _nearest(terrain: Terrain, session: int, target: int) -> int:
     best, least = target, NEVER
     for slot in range(terrain.size[session]):
         place = terrain.stations[session, slot]
-        if terrain.leg[place, target] == STAY:
-            return place
         if terrain.leg[place, target] != BARRED and terrain.cost[place, target] < least:
             best, least = place, terrain.cost[place, target]
     return best

@@ -1,4 +1,4 @@
-"""A presolve for few sessions with idle receivers, whose graph is mostly ways to leave them waiting.
+"""A presolve for few sessions whose graph is large: with ways to leave idle receivers waiting, or with hotels.
 
 Some best plan observes each day's set of sessions in the cheapest way that the set allows. So only
 the arcs of one such way for each kind of day and set need stay.
@@ -22,7 +22,7 @@ _MOST_STEPS = 5_000_000  # in one layer; beyond it the graph is left whole
 def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
     calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
     idle = any((problem.terrain.size[kind.allowed] < len(kind.crew)).any() for kind in calendar.stages)
-    if not idle or count > _MOST_SESSIONS or len(graph.tail) <= _FEW_ARCS:
+    if not (idle or calendar.has_hotels) or count > _MOST_SESSIONS or len(graph.tail) <= _FEW_ARCS:
         return graph
     bit = np.append(1 << np.arange(count), 0)
     barring = np.append(calendar.conflict @ bit[:-1], 0) | bit
