@@ -13,9 +13,10 @@ from random_surveys import field_survey
 import gpsmip
 from gpsmip.arrays import NEVER, ints
 from gpsmip.graph.build import build_graph
-from gpsmip.graph.plans import cost_of
+from gpsmip.graph.plans import plan_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import least_changes
+from gpsmip.model.check import judge
 from gpsmip.model.survey import campaign_of
 from gpsmip.solvers import cpsat
 from gpsmip.solvers.bnb import search as bnb
@@ -31,16 +32,25 @@ def branch_and_cut(graph, run):
     TourSearch(graph.least_arcs(), graph.calendar, run).search(ints(0))
 
 
+def by_columns(problem, run):
+    columns.Search(problem, run).run_to_end()
+
+
+def checked_cost(problem, run):
+    verdict = judge(problem.campaign, plan_of(problem, run.schedule, run.cost))
+    return verdict.valid and verdict.cost
+
+
 def proved(search, problem, handicap=None):
     """The optimum by one method. With a handicap it is told only of a plan that costs that much."""
     run = Run(Clock(300), Settings())
     if handicap is not None:
         run.best = (handicap, ())
     with suppress(Stopped):
-        search(build_graph(problem, run.tick), run)
+        search(problem, run) if search is by_columns else search(build_graph(problem, run.tick), run)
     assert run.bound == run.cost
     assert all(moment.bound is None or moment.bound <= run.cost for moment in run.trace)
-    assert run.cost == NEVER or cost_of(problem, run.schedule) == run.cost
+    assert run.cost == NEVER or checked_cost(problem, run) == problem.amount(run.cost)
     return run.cost
 
 
@@ -79,7 +89,7 @@ def test_tour_methods_agree(seed):
 def test_day_methods_agree(seed):
     problem = make_problem(campaign_of(days_survey(seed)))
     best = proved(cpsat.search, problem)
-    assert proved(columns.search, problem) == proved(columns.search, problem, best + 1) == best
+    assert proved(by_columns, problem) == proved(by_columns, problem, best + 1) == best
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -87,7 +97,7 @@ def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
     problem = make_problem(campaign_of(survey := gpsmip.generate(30, 2, days=True, seed=seed)))
     best = gpsmip.solve(survey, "columns").cost
     monkeypatch.setattr(columns, "_SMALL_POOL", 5)  # so that it must cut before it can list
-    assert proved(columns.search, problem, best + 20) == proved(columns.search, problem, best + 1) == best
+    assert proved(by_columns, problem, best + 20) == proved(by_columns, problem, best + 1) == best
 
 
 @pytest.mark.parametrize("one_day", [True, False])

@@ -74,7 +74,7 @@ def test_cbc_leaves_nothing_behind(hard, tmp_path, ending):
     [
         ("gpsmip.solvers.cpsat.search", {"sessions": 10}),
         ("gpsmip.solvers.tour.search.TourSearch.search", {"sessions": 30}),
-        ("gpsmip.solvers.columns.search.search", {"sessions": 30, "days": True}),
+        ("gpsmip.solvers.columns.search.Search.run_to_end", {"sessions": 30, "days": True}),
     ],
 )
 def test_auto_survives_a_crash(monkeypatch, broken, survey):

@@ -79,28 +79,57 @@ def price_of(terrain: Terrain, change: Change, pick: Ints, targets: int) -> Pric
 
 
 @inline_kernel
-def bottleneck(change: Change, values: Ints, targets: int, receivers: int, within: int) -> int:
+def is_in(terrain: Terrain, session: int, station: int) -> bool:
+    count = 0
+    for row in range(terrain.size[session]):
+        count += terrain.stations[session, row] == station
+    return count > 0
+
+
+@inline_kernel
+def first_rest(idle: int) -> int:
+    """A choice of receivers to sit out, as bits."""
+    return (1 << idle) - 1
+
+
+@inline_kernel
+def next_rest(resting: int, crew: int) -> int:
+    """The next choice of as many (Gosper's method), or NONE after the last."""
+    if resting == 0:
+        return NONE
+    raised = resting + (resting & -resting)
+    resting = raised | (raised ^ resting) // (resting & -resting) >> 2
+    return NONE if resting >> crew else resting
+
+
+@inline_kernel
+def _is_usable(change: Change, row: int, column: int, within: int, resting: int) -> bool:
+    return change.leg[row, column] != BARRED and change.minutes[row, column] <= within and not resting >> column & 1
+
+
+@inline_kernel
+def bottleneck(change: Change, values: Ints, targets: int, receivers: int, within: int, resting: int) -> int:
     """The least possible largest value, using legs of at most `within` minutes; or NONE."""
     for row in range(targets):
         for column in range(receivers):
-            usable = change.leg[row, column] != BARRED and change.minutes[row, column] <= within
+            usable = _is_usable(change, row, column, within, resting)
             change.board.weight[row, column] = values[row, column] if usable else NONE
     return least_maximum(change.board, targets, receivers)
 
 
 @kernel
-def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, within: int) -> Price:
-    """The best change of at most `within` minutes, left in `change.pick`. Its cost is NONE if none is.
+def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, within: int, resting: int) -> Price:
+    """The best change of at most `within` minutes, without the `resting`, left in `change.pick`. Its cost may be NONE.
 
     Under `sum` this is one linear assignment. Under `max` the bottleneck assignment is cheapest
     only without a move penalty: with one, a longer change of fewer legs may win. So the cap on a
     leg's cost is swept down to the bottleneck, taking the fewest legs under each cap.
     """
     best = IMPOSSIBLE
-    floor = 0 if terrain.summed else bottleneck(change, change.cost, targets, receivers, within)
+    floor = 0 if terrain.summed else bottleneck(change, change.cost, targets, receivers, within, resting)
     cap = NEVER if terrain.summed or terrain.penalty else floor
     while cap >= floor >= 0:
-        _weigh(terrain, change, targets, receivers, within, cap)
+        _weigh(terrain, change, targets, receivers, within, resting, cap)
         if not least_sum(change.board, targets, receivers):
             break
         price = price_of(terrain, change, change.board.pick, targets)
@@ -115,12 +144,12 @@ def cheapest(terrain: Terrain, change: Change, targets: int, receivers: int, wit
 
 
 @inline_kernel
-def _weigh(terrain: Terrain, change: Change, targets: int, receivers: int, within: int, cap: int) -> None:
+def _weigh(terrain: Terrain, change: Change, targets: int, receivers: int, within: int, resting: int, cap: int) -> None:
     """Weights whose sum orders assignments by summed cost (if it is summed), then legs, then travel."""
     for row in range(targets):
         for column in range(receivers):
             leg, cost, minutes = (change.leg[row, column], change.cost[row, column], change.minutes[row, column])
-            if leg == BARRED or minutes > within or cost > cap:
+            if cost > cap or not _is_usable(change, row, column, within, resting):
                 change.board.weight[row, column] = NONE
                 continue
             rank = (cost + terrain.penalty * leg) * (targets + 1) + leg if terrain.summed else leg

@@ -13,12 +13,14 @@ import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.changes import (
-    IMPOSSIBLE,
     Change,
     Price,
     cheapest,
+    first_rest,
     give_head_start,
+    is_in,
     make_change,
+    next_rest,
     price_of,
     set_leg,
     set_way_home,
@@ -48,7 +50,7 @@ class Crews(NamedTuple):
     origin: Ints  # the place where the day starts
     destination: Ints
     hotel: Ints  # its cost
-    plain: Bools  # assignment problems alone give every useful placement
+    alike: Bools  # an assignment problem for each choice of who sits out gives every useful placement
     key: Ints  # [receiver, place]: random, and equal for interchangeable receivers
 
 
@@ -60,7 +62,7 @@ class Beam(NamedTuple):
     head_start: Ints  # likewise
     pick: Ints  # [step, label, station of the session]: a slot in the crew
     filled: Ints  # labels at each step
-    most_placements: int  # above this many, only the best assignments are tried
+    most_placements: int  # or choices of who sits out; above this many, only the best assignments are tried
 
 
 class Placer(NamedTuple):
@@ -77,10 +79,10 @@ def make_placer(problem: Problem, width: int, most_placements: int, depth: int =
     for number, own in enumerate(stages):
         members[number, : len(own.crew)] = own.crew
     keys = np.random.default_rng(0).integers(2**56, size=(receivers, len(problem.terrain.cost)))
-    size, plain = np.array([len(own.crew) for own in stages], np.int64), np.array([*map(problem.is_plain, stages)])
+    size, alike = np.array([len(own.crew) for own in stages], np.int64), np.array([*map(problem.is_alike, stages)])
     stage, start, end = nights.parts
     ends = nights.places[start], nights.places[end], nights.cost[end]
-    crews = Crews(members[stage], size[stage], *ends, plain[stage], keys[problem.group])
+    crews = Crews(members[stage], size[stage], *ends, alike[stage], keys[problem.group])
     slots = (depth, width, receivers)
     beam = Beam(
         ints(depth, width, CLOCK + len(Clock._fields)),
@@ -121,41 +123,34 @@ def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int,
 def _extend(placer: Placer, kind: int, previous: int, session: int, move: tuple[int, int, int]) -> None:
     terrain, change, beam, (now, label, _) = placer.terrain, placer.change, placer.beam, move
     targets, crew = terrain.size[session], placer.crews.size[kind]
-    placements = 1
+    placements = choices = 1
     for row in range(targets):
         station = terrain.stations[session, row]
         placements = min(placements * (crew - row), beam.most_placements + 1)
-        was_free = terrain.ahead and previous != NONE and not _is_in(terrain, previous, station)
+        choices = choices * (crew - row) // (row + 1)
+        was_free = terrain.ahead and previous != NONE and not is_in(terrain, previous, station)
         for slot in range(crew):
             set_leg(terrain, change, row, slot, beam.at[now, label, slot], station)
             if was_free:
                 give_head_start(terrain, change, row, slot, beam.head_start[now, label, slot])
             if terrain.avoids[placer.crews.members[kind, slot], station]:
                 change.leg[row, slot] = BARRED
-    try_all = placements <= beam.most_placements and (placements <= FEW_PLACEMENTS or not placer.crews.plain[kind])
-    within = NEVER
-    for number in range(placements if try_all else NEVER):
-        price = IMPOSSIBLE
-        if not try_all:
-            price = cheapest(terrain, change, targets, crew, within)
-            if price.cost == NONE and number > 0:
-                break
-        last = not try_all and (price.cost == NONE or not terrain.trade_off)
-        if price.cost == NONE:  # the next of all placements; or a broken one, for want of any other
-            _nth_placement(change.pick, number, targets, crew)
-            price = price_of(terrain, change, change.pick, targets)
-        _offer(placer, kind, session, move, price)
-        if last:
-            break
-        within = price.minutes - 1
-
-
-@inline_kernel
-def _is_in(terrain: Terrain, session: int, station: int) -> bool:
-    count = 0
-    for row in range(terrain.size[session]):
-        count += terrain.stations[session, row] == station
-    return count > 0
+    alike = placer.crews.alike[kind]
+    try_all = placements <= beam.most_placements and (placements <= FEW_PLACEMENTS or not alike)
+    resting = first_rest(crew - targets) if alike and choices <= beam.most_placements else 0
+    within, offers = NEVER, 0
+    while resting != NONE or offers < (placements if try_all else 1):
+        if try_all or resting == NONE:  # the next of all placements; or a broken one, for want of any other
+            _nth_placement(change.pick, offers, targets, crew)
+            price, resting = price_of(terrain, change, change.pick, targets), NONE
+        else:
+            price = cheapest(terrain, change, targets, crew, within, resting)
+            within = price.minutes - 1 if terrain.trade_off and price.cost != NONE else NONE
+            if within < 0:
+                within, resting = NEVER, next_rest(resting, crew)
+        if price.cost != NONE:
+            _offer(placer, kind, session, move, price)
+            offers += 1
 
 
 @inline_kernel

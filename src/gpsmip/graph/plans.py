@@ -29,7 +29,11 @@ def search_beam(problem: Problem) -> tuple[int, int]:
         return 48, 120
     if problem.reducible:
         return 6, 6
-    return (6, 24) if problem.calendar.longest_day <= 24 and len(problem.group) <= 4 else (1, 1)
+    few_idle = np.count_nonzero(problem.terrain.size < len(problem.group)) < problem.calendar.sessions / 6
+    alike = all(map(problem.is_alike, problem.calendar.stages))
+    # With many idle receivers, more moves do more good than a better price for each.
+    small = problem.calendar.longest_day <= 24 and (few_idle if alike else len(problem.group) <= 4)
+    return (6, 24) if small else (1, 1)
 
 
 def plan_of(problem: Problem, schedule: Schedule, cost: int, *, insist: bool = True) -> Plan | None:
@@ -59,9 +63,14 @@ def cost_of(problem: Problem, schedule: Schedule) -> int:
     """What a schedule that knows nothing of the rules truly costs, or NEVER if it breaks one."""
     if not problem.calendar.admits(schedule):
         return NEVER
-    ranks = [rank for rank, _ in _place(problem, schedule, *search_beam(problem))]
-    total = sum(int(rank.cost) for rank in ranks) + problem.calendar.day_cost * (len(ranks) - 1)
-    return NEVER if any(rank.broken or rank.late for rank in ranks) else total
+    costs = day_costs(problem, schedule, search_beam(problem))
+    return NEVER if NEVER in costs else sum(costs) + problem.calendar.day_cost * (len(costs) - 1)
+
+
+def day_costs(problem: Problem, schedule: Schedule, beam: tuple[int, int]) -> list[int]:
+    """With a beam of that width and number of placements; NEVER for a day that is late, or needs a barred leg."""
+    placed = _place(problem, schedule, *beam)
+    return [NEVER if rank.broken or rank.late else int(rank.cost) for rank, _ in placed]
 
 
 def schedule_of(problem: Problem, plan: Plan) -> Schedule:
@@ -84,7 +93,10 @@ def schedule_of(problem: Problem, plan: Plan) -> Schedule:
 def _beams(problem: Problem) -> Iterator[tuple[int, int]]:
     """The widest beam that is affordable, the heuristics' own, then wider ones for an exact solver's order."""
     sessions, crew = problem.calendar.sessions, len(problem.group)
-    placements = math.perm(crew, int(problem.terrain.size.max()))
+    placements = max(
+        problem.choices(stage) * crew if problem.is_alike(stage) else math.perm(crew, int(problem.terrain.size.max()))
+        for stage in problem.calendar.stages
+    )
     if problem.reducible:
         width, most = (256 if problem.terrain.trade_off else 1), 6
     elif placements * sessions * crew <= _EFFORT / 100:
@@ -105,9 +117,9 @@ def _steps(problem: Problem, width: int, placements: int) -> float:
 
 def _place(problem: Problem, schedule: Schedule, width: int, placements: int) -> Iterator[_Placed]:
     campaign = problem.campaign
-    placer = make_placer(problem, width, placements, depth=max(len(r.sessions) for r in schedule) + 1)
+    placer = make_placer(problem, width, placements, depth=max((len(r.sessions) for r in schedule), default=0) + 1)
     steps = _steps(problem, width, placements)
-    steps = math.inf if steps > _FEW_STEPS else steps // len(schedule)
+    steps = math.inf if steps > _FEW_STEPS else steps // max(1, len(schedule))
     for route in schedule:
         order, crew = np.array(route.sessions, np.int64), problem.calendar.kinds[route.kind].crew
         label, rank = jit.call(place_day, placer, route.kind, order, len(order), steps=steps)

@@ -59,12 +59,20 @@ class Problem:
     def amount(self, units: int) -> float:
         return from_milli(int(units) * self.unit)
 
-    def is_plain(self, kind: DayKind) -> bool:
-        """Whether the exact reduction holds: the receivers are interchangeable, and none is idle."""
+    def is_alike(self, kind: DayKind) -> bool:
+        """Whether its receivers are interchangeable, and may go anywhere."""
         alike = len(set(self.group[list(kind.crew)].tolist())) == 1
-        free = not self.terrain.avoids[list(kind.crew)].any()
-        busy = bool((self.terrain.size[kind.allowed] == len(kind.crew)).all())
-        return alike and free and busy and not self.oriented
+        return alike and not self.terrain.avoids[list(kind.crew)].any() and not self.oriented
+
+    def choices(self, kind: DayKind) -> int:
+        """The most ways in which one of its sessions can leave receivers idle."""
+        return max(
+            (math.comb(len(kind.crew), size) for size in set(self.terrain.size[kind.allowed].tolist())), default=1
+        )
+
+    def is_plain(self, kind: DayKind) -> bool:
+        """Whether the exact reduction holds: the receivers are alike, and none is idle."""
+        return self.is_alike(kind) and self.choices(kind) == 1
 
     @cached_property
     def reducible(self) -> bool:

@@ -97,12 +97,12 @@ def least_change(terrain: Terrain, setting: Setting, change: Change, origin: int
     if columns == NONE:
         cost, _, _, minutes, _ = _fixed_price(terrain, setting, change, rows, target)
     elif terrain.summed or terrain.penalty:
-        cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER)
+        cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER, 0)
     else:
-        cost = bottleneck(change, change.cost, rows, columns, NEVER)
+        cost = bottleneck(change, change.cost, rows, columns, NEVER, 0)
         minutes = price_of(terrain, change, change.board.pick, rows).minutes if cost != NONE else 0
     if terrain.trade_off and columns != NONE and cost != NONE:
-        minutes = bottleneck(change, change.minutes, rows, columns, NEVER)
+        minutes = bottleneck(change, change.minutes, rows, columns, NEVER, 0)
     return cost, minutes
 
 
@@ -121,7 +121,7 @@ def _list_row(terrain: Terrain, setting: Setting, change: Change, origin: int, o
             price = (
                 _fixed_price(terrain, setting, change, rows, target)
                 if fixed
-                else cheapest(terrain, change, rows, columns, within)
+                else cheapest(terrain, change, rows, columns, within, 0)
             )
             if price.cost == NONE:
                 break

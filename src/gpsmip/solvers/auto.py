@@ -114,13 +114,13 @@ class _Auto:
         cpsat.search(self._graph(_MOST_CPSAT_ARCS), self.run, workers=max(1, self.run.settings.threads - 1))
 
     def _columns(self) -> None:
-        from gpsmip.solvers.columns.search import search
+        from gpsmip.solvers.columns.search import Search
 
         try:
-            search(build_graph(self.problem, self.run.tick), self.run)
+            Search(self.problem, self.run).run_to_end()
         except GraphTooLarge:
             if not self.problem.oriented:
-                search(build_graph(self.problem, self.run.tick, relax=True), _Relaxed(self.problem, self.run, 0.7))
+                Search(self.problem, _Relaxed(self.problem, self.run, 0.7), relax=True).run_to_end()
 
     def _relaxed_tour(self) -> None:
         self._tour(self._least_changes.cost, _Relaxed(self.problem, self.run, 0.3))

@@ -91,7 +91,13 @@ class Annealer:
         return max(2000, min((2500 if sessions <= _TINY else 5000) * sessions, 20_000_000 // (work + 50)))
 
     def anneal(
-        self, effort: Effort, start: Schedule, number: int = 0, heat: float = 1, enough: Callable[[], bool] = bool
+        self,
+        effort: Effort,
+        start: Schedule,
+        number: int = 0,
+        heat: float = 1,
+        enough: Callable[[], bool] = bool,
+        most_days: int | None = None,
     ) -> None:
         """Run chain `number` from a start, which may be empty or break rules."""
         problem, run, traced = self.problem, self.run, number % _TURN == 0
@@ -107,7 +113,8 @@ class Annealer:
             if not run.schedule:  # something to return, should the search be stopped meanwhile
                 cool(DaysChain(problem, self.guide, (), make_dice(0)), run, Effort(1), hot, cold)
             start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
-        cool(DaysChain(problem, self.guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=enough)
+        guide = self.guide._replace(max_days=most_days or self.guide.max_days)
+        cool(DaysChain(problem, guide, start, dice), run, effort, heat * hot, cold, traced=traced, enough=enough)
 
     def use_the_time(self, start: Schedule, number: int) -> None:
         """Cool over the time left. With days a very slow cooling gains less than a second try, so there may be more."""
@@ -130,8 +137,20 @@ class Annealer:
                 self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
             effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
             start, heat = (self.run.schedule, 0.5) if turn % 2 else ((), 1)
-            self.anneal(effort, start, number + _TURN * turn, heat, enough)
+            self.anneal(
+                effort, start, number + _TURN * turn, heat, enough, self._a_day_fewer() if turn % 4 == 2 else None
+            )
             seconds *= 1.25
+
+    def _a_day_fewer(self) -> int | None:
+        """Than the best plan has, if the bound leaves room for that saving."""
+        run, calendar = self.run, self.problem.calendar
+        has_room = run.bound is not None and run.cost - run.bound > calendar.day_cost / 2 > 0
+        return (
+            len(run.schedule) - 1
+            if has_room and len(run.schedule) > calendar.min_days and not calendar.has_hotels
+            else None
+        )
 
     def _rough_order(self, effort: Effort, number: int) -> Schedule:
         dice = make_dice(self.run.settings.seed, number)

@@ -167,7 +167,9 @@ def price(net: Network, prices: Prices, store: Store, rough: bool, budget: int) 
 def _remember(net: Network, label: Ints, origin: int) -> bool:
     """Give the new label its memory. False if its session is remembered, or conflicts with one that is."""
     session, memory, bits = net.session[label[NEW, NODE]], 1, label[origin, MEMORY]
-    for slot in range(net.neighbours.shape[1] if bits else 0):
+    for slot in range(net.neighbours.shape[1]):
+        if bits >> slot == 0:
+            break
         if bits >> slot & 1:
             other = net.neighbours[net.session[label[origin, NODE]], slot]
             if other == session or net.conflict[session, other]:
@@ -277,15 +279,3 @@ def _is_twin(net: Network, store: Store, old: int, origin: int) -> bool:
     while label[at, COUNT] and store.marks[net.session[label[at, NODE]]] == origin:
         at = label[at, PARENT]
     return label[at, COUNT] == 0
-
-
-@kernel
-def charge_cuts(sessions: Ints, rows: Ints, member: Ints, penalty: Ints, out: Ints) -> None:
-    """Add to `out` what the cuts, with full memory, charge each of some rows of sessions."""
-    for number in range(len(rows)):
-        for word in range(len(penalty)):
-            state = 0
-            for slot in range(sessions.shape[1]):
-                bits = member[sessions[rows[number], slot], word]
-                out[number] += _penalty(penalty, word, state & bits)
-                state ^= bits

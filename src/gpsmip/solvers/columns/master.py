@@ -1,68 +1,41 @@
-"""The master LP: choose days so that each session is in exactly one."""
+"""The master LP: choose days so that each session is in as many as it has twins."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from operator import mul
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
-from gpsmip.graph.calendar import Calendar, Route
-from gpsmip.solvers.columns.labels import CUT_BITS, MODULUS
-from gpsmip.solvers.columns.sides import Demand, Sides, lasting_rows, stops
+from gpsmip.arrays import Bools, Floats, Ints, ints
+from gpsmip.graph.calendar import Calendar
+from gpsmip.solvers.columns.days import Days
+from gpsmip.solvers.columns.sides import Demand, Sides, lasting_rows, missing_links, stops
+from gpsmip.solvers.columns.twins import Twins
 from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
-
-class Days(NamedTuple):
-    """Columns. `sessions` is padded with the number of sessions; `cost` includes the price of the day."""
-
-    sessions: Ints
-    kind: Ints
-    cost: Ints
-
-    def take(self, rows: Ints | Bools) -> "Days":
-        return Days(self.sessions[rows], self.kind[rows], self.cost[rows])
-
-    def joined(self, more: "Days", padding: int) -> "Days":
-        width = max(self.sessions.shape[1], more.sessions.shape[1])
-        sessions = [
-            np.pad(own, ((0, 0), (0, width - own.shape[1])), constant_values=padding)
-            for own in (self.sessions, more.sessions)
-        ]
-        return Days(np.vstack(sessions), np.append(self.kind, more.kind), np.append(self.cost, more.cost))
+_BOX = 0.1  # of the mean dual
 
 
-def travel_days(calendar: Calendar) -> Days:
-    kinds = np.flatnonzero(calendar.travel != NONE)
-    return Days(np.full((len(kinds), 1), calendar.sessions), kinds, calendar.travel[kinds] + calendar.day_cost)
+class Rows(Protocol):
+    """Rows that say: the days' coefficients come to at most `limit`."""
+
+    @property
+    def limit(self) -> Ints: ...
+
+    def take(self, rows: Ints | Bools) -> Self: ...
+
+    def joined(self, more: Self) -> Self: ...
+
+    def coefficients(self, days: Days) -> Ints: ...
 
 
-class Cuts(NamedTuple):
-    """Subset-row cuts (Jepsen and others, 2008): at most one day holds two of three given sessions.
-
-    A cut forgets a visit when the day passes a session outside its memory (Pecin and others, 2017),
-    which weakens it but keeps pricing quick. Both arrays are [session or padding, cut].
-    """
-
-    member: Bools
-    memory: Bools
-
-    def take(self, cuts: Ints | Bools) -> "Cuts":
-        return Cuts(self.member[:, cuts], self.memory[:, cuts])
-
-    def coefficients(self, sessions: Ints) -> Ints:
-        state = np.zeros((len(sessions), self.member.shape[1]), np.bool_)
-        total = np.zeros(state.shape, np.int64)
-        for visit in sessions.T:
-            state &= self.memory[visit]
-            total += state & self.member[visit]
-            state ^= self.member[visit]
-        return total
+Cut = TypeVar("Cut", bound=Rows)
 
 
 @dataclass(frozen=True)
-class Duals:
+class Duals(Generic[Cut]):
     """Whole multiples of 1/scale, with the right signs, so that every bound from them is exact."""
 
     scale: int
@@ -70,7 +43,7 @@ class Duals:
     day: int
     kind: Ints
     step: Ints  # [stop, next stop]; empty if they would all be 0
-    cuts: Cuts
+    cuts: Cut
     penalty: Ints  # of each cut, positive
     constant: int
     days: tuple[int, int]
@@ -87,35 +60,28 @@ class Duals:
             cost -= self.step[walks[:, :-1], walks[:, 1:]].sum(axis=1)
         return cost
 
-    def cut_bits(self, words: int) -> tuple[Ints, Ints, Ints]:
-        """Members, memories and penalties as the kernels take them."""
-        member, memory, penalty = (ints(len(self.session), words), ints(len(self.session), words), ints(words, MODULUS))
-        for cut, charge in enumerate(self.penalty.tolist()):
-            word, bit = cut // CUT_BITS, 1 << cut % CUT_BITS
-            member[self.cuts.member[:, cut], word] |= bit
-            memory[self.cuts.memory[:, cut], word] |= bit
-            penalty[word, bit % MODULUS] = charge
-        return member, memory, penalty
 
-
-class Master:
+class Master(Generic[Cut]):
     """Rows: the sessions, the number of days, then side rows and cuts in the order of their coming.
 
     The first columns are artificial, one for each session and one for the other rows, so that the LP always has duals.
     """
 
-    def __init__(self, calendar: Calendar, run: Run, dear: int) -> None:
+    def __init__(self, calendar: Calendar, twins: Twins, run: Run, dear: int, no_cuts: Cut) -> None:
         self.calendar, self.count, self.dear = calendar, calendar.sessions, float(dear)
-        self.lp = linear_program(run, dear)
+        self.twins, self.run, self.cuts = twins, run, no_cuts
+        self.lp = linear_program(run, dear, probing=True)
         self.range = (calendar.min_days, calendar.max_days)
-        lower, upper = ([*[1] * self.count, days] for days in self.range)
+        lower, upper = ([*twins.demand, days] for days in self.range)
         self.lp.add_rows(lower, upper, csr_array((self.count + 1, 1)))
         self.lp.add_columns([dear] * (self.count + 1), np.inf, csr_array(np.eye(self.count + 1)))
         self.days = Days(ints(0, 1), ints(0), ints(0))
-        self.cuts = Cuts(*np.zeros((2, self.count + 1, 0), np.bool_))
         self.sides = Sides.on_kinds(self.calendar, ints(0, len(calendar.kinds)), ints(0))
         self.values: Floats = np.zeros(0)
-        self.artificial = 0.0
+        self.artificial, self.solved = 0.0, False
+        self.is_real = True  # the days cost what they say
+        self._slack = np.zeros(self.count)  # by which each cap is next raised
+        self._box, self._pressed = np.full(self.count, self.dear), np.zeros(self.count, np.bool_)
         self.demands: tuple[Demand, ...] = ()
         self._side_of: dict[Demand, int] = {}  # those of other branches stay in the LP, unbounded
         self._is_cut = np.zeros(0, np.bool_)  # of each row after the number of days
@@ -129,7 +95,7 @@ class Master:
         first = csr_array((np.ones(len(cells[0])), cells), shape=(len(every), self.count + 1))
         rest = np.zeros((len(every), len(self._is_cut)))
         rest[:, ~self._is_cut] = self.sides.coefficients(self.calendar, new.sessions, new.kind)
-        rest[:, self._is_cut] = self.cuts.coefficients(new.sessions)
+        rest[:, self._is_cut] = self.cuts.coefficients(new)
         self.lp.add_columns(new.cost, np.inf, hstack([first, csr_array(rest)], format="csr"))
         self.days, self.values = self.days.joined(new, self.count), np.append(self.values, np.zeros(len(every)))
 
@@ -141,28 +107,33 @@ class Master:
         columns = np.arange(len(allowed)) + self.count + 1
         self.lp.bound_columns(columns, np.zeros(len(allowed)), np.where(allowed, np.inf, 0))
 
-    def add_cuts(self, new: Cuts) -> None:
-        count = new.member.shape[1]
-        self._add_rows(np.full(count, -np.inf), np.ones(count), new.coefficients(self.days.sessions), are_cuts=True)
-        self.cuts = Cuts(*map(np.hstack, zip(self.cuts, new, strict=True)))
+    def add_cuts(self, new: Cut) -> None:
+        self._add_rows(np.full(len(new.limit), -np.inf), new.limit.astype(float), new.coefficients(self.days), True)
+        self.cuts = self.cuts.joined(new)
 
     def add_sides(self, new: Sides) -> None:
         cells = new.coefficients(self.calendar, self.days.sessions, self.days.kind)
-        self._add_rows(new.least.astype(float), np.full(len(new.least), np.inf), cells, are_cuts=False)
+        self._add_rows(new.least.astype(float), np.full(len(new.least), np.inf), cells, False)
         self.sides = Sides._make(map(np.concatenate, zip(self.sides, new, strict=True)))
 
-    def _add_rows(self, lower: Floats, upper: Floats, cells: Ints, *, are_cuts: bool) -> None:
-        artificial = np.pad(np.maximum(lower, 0)[:, None], ((0, 0), (self.count, 0)))
+    def _add_rows(self, lower: Floats, upper: Floats, cells: Ints, are_cuts: bool) -> None:
+        artificial = np.pad(np.clip(0, lower, upper)[:, None], ((0, 0), (self.count, 0)))
         self.lp.add_rows(lower, upper, csr_array(np.hstack([artificial, cells.T])))
         self._is_cut = np.append(self._is_cut, np.full(len(lower), are_cuts))
         self._duals = np.append(self._duals, np.ones(len(lower)))
 
-    def drop_slack_cuts(self) -> None:
-        slack = self.values @ self.cuts.coefficients(self.days.sessions) < 1 - 1e-4
-        slack |= (self._duals[self._is_cut] == 0) & (len(slack) > self.count)
-        rows = np.flatnonzero(self._is_cut)[slack]
+    def slack_cuts(self) -> Bools:
+        used = self.values > 0
+        slack = self.values[used] @ self.cuts.coefficients(self.days.take(used)) < self.cuts.limit - 1e-4
+        return slack | (self._duals[self._is_cut] == 0) & (len(slack) > self.count)
+
+    def cut_rows(self) -> Ints:
+        return np.flatnonzero(self._is_cut) + self.count + 1
+
+    def drop_cuts(self, dropped: Bools) -> None:
+        rows = np.flatnonzero(self._is_cut)[dropped]
         self.lp.delete_rows(rows + self.count + 1)
-        self.cuts = self.cuts.take(~slack)
+        self.cuts = self.cuts.take(~dropped)
         self._is_cut, self._duals = np.delete(self._is_cut, rows), np.delete(self._duals, rows)
 
     def enter(self, days: tuple[int, int], demands: tuple[Demand, ...]) -> None:
@@ -176,20 +147,41 @@ class Master:
         self.range, self.demands = days, demands
         self.lp.bound_row(self.count, *days)
 
+    def set_box(self, guess: Floats) -> None:
+        """Cap each session's dual a little above a guess, by cheapening its artificial column. The first duals are
+        otherwise wild, and pricing against them is slow and of no use."""
+        self._slack = np.full(self.count, _BOX * guess.mean() + 1)
+        self._set_box(guess + self._slack)
+
+    def widen_box(self) -> bool:
+        """Raise the caps that bind, and return whether any did."""
+        if not (pressed := self._pressed & (self._box < self.dear)).any():
+            return False
+        self._set_box(self._box + self._slack * pressed)
+        self._slack *= 1.2 + 0.6 * pressed
+        self._pressed &= False
+        return True
+
+    def _set_box(self, box: Floats) -> None:
+        self._box = np.minimum(box, self.dear)
+        self.lp.set_costs(np.arange(self.count), self._box)
+
     def charge_more(self) -> bool:
         """Make the artificial columns dearer, while that is numerically sound."""
         if self.dear * self.lp.scale > 1e9:
             return False
         self.dear *= 30
+        self._box[:] = self.dear
         self.lp.set_costs(np.arange(self.count + 1), np.full(self.count + 1, self.dear))
         return True
 
-    def solve(self, *, primal: bool, most_cuts: int | None = None) -> Duals:
+    def solve(self, *, primal: bool, most_cuts: int | None = None) -> Duals[Cut]:
         solution = self.lp.solve(primal=primal)
         first, solved = self.count + 1, solution.status == "solved"
         values = solution.values if solved else np.zeros(first + len(self.days.kind))
         duals = solution.duals if solved else np.zeros(first + len(self._is_cut))
         self.values, self.artificial, self._duals = values[first:], float(values[:first].sum()), duals[first:]
+        self._pressed, self.solved = values[: self.count] > 1e-6, True
         # Sums along a day must stay far inside 64 bits.
         room = 2.0**57 / (2 * self.calendar.longest_day + 4)
         duals = np.clip(duals, -room / 4, room / 4)
@@ -199,32 +191,43 @@ class Master:
         side, penalty = whole[first:][~self._is_cut], whole[first:][self._is_cut]
         side[[row for demand, row in self._side_of.items() if demand not in self.demands]] = 0
         active = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty)][:most_cuts]
-        constant = sum(whole[: self.count].tolist()) - sum(penalty[active].tolist()) - self.calendar.day_cost * scale
-        constant += sum(dual * least for dual, least in zip(side.tolist(), self.sides.least.tolist(), strict=True))
+        constant = _dot(whole[: self.count], self.twins.demand) + _dot(side, self.sides.least)
+        constant -= _dot(penalty[active], self.cuts.limit[active]) + self.calendar.day_cost * scale
         inside, paid = self.sides.inside[side > 0], side[side > 0]
         step = (inside.T * paid) @ ~inside if inside.any() else ints(0, 0)
         session, day, kind = np.append(whole[: self.count], 0), int(whole[self.count]), side @ self.sides.weights
         return Duals(scale, session, day, kind, step, self.cuts.take(active), penalty[active], constant, self.range)
 
-    def offer_if_whole(self, run: Run) -> None:
-        offer_if_valid(
-            self.days.take(np.repeat(np.arange(len(self.values)), np.rint(self.values).astype(int))), self.calendar, run
-        )
+    def support(self) -> tuple[Days, Floats, Bools]:
+        """The days in use, their values, and whether each holds each session."""
+        days = self.days.take(used := self.values > 1e-6)
+        holds = np.zeros((len(days.kind), self.count + 1), np.bool_)
+        np.put_along_axis(holds, days.sessions, True, axis=1)
+        return days, self.values[used], holds[:, :-1]
 
-    def emptied(self, run: Run) -> Self:
-        """A master with the same cuts, remembering everything, and no days."""
-        master = type(self)(self.calendar, run, int(self.dear))
-        master.add_cuts(Cuts(self.cuts.member, np.ones_like(self.cuts.member)))
-        master.add_sides(self.sides.take(self.sides.inside.any(axis=1) & (self._duals[~self._is_cut] > 0)))
-        master.enter(self.range, self.demands)
-        return master
+    def add_links(self) -> bool:
+        """Add the rows between hotels that the solution violates, and return whether there were any."""
+        if not self.calendar.has_hotels or self.artificial > 1e-6 or not self.values.any():
+            return False
+        days, values, _ = self.support()
+        links = missing_links(self.calendar, stops(self.calendar, days.sessions, days.kind), values)
+        if links.least.size:
+            self.add_sides(links)
+        return bool(links.least.size)
+
+    def links(self) -> Sides:
+        """Those that bind."""
+        return self.sides.take(self.sides.inside.any(axis=1) & (self._duals[~self._is_cut] > 0))
+
+    def offer_if_whole(self) -> None:
+        """Offer the rounded solution if it is a plan. Days from pricing may hold sessions that conflict."""
+        days = self.days.take(np.repeat(np.arange(len(self.values)), np.rint(self.values).astype(int)))
+        if self.is_real and np.count_nonzero(days.sessions < self.count) == self.count:
+            routes = self.twins.told_apart(days.routes(self.count))
+            if self.calendar.admits(routes):
+                self.run.offer(routes, int(days.cost.sum()) - self.calendar.day_cost)
 
 
-def offer_if_valid(days: Days, calendar: Calendar, run: Run) -> None:
-    """Offer the days if they are a plan. Days from pricing may hold sessions that conflict."""
-    count = calendar.sessions
-    routes = [
-        Route(int(kind), tuple(row[row < count].tolist())) for row, kind in zip(days.sessions, days.kind, strict=True)
-    ]
-    if calendar.admits(routes):
-        run.offer(routes, int(days.cost.sum()) - calendar.day_cost)
+def _dot(one: Ints, other: Ints) -> int:
+    """In Python's integers, which cannot overflow."""
+    return sum(map(mul, one.tolist(), other.tolist()))

@@ -10,15 +10,22 @@ import numpy as np
 from gpsmip import jit
 from gpsmip.arrays import NEVER, Bools, Floats, Ints, ints
 from gpsmip.graph.nights import Nights
-from gpsmip.solvers.columns.labels import CUT_BITS, charge_cuts
-from gpsmip.solvers.columns.master import Days, Duals, Master, offer_if_valid
+from gpsmip.solvers.columns.branching import Brancher, split_on_a_day
+from gpsmip.solvers.columns.days import Days
+from gpsmip.solvers.columns.master import Duals, Master
+from gpsmip.solvers.columns.rounded_cuts import rounded_cuts
 from gpsmip.solvers.columns.sides import Demand, split_on_kinds, split_on_nights
-from gpsmip.solvers.columns.subset_rows import add_links, support, violated_cuts
-from gpsmip.solvers.run import Run
+from gpsmip.solvers.columns.subset_rows import Cuts
+from gpsmip.solvers.columns.tallies import Tallies, charge
+from gpsmip.solvers.moves.chance import make_dice
 
-_BATCH = 300  # days that enter the LP at once
-_MOST_IN_LP = 2500
+_BATCH = 150  # days that enter the LP at once
+_MOST_IN_LP = 900
 _MOST_HELD = 100_000_000  # numbers of days, over all waiting nodes
+# Cutting stops once so many rounds have closed less than this share of the gap.
+_AT_ROOT, _BELOW_ROOT = (4, 0.02), (1, 0.05)
+_SCOUTS = 2  # dives
+_CUTS = 30  # in a round
 
 
 class _Node(NamedTuple):
@@ -27,60 +34,89 @@ class _Node(NamedTuple):
     alive: Ints  # rows of the pool
     days: tuple[int, int]
     demands: tuple[Demand, ...]
+    tallies: Tallies  # what its branches demand, and the cuts that bound its parent
+    start: Ints  # the rows in its parent's LP
 
 
 class PoolSearch:
     """Seeks plans that cost less than `target`, and less than the run's best."""
 
-    def __init__(self, pool: Days, root: Master, run: Run, target: int) -> None:
-        self.pool, self.run, self.target = pool, run, target
-        self.master = root.emptied(run)
+    def __init__(self, pool: Days, root: Master[Cuts], brancher: Brancher, target: int, cuts: Tallies | None) -> None:
+        self.pool, self.run, self.brancher, self.target = pool, root.run, brancher, target
+        self._numbers, self._dice = count(1), make_dice(root.run.settings.seed)
+        self.cuts = cuts = self._numbered(cuts or Tallies.of(root.cuts.member[:-1].T, 2, limit=1), 1)  # of the root
+        self._scouting = _SCOUTS
+        self.master = Master(root.calendar, root.twins, root.run, int(root.dear), cuts.take(ints(0)))
+        self.master.add_sides(root.links())
+        self.root = _Node(0, 0, np.arange(len(pool.kind)), root.range, root.demands, cuts, ints(0))
         self.in_lp = ints(0)
-        self._numbers = count(0, -1)
         self._undecided = NEVER  # the least bound of a node on which the LP failed
 
     @property
     def cutoff(self) -> int:
-        return min(self.target, self.run.cost)
+        """At first it ignores the target: the pool may well hold a good plan that costs more."""
+        return self.run.cost if self._scouting > 0 and self.run.cost < NEVER else min(self.target, self.run.cost)
 
-    def search(self, bound: int, report: Callable[[int], None], until: float) -> int:
-        """Return a bound, which is the cutoff if the search ends before the clock reads `until`."""
-        waiting = [_Node(bound, 0, np.arange(len(self.pool.kind)), self.master.range, self.master.demands)]
-        rounds = 60
-        while waiting and waiting[0].bound < self.cutoff:
+    def search(self, bound: int, report: Callable[[int], object]) -> int:
+        """Return a bound, which is the cutoff unless memory or the LP's precision ran out."""
+        waiting = [self.root._replace(bound=bound)]
+        while waiting and waiting[0].bound < min(self.target, self.cutoff):
             report(bound := min(waiting[0].bound, self._undecided))
-            if self.run.clock.elapsed() > until or len(waiting) * len(waiting[0].alive) > _MOST_HELD:
+            if sum(len(node.alive) for node in waiting) > _MOST_HELD:
                 return bound
             node: _Node | None = heapq.heappop(waiting)
             while node is not None:  # dive
-                node, rounds = self._bounded(node, rounds, report if rounds > 1 else None), 1
+                node = self._bounded(node, None if node.number else report)
                 children = [] if node is None else self._children(node)
                 node = children[0] if children else None
                 for child in children[1:]:
                     heapq.heappush(waiting, child)
-        return min(self.cutoff, self._undecided)
+            self._scouting -= 1
+        return min(self.target, self.cutoff, self._undecided)
 
-    def _bounded(self, node: _Node, rounds: int, report: Callable[[int], None] | None) -> _Node | None:
-        """Solve the node's LP, cutting for some rounds. None if it holds no plan below the cutoff."""
-        master, history = self.master, []
+    def _numbered(self, tallies: Tallies, sign: int) -> Tallies:
+        return tallies._replace(number=np.array([sign * next(self._numbers) for _ in tallies.limit], np.int64))
+
+    def _enter(self, node: _Node) -> None:
+        master = self.master
         master.enter(node.days, node.demands)
+        master.drop_cuts(~np.isin(master.cuts.number, node.tallies.number))
+        self._keep(np.isin(self.in_lp, node.start) | (master.values > 0))
+        master.add_cuts(node.tallies.take(~np.isin(node.tallies.number, master.cuts.number)))
+        self._add(np.setdiff1d(node.start, self.in_lp))
         master.allow_days(np.isin(self.in_lp, node.alive, kind="table"))
-        for round_ in range(rounds + 1):
+
+    def _keep(self, kept: Bools) -> None:
+        self.master.keep_days(kept)
+        self.in_lp = self.in_lp[kept]
+
+    def _add(self, rows: Ints) -> None:
+        if len(rows):
+            self.master.add_days(self.pool.take(rows))
+            self.in_lp = np.append(self.in_lp, rows)
+
+    def _bounded(self, node: _Node, report: Callable[[int], object] | None) -> _Node | None:
+        """Solve the node's LP, cutting while that pays. None if it holds no plan below the cutoff."""
+        master, history = self.master, list[float]()
+        patience, share = _BELOW_ROOT if node.number else _AT_ROOT
+        self._enter(node)
+        while True:
             node, value = self._priced(node)
-            master.offer_if_whole(self.run)
-            if node.bound >= self.cutoff or not self._covers(node.alive):
+            master.offer_if_whole()
+            if node.bound >= self.cutoff:
                 return None
             if report:
-                report(node.bound)
+                report(min(node.bound, self.target))
+                self.cuts = master.cuts
             history.append(value)
-            if round_ == rounds or (round_ > 3 and value - history[-4] < 0.01 * (self.cutoff - value)):
+            master.drop_cuts(master.slack_cuts() & (master.cuts.number > 0))
+            if len(history) > patience and value - history[-1 - patience] < share * (self.cutoff - value):
                 break
-            cuts = violated_cuts(master, 40, forgetful=False)
-            if not cuts.member.size:
+            cuts = rounded_cuts(*master.support()[1:], master.twins.demand, _CUTS, self._dice)
+            if not len(cuts.limit):
                 break
-            master.drop_slack_cuts()
-            master.add_cuts(cuts)
-        return node
+            master.add_cuts(self._numbered(cuts, 1))
+        return node._replace(tallies=master.cuts, start=self.in_lp[np.isin(self.in_lp, node.alive, kind="table")])
 
     def _priced(self, node: _Node) -> tuple[_Node, float]:
         """Bring in days until none pays. Days whose reduced cost exceeds the gap leave the node."""
@@ -97,52 +133,42 @@ class PoolSearch:
             if node.bound < self.cutoff and not new.any() and self._mended():
                 primal = False
                 continue
+            alive = np.isin(self.in_lp, node.alive, kind="table")
             if node.bound >= self.cutoff or not new.any():
-                master.allow_days(np.isin(self.in_lp, node.alive, kind="table"))
+                master.allow_days(alive)
                 return node, value / duals.scale
             if len(self.in_lp) > _MOST_IN_LP:
-                rank = self._reduced(duals, self.in_lp) + 2**60 * ~np.isin(self.in_lp, node.alive, kind="table")
-                stay = (rank <= np.sort(rank)[_MOST_IN_LP // 2]) & (rank < 2**59) | (master.values > 0)
-                master.keep_days(stay)
-                self.in_lp = self.in_lp[stay]
-            rows = node.alive[new][np.argsort(reduced[keep][new], kind="stable")[:_BATCH]]
-            master.add_days(self.pool.take(rows))
-            self.in_lp, primal = np.append(self.in_lp, rows), True
+                rank = self._reduced(duals, self.in_lp) + 2**60 * ~alive
+                self._keep((rank <= max(0, np.sort(rank)[_MOST_IN_LP // 2])) & alive | (master.values > 0))
+            self._add(node.alive[new][np.argsort(reduced[keep][new], kind="stable")[:_BATCH]])
+            primal = True
 
     def _mended(self) -> bool:
-        """With hotels, a node ends only by its LP, which must therefore be a journey of real days."""
-        master = self.master
-        return master.calendar.has_hotels and ((master.artificial > 1e-6 and master.charge_more()) or add_links(master))
+        """A node ends only by its LP, which must therefore be a journey of real days."""
+        return (self.master.artificial > 1e-6 and self.master.charge_more()) or self.master.add_links()
 
-    def _reduced(self, duals: Duals, rows: Ints) -> Ints:
-        pool, reduced = self.pool, duals.reduced(self.master.calendar, self.pool.take(rows))
+    def _reduced(self, duals: Duals[Tallies], rows: Ints) -> Ints:
+        reduced, cuts = duals.reduced(self.master.calendar, self.pool.take(rows)), duals.cuts
         if len(duals.penalty):
-            member, _, penalty = duals.cut_bits(-(-len(duals.penalty) // CUT_BITS))
-            jit.call(charge_cuts, pool.sessions, rows, member, penalty, reduced, steps=60 * len(rows))
+            cuts, score = cuts._replace(weights=np.ascontiguousarray(cuts.weights.T)), 0 * duals.penalty
+            jit.call(charge, self.pool, rows, cuts, duals.penalty, score, reduced, steps=10 * len(rows) * len(score))
         return reduced
 
-    def _covers(self, rows: Ints) -> bool:
-        sessions = self.master.count
-        return bool(np.bincount(self.pool.sessions[rows].ravel(), minlength=sessions)[:sessions].all())
-
     def _children(self, node: _Node) -> list[_Node]:
-        """Branch on the number of days, the nights, two sessions sharing a day (Ryan and Foster), kinds, or a day."""
+        """Branch on the number of days, the nights, a tally, the kinds, or one day."""
         master, (fewest, most) = self.master, node.days
-        days, sessions = float(master.values.sum()), self.pool.sessions[node.alive]
-        if fewest < days < most and abs(days - round(days)) > 1e-4:
+        if fewest < (days := float(master.values.sum())) < most and abs(days - round(days)) > 1e-4:
             children = [node._replace(days=part) for part in [(fewest, int(days)), (int(days) + 1, most)]]
         else:
             children = (
                 self._demanding(node, split_on_nights)
-                or _keeping(node, self._by_pair(sessions))
+                or self._counting(node, self.brancher.split(master, self.cutoff))
                 or self._demanding(node, split_on_kinds)
-                or _keeping(node, self._by_day(node, sessions))
+                or self._counting(node, split_on_a_day(master))
             )
-        if not children and master.calendar.has_hotels:
+        if not children:
             self._undecided = min(self._undecided, node.bound)
-        elif not children:
-            offer_if_valid(self.pool.take(node.alive), master.calendar, self.run)  # no two days overlap
-        return [child._replace(number=next(self._numbers)) for child in children]
+        return [child._replace(number=-next(self._numbers)) for child in children]
 
     def _demanding(self, node: _Node, split: Callable[[Nights, Ints, Floats], list[Demand]]) -> list[_Node]:
         master = self.master
@@ -151,28 +177,12 @@ class PoolSearch:
             return []
         return [node._replace(demands=(*node.demands, demand)) for demand in demands]
 
-    def _by_pair(self, sessions: Ints) -> list[Bools]:
-        _, values, holds = support(self.master)
-        together = (holds.T * values) @ holds
-        doubt = np.triu(np.minimum(together, 1 - together), 1)
-        if doubt.max(initial=0) < 1e-4:
+    def _counting(self, node: _Node, sides: list[Tallies]) -> list[_Node]:
+        if self.master.artificial > 1e-6:  # it might meet either side, again and again
             return []
-        pair = np.unravel_index(np.argmax(doubt), doubt.shape)
-        one, other = ((sessions == session).any(axis=1) for session in pair)
-        return [one == other, ~(one & other)]
-
-    def _by_day(self, node: _Node, sessions: Ints) -> list[Bools]:
-        """Take or drop a day that overlaps another; the LP's favourite if there is one."""
-        padding = self.master.count
-        shared = np.bincount(sessions.ravel(), minlength=padding + 1) > 1
-        shared[padding] = False
-        merit = shared[sessions].any(axis=1) * (1 + np.isin(node.alive, self.in_lp[self.master.values > 1e-6]))
-        if not merit.any():
-            return []
-        others = np.arange(len(sessions)) != (row := int(np.argmax(merit)))
-        overlap = np.isin(sessions, sessions[row][sessions[row] < padding]).any(axis=1)
-        return [~(others & overlap), others]
-
-
-def _keeping(node: _Node, keeps: list[Bools]) -> list[_Node]:
-    return [] if any(keep.all() for keep in keeps) else [node._replace(alive=node.alive[keep]) for keep in keeps]
+        return [
+            node._replace(alive=node.alive[side.coefficients(self.pool.take(node.alive))[:, 0] == 0])
+            if side.limit[0] == 0
+            else node._replace(tallies=node.tallies.joined(self._numbered(side, -1)))
+            for side in sides
+        ]

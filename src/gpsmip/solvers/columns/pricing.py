@@ -1,26 +1,30 @@
 """Drive the labelling kernels: the best days for the master's duals, or all days within a gap."""
 
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.clock import mirrored, morning
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.neighbours import near_arcs
 from gpsmip.solvers.columns import labels
+from gpsmip.solvers.columns.days import Days
 from gpsmip.solvers.columns.labels import ARC, COST, COUNT, LINK, NODE, OWING, PARENT, TIME, Network, Prices, Store
-from gpsmip.solvers.columns.master import Days, Duals
+from gpsmip.solvers.columns.master import Duals
+from gpsmip.solvers.columns.subset_rows import Cuts
 from gpsmip.solvers.run import Run
 
 MOST_CUTS = labels.CUT_WORDS * labels.CUT_BITS
 # Depths of pricing: on the arcs between near sessions; on all, comparing only cost and time; in full.
 NEAR, ROUGH, EXACT = range(3)
 _NEAR = 21  # sessions; nearly every good day keeps to them
-_NEIGHBOURS = 12  # that a day remembers; more make labels that seldom dominate
+_NEIGHBOURS, _MOST_NEIGHBOURS = 8, 30  # that a day remembers, at first and at most; with more, labels seldom dominate
 _LEVELS = 100  # finer ones cost more to bound than they prune
+_CELLS = 12_000_000  # arcs times levels, for the same reason
 _MOST_LABELS = 3_000_000  # about 350 MB
 _BUDGET = 3_000_000  # steps between looks at the clock
 
@@ -30,47 +34,63 @@ class _Backwards(NamedTuple):
     arcs: Ints  # the graph's number for each of its arcs
 
 
+class Priced(NamedTuple):
+    days: Days  # best first
+    costs: Ints  # reduced
+    least: int | None  # a floor under every day's reduced cost, known only if the search was exact and complete
+
+
 class Pricer:
     """Prices backwards, from the end of the day, so that its labels bound the forward listing."""
 
-    def __init__(self, graph: Graph, run: Run) -> None:
-        self.graph, self.run = graph, run
-        least = graph.least_arcs()[:-1, :-1]  # between sessions
-        least = np.where(least == NONE, NEVER, least)
-        self.forwards, by_head = _network(graph, least), np.argsort(graph.head, kind="stable")
-        self._ways = dict.fromkeys((ROUGH, EXACT), _mirrored(graph, self.forwards, by_head))
-        if graph.calendar.sessions > 2 * _NEAR:
-            near = np.pad(near_arcs(least, _NEAR), (0, 1), constant_values=True)[graph.origin, graph.target]
-            self._ways[NEAR] = _mirrored(graph, self.forwards, by_head[near[by_head]])
-        self.depths = sorted(self._ways)
+    def __init__(self, graph: Graph, distance: Ints, run: Run) -> None:
+        self.run, self.steps = run, 0  # of the last labelling
+        self.near = np.pad(near_arcs(distance, _NEAR), (0, 1), constant_values=True)
+        self.depths = [NEAR] * (graph.calendar.sessions > 2 * _NEAR) + [ROUGH, EXACT]
+        self.memories, self.label = _memories(distance), ints(0, labels.FIELDS)
+        self._use(graph, graph.session < 0)
+
+    def _use(self, graph: Graph, vague: Bools) -> None:
+        self.graph, self._vague, self._ways = graph, vague, dict[tuple[bool, bool], _Backwards]()
+        self.forwards = _network(graph, *self.memories)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
         self._closing = np.flatnonzero(graph.head < graph.bases)
-        self.steps = 0  # of the last labelling
         self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
-        self.label = ints(min(_MOST_LABELS, 50_000 + 4 * self._size), labels.FIELDS)  # memory is taken as it is used
+        if len(self.label) < (room := min(_MOST_LABELS, 50_000 + 4 * self._size)):
+            self.label = ints(room, labels.FIELDS)  # memory is taken as it is used
 
-    def price(self, duals: Duals, depth: int, limit: int = 0) -> tuple[Days, Ints, int | None]:
-        """Days that cost less than the limit, best first; their reduced costs; and a floor under
-        every day's reduced cost, which is known only if the search was exact and complete."""
-        (net, arcs), rough = self._ways[depth], depth != EXACT
-        store = self._store(net, np.full(self.levels, NONE), _MOST_LABELS, 0)
+    def _way(self, depth: int, vague: bool) -> _Backwards:
+        graph, key = self.graph, (depth == NEAR, vague)
+        if key not in self._ways:
+            kept = ~(self._vague[graph.tail] | self._vague[graph.head]) | vague
+            arcs = np.flatnonzero(kept & self.near[graph.origin, graph.target] if depth == NEAR else kept)
+            self._ways[key] = _mirrored(graph, self.forwards, arcs[np.argsort(graph.head[arcs], kind="stable")])
+        return self._ways[key]
+
+    def price(self, duals: Duals[Cuts], depth: int, limit: int = 0, *, vague: bool = False) -> Priced:
+        """Days that cost less than the limit. With `vague` they may pass vague nodes, and serve only as bounds."""
+        (net, arcs), rough = self._way(depth, vague), depth < EXACT
         rest = np.full((len(net.session), self.levels), NEVER)
-        prices = Prices(self._reduced(duals)[arcs], rest, *duals.cut_bits(labels.CUT_WORDS), limit)
+        prices = Prices(self._reduced(duals)[arcs], rest, *duals.cuts.bits(duals.penalty), limit)
         self._bound_the_rest(net, prices)
-        store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
-        complete = self._drive(labels.price, net, prices, store, rough)
+        complete, store = self._label(net, prices, rough)
         cost, ends, last_arcs = store.at_node[:, [labels.BEST_COST, labels.BEST_LABEL, labels.BEST_ARC]].T
         best = np.argsort(cost, kind="stable")[: np.count_nonzero(cost < NEVER)]
         days = self._days(self._arcs(ends[best], last_arcs[best]), arcs)
-        return days, cost[best], int(cost.min(initial=limit)) if complete and not rough else None
+        return Priced(days, cost[best], int(cost.min(initial=limit)) if complete and not rough else None)
 
-    def list_days(self, duals: Duals, limit: int, most: int) -> Days | None:
+    def _label(self, net: Network, prices: Prices, rough: bool) -> tuple[bool, Store]:
+        store = self._store(net, np.full(self.levels, NONE), _MOST_LABELS, 0)
+        store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
+        return self._drive(labels.price, net, prices, store, rough), store
+
+    def list_days(self, duals: Duals[Cuts], limit: int, most: int) -> Days | None:
         """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
         None if there are too many."""
-        if self.price(duals, EXACT, limit)[2] is None:
+        if (rest := self._rest_for_listing(duals, limit)) is None:
             return None
-        member, remembered, penalty = duals.cut_bits(labels.CUT_WORDS)
-        prices = Prices(self._reduced(duals), self._rest_from_labels(duals), member, remembered | -1, penalty, limit)
+        member, remembered, penalty = duals.cuts.bits(duals.penalty)
+        prices = Prices(self._reduced(duals), rest, member, remembered | -1, penalty, limit)
         room = min(_MOST_LABELS, 8 * most)
         store = self._store(self.forwards, np.full(min(room, self._size) | 1, NONE), room, 3 * most)
         if not self._drive(labels.list_days, self.forwards, prices, store):
@@ -84,6 +104,20 @@ class Pricer:
         first = np.append(True, (sets[order[1:]] != sets[order[:-1]]).any(axis=1))[: len(order)]
         return days.take(order[first])
 
+    def _rest_for_listing(self, duals: Duals[Cuts], limit: int) -> Ints | None:
+        return None if self.price(duals, EXACT, limit).least is None else self.rest(duals, self.forwards, self.levels)
+
+    def remember(self, days: Days) -> bool:
+        """Grow the memories until pricing cannot give these days, if they are not real. Return whether any grew."""
+        calendar, (neighbours, slot), grew = self.graph.calendar, self.memories, False
+        for _, day in days.take(~days.are_real(calendar)).routes(calendar.sessions):
+            for (first, one), (last, other) in combinations(enumerate(day), 2):
+                # Pricing runs backwards, so it is the later of the two that those between must remember.
+                for session in day[first + 1 : last] if one == other or calendar.conflict[one, other] else ():
+                    if slot[session, other] == NONE and (free := slot[session].max() + 1) < _MOST_NEIGHBOURS:
+                        slot[session, other], neighbours[session, free], grew = free, other, True
+        return grew
+
     def _bound_the_rest(self, net: Network, prices: Prices) -> None:
         stride = int(net.levels[net.head >= net.bases].min(initial=self.levels))
         for start in range(0, self.levels, stride):
@@ -91,7 +125,7 @@ class Pricer:
             stop = min(start + stride, self.levels)
             jit.call(labels.bound_the_rest, net, prices, start, stop, steps=self._size * stride / self.levels)
 
-    def _reduced(self, duals: Duals) -> Ints:
+    def _reduced(self, duals: Duals[Cuts]) -> Ints:
         graph = self.graph
         cost = graph.full_cost * duals.scale - duals.session[graph.target]
         cost[: graph.first_arc[graph.bases]] -= duals.day
@@ -125,20 +159,19 @@ class Pricer:
             if outcome != labels.WORKING:
                 return outcome == labels.COMPLETE
 
-    def _rest_from_labels(self, duals: Duals) -> Ints:
-        """The least that a backward label pays after each node, by the levels that it needs.
+    def rest(self, duals: Duals[Cuts], net: Network, levels: int, *, vague: bool = False) -> Ints:
+        """The least that a label of the last pricing pays after each node, by the levels of `net` that it needs.
 
         What cuts charge at the node itself is left out, since the forward label pays it.
         """
-        net, made = self.forwards, self.label[self.graph.bases + 1 : self._tally[labels.MADE]]
+        made = self.label[self.graph.bases + 1 : self._tally[labels.MADE]]
         if net.level_width:
-            needs = (
-                np.minimum(made[:, TIME], made[:, OWING]) - net.timing.duration[net.session[made[:, NODE]]]
-            ) // net.level_width
+            duration = net.timing.duration[self.graph.session[made[:, NODE]]]
+            needs = (np.minimum(made[:, TIME], made[:, OWING]) - duration) // net.level_width
         else:
             needs = made[:, COUNT] - 1
-        rest = np.full((len(net.session), self.levels), NEVER)
-        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self._ways[EXACT].arcs[made[:, ARC]]]
+        rest = np.full((len(self.graph.session), levels), NEVER)
+        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self._way(EXACT, vague).arcs[made[:, ARC]]]
         np.minimum.at(rest, (made[:, NODE], needs), cost)
         return np.minimum.accumulate(rest, axis=1)
 
@@ -159,17 +192,22 @@ class Pricer:
         return Days(np.ascontiguousarray(sessions[:, :-1]), kind, (graph.full_cost[arcs] * real).sum(axis=1))
 
 
-def _network(graph: Graph, least: Ints) -> Network:
-    calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
+def _memories(distance: Ints) -> tuple[Ints, Ints]:
+    count = len(distance)
+    nearest = np.argsort(np.where(np.eye(count), NONE, distance), axis=1, kind="stable")[:, :_NEIGHBOURS]
+    neighbours, slot = ints(count, _MOST_NEIGHBOURS), np.full((count, count), NONE)
+    neighbours[:, : nearest.shape[1]] = nearest
+    np.put_along_axis(slot, nearest, np.arange(nearest.shape[1]), axis=1)
+    return neighbours, slot
+
+
+def _network(graph: Graph, neighbours: Ints, slot: Ints) -> Network:
+    calendar, timing = graph.calendar, graph.calendar.timing
     shortest, most = int(timing.duration.min()), calendar.longest_day
     by_time = shortest > 0 and timing.length // shortest <= 4 * _LEVELS
-    width = max(1, min(shortest, timing.length // _LEVELS)) if by_time else 0
+    levels = min(_LEVELS, 1 + _CELLS // (len(graph.tail) + 1))
+    width = max(1, min(shortest, timing.length // levels)) if by_time else 0
     counted = not by_time or calendar.max_sessions == most or timing.length // shortest > 2 * most
-    distance = np.minimum(least, least.T) * ~calendar.conflict
-    np.fill_diagonal(distance, NONE)
-    neighbours = np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable")[:, :_NEIGHBOURS])
-    slot = np.full((count, count), NONE)
-    np.put_along_axis(slot, neighbours, np.arange(neighbours.shape[1]), axis=1)
     return Network(
         first_arc=graph.first_arc,
         head=graph.head,
