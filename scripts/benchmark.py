@@ -2,6 +2,7 @@
 
 import csv
 import multiprocessing
+import os
 import re
 import sys
 import time
@@ -100,6 +101,7 @@ def cell(rows: list[dict]) -> str:
 @click.option("--threads", default=2, show_default=True)
 @click.option("--seeds", default=1, show_default=True, help="Costs and times are means over the seeds.")
 def main(sources: tuple[str, ...], solvers: str, time_limit: float, threads: int, seeds: int) -> None:
+    os.environ["GPSMIP_COMPILE"] = "first"  # for the processes that measure
     names, wrong = solvers.split(","), False
     times: dict[str, list[float]] = {name: [] for name in names}
     print(f"| Survey | {' | '.join(names)} |\n|---|{'---|' * len(names)}", flush=True)

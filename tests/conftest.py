@@ -7,6 +7,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+os.environ["GPSMIP_COMPILE"] = "first"  # so that no test depends on what is compiled yet
+
 import gpsmip
 from gpsmip.cli import run
 

@@ -11,6 +11,7 @@ from test_proofs import by_columns, proved
 import gpsmip
 from gpsmip import jit
 from gpsmip.arrays import NEVER, ints
+from gpsmip.graph import plans
 from gpsmip.graph.growing import can_grow
 from gpsmip.graph.problem import make_problem
 from gpsmip.model.survey import campaign_of
@@ -116,13 +117,13 @@ def test_no_rounded_cut_excludes_a_plan():
                 own.append(session)
         return days_of(sets)
 
-    plans = [plan() for _ in range(100)]
+    some = [plan() for _ in range(100)]
     for seed in range(20):
         used = days_of([rng.sample(range(9), rng.randint(2, 4)) for _ in range(9)])
         holds, values = (used.sessions[:, :, None] == np.arange(9)).any(axis=1), np.full(9, 0.5)
         cuts = rounded_cuts(values, holds, demand, 30, make_dice(seed))
         assert (values @ cuts.coefficients(used) > cuts.limit).all()
-        assert all((cuts.coefficients(days).sum(axis=0) <= cuts.limit).all() for days in plans)
+        assert all((cuts.coefficients(days).sum(axis=0) <= cuts.limit).all() for days in some)
         seen += len(cuts.limit)
     assert seen > 20
 
@@ -137,3 +138,20 @@ def test_the_kernel_charges_what_the_rows_say():
     penalty, out = rng.integers(1000, size=30), ints(200)
     jit.call(charge, days, np.arange(200), rows._replace(weights=rows.weights.T.copy()), penalty, ints(30), out)
     assert (out == rows.coefficients(days) @ penalty).all()
+
+
+def test_real_days_far_dearer_than_relaxed_ones_do_not_overflow():
+    places = ["Base", *"ABCDE"]
+    minutes = [[10.001 if "Base" in (one, other) else 10**9 for other in places] for one in places]
+    sessions = [{"id": name, "stations": [name]} for name in places[1:]]
+    data = {"base": "Base", "receivers": 2, "objective": "sum", "sessions": sessions}
+    problem = problem_of(data | {"travel": {"places": places, "minutes": minutes}})
+    assert problem.amount(proved(by_columns, problem, 35 * 10**11)) == 3000000040.004
+
+
+def test_the_receivers_of_a_proof_are_placed_without_a_wide_beam(monkeypatch):
+    monkeypatch.setattr(plans, "_beams", lambda problem: iter([(1, 1)] * 2))
+    for seed in range(3):
+        data = gpsmip.generate(5, 3, days=True, seed=seed).to_dict() | {"receivers": 5, "objective": "sum"}
+        data["idle"] = ["stay", "ahead"][seed % 2]
+        assert proved(by_columns, problem_of(data)) < NEVER

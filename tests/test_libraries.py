@@ -59,19 +59,21 @@ def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, l
 @pytest.mark.parametrize(
     ("damage", "private"),
     [
+        ("pass", True),
         ("numba.__version__ = '1.0.0'", True),
-        ("jit._PRIVATE['_gone'] = True", False),
-        ("jit._hand_to_callers = None", False),
+        ("compiler._PRIVATE['_gone'] = True", False),
+        ("compiler._hand_to_callers = None", False),
     ],
 )
 def test_kernels_compile_without_numbas_private_parts(tmp_path, damage, private):
     code = f"""
 import numba
 from gpsmip import jit
+from gpsmip.jit import compiler
 from gpsmip.graph.assignment import least_maximum, make_board
 {damage}
 (board := make_board(2)).weight[:] = [[5, 9], [1, 7]]
-print(jit.call(least_maximum, board, 2, 2), jit._compiler.private, jit.compile_seconds() > 0)
+print(jit.call(least_maximum, board, 2, 2), jit.kernels.compiler.private, jit.compile_seconds() > 0)
 """
     assert run(code=code, env={"NUMBA_CACHE_DIR": tmp_path})[1].split() == ["7", str(private), "True"]
 

@@ -22,7 +22,7 @@ from gpsmip.solvers import cpsat
 from gpsmip.solvers.bnb import search as bnb
 from gpsmip.solvers.cbc import search as cbc
 from gpsmip.solvers.columns import search as columns
-from gpsmip.solvers.floor import floor_of
+from gpsmip.solvers.floor import floor_of, radial_floor
 from gpsmip.solvers.run import Clock, Run, Settings, Stopped
 from gpsmip.solvers.tour.search import TourSearch
 from gpsmip.solvers.tour.separation import comb_cuts, subtour_cuts, support_of
@@ -37,7 +37,7 @@ def by_columns(problem, run):
 
 
 def checked_cost(problem, run):
-    verdict = judge(problem.campaign, plan_of(problem, run.schedule, run.cost))
+    verdict = judge(problem.campaign, plan_of(problem, run.schedule, run.cost, waiting=run.waiting_places))
     return verdict.valid and verdict.cost
 
 
@@ -161,7 +161,18 @@ def test_published_tsplib_optima(name, best):
 
 def first_bound(survey):
     problem = make_problem(campaign_of(survey))
-    return problem.amount(floor_of(least_changes(problem, lambda: None), problem.calendar))
+    changes = least_changes(problem, lambda: None)
+    return problem.amount(max(floor(changes, problem.calendar) for floor in (floor_of, radial_floor)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_radial_bound_holds_and_counts_the_way_out(seed):
+    data = gpsmip.generate(16, 2, days=True, seed=seed).to_dict()
+    minutes = np.array(data["travel"]["minutes"])
+    minutes[-1], minutes[:, -1] = minutes[-1] + 20 * seed, minutes[:, -1] + 20 * seed
+    survey = gpsmip.Survey.from_dict(data | {"travel": data["travel"] | {"minutes": minutes}})
+    problem, best = make_problem(campaign_of(survey)), gpsmip.solve(survey, "columns").cost
+    assert 0.55 * best < radial_floor(least_changes(problem, lambda: None), problem.calendar) <= best
 
 
 def test_the_first_bound_never_passes_the_optimum_and_often_meets_it():

@@ -105,9 +105,43 @@ def test_no_unoptimised_copy_of_a_kernel_is_left_for_the_linker_to_find():
     """With one, the process that compiled the annealer would run it ten times more slowly."""
     code = """
 from gpsmip import jit
-inner = jit._compiler._inner(jit.kernel(lambda x: x + 1))
+jit.kernels.compiler.cached = False
+inner = jit.kernels.compiler.inner(jit.kernel(lambda x: x + 1))
 inner.compile("(int64,)")
 (compiled,) = inner.overloads.values()
 print(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
 """
     assert run(code=code)[:2] == (0, "0\n")
+
+
+def test_a_first_run_keeps_its_limit_and_leaves_no_process(tmp_path):
+    gpsmip.save(survey := gpsmip.generate(80, 4, smallest=3, days=True), tmp_path / "s.json")
+    env = {"NUMBA_CACHE_DIR": tmp_path / "cache", "GPSMIP_COMPILE": ""}
+    arguments = "solve", tmp_path / "s.json", "--time-limit", 6, "--json"
+    process = start(*arguments, env=env, **({"start_new_session": True} if os.name == "posix" else {}))
+    code, out, err = finish(process)
+    assert code == 0 and "went on compiling" in err and json.loads(out)["stopped_by"] == "time_limit"
+    assert gpsmip.check(survey, json.loads(out)).valid and list((tmp_path / "cache").rglob("*.nbc"))
+    if os.name == "posix":
+        with pytest.raises(ProcessLookupError):
+            os.killpg(process.pid, 0)
+
+
+def test_the_interpreter_stands_in_until_another_process_has_compiled(tmp_path):
+    code = """
+import time
+from gpsmip import jit
+from gpsmip.graph.assignment import least_maximum, make_board
+(board := make_board(2)).weight[:] = [[5, 9], [1, 7]]
+print(jit.call(least_maximum, board, 2, 2, wait=False), jit.is_ready(least_maximum))
+while jit.is_compiling():
+    time.sleep(0.05)
+hits = jit.kernels.compiled[least_maximum].stats.cache_hits
+print(jit.call(least_maximum, board, 2, 2, wait=False), sum(hits.values()))
+"""
+    assert run(code=code, env={"NUMBA_CACHE_DIR": tmp_path, "GPSMIP_COMPILE": ""})[1].split() == [
+        "7",
+        "False",
+        "7",
+        "1",
+    ]

@@ -7,6 +7,7 @@ from itertools import product
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from gpsmip import jit
 from gpsmip.io.reading import read
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import Contradiction, InputError, UnsupportedError, within
@@ -122,7 +123,8 @@ def _solved(survey: Survey, options: Options, runs: int, progress: Callable[[Pro
     entry = _Entry(options.solver, options.formulation)
     try:
         for seed in range(options.seed, options.seed + runs):
-            entry.results.append(Job(survey, options.model_copy(update={"seed": seed}), {}, None).result(progress))
+            with jit.patiently():
+                entry.results.append(Job(survey, options.model_copy(update={"seed": seed}), {}, None).result(progress))
             if entry.results[-1].stopped_by == "interrupt":
                 break
     except UnsupportedError as error:

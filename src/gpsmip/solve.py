@@ -2,6 +2,7 @@
 
 import atexit
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,9 +25,11 @@ from gpsmip.options import Options
 from gpsmip.solvers import SOLVERS, require_support
 from gpsmip.solvers.obstacles import obstacle
 from gpsmip.solvers.run import Clock, Moment, Run, Stopped
+from gpsmip.solvers.stopgap import stopgap
 
 _OVERTIME = 0.9  # loading kernels can take all of a short limit, and a late plan is better than none
 _GRACE = 0.5  # seconds for a solver to notice a stop; after that it is left to end by itself
+_SLOWED = "some of the time went on compiling the solver. That work is kept, and `gpsmip compile` finishes it"
 _searches: "WeakKeyDictionary[threading.Thread, Run]" = WeakKeyDictionary()
 
 
@@ -40,6 +43,7 @@ def _end_searches() -> None:
     for thread, run in list(_searches.items()):
         run.cancelled = True
         if thread.is_alive():
+            jit.end_workers()
             thread.join(30)
 
 
@@ -99,6 +103,7 @@ class Job:
         self.campaign = campaign_of(self.survey)
         self.initial = None if initial is None else self._judge_initial(initial)
         self.problem: Problem | None = None
+        self.stopgap: Verdict | None = None  # kept from the search, which must not depend on what is compiled
         self.error: BaseException | None = None
         self.interrupted = False
         if alone := [s.id for s in self.survey.sessions if not s.done and not self.campaign.crewed[s.id]]:
@@ -106,7 +111,10 @@ class Job:
 
     def result(self, progress: Callable[[Progress], object] | None = None) -> Result:
         if self.campaign.pending:
+            started = time.monotonic()
             self._wait_for_search(progress)
+            if self.run.timed_out and not self.run.settled and jit.was_slowed_since(started):
+                self.run.warnings.append(_SLOWED)
         else:
             self.run.offer([], 0)
             self.run.prove(0)
@@ -134,7 +142,9 @@ class Job:
             run.hint = schedule_of(problem, self.initial.plan)
             if self.initial.valid:
                 run.offer(run.hint, to_milli(self.initial.cost or 0) // problem.unit)
-        prepare(problem)
+        if not prepare(problem):
+            self.stopgap = stopgap(problem, self.overrides)
+            run.overtime *= self.stopgap is None
         try:
             SOLVERS[self.options.solver].load()(problem, run)
         finally:
@@ -149,7 +159,7 @@ class Job:
         def guarded() -> None:
             try:
                 self._search()
-            except Stopped:
+            except (Stopped, jit.Abandoned):
                 pass
             except BaseException as error:
                 self.error = error
@@ -169,7 +179,7 @@ class Job:
             run.timed_out = run.timed_out or not ended.is_set()
             run.cancelled = True
             if thread.ident:
-                thread.join(_GRACE)
+                thread.join(0 if jit.is_compiling() else _GRACE)
         if self.error is not None:
             raise self.error
 
@@ -189,7 +199,18 @@ class Job:
             return initial
         claimed = self._amount(cost) or 0
         has_equal = initial is not None and (initial.cost or 0) <= claimed
-        plan = plan_of(self.problem, schedule, cost, insist=not has_equal) if self.problem else Plan()
+        plan = (
+            plan_of(
+                self.problem,
+                schedule,
+                cost,
+                insist=not has_equal,
+                hurry=self.run.timed_out,
+                waiting=self.run.waiting_places,
+            )
+            if self.problem
+            else Plan()
+        )
         if plan is None and has_equal:
             return initial
         verdict = None if plan is None else judge(self.campaign, replace(plan, overrides=self.overrides))
@@ -203,6 +224,8 @@ class Job:
         run, name = self.run, self.options.solver
         proved = run.bound  # read before the plan: a search left running may still move both
         verdict = self._best_plan(*run.best)
+        if self.stopgap is not None and (verdict is None or (self.stopgap.cost or 0) < (verdict.cost or 0)):
+            verdict = self.stopgap
         cost, bound = None if verdict is None else verdict.cost, self._amount(proved)
         if cost is not None and (proved == NEVER or (bound or 0) > cost):
             claim = "that no plan exists" if proved == NEVER else f"a bound of {bound}"

@@ -5,7 +5,7 @@ from contextlib import suppress
 import click
 
 from gpsmip import __version__
-from gpsmip.cli import audit, check, compare, design, example, export, importing, report, solve
+from gpsmip.cli import audit, check, compare, compile, design, example, export, importing, report, solve
 from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
@@ -21,7 +21,7 @@ def gpsmip() -> None:
     """
 
 
-for _module in (solve, design, report, check, audit, compare, export, example):
+for _module in (solve, design, report, check, audit, compare, export, example, compile):
     gpsmip.add_command(_module.command)
 for _command in (importing.import_command, importing.template_command, importing.schema_command):
     gpsmip.add_command(_command)

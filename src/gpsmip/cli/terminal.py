@@ -83,7 +83,7 @@ def progress_line(quiet: bool) -> Iterator[Callable[["Progress"], None] | None]:
         nonlocal announced
         if now.compiling and not announced:
             draw("")
-            tell("Compiling the solver for this machine. This happens once, and the time limit waits.")
+            tell("Compiling the solver for this machine. Until that is done, it is slower.")
             announced = True
         if live:
             cost, bound = ("-" if value is None else value for value in (now.cost, now.bound))

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
+from gpsmip import jit
 from gpsmip.arrays import Bools
 from gpsmip.design.accuracy import MARGIN, components, covariance_of, strengthening
 from gpsmip.design.from_baselines import group_baselines
@@ -134,6 +135,7 @@ class _Designer:
                 f"a network needs 2 to {limits.PLACES:,} stations, not all of them permanent; there are {len(names):,}"
             )
 
+    @jit.patiently()  # so that a seed gives the same design on a first run
     def design(self, options: DesignOptions, clock: Clock, progress: Callable[[Progress], object]) -> Design:
         options = options.model_copy(update={"reset": options.setup or 0} if options.reset is None else {})
         self.ground.options, self.options, self.clock = options, options, clock

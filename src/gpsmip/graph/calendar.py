@@ -1,7 +1,7 @@
 """What limits a day and the number of days, in solver units and free of places and receivers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -25,6 +25,7 @@ class Route(NamedTuple):
 
 
 Schedule = Sequence[Route]
+WaitingPlaces = Callable[[Route], list[Ints]]  # where the idle receivers are at each session of a day; empty if unknown
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,12 +70,19 @@ class GrowingGraph:
         self._numbers: dict[bytes, int] = {}
         self._arcs, self._change = ints(0, 4), make_change(len(problem.group))
         self._complete(np.flatnonzero(end == 0))
+        self._whole = self._nodes, self._arcs  # another thread may ask for the graph while it grows
 
     def graph(self) -> tuple[Graph, Bools]:
         """The graph as it stands, and whether each node is vague."""
-        last = self._nodes[np.arange(len(self._nodes)), _CODES + self._ends.crew[self._nodes[:, _LAYER]] - 1]
-        graph = Graph.from_arcs(self.problem.calendar, self._nodes[:, _SESSION].copy(), self._arcs)
+        nodes, arcs = self._whole
+        last = nodes[np.arange(len(nodes)), _CODES + self._ends.crew[nodes[:, _LAYER]] - 1]
+        graph = Graph.from_arcs(self.problem.calendar, nodes[:, _SESSION].copy(), arcs)
         return graph, (last == NONE) & (graph.session < graph.calendar.sessions)
+
+    def waiting_places(self, node: int) -> Ints:
+        layer, session = self._nodes[node, :_CODES]
+        codes = self._nodes[node, _CODES + self.problem.terrain.size[session] : _CODES + self._ends.crew[layer]]
+        return codes % len(self.problem.terrain.cost)
 
     def sharpen(self, tail: Ints, head: Ints) -> None:
         """Sharpen some distinct steps from sharp nodes to vague ones."""
@@ -83,6 +90,7 @@ class GrowingGraph:
         self._arcs = self._arcs[~np.isin(self._arcs[:, 0] * known + self._arcs[:, 1], tail * known + head)]
         self._add_arcs(tail, self._nodes[head, _SESSION], sharp=True)
         self._complete(np.arange(known, len(self._nodes)))
+        self._whole = self._nodes, self._arcs
 
     def _complete(self, nodes: Ints) -> None:
         """Give new nodes their steps to every session, and to every end of the day."""

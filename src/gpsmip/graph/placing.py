@@ -13,6 +13,7 @@ import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.changes import (
+    IMPOSSIBLE,
     Change,
     Price,
     cheapest,
@@ -62,6 +63,7 @@ class Beam(NamedTuple):
     head_start: Ints  # likewise
     pick: Ints  # [step, label, station of the session]: a slot in the crew
     filled: Ints  # labels at each step
+    waiting: Ints  # at each step, the sum of the keys of the places where idle receivers must be; or 0
     most_placements: int  # or choices of who sits out; above this many, only the best assignments are tried
 
 
@@ -89,6 +91,7 @@ def make_placer(problem: Problem, width: int, most_placements: int, depth: int =
         ints(*slots),
         ints(*slots),
         ints(*slots),
+        ints(depth),
         ints(depth),
         most_placements,
     )
@@ -121,7 +124,7 @@ def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int,
 
 @inline_kernel
 def _extend(placer: Placer, kind: int, previous: int, session: int, move: tuple[int, int, int]) -> None:
-    terrain, change, beam, (now, label, _) = placer.terrain, placer.change, placer.beam, move
+    terrain, change, beam, (now, label, after) = placer.terrain, placer.change, placer.beam, move
     targets, crew = terrain.size[session], placer.crews.size[kind]
     placements = choices = 1
     for row in range(targets):
@@ -144,13 +147,25 @@ def _extend(placer: Placer, kind: int, previous: int, session: int, move: tuple[
             _nth_placement(change.pick, offers, targets, crew)
             price, resting = price_of(terrain, change, change.pick, targets), NONE
         else:
-            price = cheapest(terrain, change, targets, crew, within, resting)
+            price = IMPOSSIBLE
+            if not beam.waiting[after] or beam.waiting[after] == _waiting(placer, kind, now, label, resting):
+                price = cheapest(terrain, change, targets, crew, within, resting)
             within = price.minutes - 1 if terrain.trade_off and price.cost != NONE else NONE
             if within < 0:
                 within, resting = NEVER, next_rest(resting, crew)
         if price.cost != NONE:
             _offer(placer, kind, session, move, price)
             offers += 1
+
+
+@inline_kernel
+def _waiting(placer: Placer, kind: int, step: int, label: int, resting: int) -> int:
+    total = 0
+    for slot in range(placer.crews.size[kind]):
+        total += placer.crews.key[placer.crews.members[kind, 0], placer.beam.at[step, label, slot]] * (
+            resting >> slot & 1
+        )
+    return total
 
 
 @inline_kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route, Schedule, traits_of
+from gpsmip.graph.calendar import Route, Schedule, WaitingPlaces, traits_of
 from gpsmip.graph.numbering import numbered
 from gpsmip.graph.placing import PARENT, Rank, make_placer, place_day
 from gpsmip.graph.problem import Problem
@@ -19,6 +19,10 @@ MOST_PLACEMENTS = 5040  # of one session; the oriented graph has the same limit
 _EFFORT = 2e8  # label comparisons that the tie rule may spend
 _WIDEST = 2**15  # labels in a beam; more would not fit in memory
 _FEW_STEPS = 100_000  # lines, which the interpreter runs sooner than numba loads
+_INTERPRETED = 1_000_000  # lines, which it runs sooner than numba compiles
+_FEW_SESSIONS = 24  # more need numba anyway
+_GREEDY = (1, 1)
+_TOLD = 200  # labels that differ only in time and head starts, once it is known where idle receivers wait
 
 _Placed = tuple[Rank, tuple[Visit, ...]]
 
@@ -33,30 +37,48 @@ def search_beam(problem: Problem) -> tuple[int, int]:
     alike = all(map(problem.is_alike, problem.calendar.stages))
     # With many idle receivers, more moves do more good than a better price for each.
     small = problem.calendar.longest_day <= 24 and (few_idle if alike else len(problem.group) <= 4)
-    return (6, 24) if small else (1, 1)
+    return (6, 24) if small else _GREEDY
 
 
-def plan_of(problem: Problem, schedule: Schedule, cost: int, *, insist: bool = True) -> Plan | None:
+def plan_of(
+    problem: Problem,
+    schedule: Schedule,
+    cost: int,
+    *,
+    insist: bool = True,
+    hurry: bool = False,
+    waiting: WaitingPlaces | None = None,
+) -> Plan | None:
     """Place the receivers, by the tie rule, at no more than the cost that a solver claims.
 
-    Without `insist`, give up when the beams that are affordable cannot match that cost.
+    Without `insist`, give up when the beams that are affordable cannot match that cost. With `hurry`, the tie
+    rule is not worth waiting for a compilation.
     """
     best: list[_Placed | None] = [None] * len(schedule)
-    for attempt, (width, placements) in enumerate(islice(_beams(problem), None if insist else 2)):
-        for number, (rank, visits) in enumerate(_place(problem, schedule, width, placements)):
+    beams = list(islice(_beams(problem), None if insist else 2))
+    beams[2:2] = [(_TOLD, MOST_PLACEMENTS)] * (insist and waiting is not None)
+    if hurry := hurry and not jit.is_ready(place_day) and _steps(problem, *beams[0]) > _FEW_STEPS:
+        beams = [_GREEDY, *beams[1:]]
+    for attempt, (width, placements) in enumerate(beams):
+        told = waiting if attempt == 2 else None
+        for number, (rank, visits) in enumerate(
+            _place(problem, schedule, width, placements, hurry and attempt < 2, told)
+        ):
             if not (rank.broken or rank.late) and ((old := best[number]) is None or rank < old[0]):
                 best[number] = rank, visits
         days = [placed for placed in best if placed is not None]
         total = sum(rank.cost for rank, _ in days) + problem.calendar.day_cost * (len(days) - 1)
-        if len(days) == len(schedule) and total <= cost and (attempt or problem.reducible):
+        if len(days) == len(schedule) and total <= cost and (attempt or problem.reducible or hurry):
             return numbered(problem, schedule, [visits for _, visits in days])
     return None
 
 
-def prepare(problem: Problem) -> None:
-    """Load the kernel that `plan_of` will need, so that a stop does not have to wait for it."""
-    if _steps(problem, *next(_beams(problem))) > _FEW_STEPS:
-        jit.call(place_day, make_placer(problem, 1, 1), 0, np.zeros(1, np.int64), 0)
+def prepare(problem: Problem) -> bool:
+    """Load the kernel that `plan_of` will need, so that a stop does not wait for it. False if it is being compiled."""
+    if problem.calendar.sessions <= _FEW_SESSIONS and _steps(problem, *next(_beams(problem))) <= _FEW_STEPS:
+        return True
+    jit.call(place_day, make_placer(problem, 1, 1), 0, np.zeros(1, np.int64), 0, wait=False)
+    return jit.is_ready(place_day)
 
 
 def cost_of(problem: Problem, schedule: Schedule) -> int:
@@ -115,14 +137,25 @@ def _steps(problem: Problem, width: int, placements: int) -> float:
     return problem.calendar.sessions * tried * min(width, 3 if problem.reducible else 6) * 60
 
 
-def _place(problem: Problem, schedule: Schedule, width: int, placements: int) -> Iterator[_Placed]:
+def _place(
+    problem: Problem,
+    schedule: Schedule,
+    width: int,
+    placements: int,
+    hurry: bool = False,
+    waiting: WaitingPlaces | None = None,
+) -> Iterator[_Placed]:
     campaign = problem.campaign
     placer = make_placer(problem, width, placements, depth=max((len(r.sessions) for r in schedule), default=0) + 1)
     steps = _steps(problem, width, placements)
+    wait = steps > _INTERPRETED and not hurry
     steps = math.inf if steps > _FEW_STEPS else steps // max(1, len(schedule))
     for route in schedule:
         order, crew = np.array(route.sessions, np.int64), problem.calendar.kinds[route.kind].crew
-        label, rank = jit.call(place_day, placer, route.kind, order, len(order), steps=steps)
+        placer.beam.waiting[:] = 0
+        for step, places in enumerate(waiting(route) if waiting else (), 1):
+            placer.beam.waiting[step] = placer.crews.key[crew[0], places].sum()
+        label, rank = jit.call(place_day, placer, route.kind, order, len(order), steps=steps, wait=wait)
         visits = []
         for step in range(len(order), 0, -1):
             name = campaign.pending[order[step - 1]].id

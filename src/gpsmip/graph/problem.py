@@ -54,6 +54,7 @@ class Problem:
     tick: int  # and of a minute
     oriented: bool  # never use the reduction
     group: Ints  # receivers of one group are interchangeable
+    dearest: int  # no change costs more, a night at a hotel included
     ceiling: int  # no plan costs more
 
     def amount(self, units: int) -> float:
@@ -106,7 +107,7 @@ def make_problem(campaign: Campaign, *, oriented: bool = False) -> Problem:
         raise InputError("the costs are too large to add exactly; drop their decimals or use larger units")
     groups = np.unique(terrain.avoids, axis=0, return_inverse=True)[1].ravel()
     group = np.arange(crew) if oriented else groups
-    return Problem(campaign, terrain, calendar, unit, tick, oriented, group.astype(np.int64), ceiling)
+    return Problem(campaign, terrain, calendar, unit, tick, oriented, group.astype(np.int64), dearest, ceiling)
 
 
 def _divisor(values: Ints) -> int:

@@ -27,7 +27,7 @@ class Progress:
     """A moment of a search: the best cost and bound so far.
 
     `iteration` and `current` (the cost of the plan that it stands on) come from annealing.
-    `compiling` is true while the clock is stopped for a first compilation.
+    `compiling` is true while part of the solver is being compiled, which happens once.
     """
 
     seconds: float

@@ -3,10 +3,12 @@
 It alone mixes methods. If one fails, what the others found still stands.
 """
 
+import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from gpsmip import jit
 from gpsmip.arrays import NEVER, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.calendar import Schedule
@@ -18,7 +20,7 @@ from gpsmip.graph.reduced import Changes, least_changes
 from gpsmip.graph.thinning import thinned
 from gpsmip.solvers.anneal.cooling import Effort
 from gpsmip.solvers.anneal.search import Annealer
-from gpsmip.solvers.floor import floor_of
+from gpsmip.solvers.floor import floor_of, radial_floor
 from gpsmip.solvers.run import Clock, Run, Stopped
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 _SMALL_TOUR, _SMALL, _SMALL_GRAPH = 24, 9, 1500
 _LONG_DAY = 14  # sessions; days of more are too many for columns to price
 _CLOSABLE_TOUR = 300  # sessions; beyond it a second thread does more good annealing than branching
+_INTERPRETED = 1.5  # seconds of first annealing, while it is still being compiled
 _MOST_TOUR_NODES = 3000
 _MOST_CPSAT_ARCS = 60_000
 
@@ -47,9 +50,16 @@ class _Auto:
         if self.sessions <= (_SMALL_TOUR if self.is_tour else _SMALL):
             self._try("CP-SAT", self._small)
         self.annealer = Annealer(self.problem, run)
+        if run.settings.threads == 1:  # nothing else would give a bound until the first annealing is over
+            self._first_bound()
         share = (0.02 if self.is_tour else 0.1) * (1 if run.settings.threads > 1 else 4)
         first = Effort(self.annealer.usual_iterations() * share, min(3.0, run.clock.left() / 5))
-        self._try("annealing", lambda: self.annealer.anneal(first, run.schedule or run.hint))
+        started = run.clock.elapsed()
+
+        def is_slow() -> bool:
+            return jit.is_compiling() and run.cost < NEVER and run.clock.elapsed() > started + _INTERPRETED
+
+        self._try("annealing", lambda: self.annealer.anneal(first, run.schedule or run.hint, enough=is_slow))
         run.together(*[self._prove, self._improve][: run.settings.threads])
 
     def _try(self, name: str, job: Callable[[], None]) -> None:
@@ -62,10 +72,16 @@ class _Auto:
             self.run.warnings.append(f"{name} failed, so the search went on without it: {error!r}")
         self.run.tick()
 
-    def _prove(self) -> None:
+    def _first_bound(self) -> None:
         run, problem = self.run, self.problem
         if not problem.oriented:
             self._try("the first bound", lambda: run.prove(floor_of(self._least_changes, problem.calendar)))
+            self._try("the radial bound", lambda: run.prove(radial_floor(self._least_changes, problem.calendar)))
+
+    def _prove(self) -> None:
+        run, problem = self.run, self.problem
+        if run.settings.threads > 1:
+            self._first_bound()
         floor = run.bound
         if self.is_tour:
             self._try("branch-and-cut", lambda: self._tour(self._least_changes.cost, run))
@@ -84,6 +100,9 @@ class _Auto:
             late = self.run.clock.elapsed() > started + self.sessions**2 / 15_000
             return late and self.is_tour and self.sessions <= _CLOSABLE_TOUR and bool(tree and tree.after_root)
 
+        while not self.annealer.is_compiled and jit.is_compiling() and self.run.cost < NEVER:
+            self.run.tick()
+            time.sleep(0.05)  # in the interpreter it would only slow the proof
         started = self.run.clock.elapsed()
         self._try("annealing", lambda: self.annealer.persist(can_help))
         if self.is_tour and self.tree is not None:

@@ -1,10 +1,14 @@
-"""A weak bound from one pass over the changes, so that even a short or very large search has one."""
+"""Weak bounds from a few passes over the changes, so that even a short or very large search has one."""
 
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.graph.calendar import Calendar
 from gpsmip.graph.reduced import Changes
+from gpsmip.solvers.rounding import whole_bound
+
+_SLOPES = (0.65, 0.8)  # of a change in distance from the base, the part that is counted as the way out and back
+_SMOOTHING = 12  # neighbours over which that distance is averaged, so that it differs little between them
 
 
 def floor_of(changes: Changes, calendar: Calendar) -> int:
@@ -23,6 +27,29 @@ def floor_of(changes: Changes, calendar: Calendar) -> int:
         ),
         default=0,
     )
+
+
+def radial_floor(changes: Changes, calendar: Calendar) -> int:
+    """For days of limited length from one base: far sessions leave less of a day, and so bear more of its cost.
+
+    docs/formulation.md has the argument. It needs every change to take as long as it costs, or longer.
+    """
+    barred, timing, bounds = changes.cost == NONE, calendar.timing, [0.0]
+    if calendar.has_hotels or not calendar.timed or ((changes.cost > changes.minutes) & ~barred).any():
+        return 0
+    cost, count = np.where(barred, np.inf, changes.cost), min(_SMOOTHING, calendar.sessions - 1)
+    near = np.argpartition(cost[:-1, :-1], count, axis=1)[:, : max(1, count)]
+    there_and_back = np.nan_to_num(cost[-1, :-1] + cost[:-1, -1], posinf=0)[near].mean(axis=1)
+    for slope in _SLOPES:
+        height = np.append(slope / 2 * there_and_back, 0)
+        rest = cost - np.abs(height[:, None] - height)
+        least = (rest.min(axis=0) + rest.min(axis=1)) / 2
+        busy, way = timing.duration + least[:-1], least[-1] + 2 * height[:-1]
+        fixed, room = calendar.day_cost + way, timing.length - way
+        if np.isfinite(least).all() and min(busy.min(), fixed.min()) >= 0 and room.min() > timing.length / 100:
+            terms = least[:-1] + busy * fixed / room
+            bounds.append(terms.sum() - calendar.day_cost - 1e-9 * (np.abs(terms).sum() + height.sum() + 1))
+    return whole_bound(max(bounds))
 
 
 def _merged(changes: Changes, sessions: int) -> Changes:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route, Schedule
+from gpsmip.graph.calendar import Route, Schedule, WaitingPlaces
 
 
 class Stopped(Exception):
@@ -16,7 +16,7 @@ class Stopped(Exception):
 
 
 class Clock:
-    """Counts from `started`, and stands still while kernels are compiled for the first time."""
+    """Counts from `started`, and stands still while kernels are compiled `jit.patiently`."""
 
     def __init__(self, limit: float, started: float | None = None) -> None:
         self.limit = limit
@@ -57,6 +57,7 @@ class Run:
         self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
         self.bound: int | None = None  # NEVER once no plan can exist
         self.hint: Schedule = ()  # an order to start from, which may break rules
+        self.waiting_places: WaitingPlaces | None = None  # from a search that knows more than the order
         self.overtime = 0.0  # seconds past the limit that finding a first plan may take
         self.cancelled = False
         self.timed_out = False

@@ -38,7 +38,7 @@ def anneal_days(guide: Guide, placer: Placer, days: Days, steps: int, temperatur
 
 class TourChain(TourPlan):
     def step(self, iterations: int, temperature: float) -> None:
-        jit.call(anneal_tour, self.tour, iterations, temperature * self.ground.scale)
+        jit.call(anneal_tour, self.tour, iterations, temperature * self.ground.scale, wait=False)
 
     def begin(self, stage: int) -> None:
         pass
@@ -46,7 +46,8 @@ class TourChain(TourPlan):
 
 class DaysChain(DaysPlan):
     def step(self, iterations: int, temperature: float, steps: float = math.inf) -> None:
-        jit.call(anneal_days, self.guide, self.placer, self.days, iterations, temperature * self.scale, steps=steps)
+        arguments = self.guide, self.placer, self.days, iterations, temperature * self.scale
+        jit.call(anneal_days, *arguments, steps=steps, wait=False)
 
     def begin(self, stage: int) -> None:
         """Small moves seldom empty one of many full days. So the chain is made to do with a day fewer for a spell."""

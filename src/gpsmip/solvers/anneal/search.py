@@ -6,11 +6,12 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import count
 
+from gpsmip import jit
 from gpsmip.arrays import Floats
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import ANYWHERE, NEARBY, SHARED, least_changes
-from gpsmip.solvers.anneal.chains import DaysChain, TourChain
+from gpsmip.solvers.anneal.chains import DaysChain, TourChain, anneal_days, anneal_tour
 from gpsmip.solvers.anneal.cooling import Effort, cool
 from gpsmip.solvers.moves.chance import make_dice
 from gpsmip.solvers.moves.days import Guide
@@ -80,6 +81,10 @@ class Annealer:
     @cached_property
     def guide(self) -> Guide:
         return make_guide(self.problem, self.changes)
+
+    @property
+    def is_compiled(self) -> bool:
+        return jit.is_ready(anneal_tour if self._tour_is_exact else anneal_days)
 
     def usual_iterations(self) -> int:
         sessions = self.problem.calendar.sessions

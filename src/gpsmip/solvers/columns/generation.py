@@ -1,6 +1,7 @@
 """Column generation: the master LP, and the pricers that supply it with days."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -46,7 +47,11 @@ class Generator:
         self.lister = GrowingPricer(problem, stands[:-1], self.pricer) if grows else self.pricer
         graph = self.pricer.graph
         self.is_cut_off = min(len(np.unique(graph.origin)), len(np.unique(graph.target))) < stands.sum()
-        dearest, self.travel = int(max(graph.cost.max(initial=0), calendar.travel.max())), travel_days(calendar)
+        # The duals' scale, and so their safety from overflow, rests on no real day costing more than `dear`.
+        dearest = problem.dearest if grows else int(max(graph.cost.max(initial=0), calendar.travel.max()))
+        self.travel = travel_days(calendar)
+        if isinstance(self.lister, GrowingPricer):
+            run.waiting_places = partial(self.lister.waiting_places, twins)
         dear = (calendar.longest_day + 1) * dearest + calendar.day_cost + 1
         self.master = Master(calendar, twins, run, dear, Cuts(*np.zeros((2, calendar.sessions + 1, 0), np.bool_)))
         self.master.add_days(self.travel)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from gpsmip.arrays import NEVER, Bools, Ints
+from gpsmip.graph.calendar import Route
 from gpsmip.graph.growing import GrowingGraph
 from gpsmip.graph.oriented import GraphTooLarge
+from gpsmip.graph.paths import Paths
 from gpsmip.graph.problem import Problem
 from gpsmip.model import limits
 from gpsmip.solvers.columns import labels
@@ -12,6 +14,7 @@ from gpsmip.solvers.columns.labels import ARC, COST, COUNT, NODE, OWING, TIME, P
 from gpsmip.solvers.columns.master import Duals
 from gpsmip.solvers.columns.pricing import EXACT, Pricer
 from gpsmip.solvers.columns.subset_rows import Cuts
+from gpsmip.solvers.columns.twins import Twins
 
 _AT_ONCE = 300  # steps, and one more for each node, so that the graph is not rebuilt too often
 
@@ -31,6 +34,13 @@ class GrowingPricer(Pricer):
         if (least := self.price(duals, EXACT, limit, vague=True).least) is None:
             raise GraphTooLarge(limits.GRAPH_ARCS)
         return self._sharpen(duals, self.rest(duals, self.forwards, self.levels, vague=True), limit), least
+
+    def waiting_places(self, twins: Twins, route: Route) -> list[Ints]:
+        """On the cheapest real path for a day. A large crew has too many ways to wait for a beam to find it again."""
+        graph, vague = self._growing.graph()
+        graph = graph.only(~(vague[graph.tail] | vague[graph.head]))
+        days = Paths(graph).arcs_of([Route(route.kind, tuple(twins.first[list(route.sessions)].tolist()))])
+        return [self._growing.waiting_places(graph.head[arc]) for day in days or () for arc in day[:-1]]
 
     def _rest_for_listing(self, duals: Duals[Cuts], limit: int) -> Ints | None:
         if self.relaxed is None:
