@@ -19,12 +19,15 @@ from gpsmip.graph.calendar import Route
 from gpsmip.graph.plans import plan_of
 from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import least_changes
+from gpsmip.io import library
 from gpsmip.io.reading import SURVEY_SUFFIXES
 from gpsmip.model.survey import campaign_of
 
 
 def load(source: str) -> gpsmip.Survey:
-    """A file, or gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] for a generated survey."""
+    """A file, library:NAME, or gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] for a generated survey."""
+    if library.is_named(source):
+        return gpsmip.example(source)
     if not source.startswith("gen:"):
         return gpsmip.read(source)
     if not re.fullmatch(r"gen(:\d+){3}(:\d+(:days)?)?", source):
@@ -75,6 +78,8 @@ def peak_megabytes() -> float:
 
 
 def expand(sources: tuple[str, ...]) -> list[str]:
+    named = ([f"library:{e.name}" for e in library.selected(s)] if library.is_named(s) else [s] for s in sources)
+    sources = tuple(source for some in named for source in some)
     folders = ([*sorted(Path(s).iterdir())] if Path(s).is_dir() else [s] for s in sources)
     return [str(s) for items in folders for s in items if isinstance(s, str) or s.suffix in SURVEY_SUFFIXES]
 
@@ -95,7 +100,7 @@ def cell(rows: list[dict]) -> str:
 
 
 @click.command(help=__doc__)
-@click.argument("sources", nargs=-1, required=True, metavar="FOLDER|FILE|gen:SESSIONS:RECEIVERS:SEED...")
+@click.argument("sources", nargs=-1, required=True, metavar="FOLDER|FILE|library:NAME|gen:SESSIONS:RECEIVERS:SEED...")
 @click.option("--solvers", default="auto,plain-cpsat", show_default=True, help=f"Ours, and {', '.join(PEERS)}.")
 @click.option("--time-limit", default=60.0, show_default=True)
 @click.option("--threads", default=2, show_default=True)

@@ -22,7 +22,7 @@ LAYERS = [
     "cli",
     "__main__",
 ]
-IO = ["notes", "files", "archive", "foreign", "tables", "formats", "importing", "reading", "examples"]
+IO = ["notes", "files", "archive", "foreign", "tables", "formats", "importing", "reading", "library", "examples"]
 METHODS = {"cpsat", "cbc", "bnb", "columns", "tour"}
 SOURCE = Path(gpsmip.__file__).parent
 

@@ -4,17 +4,19 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from gpsmip import jit
-from gpsmip.io.reading import read
+from gpsmip.io import library
+from gpsmip.io.reading import read, read_plan
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import Contradiction, InputError, UnsupportedError, within
 from gpsmip.model.plan import Plan
 from gpsmip.model.records import whole
-from gpsmip.model.result import Progress, Result, relative_gap
-from gpsmip.model.survey import Survey, campaign_of
+from gpsmip.model.result import Progress, Result, Status, relative_gap
+from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.options import Options
 from gpsmip.solve import Job
 from gpsmip.solvers import SOLVERS
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_SOLVERS = ("cpsat", "cbc", "bnb", "columns", "anneal")
+_STORED = "library"
+_PLAN_SUFFIXES = (".json", ".csv", ".xlsx")
 COLUMNS = (
     *("survey", "solver", "formulation", "status", "cost", "bound", "gap", "seconds"),
     *("runs", "best_gap", "mean_gap", "worst_gap", "hit_rate", "note"),
@@ -38,6 +42,7 @@ class Comparison:
     rows: list[dict[str, Any]]
     contradictions: list[str]
     interrupted: bool = False
+    traces: list[dict[str, Any]] = field(default_factory=list, repr=False)  # of each run that has a plan
 
     def to_dict(self) -> dict[str, Any]:
         return {"agree": not self.contradictions, "contradictions": self.contradictions, "rows": self.rows}
@@ -70,18 +75,17 @@ def compare(
     seed: int = 0,
     threads: int | None = None,
     runs: int = 1,
-    plans: Mapping[str, Plan] | None = None,
+    plans: Mapping[str, Plan | str | os.PathLike[str]] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Comparison:
-    """Solve each survey (or file) with each solver.
+    """Solve each survey with each solver. A survey may be a file, or a name in the benchmark library.
 
-    `formulation` may also be "both". Heuristics run `runs` times, on seeds from `seed` up.
-    `plans` are other people's plans for one survey, by the name to show for each.
+    `formulation` may also be "both". Heuristics run `runs` times, on seeds from `seed` up. `plans` are other
+    people's, by the name to show for each: a plan for one survey, or a folder with a file named after each survey.
     """
     sources = [surveys] if isinstance(surveys, Survey | str | os.PathLike) else list(surveys)
-    named = [_named(source, number) for number, source in enumerate(sources, 1)]
-    if plans and len(named) != 1:
-        raise InputError("a plan belongs to one survey; compare one survey at a time when you give plans")
+    named = [pair for number, source in enumerate(sources, 1) for pair in _named(source, number)]
+    given = [_plans_for(named, label, plan) for label, plan in (plans or {}).items()]
     with within("runs"):
         runs = whole(runs)
     choices = product(
@@ -92,23 +96,67 @@ def compare(
         Options.checked(solver=name, formulation=form, time_limit=time_limit, seed=seed, threads=threads)
         for name, form in choices
     ]
-    rows, contradictions, interrupted = [], [], False
-    for name, survey in named:
-        entries = [_given(survey, label, as_plan(plan)) for label, plan in (plans or {}).items()]
+    rows, traces, contradictions, interrupted = [], list[dict[str, Any]](), [], False
+    for number, (name, survey) in enumerate(named):
+        entries = [*_stored(survey), *(own[number] for own in given)]
         for choice in options:
             if not interrupted:
                 entries.append(_solved(survey, choice, 1 if SOLVERS[choice.solver].proves else runs, progress))
                 interrupted = any(result.stopped_by == "interrupt" for result in entries[-1].results)
         bounds = [r.bound for entry in entries for r in entry.results if r.bound is not None]
         rows += [_row(name, entry, max(bounds, default=None)) for entry in entries]
+        traces += _traces(name, entries, max(bounds, default=None))
         contradictions += [f"{name}: {fault}" for fault in dict.fromkeys(_contradictions(entries))]
-    return Comparison(rows, contradictions, interrupted)
+    return Comparison(rows, contradictions, interrupted, traces)
 
 
-def _named(source: Source, number: int) -> tuple[str, Survey]:
+def _named(source: Source, number: int) -> list[tuple[str, Survey]]:
+    if library.is_named(source):
+        return [(entry.name, entry.survey()) for entry in library.selected(str(source))]
     if isinstance(source, str | os.PathLike):
-        return os.path.splitext(os.path.basename(source))[0], read(source)
-    return as_survey(source).name or f"survey {number}", source
+        return [(Path(source).stem, read(source))]
+    return [(as_survey(source).name or f"survey {number}", source)]
+
+
+def _stored(survey: Survey) -> Iterator[_Entry]:
+    """What the library knows of this very survey, under whatever name."""
+    own = fingerprint(survey)
+    for entry in (entry for entry in library.entries().values() if entry.fingerprint == own):
+        status: Status = "optimal" if entry.cost == entry.bound else "feasible"
+        result = Result(
+            status=status, solver=_STORED, stopped_by="finished", seconds=0, cost=entry.cost, bound=entry.bound
+        )
+        yield _Entry(_STORED, results=[result])
+
+
+def _plans_for(named: list[tuple[str, Survey]], label: str, plan: Plan | str | os.PathLike[str]) -> list[_Entry]:
+    """An entry for each survey."""
+    if not isinstance(plan, str | os.PathLike):
+        if len(named) != 1:
+            raise InputError("a plan belongs to one survey; compare one at a time, or give a folder of plans")
+        return [_given(named[0][1], label, as_plan(plan))]
+    if not Path(plan).is_dir():
+        raise InputError(f"{plan}: there is no such folder of plans")
+    files, entries = [file for file in sorted(Path(plan).iterdir()) if file.suffix.lower() in _PLAN_SUFFIXES], []
+    for name, survey in named:
+        if len(own := [file for file in files if file.stem.removesuffix(".plan") == name]) > 1:
+            raise InputError(f"{plan}: {own[0].name} and {own[1].name} are both plans for {name}; keep one")
+        missing = _Entry(label, status="missing", note=f"the folder has no {name}.json, .csv or .xlsx")
+        entries.append(_given(survey, label, read_plan(own[0], survey)) if own else missing)
+    if all(entry.status == "missing" for entry in entries):
+        raise InputError(f"{plan}: no file here is named after a survey; name each plan as {named[0][0]}.json is")
+    return entries
+
+
+def _traces(survey: str, entries: list[_Entry], bound: float | None) -> Iterator[dict[str, Any]]:
+    """`gaps` holds the seconds and the gap at each new best plan. With no bound, gaps are to the best cost."""
+    runs = [(entry, seed, r) for entry in entries for seed, r in enumerate(entry.results) if r.cost is not None]
+    bound = min((r.cost or 0 for *_, r in runs), default=0) if bound is None else bound
+    for entry, seed, result in (run for run in runs if run[0].solver != _STORED):
+        moments: list[Progress | Result] = [*(moment for moment in result.trace if moment.cost is not None), result]
+        firsts = {moment.cost: moment.seconds for moment in reversed(moments)}
+        gaps = [(seconds, relative_gap(cost, bound)) for cost, seconds in sorted(firsts.items(), reverse=True)]
+        yield {"survey": survey, "solver": entry.name, "seed": seed, "seconds": result.seconds, "gaps": gaps}
 
 
 def _given(survey: Survey, label: str, plan: Plan) -> _Entry:

@@ -19,7 +19,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
     "--solver",
     default="auto",
     metavar="NAME",
-    help="auto, cpsat, cbc, bnb, columns, anneal, swap-descent or swap-anneal.",
+    help="auto, cpsat, cbc, bnb, columns, anneal, tabu, genetic, swap-descent or swap-anneal.",
 )
 @flags.formulation()
 @flags.search

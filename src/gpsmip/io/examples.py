@@ -2,17 +2,14 @@
 
 from pathlib import Path
 
+from gpsmip.io.library import INSTANCES, is_named, selected
 from gpsmip.io.reading import read
 from gpsmip.model.errors import InputError, shown, suggestion
 from gpsmip.model.survey import Survey
 
 
 def example_files() -> dict[str, Path]:
-    package = Path(__file__).resolve().parents[1]
-    folder = package / "instances"
-    if not folder.is_dir():  # run from a checkout
-        folder = package.parents[1] / "instances"
-    return {file.stem: file for file in [*sorted(folder.glob("*.json")), *sorted(folder.glob("small/*.json"))]}
+    return {file.stem: file for file in [*sorted(INSTANCES.glob("*.json")), *sorted(INSTANCES.glob("small/*.json"))]}
 
 
 def example_file(name: str) -> Path:
@@ -23,5 +20,12 @@ def example_file(name: str) -> Path:
 
 
 def example(name: str) -> Survey:
-    """A bundled survey, such as "fundy" or "malta". `gpsmip example` lists them."""
+    """A bundled survey, such as "fundy" or "malta". `gpsmip example` lists them.
+
+    "library:NAME" is one from the benchmark library.
+    """
+    if is_named(name):
+        if len(found := selected(name)) > 1:
+            raise InputError(f"{name} is several surveys; name one, such as library:{found[0].name}")
+        return found[0].survey()
     return read(example_file(name))

@@ -22,7 +22,7 @@ def lettering(fonts: Fonts) -> Iterator[None]:
     families = list(fonts.families)
     # Text stays text in SVG and PDF, where it can be searched. Type 42 holds only TrueType, which ours is.
     style: Any = {"svg.fonttype": "none", "pdf.fonttype": 42 if len(families) == 1 else 3, "font.family": families}
-    with rc_context(style | {"text.usetex": False}), warnings.catch_warnings():
+    with rc_context(style | {"text.usetex": False, "text.parse_math": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # told once, by Outputs
         yield
 

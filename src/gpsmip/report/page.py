@@ -1,6 +1,7 @@
 """The plan as one HTML page that needs nothing else. The maps are drawn here, so they show without scripts too."""
 
 from pathlib import Path
+from typing import Any
 
 from gpsmip.model.quantities import format_clock
 from gpsmip.report import review, words
@@ -11,7 +12,7 @@ from gpsmip.report.scene import Atlas, Scene, text_width
 _SIZES = {"wide": (720, 480), "narrow": (360, 370)}
 
 
-def format_page(briefing: Briefing) -> str:
+def template(name: str) -> Any:
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     templates = Environment(
@@ -22,6 +23,10 @@ def format_page(briefing: Briefing) -> str:
         lstrip_blocks=True,
     )
     templates.filters |= {"clock": format_clock, "px": lambda value: f"{value:.1f}", "text_width": text_width}
+    return templates.get_template(name)
+
+
+def format_page(briefing: Briefing) -> str:
     atlas = Atlas(briefing) if briefing.plan.days else None
 
     def maps(day: int | None) -> dict[str, list[Scene]]:
@@ -30,7 +35,7 @@ def format_page(briefing: Briefing) -> str:
             return {name: [atlas.scene(None, *size)] for name, size in _SIZES.items()}
         return {name: atlas.scenes(day, *size) for name, size in _SIZES.items()}
 
-    return templates.get_template("page.html").render(
+    return template("page.html").render(
         briefing=briefing,
         campaign=briefing.campaign,
         fleet=briefing.campaign.fleet,

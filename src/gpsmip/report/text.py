@@ -108,7 +108,8 @@ def verdict_text(verdict: Verdict) -> str:
     return "\n".join([*lines, *(f"  - {printable(fault)}" for fault in verdict.violations), ""])
 
 
-def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str]) -> str:
+def comparison_cells(rows: Sequence[dict[str, Any]]) -> list[list[object]]:
+    """The headings come first."""
     keys = ["survey", "solver", "formulation", "status", "cost", "bound", "gap", "seconds"]
     if any((row["runs"] or 0) > 1 for row in rows):
         keys[6:7] = ["runs", "best_gap", "mean_gap", "worst_gap", "hit_rate"]
@@ -118,8 +119,15 @@ def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str
             return percent(value)
         return f"{value:.2f}" if key == "seconds" else value
 
-    body = [[cell(key, row[key]) for key in keys] for row in rows]
-    lines = table([[key.replace("_", " ").capitalize() for key in keys], *body], right=range(4, len(keys)))
+    return [
+        [key.replace("_", " ").capitalize() for key in keys],
+        *([cell(key, row[key]) for key in keys] for row in rows),
+    ]
+
+
+def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str]) -> str:
+    cells = comparison_cells(rows)
+    lines = table(cells, right=range(4, len(cells[0])))
     noted = [row for row in rows if row["note"] and row["status"] != "infeasible"]
     notes = [f"{row['survey']}: {row['solver']}: {row['note']}" for row in noted]
     verdicts = [f"CONTRADICTION: {fault}" for fault in contradictions] or ["No solver contradicts another."]

@@ -43,6 +43,8 @@ SOLVERS = {
     "bnb": Solver("gpsmip.solvers.bnb.search:solve", _UNNUMBERED),
     "columns": Solver("gpsmip.solvers.columns.search:solve"),
     "anneal": Solver("gpsmip.solvers.anneal.search:solve", proves=False, settings=_ITERATIONS),
+    "tabu": Solver("gpsmip.solvers.tabu.search:solve", proves=False, settings=_ITERATIONS),
+    "genetic": Solver("gpsmip.solvers.genetic.search:solve", proves=False, settings=_ITERATIONS),
     "swap-descent": Solver("gpsmip.solvers.anneal.swaps:descend", proves=False, settings=_ITERATIONS),
     "swap-anneal": Solver("gpsmip.solvers.anneal.swaps:anneal", proves=False, settings=_COOLING),
 }

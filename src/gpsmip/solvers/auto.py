@@ -18,9 +18,10 @@ from gpsmip.graph.plans import cost_of
 from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import Changes, least_changes
 from gpsmip.graph.thinning import thinned
-from gpsmip.solvers.anneal.cooling import Effort
 from gpsmip.solvers.anneal.search import Annealer
 from gpsmip.solvers.floor import floor_of, radial_floor
+from gpsmip.solvers.genetic.search import Genetic
+from gpsmip.solvers.pacing import Effort
 from gpsmip.solvers.run import Clock, Run, Stopped
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ _SMALL_TOUR, _SMALL, _SMALL_GRAPH = 24, 9, 1500
 _LONG_DAY = 14  # sessions; days of more are too many for columns to price
 _CLOSABLE_TOUR = 300  # sessions; beyond it a second thread does more good annealing than branching
 _INTERPRETED = 1.5  # seconds of first annealing, while it is still being compiled
+_GENETIC_TOUR, _GENETIC_DAYS = (160, 1000), (70, 400)  # sessions
 _MOST_TOUR_NODES = 3000
 _MOST_CPSAT_ARCS = 60_000
 
@@ -59,7 +61,7 @@ class _Auto:
         def is_slow() -> bool:
             return jit.is_compiling() and run.cost < NEVER and run.clock.elapsed() > started + _INTERPRETED
 
-        self._try("annealing", lambda: self.annealer.anneal(first, run.schedule or run.hint, enough=is_slow))
+        self._try("annealing", lambda: self.annealer.attempt(first, run.schedule or run.hint, enough=is_slow))
         run.together(*[self._prove, self._improve][: run.settings.threads])
 
     def _try(self, name: str, job: Callable[[], None]) -> None:
@@ -104,10 +106,16 @@ class _Auto:
             self.run.tick()
             time.sleep(0.05)  # in the interpreter it would only slow the proof
         started = self.run.clock.elapsed()
-        self._try("annealing", lambda: self.annealer.persist(can_help))
+        self._try("annealing", lambda: self.annealer.persist(can_help, fresh=self._genetic()))
         if self.is_tour and self.tree is not None:
             self._try("branch-and-cut", self.tree.join)
             self._try("annealing", self.annealer.persist)
+
+    def _genetic(self) -> Genetic | None:
+        """Where it measures better than annealing (docs/benchmarks.md), and is worth its loading."""
+        fewest, most = _GENETIC_TOUR if self.is_tour else _GENETIC_DAYS
+        suits = fewest <= self.sessions <= most and self.problem.reducible and not self.problem.calendar.has_hotels
+        return Genetic(self.problem, self.run, self.annealer.changes) if suits else None
 
     @cached_property
     def _least_changes(self) -> Changes:

@@ -24,10 +24,10 @@ from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.model.errors import counted
 from gpsmip.model.result import Progress
 from gpsmip.model.survey import Survey, campaign_of
-from gpsmip.solvers.anneal.cooling import Effort
 from gpsmip.solvers.anneal.search import Annealer
 from gpsmip.solvers.moves.chance import make_dice
 from gpsmip.solvers.obstacles import obstacle
+from gpsmip.solvers.pacing import Effort
 from gpsmip.solvers.run import Clock, Run, Settings, Stopped
 
 _WORK = 45_000_000  # of a turn, about three seconds; for fewer than _MANY baselines, by the square of their share
@@ -147,7 +147,7 @@ class Search:
                     annealer = Annealer(problem, run)
                     if layout.schedule and (cost := cost_of(problem, layout.schedule)) < NEVER:
                         run.offer(layout.schedule, cost)
-                    annealer.anneal(Effort(200 + annealer.usual_iterations() * _PLANNING * share), layout.schedule)
+                    annealer.attempt(Effort(200 + annealer.usual_iterations() * _PLANNING * share), layout.schedule)
             if run.schedule:
                 break
             self._tick()

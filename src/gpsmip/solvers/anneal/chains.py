@@ -3,20 +3,16 @@
 import math
 
 from gpsmip import jit
+from gpsmip.arrays import NONE
 from gpsmip.graph.placing import Placer
 from gpsmip.jit import kernel
 from gpsmip.solvers.moves.chance import tolerance
-from gpsmip.solvers.moves.days import USED, Days, Guide, rise_of, settle
+from gpsmip.solvers.moves.days import Days, Guide, rise_of, settle
 from gpsmip.solvers.moves.days_plan import DaysPlan
-from gpsmip.solvers.moves.penalties import adapt_prices, hold_lateness, hurry
+from gpsmip.solvers.moves.penalties import adapt_prices
 from gpsmip.solvers.moves.strings import ruin_and_recreate
 from gpsmip.solvers.moves.tour import Tour, kick_and_descend, settle_tour
 from gpsmip.solvers.moves.tour_plan import TourPlan
-
-# In stages of the cooling, of which there are 400.
-_SQUEEZES, _SPELL = (30, 100), 45  # while the chain is hot enough to find room for a whole day
-_HURRY = 200  # from here on, the price of lateness might not adapt in time
-_MANY_DAYS = 8  # with fewer, ordinary moves can empty a day
 
 
 @kernel
@@ -30,31 +26,22 @@ def anneal_tour(tour: Tour, steps: int, temperature: float) -> None:
 def anneal_days(guide: Guide, placer: Placer, days: Days, steps: int, temperature: float) -> None:
     for _ in range(steps):
         allowance = tolerance(days.dice, temperature)
-        if not ruin_and_recreate(guide, days):
+        if not ruin_and_recreate(guide, days, NONE):
             allowance = math.inf
         settle(guide, days, rise_of(guide, placer, days, allowance) <= allowance)
         adapt_prices(guide, days)
 
 
 class TourChain(TourPlan):
-    def step(self, iterations: int, temperature: float) -> None:
-        jit.call(anneal_tour, self.tour, iterations, temperature * self.ground.scale, wait=False)
+    span = (2.5, 0.12)  # in the scale that a plan takes from its survey. Hotter or colder, nothing is gained
 
-    def begin(self, stage: int) -> None:
-        pass
+    def step(self, iterations: int, level: float) -> None:
+        jit.call(anneal_tour, self.tour, iterations, level * self.ground.scale, wait=False)
 
 
 class DaysChain(DaysPlan):
-    def step(self, iterations: int, temperature: float, steps: float = math.inf) -> None:
-        arguments = self.guide, self.placer, self.days, iterations, temperature * self.scale
-        jit.call(anneal_days, *arguments, steps=steps, wait=False)
+    span = (0.5, 0.015)
 
-    def begin(self, stage: int) -> None:
-        """Small moves seldom empty one of many full days. So the chain is made to do with a day fewer for a spell."""
-        guide, used = self.guide, int(self.days.tally[USED])
-        squeeze = stage in _SQUEEZES and guide.timed and used > max(_MANY_DAYS, guide.min_days)
-        if squeeze or stage - _SPELL in _SQUEEZES:
-            self.guide = guide._replace(max_days=used - 1 if squeeze else len(self.days.day))
-            hold_lateness(guide, self.days, squeeze)
-        elif stage >= _HURRY:
-            hurry(self.days)
+    def step(self, iterations: int, level: float, steps: float = math.inf) -> None:
+        arguments = self.guide, self.placer, self.days, iterations, level * self.scale
+        jit.call(anneal_days, *arguments, steps=steps, wait=False)

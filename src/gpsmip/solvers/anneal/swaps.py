@@ -13,11 +13,11 @@ from gpsmip.graph.placing import Placer
 from gpsmip.graph.problem import Problem
 from gpsmip.jit import kernel
 from gpsmip.solvers.anneal.chains import DaysChain
-from gpsmip.solvers.anneal.cooling import report
 from gpsmip.solvers.anneal.search import Annealer
 from gpsmip.solvers.moves.chance import below, make_dice, tolerance
 from gpsmip.solvers.moves.days import BEST_COST, Days, Guide, rise_of, settle
 from gpsmip.solvers.moves.strings import swap
+from gpsmip.solvers.pacing import report
 from gpsmip.solvers.run import Run
 
 _PAPER_ITERATIONS = 17_000

@@ -272,6 +272,14 @@ def is_valid(days: Days) -> bool:
     return days.tally[TOTAL_LATE] == 0 and days.tally[TOTAL_BROKEN] == 0
 
 
+@inline_kernel
+def is_new_best(guide: Guide, days: Days) -> bool:
+    """Whether keeping the move in hand would give the best valid plan so far."""
+    rise, tally = _rise(guide, days), days.tally
+    is_kept = tally[TOTAL_LATE] + rise.late == 0 and tally[TOTAL_BROKEN] + rise.broken == 0
+    return is_kept and tally[TOTAL_COST] + rise.cost < tally[BEST_COST]
+
+
 @kernel
 def _price_truly(guide: Guide, placer: Placer, days: Days, day: int) -> None:
     order = days.scratch

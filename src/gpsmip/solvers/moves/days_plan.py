@@ -11,8 +11,13 @@ from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import Changes
 from gpsmip.solvers.moves import days as field
 from gpsmip.solvers.moves.days import Days, Guide
+from gpsmip.solvers.moves.penalties import hold_lateness, hurry
 
 _NEIGHBOURS = 50  # enough to reach several other days
+# In stages of a search, of which there are 400.
+_SQUEEZES, _SPELL = (30, 100), 45  # while the search still strays enough to find room for a whole day
+_HURRY = 200  # from here on, the price of lateness might not adapt in time
+_MANY_DAYS = 8  # with fewer, ordinary moves can empty a day
 
 
 def make_guide(problem: Problem, changes: Changes) -> Guide:
@@ -60,6 +65,16 @@ class DaysPlan:
         self._trial, self._reported = trial, NEVER
         close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
         self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
+
+    def begin(self, stage: int) -> None:
+        """Small moves seldom empty one of many full days. So the plan is made to do with a day fewer for a spell."""
+        guide, used = self.guide, int(self.days.tally[field.USED])
+        squeeze = stage in _SQUEEZES and guide.timed and used > max(_MANY_DAYS, guide.min_days)
+        if squeeze or stage - _SPELL in _SQUEEZES:
+            self.guide = guide._replace(max_days=used - 1 if squeeze else len(self.days.day))
+            hold_lateness(guide, self.days, squeeze)
+        elif stage >= _HURRY:
+            hurry(self.days)
 
     def current(self) -> int | None:
         valid = field.is_valid(self.days) and not self._trial

@@ -46,8 +46,11 @@ class _Place(NamedTuple):
 
 
 @kernel
-def ruin_and_recreate(guide: Guide, days: Days) -> bool:
-    """Make a move, and return whether it may be undone. The first places every session that has no day yet."""
+def ruin_and_recreate(guide: Guide, days: Days, near: int) -> bool:
+    """Make a move near a session, or anywhere with NONE, and return whether it may be undone.
+
+    The first move places every session that has no day yet.
+    """
     count, blink = 0, _BLINK
     optional = days.tally[at.MOVES] > 0 and days.tally[USED] <= guide.max_days
     if guide.nights > 1 and days.tally[at.MOVES] > 0 and (not optional or below(days.dice, _NIGHT_ODDS) == 0):
@@ -55,9 +58,9 @@ def ruin_and_recreate(guide: Guide, days: Days) -> bool:
         drop_needless_stays(guide, days)
         optional = optional or days.tally[USED] == used
         if centre != NONE and below(days.dice, 4):
-            count = _remove_strings(guide, days, centre)
+            count = _remove_strings(guide, days, centre, True)
     elif optional:
-        count = _remove_strings(guide, days, NONE)
+        count = _remove_strings(guide, days, near, days.tally[USED] <= 2)
         if len(guide.capacity) > 1 and below(days.dice, _KIND_ODDS) == 0:
             _change_kind(guide, days)
         if (not guide.exact or len(guide.near) < _FEW_SESSIONS) and below(days.dice, 2):
@@ -111,13 +114,12 @@ def _empty_lightest_day(guide: Guide, days: Days) -> int:
 
 
 @kernel
-def _remove_strings(guide: Guide, days: Days, centre: int) -> int:
-    """Take a string out of each of a few days that pass near a session; with NONE, near one at random."""
+def _remove_strings(guide: Guide, days: Days, centre: int, again: bool) -> int:
+    """Take a string out of each of a few days that pass near a session; with `again`, even days already touched."""
     sessions, dice, count = len(guide.near), days.dice, 0
     longest = min(float(_LONGEST_STRING), sessions / days.tally[USED])
     average = _REMOVED if guide.exact else 2 + below(dice, _REMOVED - 3)  # placing receivers is slow
     strings = 1 + int(uniform(dice) * max(1.0, 4 * average / (1 + longest) - 1))
-    again = centre != NONE or days.tally[USED] <= 2  # from a day that is already touched
     centre = below(dice, sessions) if centre == NONE else centre
     for rank in range(guide.near.shape[1]):
         session = guide.near[centre, rank]

@@ -46,9 +46,12 @@ class TourPlan:
         if start:
             order = np.array(tour_of(start, ground.sessions, ground.copies), np.int64)
         else:
-            order = _nearest_neighbour(ground.cost, int(dice[0]) % len(ground.cost))
+            order = nearest_neighbour(ground.cost, int(dice[0]) % len(ground.cost))
         self.tour = make_tour(ground.cost, ground.near, order, dice)
         self._reported = NEVER
+
+    def begin(self, stage: int) -> None:
+        """Nothing changes from stage to stage."""
 
     def current(self) -> int | None:
         return None if self._price(self.tour.state[ORDER, :-1]) is None else int(self.tour.tally[COST])
@@ -74,7 +77,7 @@ def _useful_copies(cost: Ints, calendar: Calendar) -> int:
     if calendar.max_days <= calendar.min_days + 2 or calendar.sessions <= 12:
         return calendar.max_days
     walled = np.where(cost == NONE, NEVER // 4, cost)
-    order = _nearest_neighbour(walled[:-1, :-1], 0)
+    order = nearest_neighbour(walled[:-1, :-1], 0)
     by_base = walled[order[:-1], -1] + walled[-1, order[1:]] + calendar.day_cost
     breaks = np.count_nonzero(by_base < walled[order[:-1], order[1:]])
     return min(calendar.max_days, max(calendar.min_days, int(breaks) + 3))
@@ -94,7 +97,7 @@ def _levelled(matrix: Ints) -> Ints:
     return cost
 
 
-def _nearest_neighbour(cost: Ints, first: int) -> Ints:
+def nearest_neighbour(cost: Ints, first: int) -> Ints:
     order, seen = [first], np.zeros(len(cost), np.int64)
     for _ in range(len(cost) - 1):
         seen[order[-1]] = NEVER

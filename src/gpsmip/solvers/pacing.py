@@ -1,4 +1,4 @@
-"""Geometric cooling, over a number of iterations or over a span of time."""
+"""Run a heuristic's chain for a number of iterations or a span of time, while its level falls geometrically."""
 
 import math
 from collections.abc import Callable
@@ -7,17 +7,21 @@ from typing import NamedTuple, Protocol
 from gpsmip.graph.calendar import Schedule
 from gpsmip.solvers.run import Run
 
-_STAGES = 400
+STAGES = 400
 _SLICE = 0.01  # seconds in a kernel between looks at the clock
 
 
 class Chain(Protocol):
-    """Temperatures are multiples of the chain's own scale, which it takes from the instance."""
+    """Its level is how far it may stray: for annealing, the temperature."""
 
-    def step(self, iterations: int, temperature: float) -> None: ...
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and last levels."""
+
+    def step(self, iterations: int, level: float) -> None: ...
 
     def begin(self, stage: int) -> None:
-        """Called as each of the 400 temperatures begins."""
+        """Called as each stage begins."""
 
     def current(self) -> int | None:
         """The cost of the plan that the chain stands on; None if that breaks a rule."""
@@ -25,9 +29,12 @@ class Chain(Protocol):
     def news(self) -> tuple[Schedule, int] | None:
         """The best valid schedule and its cost, if it has changed since the last call."""
 
+    def best(self) -> Schedule:
+        """Valid if it can be."""
+
 
 class Effort(NamedTuple):
-    """Whichever runs out first ends the cooling. With no seconds, a seed repeats the run exactly."""
+    """Whichever runs out first ends the chain. With no seconds, a seed repeats the run exactly."""
 
     iterations: float = math.inf
     seconds: float = math.inf
@@ -36,22 +43,16 @@ class Effort(NamedTuple):
         return Effort(self.iterations * part, self.seconds * part)
 
 
-def cool(
-    chain: Chain,
-    run: Run,
-    effort: Effort,
-    hot: float,
-    cold: float,
-    *,
-    traced: bool = False,
-    enough: Callable[[], bool] = bool,
+def pace(
+    chain: Chain, run: Run, effort: Effort, heat: float = 1, *, traced: bool = False, enough: Callable[[], bool] = bool
 ) -> None:
-    chain.step(1, 0.0)  # compiles or loads the kernel, which the pace below must not count
+    hot, cold = heat * chain.span[0], chain.span[1]
+    chain.step(1, cold)  # compiles or loads the kernel, which the pace below must not count
     started, done, size = run.clock.elapsed(), 1, 1.0
     earlier = next((moment.iteration for moment in reversed(run.trace) if moment.iteration), 0)
-    for stage in range(_STAGES):
-        temperature = hot * (cold / hot) ** (stage / (_STAGES - 1))
-        iterations, seconds = effort.share((stage + 1) / _STAGES)
+    for stage in range(STAGES):
+        level = hot * (cold / hot) ** (stage / (STAGES - 1))
+        iterations, seconds = effort.share((stage + 1) / STAGES)
         before = done
         chain.begin(stage)
         while done + 1 <= iterations and (now := run.clock.elapsed()) - started < seconds:
@@ -59,10 +60,10 @@ def cool(
             run.tick()
             if enough():
                 return
-            chain.step(count := int(min(size, iterations - done)), temperature)
+            chain.step(count := int(min(size, iterations - done)), level)
             done += count
             spent = max(run.clock.elapsed() - now, 1e-6)
-            size = max(1.0, min(4 * size, count * min(_SLICE, effort.seconds / _STAGES) / spent))
+            size = max(1.0, min(4 * size, count * min(_SLICE, effort.seconds / STAGES) / spent))
         if traced and done > before:
             report(chain, run)
             run.note(earlier + done, chain.current())
