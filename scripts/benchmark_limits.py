@@ -26,8 +26,10 @@ class Measure(NamedTuple):
     plan: dict
 
 
-def timed(*arguments: object, interrupt: bool = False, cache: str | None = None) -> Measure:
-    env = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+def timed(
+    *arguments: object, interrupt: bool = False, cache: str | None = None, compile_first: bool = False
+) -> Measure:
+    env = os.environ | {"GPSMIP_COMPILE": "first" * compile_first} | ({"NUMBA_CACHE_DIR": cache} if cache else {})
     command, started = [sys.executable, "-m", "gpsmip", *map(str, arguments)], time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=env) as process:
         if interrupt:
@@ -44,17 +46,23 @@ def start_up(folder: str) -> None:
     print(f"| `--help` | {median(timed('--help').seconds for _ in range(5)):.2f} |")
     cold = [timed("solve", INSTANCES / "fundy.json", cache=f"{folder}/cold").seconds for _ in range(5)]
     print(f"| `solve` Fundy, with nothing compiled | {median(cold):.2f} |")
-    for when in ("with nothing compiled", "again"):
-        seconds = timed("solve", INSTANCES / "malta.json", cache=f"{folder}/cold").seconds
-        print(f"| `solve` Malta, {when} | {seconds:.1f} |")
+    gpsmip.save(gpsmip.generate(30, days=True, seed=1), small := f"{folder}/30.json")
+    gpsmip.save(gpsmip.example("library:days-200-r3"), large := f"{folder}/200.json")
+    for number, (name, *arguments) in enumerate(
+        [("30 sessions with days", small), ("days-200-r3, 5 s", large, "--time-limit", 5)]
+    ):
+        seconds, _, plan = timed("solve", *arguments, "--json", cache=f"{folder}/cold{number}")
+        print(f"| `solve` {name}, with nothing compiled: {plan['status']} | {seconds:.1f} |")
+    timed("compile")
+    print(f"| `solve` Malta | {timed('solve', INSTANCES / 'malta.json').seconds:.1f} |")
 
 
 def stopping(files: list[str]) -> None:
     print("\n| Solver | Worst overrun of the limit | Worst wait after Ctrl-C |\n|---|---|---|")
-    for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal"):
+    for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal", "tabu", "genetic"):
         runs = [("solve", file, "--solver", solver, "--time-limit") for file in files]
-        for run in runs:  # the limit waits for a first compilation, so have that done
-            timed(*run, LIMIT)
+        for run in runs:
+            timed(*run, 0.5, compile_first=True)
         overrun = max(timed(*run, LIMIT).seconds - LIMIT for run in runs)
         wait = max(timed(*run, 60, interrupt=True).seconds for run in runs)
         print(f"| `{solver}` | {overrun:.1f} s | {wait:.1f} s |", flush=True)

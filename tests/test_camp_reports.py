@@ -142,3 +142,12 @@ def test_solve_says_when_a_head_start_would_help(cli, save):
     assert err.count("--idle ahead") == 1 and "ahead" not in out
     assert "ahead" not in cli("solve", file, "--idle", "ahead").err
     assert "ahead" not in cli("solve", save("busy.json", line_survey())).err
+
+
+def test_the_frame_has_the_nights_and_a_row_for_a_travel_day():
+    travel = {"places": ["Base", "Inn", "A"], "minutes": [[0, 200, 300], [200, 0, 20], [300, 20, 0]]}
+    data = {"base": "Base", "travel": travel, "sessions": [{"id": "S", "stations": ["A"], "duration": 180}]}
+    survey = gpsmip.Survey.from_dict(data | {"days": {"length": 240, "cost": 1}, "hotels": [{"place": "Inn"}]})
+    frame = gpsmip.solve(survey).plan.to_frame()
+    assert frame.night.tolist() == ["Inn", "Inn", "Base"] and frame.session.notna().tolist() == [False, True, False]
+    assert "night" not in gpsmip.solve(gpsmip.example("fundy")).plan.to_frame()

@@ -82,3 +82,11 @@ def test_a_kmz_is_measured_before_it_is_unpacked(tmp_path):
         "design", "--stations", tmp_path / "m.kmz", "--receivers", 2, "-o", tmp_path / "s.json", code=CAPPED
     )
     assert code == 2 and "unpacked" in err
+
+
+def test_far_off_day_numbers_with_hotels_are_refused_by_columns_and_planned_by_anneal():
+    data = gpsmip.generate(4, 2, days=True).to_dict() | {"hotels": [{"place": "P1"}, {"place": "P2"}]}
+    data["sessions"][0]["days"] = [900]
+    with pytest.raises(gpsmip.UnsupportedError, match="too large for an exact search"):
+        gpsmip.solve(survey := gpsmip.Survey.from_dict(data), "columns")
+    assert 900 in [day.day for day in gpsmip.solve(survey, "anneal", iterations=500).plan.days]

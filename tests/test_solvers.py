@@ -10,6 +10,7 @@ from exhaustive import Exhaustion, optimum
 import gpsmip
 from gpsmip import Survey
 
+HEURISTICS = ("anneal", "tabu", "genetic")
 REFUSED = {"bnb": ["[].days", "hotels", "days.break"], "cbc": ["hotels", "days.break"]}
 
 
@@ -28,10 +29,10 @@ def expect(survey, best, solver, formulation="auto"):
     assert result.cost == best, survey.to_dict()
     assert not [warning for warning in result.warnings if "failed" in warning]
     if best is None:
-        assert result.status == "infeasible" or (solver, result.status) == ("anneal", "unknown")
+        assert result.status == "infeasible" or (solver in HEURISTICS and result.status == "unknown")
     else:
         assert (verdict := gpsmip.check(survey, result.plan)).valid and verdict.cost == best
-        assert solver == "anneal" or (result.status, result.bound) == ("optimal", best)
+        assert solver in HEURISTICS or (result.status, result.bound) == ("optimal", best)
     return result
 
 
@@ -54,10 +55,16 @@ def test_bundled_small_surveys(solver):
 def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(SHARED / folder)
     assert len(cases) > more_than
-    if (solver, formulation, folder) == ("anneal", "oriented", "cases-camp"):
-        pytest.skip("known gap: on the oriented formulation, annealing misses the optimum of camp-162 and camp-374")
     for name, best in cases:
         expect(gpsmip.read(SHARED / folder / f"{name}.json"), best, solver, formulation)
+
+
+@needs_shared
+@pytest.mark.parametrize("folder", ["cases", "cases-camp"])
+@pytest.mark.parametrize("heuristic", ["tabu", "genetic"])
+def test_tabu_and_genetic_reach_the_reference_optima(heuristic, folder):
+    for name, best in optima(SHARED / folder):
+        expect(gpsmip.read(SHARED / folder / f"{name}.json"), best, heuristic)
 
 
 def test_papers_model_against_exhaustion(solver, formulation):

@@ -29,7 +29,7 @@ def test_a_time_limit_gives_a_valid_plan_and_no_false_proof(solver, hard):
     assert gpsmip.check(survey, result.plan).cost == result.cost > (result.bound or 0)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", [*SOLVERS, "tabu", "genetic"])
 def test_ctrl_c_returns_the_best_plan_so_far(solver, hard):
     def press(now):
         if now.cost is not None and not pressed:

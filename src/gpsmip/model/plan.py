@@ -66,16 +66,18 @@ class Plan:
         return {"format": FORMAT, **overrides, "days": [_day_dict(day) for day in self.days]}
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each day, session and receiver at work."""
+        """A row for each day, session and receiver at work. With hotels, also `night`, and a row for a travel day."""
         import pandas as pd
 
-        rows = [
-            (day.day, visit.id, receiver, station, visit.start, visit.end)
-            for day in self.days
-            for visit in day.sessions
-            for receiver, station in visit.receivers.items()
-        ]
-        return pd.DataFrame(rows, columns=["day", "session", "receiver", "station", "start", "end"])
+        rows: list[tuple[object, ...]] = []
+        for day in self.days:
+            rows += [
+                (day.day, visit.id, receiver, station, visit.start, visit.end, day.night)
+                for visit in day.sessions
+                for receiver, station in visit.receivers.items()
+            ] or [(day.day, None, None, None, None, day.end, day.night)] * (day.night is not None)
+        frame = pd.DataFrame(rows, columns=["day", "session", "receiver", "station", "start", "end", "night"])
+        return frame if frame.night.notna().any() else frame.drop(columns="night")
 
 
 def _known(**values: Any) -> dict[str, Any]:

@@ -13,4 +13,4 @@ def solve(problem: Problem, run: Run) -> None:
 
 class Genetic(Heuristic):
     on_tour, on_days = OnTour, OnDays
-    moves_per_iteration = (2, MOVES)
+    moves_per_iteration = (2, MOVES / 2)  # a population needs twice the moves that one plan does
