@@ -1,6 +1,7 @@
 import csv
 import json
 
+import openpyxl
 import pytest
 from conftest import INSTANCES
 
@@ -79,3 +80,16 @@ def test_someone_elses_plan_joins_the_table(cli, tmp_path):
 def test_an_invalid_plan_is_shown_as_such(cli):
     code, out, _ = cli("compare", FOUR_POINTS, "--solver", "bnb", "--plan", INSTANCES / "plans/fundy.table9.json")
     assert code == 1 and "invalid" in out
+
+
+def test_traces_name_their_seeds():
+    table = gpsmip.compare(gpsmip.example("fundy"), ["anneal"], seed=5, runs=2)
+    assert [trace["seed"] for trace in table.traces] == [5, 6]
+
+
+def test_what_a_workbook_held_unused_is_told(cli, tmp_path):
+    gpsmip.save(gpsmip.example("fundy"), tmp_path / "s.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "s.xlsx")
+    book.create_sheet("Extra sessions").append(["S9", "1", "2"])
+    book.save(tmp_path / "s.xlsx")
+    assert "Extra sessions" in cli("compare", "s.xlsx", "--solver", "bnb").err

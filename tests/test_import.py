@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 
 import gpsmip
 from gpsmip import InputError
+from gpsmip.model.survey import fingerprint
 
 TIMES = [[0, 90, 20], [60, 0, 30], [20, 30, 0]]
 
@@ -190,7 +191,8 @@ def test_a_workbook_can_express_every_rule(tmp_path):
     surveys = [gpsmip.Survey.from_dict(random_surveys.field_survey(seed)) for seed in range(40)]
     for survey in [*surveys, gpsmip.example("valley"), gpsmip.example("malta"), gpsmip.generate(5)]:
         gpsmip.save(survey, tmp_path / "s.xlsx")
-        assert essence(gpsmip.read(tmp_path / "s.xlsx")) == essence(survey)
+        assert essence(again := gpsmip.read(tmp_path / "s.xlsx")) == essence(survey)
+        assert fingerprint(again) == fingerprint(gpsmip.Survey.from_dict(again.to_dict()))
 
 
 PAPER_TABLE = """Working day,Session,Receiver 1,Receiver 2,Cost

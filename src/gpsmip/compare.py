@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpsmip import jit
 from gpsmip.io import library
-from gpsmip.io.reading import read, read_plan
+from gpsmip.io.reading import Warn, read, read_plan
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import Contradiction, InputError, UnsupportedError, within
 from gpsmip.model.plan import Plan
@@ -77,6 +77,7 @@ def compare(
     runs: int = 1,
     plans: Mapping[str, Plan | str | os.PathLike[str]] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    on_warning: Warn | None = None,
 ) -> Comparison:
     """Solve each survey with each solver. A survey may be a file, or a name in the benchmark library.
 
@@ -84,8 +85,8 @@ def compare(
     people's, by the name to show for each: a plan for one survey, or a folder with a file named after each survey.
     """
     sources = [surveys] if isinstance(surveys, Survey | str | os.PathLike) else list(surveys)
-    named = [pair for number, source in enumerate(sources, 1) for pair in _named(source, number)]
-    given = [_plans_for(named, label, plan) for label, plan in (plans or {}).items()]
+    named = [pair for number, source in enumerate(sources, 1) for pair in _named(source, number, on_warning)]
+    given = [_plans_for(named, label, plan, on_warning) for label, plan in (plans or {}).items()]
     with within("runs"):
         runs = whole(runs)
     choices = product(
@@ -105,16 +106,16 @@ def compare(
                 interrupted = any(result.stopped_by == "interrupt" for result in entries[-1].results)
         bounds = [r.bound for entry in entries for r in entry.results if r.bound is not None]
         rows += [_row(name, entry, max(bounds, default=None)) for entry in entries]
-        traces += _traces(name, entries, max(bounds, default=None))
+        traces += _traces(name, entries, seed, max(bounds, default=None))
         contradictions += [f"{name}: {fault}" for fault in dict.fromkeys(_contradictions(entries))]
     return Comparison(rows, contradictions, interrupted, traces)
 
 
-def _named(source: Source, number: int) -> list[tuple[str, Survey]]:
+def _named(source: Source, number: int, on_warning: Warn | None) -> list[tuple[str, Survey]]:
     if library.is_named(source):
         return [(entry.name, entry.survey()) for entry in library.selected(str(source))]
     if isinstance(source, str | os.PathLike):
-        return [(Path(source).stem, read(source))]
+        return [(Path(source).stem, read(source, on_warning=on_warning))]
     return [(as_survey(source).name or f"survey {number}", source)]
 
 
@@ -129,7 +130,9 @@ def _stored(survey: Survey) -> Iterator[_Entry]:
         yield _Entry(_STORED, results=[result])
 
 
-def _plans_for(named: list[tuple[str, Survey]], label: str, plan: Plan | str | os.PathLike[str]) -> list[_Entry]:
+def _plans_for(
+    named: list[tuple[str, Survey]], label: str, plan: Plan | str | os.PathLike[str], on_warning: Warn | None
+) -> list[_Entry]:
     """An entry for each survey."""
     if not isinstance(plan, str | os.PathLike):
         if len(named) != 1:
@@ -142,15 +145,17 @@ def _plans_for(named: list[tuple[str, Survey]], label: str, plan: Plan | str | o
         if len(own := [file for file in files if file.stem.removesuffix(".plan") == name]) > 1:
             raise InputError(f"{plan}: {own[0].name} and {own[1].name} are both plans for {name}; keep one")
         missing = _Entry(label, status="missing", note=f"the folder has no {name}.json, .csv or .xlsx")
-        entries.append(_given(survey, label, read_plan(own[0], survey)) if own else missing)
+        entries.append(_given(survey, label, read_plan(own[0], survey, on_warning=on_warning)) if own else missing)
     if all(entry.status == "missing" for entry in entries):
         raise InputError(f"{plan}: no file here is named after a survey; name each plan as {named[0][0]}.json is")
     return entries
 
 
-def _traces(survey: str, entries: list[_Entry], bound: float | None) -> Iterator[dict[str, Any]]:
+def _traces(survey: str, entries: list[_Entry], first_seed: int, bound: float | None) -> Iterator[dict[str, Any]]:
     """`gaps` holds the seconds and the gap at each new best plan. With no bound, gaps are to the best cost."""
-    runs = [(entry, seed, r) for entry in entries for seed, r in enumerate(entry.results) if r.cost is not None]
+    runs = [
+        (entry, seed, r) for entry in entries for seed, r in enumerate(entry.results, first_seed) if r.cost is not None
+    ]
     bound = min((r.cost or 0 for *_, r in runs), default=0) if bound is None else bound
     for entry, seed, result in (run for run in runs if run[0].solver != _STORED):
         moments: list[Progress | Result] = [*(moment for moment in result.trace if moment.cost is not None), result]

@@ -57,7 +57,8 @@ def command(
 ) -> Exit:
     """Run solvers side by side on surveys, or folders of them.
 
-    The benchmark library is named as library, library:tours, library:days, library:idle or library:rules.
+    The benchmark library is named as library, library:tours, library:days, library:idle, library:rules
+    or library:NAME.
 
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
@@ -81,7 +82,7 @@ def command(
     if not solvers:
         solvers = [*(DEFAULT_SOLVERS if not all(map(is_named, files)) else () if plans else _HEURISTICS)]
     with progress_line(quiet) as progress:
-        table = compare(files, solvers, plans=plans, progress=progress, **options)
+        table = compare(files, solvers, plans=plans, progress=progress, on_warning=warn, **options)
     if table.interrupted:
         warn("interrupted, so the table is incomplete")
 

@@ -85,7 +85,12 @@ quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 search = group(
     click.option("--time-limit", type=float, metavar="S", help="Seconds for a solve.  [default: 60]"),
     click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices."),
-    click.option("--threads", type=int, metavar="N", help="Threads to use.  [default: the cores, up to 8]"),
+    click.option(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="Threads to use.  [default: the cores, up to 8; 2 for a heuristic with no time limit]",
+    ),
 )
 quality = group(
     click.option("--control", multiple=True, callback=names, metavar="A,B", help="Known marks, which are held fixed."),

@@ -6,7 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from gpsmip.design.network import Baseline, Pieces, Site, stations_of
+from gpsmip.design.network import Baseline, Site, stations_of
+from gpsmip.quality.connections import Pieces
 from gpsmip.solvers.rounding import safe_floor, whole_bound
 
 _MOST_TREES = 150_000

@@ -9,8 +9,9 @@ import numpy as np
 from gpsmip import jit
 from gpsmip.arrays import NONE, ints
 from gpsmip.design.bounds import counting_bound, tree_bound
-from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
+from gpsmip.design.network import Baseline, Forest, Site, stations_of
 from gpsmip.design.regroup import Grouping, measure, regroup
+from gpsmip.quality.connections import Pieces
 from gpsmip.solvers.moves.chance import make_dice
 
 _SLICE = 20_000  # moves between chances for Ctrl-C
@@ -51,7 +52,7 @@ def _greedy(site: Site, baselines: list[Baseline]) -> list[Forest]:
             left[end].append(baseline)
     forests = []
     while any(left.values()):
-        reach, forest, pieces = {min(left, key=lambda s: len(left[s]) or np.inf)}, list[Baseline](), Pieces()
+        reach, forest, pieces = {min(left, key=lambda s: len(left[s]) or np.inf)}, list[Baseline](), Pieces[int]()
         while choices := [
             baseline
             for station in sorted(reach)

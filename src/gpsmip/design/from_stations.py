@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 import numpy as np
 from scipy.spatial import KDTree
 
-from gpsmip.arrays import NONE
-from gpsmip.design.network import Baseline, Forest, Pieces, Site, stations_of
+from gpsmip.design.network import Baseline, Forest, Site, stations_of
+from gpsmip.quality.connections import Pieces, explore
 
 _NEAR = 24  # candidates around each station of a growing session
 _SATISFIED = 2.2  # a station that has its occupations counts as this much further away
@@ -136,29 +136,9 @@ def weak_side(count: int, observed: Counter[Baseline]) -> list[int] | None:
 
 
 def bridges(observed: Counter[Baseline]) -> list[Baseline]:
-    """The baselines that lie in no loop, by Tarjan's search. One that is observed twice is a loop."""
-    around = defaultdict(list)
-    for one, other in observed:
-        around[one].append(other)
-        around[other].append(one)
-    depth: dict[int, int] = {}
-    low: dict[int, int] = {}
-    found = []
-    for root in around:
-        stack = [] if root in depth else [(root, root, iter(around[root]))]
-        while stack:
-            station, parent, rest = stack[-1]
-            low.setdefault(station, depth.setdefault(station, len(stack)))
-            if (other := next(rest, NONE)) == NONE:
-                stack.pop()
-                low[parent] = min(low[parent], low[station])
-                if low[station] > depth[parent] and observed[_pair(parent, station)] == 1:
-                    found.append(_pair(parent, station))
-            elif other not in depth:
-                stack.append((other, station, iter(around[other])))
-            elif other != parent:
-                low[station] = min(low[station], depth[other])
-    return found
+    """The baselines that lie in no loop. One that is observed twice is a loop."""
+    lines = list(observed.elements())
+    return [lines[line] for line in explore(lines, (one for one, _ in lines))[1]]
 
 
 def _pair(one: int, other: int) -> Baseline:

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from gpsmip.design.from_stations import bridges
-from gpsmip.design.network import Pieces
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.survey import Survey
 from gpsmip.quality.audit import Audit
+from gpsmip.quality.connections import Pieces
 from gpsmip.quality.observations import count_setups
 from gpsmip.quality.requirements import marks_of, requirements
 

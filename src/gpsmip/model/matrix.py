@@ -21,6 +21,10 @@ class Matrix:
     milli: NDArray[np.int64]
     allowed: NDArray[np.bool_]
 
+    def __post_init__(self) -> None:
+        for name in ("milli", "allowed"):  # row after row in memory, as digests and kernels expect
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name)))
+
     @classmethod
     def from_rows(cls, rows: Any) -> Self:
         if isinstance(rows, cls):

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 
 from gpsmip.arrays import Floats
 from gpsmip.model.errors import InputError
+from gpsmip.quality.connections import explore
 
 _LEAST_SIGMA = 0.001  # mm, so that a baseline between coincident marks has a finite weight
 _UNCHECKED = 1e-9
@@ -28,7 +29,7 @@ class Network:
     def __init__(self, fixed: list[bool], ends: list[tuple[int, int]], km: list[float]) -> None:
         merged = np.where(fixed, 0, np.arange(1, len(fixed) + 1))
         pairs = merged[np.array(ends, np.int64).reshape(-1, 2)]
-        reached, self.bridges = _explore(len(fixed) + 1, pairs.tolist())
+        reached, self.bridges = explore(pairs.tolist(), [0])
         number = np.full(len(fixed) + 1, -1)
         number[reached] = np.arange(len(reached))
         self.size, self.nodes, self.ends, self.km = len(reached), number[merged], number[pairs], np.array(km)
@@ -44,31 +45,6 @@ class Network:
         redundancy[self.bridges] = 0  # exactly: along a long chain, rounding errors outgrow the threshold
         redundancy[redundancy < _UNCHECKED] = 0
         return Prediction(np.where(self.nodes >= 0, np.sqrt(variance)[self.nodes], np.nan), np.minimum(redundancy, 1))
-
-
-def _explore(size: int, pairs: list[list[int]]) -> tuple[list[int], list[int]]:
-    """The nodes that node 0 reaches, and those of their baselines that lie in no loop."""
-    links: list[list[tuple[int, int]]] = [[] for _ in range(size)]
-    for line, (one, other) in enumerate(pairs):
-        links[one].append((other, line))
-        links[other].append((one, line))
-    rank, low, bridges = {0: 0}, [0] * size, []
-    path = [(0, -1, iter(links[0]))]
-    while path:
-        node, came_by, onward = path[-1]
-        for other, line in onward:
-            if other not in rank:
-                rank[other] = low[other] = len(rank)
-                path.append((other, line, iter(links[other])))
-                break
-            if line != came_by:
-                low[node] = min(low[node], rank[other])
-        else:
-            path.pop()
-            if path:
-                low[path[-1][0]] = min(low[path[-1][0]], low[node])
-                bridges += [came_by] * (low[node] == rank[node])
-    return list(rank), bridges
 
 
 def _inverse(size: int, one: NDArray[np.int64], other: NDArray[np.int64], weight: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from gpsmip.model.geodesy import metres_from
 from gpsmip.model.parts import Session, Station
 from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
+from gpsmip.quality.connections import Pieces
 from gpsmip.quality.requirements import marks_of
 
 
@@ -49,16 +50,9 @@ def observed_in(session: Session, marks: Mapping[str, Station]) -> list[Observat
 
 def tree_and_rest(observations: Iterable[Observation]) -> tuple[list[Observation], list[Observation]]:
     """Taken in turn: those that join something new, and those that close a loop."""
-    pieces: dict[str, set[str]] = {}
-    tree, rest = [], []
+    pieces, tree, rest = Pieces[str](), list[Observation](), list[Observation]()
     for one in observations:
-        small, large = sorted((pieces.setdefault(name, {name}) for name in (one.origin, one.target)), key=len)
-        if small is large:
-            rest.append(one)
-        else:
-            tree.append(one)
-            large |= small
-            pieces |= dict.fromkeys(small, large)
+        (tree if pieces.join(one.origin, one.target) else rest).append(one)
     return tree, rest
 
 

@@ -21,7 +21,6 @@ _MOST_DETAILS = 4
 _MOST_DAYS = 12  # whose routes can be told apart on one map
 
 Point = tuple[float, float]
-Box = tuple[float, float, float, float]
 
 
 class Dot(NamedTuple):

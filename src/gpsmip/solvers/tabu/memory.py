@@ -11,7 +11,7 @@ TABU_UNTIL, TIMES_ADDED, HELD_AT = range(3)
 # Memory.tally. The last three are of the move in hand: its new arcs, how many are tabu, and how often they were added.
 STEP, SERIAL, SAMPLED, BEST_DICE, NEW, TABU, ADDED_BEFORE = TALLY = range(7)
 BARRED = 1e30
-_TENURE = (5, 20)  # steps for which an arc that was dropped may not come back
+_TENURE = (5, 20)  # the fewest steps, and the spread above that, for which an arc that was dropped may not come back
 
 
 class Memory(NamedTuple):

@@ -1,0 +1,239 @@
+"""Sound files of every kind, and ways to damage them.
+
+For a long run on Linux, under caps on memory and time: python tests/fuzzing.py SECONDS SEED
+"""
+
+import io
+import json
+import random
+import re
+import signal
+import sys
+import tempfile
+import time
+import warnings
+import zipfile
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+from conftest import ROOT, instance
+from test_import import PAPER_TABLE, POINTS, SECONDS, SESSIONS, STATIONS
+
+import gpsmip
+from gpsmip import InputError
+from gpsmip.io.importing.camp_options import parse_break, parse_hotels
+from gpsmip.io.tables.angles import parse_angle
+from gpsmip.io.tables.table import Table
+from gpsmip.io.tables.times import parse_days, parse_moment, parse_window
+from gpsmip.model.quantities import parse_minutes, parse_time_of_day
+
+MOST_BYTES, MOST_SECONDS = 2**31, 5
+AXES = ("latitude", "longitude")
+SPLICES = ["", " ", "\n", "\r", "\t", "\0", "\ufeff", "\u0663", *'",;-.:#0é°S<&²x@=']
+SPLICES += ["-1", "1e400", "nan", "inf", "null", "[]", "{}", "true", "=1+1", "1,234", "Alpha", "1e9"]
+SPLICES += ["99999999999", "to", "day", "9" * 400]
+POINT = "<Placemark><name>{}</name><Point><coordinates>{},{},0</coordinates></Point></Placemark>"
+MARKS = [line.split(",") for line in STATIONS.splitlines()[1:]]
+KML = f"<kml><Document>{''.join(POINT.format(n, lon, lat) for n, lat, lon in MARKS)}</Document></kml>"
+FEATURES = [
+    {"properties": {"name": n}, "geometry": {"type": "Point", "coordinates": [float(x), float(y)]}} for n, y, x in MARKS
+]
+UTM = "name,zone,e,n\nAlpha,10N,551000.1,4181000.2\nBravo,10N,547000.5,4194000\n007,10N,545000,4175000\n"
+DNA_STATION = (
+    "<DnaStation><Name>{}</Name><Type>LLH</Type>"
+    "<StationCoord><XAxis>{:.4f}</XAxis><YAxis>-122.2</YAxis><Height>5</Height></StationCoord></DnaStation>"
+)
+FIXTURES = ROOT / "tests/fixtures/format-1"
+ARCHIVES = ["survey.xlsx", "survey.matrix.xlsx", "survey.hotels.xlsx", "plan.xlsx", "stations.kmz"]
+
+SAMPLES = {
+    "survey.json": json.dumps(instance("valley")),
+    "survey.matrix.json": json.dumps(instance("small/tight-046")),
+    "survey.hotels.json": json.dumps(instance("uplands")),
+    "survey.specification.json": (FIXTURES / "specification.json").read_text("utf-8"),
+    "camp.json": (FIXTURES / "hotels.plan.json").read_text("utf-8"),
+    "camp.csv": (FIXTURES / "hotels.plan.csv").read_text("utf-8"),
+    "stations.dynaml.xml": "<DnaXmlFormat>"
+    + "".join(DNA_STATION.format(n, 37.1 + i / 100) for i, (n, _, _) in enumerate(MARKS))
+    + "</DnaXmlFormat>",
+    "baselines.xml": "<DnaXmlFormat><DnaMeasurement><Type>X</Type><Ignore/><First>Alpha</First><Second>Bravo</Second>"
+    "<First>Bravo</First><Second>007</Second></DnaMeasurement></DnaXmlFormat>",
+    "angles.txt": "37°46'48.5\"N|N 37 46.8|-37:46:48|37d46m48s|374648.5S|37,78",
+    "times.txt": "8am|08.30|0830|8:30 pm|1h30|1:30:00|90 min|9-12|1-3, 5|2027-05-01 08:00|1/5/2027 9:30",
+    "options.txt": "Bravo=90|Inn=90@37.7,-122.3|45@11:30-14:00,during=90|8am",
+    "survey.tsp": (
+        "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1.5 2\n3 4 1\nEOF"
+    ),
+    "survey.atsp": (
+        "TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: "
+        "FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0"
+    ),
+    "plan.json": json.dumps(
+        instance("plans/fundy.observed") | {"overrides": {"receivers": 2, "done": []}, "bound": 296}
+    ),
+    "plan.csv": PAPER_TABLE,
+    "plan.own.csv": 'Day,Session,Start,End,Cost,R1,R2,Overrides\n1,2-3,08:30,08:30,30,2,3,"{""day_cost"": 5}"\n',
+    "stations.csv": STATIONS,
+    "stations.dms.csv": (
+        "id;lat;lon;permanent\nAlpha;37°46'48\"N;122 25 12 W;no\nBravo;37,8962;-122,462;\n007;37:43:48;-122:28:48;yes\n"
+    ),
+    "stations.utm.csv": UTM,
+    "stations.grid.csv": "name,x,y,z\nAlpha,100.5,200.25,3\nBravo,900,250,4\n007,400,800,5\n",
+    "stations.ecef.csv": (
+        "Alpha,-2706000.1,-4260000.2,3886000.3\nBravo,-2705000,-4252000,3896000\n007,-2712000,-4260000,3882000\n"
+    ),
+    "stations.txt": "# marks\nAlpha 37.7800 -122.4200 on the hill\nBravo 37.8962 -122.4620\n007 37.7300 -122.4800\n",
+    "stations.kml": KML,
+    "stations.gpx": "<gpx>"
+    + "".join(f'<wpt lat="{y}" lon="{x}"><name>{n}</name></wpt>' for n, y, x in MARKS)
+    + "</gpx>",
+    "stations.geojson": json.dumps({"crs": {"properties": {"name": "EPSG:4326"}}, "features": FEATURES}),
+    "stations.spaced.txt": "Point ID Lat Lon (W) H\nAlpha 37 46 48.0 122 25 12.0 5\nBravo 37 53 46.3 122 27 43.2 6\n"
+    "007 37 43 48.0 122 28 48.0 7\n",
+    "stations.split.csv": "Name,Lat,,,Lon,,\n,D,M,N/S,D,M,E/W\nAlpha,37,46.8,N,122,25.2,W\nBravo,37,53.7,N,122,27.7,W\n"
+    "007,37,43.8,N,122,28.8,W\n",
+    "stations.xml": '<LandXML><Units><Metric linearUnit="meter"/></Units><CoordinateSystem epsgCode="32610"/>'
+    + "".join(f'<CgPoint name="{n}">418{i}000 551000</CgPoint>' for i, (n, _, _) in enumerate(MARKS))
+    + "</LandXML>",
+    "stations.stn": "!#=DNA 3.01 STN\n"
+    + "".join(f"{n:20}FFF LLH{37.1 + i / 100:20.4f}{-122.2:20}{5:20}\n" for i, (n, _, _) in enumerate(MARKS)),
+    "baselines.msr": f"!#=DNA 3.01 MSR\nG {'Alpha':20}Bravo\n   1.0\nX {'Alpha':20}{'007':20}2\nX {'Bravo':20}007\n",
+    "sessions.ticks.csv": "Mark,S1,S2\nAlpha,x,\nBravo,x,x\n007,,x\n",
+    "sessions.across.csv": "Crew,Session 1,Session 2\nR1,Alpha,Bravo\nR2,Bravo,007\nDuration,1:30,60\n",
+    "sessions.log.csv": "Point,Date,Start,End\nAlpha,1/5/2027,8:00,9:00\nBravo,1/5/2027,8am,1/5/2027 9:30\n",
+    "sessions.csv": (
+        "id,stations,duration,window,days,done,different days\n"
+        "S1,Alpha;Bravo,1h30,9:00-12:00,1-3,no,a\nS2,007,45,,,,a\n"
+    ),
+    "sessions.long.csv": "day,session,station\n1,A,Alpha\n1,A,Bravo\n2,A,007\n",
+    "sessions.bare.csv": "S1,Alpha,Bravo\nS2,Bravo,007\n",
+    "baselines.csv": "from,to\nAlpha,Bravo\nBravo,007\n",
+    "travel.csv": ",Alpha,Bravo,007\nAlpha,0,90,20\nBravo,1:00,0,x\n007,20,30,0\n",
+    "travel.list.csv": "from,to,minutes,cost\nAlpha,Bravo,90,1\nAlpha,007,20,2\n007,Bravo,30,3\n",
+    "travel.json": json.dumps(
+        {"code": "Ok", "durations": SECONDS, "sources": [{"location": point} for point in POINTS]}
+    ),
+    "travel.valhalla.json": json.dumps({"sources_to_targets": [[{"time": time} for time in row] for row in SECONDS]}),
+}
+
+
+def mutated(text, rng):
+    parts = re.findall(r"[\w.]+|.", text, re.DOTALL)
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(parts) + 1)
+        parts[at : at + rng.choice([0, 1, 1, 1, 2, 9, 200])] = [
+            rng.choice([rng.choice(SPLICES), rng.choice(parts or [""])])
+        ]
+    data = "".join(parts).encode(rng.choice(["utf-8"] * 9 + ["utf-16"]))
+    return data if rng.random() < 0.95 else data[: rng.randrange(len(data) + 1)] + b"\xff"
+
+
+def read(file: Path):
+    role, folder = file.name.split(".")[0], file.parent
+    if role == "survey":
+        return gpsmip.read(file)
+    if role == "plan":
+        return gpsmip.check(fundy := gpsmip.example("fundy"), gpsmip.read_plan(file, fundy))
+    if role == "camp":
+        return gpsmip.check(camp := gpsmip.read(FIXTURES / "hotels.json"), gpsmip.read_plan(file, camp))
+    if role in ("angles", "times", "options"):
+        return read_typed(role, file.read_bytes().decode(errors="replace").split("|"))
+    if role == "baselines":
+        return gpsmip.design(folder / "good stations.csv", file, receivers=2, time_limit=0.01)
+    return gpsmip.import_survey(
+        **{"stations": folder / "good stations.csv", "sessions": folder / "good sessions.csv", role: file}
+    )
+
+
+def mutated_archive(data, rng):
+    if rng.random() < 0.2:
+        at = rng.randrange(len(data))
+        return data[:at] + rng.randbytes(3) + data[at + 3 :]
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
+        victim = rng.choice([name for name in old.namelist() if re.search("sheet|Strings|kml|workbook", name)])
+        for name in old.namelist():
+            content = old.read(name)
+            if name == victim and rng.random() < 0.3:
+                content = mutated(content.decode(), rng)
+            elif name == victim:  # change values, but keep the XML sound
+                content = re.sub(
+                    rb"(?<=>)[^<>]+(?=</)",
+                    lambda m: m[0] if rng.random() > 0.08 else rng.choice(SPLICES).encode().replace(b"<", b""),
+                    content,
+                )
+            new.writestr(name, content)
+    return out.getvalue()
+
+
+def read_typed(role, texts):
+    """Each text goes to every parser of its kind."""
+    forms, number = ("", "packed", "ddmmss", "ddmm"), Table.of("t", [(1, texts)]).number
+    parsers = {
+        "angles": [partial(parse_angle, axis=axis, number=number, form=form) for axis in AXES for form in forms],
+        "times": [parse_minutes, parse_time_of_day, parse_days, parse_moment, lambda text: parse_window(text, text)],
+        "options": [parse_hotels, parse_break],
+    }
+    for parse, text in product(parsers[role], texts):
+        with suppress(InputError):
+            parse(text)
+
+
+def sample(name, folder):
+    """A sound file's content, and the function that damages it."""
+    (folder / "good stations.csv").write_text(STATIONS)
+    (folder / "good sessions.csv").write_text(SESSIONS)
+    if name in SAMPLES:
+        return SAMPLES[name], mutated
+    if name == "stations.kmz":
+        with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("doc.kml", KML)
+    elif name == "plan.xlsx":
+        gpsmip.report(gpsmip.example("fundy"), instance("plans/fundy.observed"), folder / name)
+    else:
+        examples = {"matrix": "tight-046", "hotels": "uplands", "xlsx": "valley"}
+        gpsmip.save(gpsmip.example(examples[name.split(".")[1]]), folder / name)
+    return (folder / name).read_bytes(), mutated_archive
+
+
+def is_refused(file, data):
+    file.write_bytes(data.encode() if isinstance(data, str) else data)
+    try:
+        read(file)
+    except InputError:
+        return True
+    return False
+
+
+def main(seconds, seed):
+    import resource
+
+    def too_slow(*_):
+        raise KeyboardInterrupt("too slow")  # no reader catches this
+
+    resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
+    signal.signal(signal.SIGPROF, too_slow)
+    warnings.simplefilter("error", RuntimeWarning)
+    folder, rng, count, faults, slowest = Path(tempfile.mkdtemp()), random.Random(seed), 0, 0, 0
+    samples = {name: sample(name, folder) for name in [*SAMPLES, *ARCHIVES]}
+    assert not any(is_refused(folder / name, data) for name, (data, _) in samples.items())
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        for name, (data, mutate) in samples.items():
+            damaged, count = mutate(data, rng), count + 1
+            signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+            try:
+                is_refused(folder / name, damaged)
+            except BaseException as error:
+                faults += 1
+                print((folder / name).rename(folder / f"{count} {name}"), repr(error)[:200], flush=True)
+            slowest = max(slowest, MOST_SECONDS - signal.setitimer(signal.ITIMER_PROF, 0)[0])
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+    print(f"{count:,} inputs, {faults} faults; the slowest took {slowest:.1f} s; {megabytes:.0f} MB at most")
+    return faults > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
