@@ -188,7 +188,7 @@ def test_a_short_cooling_of_many_days_ends_on_a_plan_near_a_long_one():
 
 
 def test_a_cooling_that_ends_before_the_limit_is_followed_by_another(monkeypatch):
-    monkeypatch.setattr(search, "_SLOWEST", 20)
+    monkeypatch.setattr(search.Annealer, "longest", 20)
     result = gpsmip.solve(gpsmip.generate(20, days=True), "anneal", time_limit=2, threads=1)
     iterations = result.trace_frame().iteration.dropna()
     assert iterations.is_monotonic_increasing and iterations.max() > 3 * 20 * 20

@@ -61,7 +61,7 @@ def test_a_child_is_a_whole_plan_with_its_fathers_arcs(length):
 
 
 def test_a_dropped_arc_is_tabu_for_a_while_unless_it_gives_a_new_best():
-    memory, dice = tabu.make_memory(), make_dice(0)
+    memory, dice = tabu.make_memory(100), make_dice(0)
 
     def merit(old, new, *, taken=False, aspires=False, rise=-1.0):
         tabu.begin_move(memory)

@@ -135,3 +135,9 @@ def test_the_progress_line_is_for_terminals(cli, monkeypatch, terminal, flags, s
 def test_a_name_cannot_give_orders_to_the_terminal(cli, save):
     out = cli("solve", save("s.json", line_survey(name="\x1b[2J[bold]x"))).out
     assert "\x1b" not in out and "[bold]x" in out
+
+
+def test_a_replan_does_not_warn_that_the_old_plan_no_longer_fits():
+    survey = gpsmip.example("valley")
+    result = gpsmip.solve(survey, initial=gpsmip.solve(survey).plan, first_day=2)
+    assert not [warning for warning in result.warnings if "initial" in warning]

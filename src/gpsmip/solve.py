@@ -125,7 +125,8 @@ class Job:
 
     def _judge_initial(self, plan: Plan) -> Verdict:
         verdict = judge_initial(self.campaign, plan, self.overrides)
-        if not verdict.valid:
+        is_replan = bool(self.overrides.keys() & {"done", "first_day", "from_hotel"})  # so the old plan seldom fits
+        if not (verdict.valid or is_replan):
             faults = "; ".join(verdict.violations[:3]) + "; ..." * (len(verdict.violations) > 3)
             self.run.warnings.append(f"the initial plan is not valid, so only its order is used: {faults}")
         return verdict

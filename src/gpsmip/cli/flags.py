@@ -133,7 +133,8 @@ ground = group(
         "--hotel",
         multiple=True,
         metavar="NAME=COST",
-        help="Where crews may spend a night; repeatable. Add @LAT,LON if it is not among the stations.",
+        help="Where crews may spend a night, at a cost in the unit of travel (minutes, by default); repeatable. "
+        "Add @LAT,LON if it is not among the stations.",
     ),
     click.option(
         "--break",

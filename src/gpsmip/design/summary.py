@@ -78,8 +78,9 @@ def unmet(survey: Survey, audit: Audit | None) -> Iterator[str]:
         if most and (beyond := [m.name for m in audit.stations if (getattr(m, f"{way}_mm") or 0) > most]):
             yield (
                 f"--accuracy-{way[0]} {most} cannot be met at {listed(beyond)}, even with many more baselines; "
-                f"it needs nearer control, or better baselines (--sigma-{way[0]})"
+                f"it needs nearer control (--control or --permanent), or better baselines (--sigma-{way[0]})"
             )
     if (km := wanted.max_baseline) and (long := [b for b in audit.baselines if b.km > km]):
         named = listed(dict.fromkeys(f"{b.origin} to {b.target} ({b.km:.1f} km)" for b in long))
-        yield f"--max-baseline {km} cannot be met, since the network needs {named}; add marks in between"
+        mend = "add marks in between, or design the parts apart if each has its own control"
+        yield f"--max-baseline {km} cannot be met, since a network in one piece needs {named}; {mend}"

@@ -181,7 +181,7 @@ def _inaccurate(stations: tuple[Mark, ...], wanted: Specification) -> Iterator[s
             if error and most and error > most:
                 yield (
                     f"{mark.name} has a predicted {way} error of {_above(error, most)} mm at 95%, and {most} mm is "
-                    "allowed: add baselines to it, best from a control mark, or hold a nearer mark fixed"
+                    "allowed: hold a nearer mark fixed, or add baselines to it, best from a control mark"
                 )
 
 

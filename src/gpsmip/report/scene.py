@@ -18,6 +18,7 @@ FONT = 12
 _MARGIN, _FOOT = 34, 26
 _MOST_CONTEXT = 300  # other stations drawn faintly behind one day's
 _MOST_DETAILS = 4
+_COMMUTING_DAYS = 3  # on a map of more, the drives out and back would hide the rest
 _MOST_DAYS = 12  # whose routes can be told apart on one map
 
 Point = tuple[float, float]
@@ -104,6 +105,9 @@ class Atlas:
         place_labels(scene)
         scene.caption = self._caption(scene, list(used), is_detail=focus is not None)
         scene.caption += " Routes are on each day's own map." * (len(days) > _MOST_DAYS)
+        scene.caption += " The drives out and back are on each day's own map." * (
+            _COMMUTING_DAYS < len(days) <= _MOST_DAYS
+        )
         return scene
 
     def _framed(self, names: list[str]) -> Floats:
@@ -127,7 +131,7 @@ class Atlas:
             (c.number, a, b, (a in ends[c.day]) != (b in ends[c.day])) for c in routes for a, b in pairwise(c.route)
         )
         for crew, origin, target, commute in dict.fromkeys(legs):
-            if {origin, target} <= pixel.keys() and not (commute and len(days) > 3):
+            if {origin, target} <= pixel.keys() and not (commute and len(days) > _COMMUTING_DAYS):
                 (x, y), (x2, y2) = pixel[origin], pixel[target]
                 # Each crew keeps its own lane, on the right, so that shared roads stay readable.
                 lane = (1.2 + 4.5 * crew / max(1, crews - 1)) / (math.hypot(x2 - x, y2 - y) or 1)

@@ -108,7 +108,8 @@ def ahead_hint(briefing: Briefing) -> str | None:
 def long_stays(briefing: Briefing) -> list[str]:
     """Where the dates keep crews at a hotel for more nights than the one that is paid."""
     return [
-        f"the dates leave {(then - date).days} nights at {night} after day {day}, but the cost counts one"
+        f"the dates leave {(then - date).days} nights at {night} after day {day}, but the cost counts one; "
+        "choose a --start-date that avoids this, or plan each week apart"
         for (day, (_, night)), (after, _) in pairwise(briefing.ends.items())
         if night != briefing.campaign.base and (date := briefing.date_of(day)) and (then := briefing.date_of(after))
         if (then - date).days > 1

@@ -33,6 +33,7 @@ _REMOVED = 10  # sessions in an average move
 _LONGEST_STRING = 10
 _BLINK = 0.01  # the chance that reinsertion overlooks a place
 _FEW_SESSIONS = 20  # below it, or where the guide only estimates, greed misleads; so it often blinks far more
+_AT_RANDOM = 6  # sessions: with so few, it may even place them at random
 _LONG_DAY = 40  # in a longer one, only the places beside a session's neighbours are tried
 _KIND_ODDS = 8  # one move in so many also gives a day another kind
 _NIGHT_ODDS = 4  # and one in so many moves a night; the rest mend the days around it
@@ -64,7 +65,7 @@ def ruin_and_recreate(guide: Guide, days: Days, near: int) -> bool:
         if len(guide.capacity) > 1 and below(days.dice, _KIND_ODDS) == 0:
             _change_kind(guide, days)
         if (not guide.exact or len(guide.near) < _FEW_SESSIONS) and below(days.dice, 2):
-            blink = 0.5 * uniform(days.dice)
+            blink = min(1.0, max(0.5, _AT_RANDOM / len(guide.near))) * uniform(days.dice)
     elif days.tally[at.MOVES] > 0:
         count = _empty_lightest_day(guide, days)
     else:

@@ -9,9 +9,11 @@ from gpsmip.solvers.moves.chance import below
 _CELLS = 2**16
 TABU_UNTIL, TIMES_ADDED, HELD_AT = range(3)
 # Memory.tally. The last three are of the move in hand: its new arcs, how many are tabu, and how often they were added.
-STEP, SERIAL, SAMPLED, BEST_DICE, NEW, TABU, ADDED_BEFORE = TALLY = range(7)
+TENURE, STEP, SERIAL, SAMPLED, BEST_DICE, NEW, TABU, ADDED_BEFORE = TALLY = range(8)
 BARRED = 1e30
-_TENURE = (5, 20)  # the fewest steps, and the spread above that, for which an arc that was dropped may not come back
+# An arc that was dropped may not come back for one to five times the tenure, in steps. A small survey has so few arcs
+# that the full tenure would bar them all.
+_TENURE, _SESSIONS_PER_STEP = 5, 5
 
 
 class Memory(NamedTuple):
@@ -19,8 +21,10 @@ class Memory(NamedTuple):
     tally: Ints
 
 
-def make_memory() -> Memory:
-    return Memory(ints(_CELLS, 3), ints(len(TALLY)))
+def make_memory(sessions: int) -> Memory:
+    memory = Memory(ints(_CELLS, 3), ints(len(TALLY)))
+    memory.tally[TENURE] = max(1, min(_TENURE, sessions // _SESSIONS_PER_STEP))
+    return memory
 
 
 @inline_kernel
@@ -39,7 +43,8 @@ def had(memory: Memory, origin: int, target: int, taken: bool, dice: Ints) -> No
     """Note an arc of the plan before the move. If the move is `taken`, the arc is tabu unless it stays."""
     memory.arc[_cell(origin, target), HELD_AT] = memory.tally[SERIAL]
     if taken:
-        memory.arc[_cell(origin, target), TABU_UNTIL] = memory.tally[STEP] + _TENURE[0] + below(dice, _TENURE[1])
+        tenure = memory.tally[TENURE]
+        memory.arc[_cell(origin, target), TABU_UNTIL] = memory.tally[STEP] + tenure + below(dice, 4 * tenure)
 
 
 @inline_kernel

@@ -133,7 +133,7 @@ class _OnTour(TourPlan):
 
     def __init__(self, ground: TourGround, start: Schedule, dice: Ints, trial: bool = False) -> None:
         super().__init__(ground, start, dice, trial)
-        self.memory = make_memory(), np.full(1, _NOTHING)
+        self.memory = make_memory(len(ground.cost)), np.full(1, _NOTHING)
 
     def step(self, iterations: int, level: float) -> None:
         scale = _VARIETY * self.ground.scale
@@ -145,7 +145,7 @@ class _OnDays(DaysPlan):
 
     def __init__(self, problem: Problem, guide: Guide, start: Schedule, dice: Ints, trial: bool = False) -> None:
         super().__init__(problem, guide, start, dice, trial)
-        self.memory = make_memory(), np.full(1, _NOTHING)
+        self.memory = make_memory(len(guide.near)), np.full(1, _NOTHING)
 
     def step(self, iterations: int, level: float) -> None:
         arguments = self.guide, self.placer, self.days, *self.memory, iterations, 1 / level, _VARIETY * self.scale
