@@ -60,7 +60,7 @@ def measure(source: str, name: str, seconds: float, threads: int, seed: int) -> 
         row = run_peer(survey, name, seconds, threads, seed)
     else:
         warm_up = gpsmip.generate(30, days=survey.days is not None)
-        gpsmip.solve(warm_up, name, time_limit=2, threads=1)
+        gpsmip.solve(warm_up, name, time_limit=1, threads=1)
         try:
             result = gpsmip.solve(survey, name, time_limit=seconds, threads=threads, seed=seed)
         except gpsmip.UnsupportedError:

@@ -1,11 +1,12 @@
 """Measure whole commands: start-up, first compilation, stopping, and growth with size. For Linux and macOS.
 
-Usage: python scripts/benchmark_limits.py SURVEY...    (on which to measure stopping)
+It needs the extra gpsmip[gis].
 """
 
 import json
 import os
 import signal
+import struct
 import subprocess
 import sys
 import tempfile
@@ -14,10 +15,13 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+import pyogrio
+
 import gpsmip
 
 INSTANCES = Path(__file__).resolve().parents[1] / "instances"
-LIMIT = 4
+LIMIT, BAD_INPUT = 4, 2
 
 
 class Measure(NamedTuple):
@@ -36,7 +40,9 @@ def timed(
             time.sleep(LIMIT)
             started = time.monotonic()
             process.send_signal(signal.SIGINT)
-        out, usage = process.stdout.read(), os.wait4(process.pid, 0)[2]
+        out, (_, status, usage) = process.stdout.read(), os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) == BAD_INPUT and "--solver" not in arguments:
+        sys.exit(f"error: gpsmip refused {arguments}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Measure(time.monotonic() - started, megabytes, json.loads(out) if out[:1] == b"{" else {})
 
@@ -57,11 +63,13 @@ def start_up(folder: str) -> None:
     print(f"| `solve` Malta | {timed('solve', INSTANCES / 'malta.json').seconds:.1f} |")
 
 
-def stopping(files: list[str]) -> None:
+def stopping(folder: str) -> None:
+    gpsmip.save(gpsmip.example("library:tour-400-r3"), tour := f"{folder}/400.json")
+    files = [tour, f"{folder}/200.json"]
     print("\n| Solver | Worst overrun of the limit | Worst wait after Ctrl-C |\n|---|---|---|")
     for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal", "tabu", "genetic"):
         runs = [("solve", file, "--solver", solver, "--time-limit") for file in files]
-        for run in runs:
+        for run in runs if solver == "bnb" else ():  # `gpsmip compile` has done the others
             timed(*run, 0.5, compile_first=True)
         overrun = max(timed(*run, LIMIT).seconds - LIMIT for run in runs)
         wait = max(timed(*run, 60, interrupt=True).seconds for run in runs)
@@ -69,7 +77,7 @@ def stopping(files: list[str]) -> None:
 
 
 def growth(folder: str) -> None:
-    print("\n| Survey | Solver | Whole command | Memory | Gap |\n|---|---|---|---|---|")
+    print("\n| Survey | Limit | Whole command | Memory | Gap |\n|---|---|---|---|---|")
     shapes = {
         f"{n:,} sessions, 4 receivers{', days' * days}": (n, 4, None, days) for days in (0, 1) for n in (200, 2000)
     }
@@ -79,15 +87,43 @@ def growth(folder: str) -> None:
         gpsmip.save(
             gpsmip.generate(sessions, receivers, smallest=smallest, days=bool(days)), file := f"{folder}/s.json"
         )
-        for solver in ("anneal", "auto"):
-            limit = 30 if sessions > 2000 else 10
-            seconds, megabytes, plan = timed("solve", file, "--solver", solver, "--time-limit", limit, "--json")
-            gap = "no plan" if plan["cost"] is None else "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
-            print(f"| {name} | `{solver}`, {limit} s | {seconds:.1f} s | {megabytes:.0f} MB | {gap} |", flush=True)
+        limit = 30 if sessions > 2000 else 10
+        seconds, megabytes, plan = timed("solve", file, "--time-limit", limit, "--json")
+        gap = "no plan" if plan["cost"] is None else "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
+        print(f"| {name} | {limit} s | {seconds:.1f} s | {megabytes:.0f} MB | {gap} |", flush=True)
+
+
+def inputs(folder: str) -> None:
+    """Each at a large usual size, and at ten times that."""
+    print("\n| Work | Whole command | Memory |\n|---|---|---|")
+    rng, file = np.random.default_rng(0), f"{folder}/s.json"
+
+    def row(name: str, *arguments: object) -> None:
+        seconds, megabytes, _ = timed(*arguments)
+        print(f"| {name} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
+
+    for count in (5, 50):
+        survey = gpsmip.generate(100, days=True)
+        gpsmip.save(survey.replace(hotels=[{"place": s.name, "cost": 40} for s in survey.stations[:count]]), file)
+        row(f"`solve`, 100 sessions and {count} hotels, 10 s", "solve", file, "--time-limit", 10)
+    for count in (500, 5000):
+        points = np.array([divmod(n, 50) for n in range(count)]) * 3000 + rng.uniform(0, 999, (count, 2))
+        marks = [{"name": f"M{n}", "x": x, "y": y} for n, (x, y) in enumerate(points.tolist())]
+        sessions = [{"id": f"S{n}", "stations": [f"M{n + step}" for step in (0, 1, 50)]} for n in range(count - 50)]
+        gpsmip.save(gpsmip.Survey(stations=marks, sessions=sessions, travel={"speed_kmh": 50}), file)
+        row(f"`audit`, {count:,} marks", "audit", file)
+    Path(folder, "sessions.csv").write_text("session,stations\nS1,M0;M1\n")
+    for count in (5000, 50_000):
+        shapes = np.array([struct.pack("<BIdd", 1, 1, *rng.uniform(40, 41, 2)) for _ in range(count)], object)
+        names, layer = np.array([f"M{n}" for n in range(count)], object), f"{folder}/{count}.gpkg"
+        pyogrio.raw.write(layer, shapes, [names], ["name"], geometry_type="Point", crs="EPSG:4326")
+        given = "--stations", layer, "--sessions", f"{folder}/sessions.csv", "-o", f"{folder}/{count}.json"
+        row(f"`import`, a GeoPackage of {count:,} points", "import", *given)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         start_up(scratch)
-        stopping(sys.argv[1:])
+        stopping(scratch)
         growth(scratch)
+        inputs(scratch)

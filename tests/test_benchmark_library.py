@@ -29,7 +29,7 @@ def test_a_stored_bound_serves_the_same_survey_and_no_other():
         "library",
         1381,
         None,
-        1 - 1381 / run["cost"],
+        pytest.approx(1 - 1381 / run["cost"]),
     )
     assert gpsmip.compare(survey.replace(move_penalty=1), []).rows == []
 

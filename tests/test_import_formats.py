@@ -104,6 +104,12 @@ def test_gis_files_plain_and_zipped(tmp_path, suffix):
     assert stations(bare)[0][0][1:] == pytest.approx(projected(32755)[0][1:3])
 
 
+def test_a_layer_beyond_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("gpsmip.model.limits.FEATURES", 2)
+    with pytest.raises(InputError, match=r"m\.gpkg: it has more features than the limit of 2;"):
+        stations(write_layer(tmp_path / "m.gpkg", 32755))
+
+
 def test_a_layer_is_chosen_by_name(tmp_path):
     for layer, crs in (("old", 4326), ("new", 32755)):
         file = write_layer(tmp_path / "m.gpkg", crs, layer=layer)

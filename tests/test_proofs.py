@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+import random_surveys
 from conftest import SHARED, needs_shared, optima
 from exhaustive import optimum
 from random_surveys import field_survey
@@ -26,6 +27,7 @@ from gpsmip.solvers.floor import floor_of, radial_floor
 from gpsmip.solvers.run import Clock, Run, Settings, Stopped
 from gpsmip.solvers.tour.search import TourSearch
 from gpsmip.solvers.tour.separation import comb_cuts, subtour_cuts, support_of
+from gpsmip.solvers.walks import walk_bound
 
 
 def branch_and_cut(graph, run):
@@ -173,6 +175,31 @@ def test_the_radial_bound_holds_and_counts_the_way_out(seed):
     survey = gpsmip.Survey.from_dict(data | {"travel": data["travel"] | {"minutes": minutes}})
     problem, best = make_problem(campaign_of(survey)), gpsmip.solve(survey, "columns").cost
     assert 0.55 * best < radial_floor(least_changes(problem, lambda: None), problem.calendar) <= best
+
+
+def bound_from_walks(survey):
+    problem, run = make_problem(campaign_of(survey)), Run(Clock(300), Settings())
+    walk_bound(least_changes(problem, run.tick), problem.calendar, run)
+    return None if run.bound is None else problem.amount(run.bound)
+
+
+@pytest.mark.parametrize("length", [400, 600, 750])
+def test_the_bound_from_walks_is_close_below_the_optimum(length):
+    for seed in range(2):
+        survey = gpsmip.generate(18, 2, days=True, seed=seed).replace(days={"length": length, "cost": 120})
+        best = gpsmip.solve(survey, "columns")
+        assert best.status == "optimal" and 0.7 * best.cost < bound_from_walks(survey) <= best.cost
+
+
+def test_the_bound_from_walks_never_passes_the_optimum_and_often_meets_it():
+    slack = []
+    for seed in range(120):
+        random_surveys.length(random.Random(seed), data := field_survey(seed))
+        for rule in [random_surveys.reset, random_surveys.ahead, random_surveys.lunch][: seed % 4]:
+            rule(random.Random(seed), data)
+        if (best := optimum(data)) and (bound := bound_from_walks(gpsmip.Survey.from_dict(data))) is not None:
+            slack.append(best - bound)
+    assert len(slack) > 15 and min(slack) == 0
 
 
 def test_the_first_bound_never_passes_the_optimum_and_often_meets_it():

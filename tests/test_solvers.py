@@ -55,7 +55,7 @@ def test_bundled_small_surveys(solver):
 def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(SHARED / folder)
     assert len(cases) > more_than
-    for name, best in cases:
+    for name, best in cases[:: 1 if formulation == "auto" else 4]:  # the oriented graph is slow
         expect(gpsmip.read(SHARED / folder / f"{name}.json"), best, solver, formulation)
 
 

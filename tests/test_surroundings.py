@@ -105,9 +105,10 @@ def test_no_unoptimised_copy_of_a_kernel_is_left_for_the_linker_to_find():
     """With one, the process that compiled the annealer would run it ten times more slowly."""
     code = """
 from gpsmip import jit
+from gpsmip.solvers.moves import chance
 jit.kernels.compiler.cached = False
-inner = jit.kernels.compiler.inner(jit.kernel(lambda x: x + 1))
-inner.compile("(int64,)")
+inner = jit.kernels.compiler.inner(jit.kernel(chance._bits))
+inner.compile("(int64[::1],)")
 (compiled,) = inner.overloads.values()
 print(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
 """

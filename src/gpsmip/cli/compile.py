@@ -10,9 +10,9 @@ def command() -> Exit:
     """Compile the solver for this machine now, so that no solve is slowed by it."""
     from gpsmip import generate, jit, solve
 
-    tell("Compiling. This takes about a minute the first time.")
+    tell("Compiling. This takes a minute or two the first time.")
     # Between them, these use every large kernel of `auto` and the heuristics.
-    surveys = generate(60), generate(60, days=True), generate(30, 4, smallest=2, days=True)
+    surveys = generate(60), generate(60, days=True), generate(150, days=True), generate(30, 4, smallest=2, days=True)
     with jit.patiently():
         for survey in surveys:
             solve(survey, time_limit=3)

@@ -9,6 +9,7 @@ KINDS_OF_DAY = 30_000  # with hotels: the day numbers that rules name, times the
 DAY_NUMBER = 10**6
 FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 128 * 2**20  # of an .xlsx or .kmz archive
+FEATURES = 200_000  # of a GIS layer
 CELLS = 2_000_000  # of a workbook
 GRAPH_ARCS = 2_000_000
 EXACT_TOTAL = 2**53  # a plan's cost in solver units: beyond this, floats skip whole numbers

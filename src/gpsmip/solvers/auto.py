@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, Ints
+from gpsmip.arrays import NEVER, Floats, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.clustered import Graph
@@ -23,6 +23,7 @@ from gpsmip.solvers.floor import floor_of, radial_floor
 from gpsmip.solvers.genetic.search import Genetic
 from gpsmip.solvers.pacing import Effort
 from gpsmip.solvers.run import Clock, Run, Stopped
+from gpsmip.solvers.walks import walk_bound
 
 if TYPE_CHECKING:
     from gpsmip.solvers.tour.search import TourSearch
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 # Up to these sizes CP-SAT answers before compiled kernels could be loaded.
 _SMALL_TOUR, _SMALL, _SMALL_GRAPH = 24, 9, 1500
 _LONG_DAY = 14  # sessions; days of more are too many for columns to price
+_WALKS = 150  # sessions; with fewer, columns gives a better bound as soon
 _CLOSABLE_TOUR = 300  # sessions; beyond it a second thread does more good annealing than branching
 _INTERPRETED = 1.5  # seconds of first annealing, while it is still being compiled
 _GENETIC_TOUR, _GENETIC_DAYS = (160, 1000), (70, 400)  # sessions
@@ -46,6 +48,7 @@ class _Auto:
         self.problem, self.run, self.sessions = problem, run, problem.calendar.sessions
         self.is_tour = problem.calendar.is_tour and problem.reducible
         self.tree: TourSearch | None = None
+        self.prices: Floats | None = None
 
     def solve(self) -> None:
         run = self.run
@@ -84,6 +87,8 @@ class _Auto:
         run, problem = self.run, self.problem
         if run.settings.threads > 1:
             self._first_bound()
+        if self.sessions >= _WALKS and not problem.oriented and self._days_are_short():
+            self._try("the bound from walks", self._walks)
         floor = run.bound
         if self.is_tour:
             self._try("branch-and-cut", lambda: self._tour(self._least_changes.cost, run))
@@ -140,11 +145,14 @@ class _Auto:
 
         cpsat.search(self._graph(_MOST_CPSAT_ARCS), self.run, workers=max(1, self.run.settings.threads - 1))
 
+    def _walks(self) -> None:
+        self.prices = walk_bound(self._least_changes, self.problem.calendar, self.run)
+
     def _columns(self) -> None:
         from gpsmip.solvers.columns.search import Search
 
         try:
-            Search(self.problem, self.run).run_to_end()
+            Search(self.problem, self.run, prices=self.prices).run_to_end()
         except GraphTooLarge:
             if not self.problem.oriented:
                 Search(self.problem, _Relaxed(self.problem, self.run, 0.7), relax=True).run_to_end()

@@ -19,8 +19,8 @@ from gpsmip.solvers.run import Run
 
 TINY = 12  # sessions; more time would add nothing
 TURN = 1000  # what a chain's number rises by when it starts again
-# A tiny survey with hotels has few journeys, and they lie far apart. So it gets a further short chain for each session.
-_SHARE, _HEATS = 0.4, (1, 3, 9)
+# A tiny survey with hotels has few journeys, and they lie far apart. So it gets further, shorter chains.
+_CHAINS, _SHARE, _HEATS = 9, 0.3, (1, 3, 9)
 
 
 class OnTour(Protocol):
@@ -60,7 +60,7 @@ class Heuristic:
         else:
             effort = Effort(settings.iterations or self.usual_iterations())
             is_rugged = calendar.has_hotels and calendar.sessions <= TINY and not settings.iterations
-            for turn in range(1 + calendar.sessions * is_rugged):
+            for turn in range(_CHAINS if is_rugged else 1):
                 share, heat = effort.share(_SHARE if turn else 1), _HEATS[turn % len(_HEATS)]
                 attempt = partial(self.attempt, share, () if turn else start, heat=heat)
                 run.together(*(partial(attempt, TURN * turn + number) for number in numbers))

@@ -9,6 +9,7 @@ from typing import Any
 
 from gpsmip.io.formats.points import Feature, Layer, feature, layer_of
 from gpsmip.io.tables.names import Names
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown
 
 SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
@@ -40,13 +41,17 @@ def gis_layer(files: Mapping[str, bytes], wanted: str | None) -> Layer:
         path = Path(folder, f"layer{suffix}")
         try:
             name = _chosen(dict(pyogrio.list_layers(path).tolist()), wanted) if suffix == ".gpkg" else None
-            about, _, shapes, fields = pyogrio.raw.read(path, layer=name, force_2d=True, datetime_as_string=True)
+            about, _, shapes, fields = pyogrio.raw.read(
+                path, layer=name, force_2d=True, datetime_as_string=True, max_features=limits.FEATURES + 1
+            )
         except InputError:
             raise
         except (RuntimeError, ValueError, OSError) as error:
             raise InputError(
                 f"this {_DRIVERS[suffix]} cannot be read ({type(error).__name__}); export it again"
             ) from None
+    if shapes is not None and len(shapes) > limits.FEATURES:
+        raise InputError(f"it has more features than the limit of {limits.FEATURES:,}; export only the marks you need")
     crs = about["crs"] or ""
     is_local = crs.startswith(("LOCAL_CS", "ENGCRS")) or "Undefined" in crs
     columns = dict(zip(about["fields"], (column.tolist() for column in fields), strict=True))

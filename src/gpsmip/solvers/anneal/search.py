@@ -60,7 +60,8 @@ class Annealer(Heuristic):
             self.run.tick()
             if self.merit is not None and self.ground.copies == 1:
                 self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
-            effort = Effort(seconds=max(0.05, min(seconds, self.run.clock.left() - 0.05)))
+            left = self.run.clock.left() - 0.05
+            effort = Effort(seconds=max(0.05, seconds if left > 1.5 * seconds else left))  # a short last one is wasted
             most_days = self._a_day_fewer() if turn % 4 == 2 else None
             if turn % 2:
                 self.attempt(effort.share(1 / 3 if fresh else 1), self.run.schedule, number + TURN * turn, 0.5, enough)

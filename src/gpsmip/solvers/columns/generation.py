@@ -25,6 +25,7 @@ _LOOSE = 0.02  # if free idle receivers save more of the cost than this, too man
 _LATE = 1.1  # a guess at how much dearer a day is that they alone keep on time
 _CONVERGED = 0.02  # of the gap: what more days could add to the bound, once exact pricing is dear
 _BEAM = (48, 120)  # with which a few days are priced: no narrower than any that heuristics use
+_BOX, _TIGHT_BOX = 0.1, 0.01  # of the mean dual: above a guess from a plan, and from a relaxation
 _FEW = 5  # days; if pricing finds fewer, it goes deeper
 _BATCH = 150  # days that enter the master at once
 _EXACT_EVERY = 25  # rounds, so that a bound comes before the last
@@ -35,7 +36,7 @@ _MOST_SIDE_CELLS = 10_000_000  # kinds times the rows that balance them, which a
 class Generator:
     """With `relax`, on one node for each session, where plans may cost less than they truly do."""
 
-    def __init__(self, problem: Problem, run: Run, relax: bool) -> None:
+    def __init__(self, problem: Problem, run: Run, relax: bool, prices: Floats | None = None) -> None:
         self.problem, self.run, calendar, twins = problem, run, problem.calendar, Twins.of(problem)
         if calendar.has_hotels and 2 * len(calendar.kinds) ** 2 // calendar.nights.count > _MOST_SIDE_CELLS:
             raise GraphTooLarge(limits.GRAPH_ARCS)
@@ -56,7 +57,7 @@ class Generator:
         self.master = Master(calendar, twins, run, dear, Cuts(*np.zeros((2, calendar.sessions + 1, 0), np.bool_)))
         self.master.add_days(self.travel)
         self.master.is_real = not grows
-        self.seeded = NEVER
+        self.seeded, self.prices = NEVER, prices
 
     def is_loose(self) -> bool:
         """Whether idle receivers still move for nothing, and the solution gains much by that."""
@@ -147,8 +148,10 @@ class Generator:
                 row[: len(route.sessions)] = self.master.twins.first[list(route.sessions)]
             days = Days(sessions, np.array([route.kind for route in schedule]), costs + self.problem.calendar.day_cost)
             self.master.add_days(days.take(costs < NEVER))
-            if first and (costs < NEVER).all():
-                self.master.set_box(_shares(days, self.problem.calendar.timing.duration))
+            if first and self.prices is not None:
+                self.master.set_box(self.prices, _TIGHT_BOX)
+            elif first and (costs < NEVER).all():
+                self.master.set_box(_shares(days, self.problem.calendar.timing.duration), _BOX)
 
 
 def _shares(plan: Days, duration: Ints) -> Floats:

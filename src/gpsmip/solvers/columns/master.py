@@ -15,8 +15,6 @@ from gpsmip.solvers.columns.twins import Twins
 from gpsmip.solvers.lp import linear_program
 from gpsmip.solvers.run import Run
 
-_BOX = 0.1  # of the mean dual
-
 
 class Rows(Protocol):
     """Rows that say: the days' coefficients come to at most `limit`."""
@@ -147,10 +145,10 @@ class Master(Generic[Cut]):
         self.range, self.demands = days, demands
         self.lp.bound_row(self.count, *days)
 
-    def set_box(self, guess: Floats) -> None:
+    def set_box(self, guess: Floats, margin: float) -> None:
         """Cap each session's dual a little above a guess, by cheapening its artificial column. The first duals are
         otherwise wild, and pricing against them is slow and of no use."""
-        self._slack = np.full(self.count, _BOX * guess.mean() + 1)
+        self._slack = np.full(self.count, margin * (guess.mean() + 10))
         self._set_box(guess + self._slack)
 
     def widen_box(self) -> bool:

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass, field
 from functools import partial
 
+from gpsmip.arrays import Floats
 from gpsmip.graph.problem import Problem
 from gpsmip.solvers.anneal.search import warm_start, with_annealing
 from gpsmip.solvers.columns.branching import Brancher, clusters_of
@@ -22,7 +23,7 @@ from gpsmip.solvers.columns.tallies import Tallies
 from gpsmip.solvers.run import Run
 
 _CLOSE = 0.02  # of the cost: so small a gap is listed, however loose the relaxation
-_MANY_ARCS = 100_000  # pricing on more is too slow for rounds of cuts; the pool has its own
+_MANY_ARCS = 100_000  # of a growing graph: pricing on more is too slow for rounds of cuts; the pool has its own
 _SMALL_POOL, _LARGE_POOL = 30_000, 400_000  # days: searched at once, or only when cuts have stalled
 _WIDER = 1.5  # each stage than the last, which gives it about five times the days
 _NARROWER = 0.7  # of a gap with too many days to list, the share worth trying next
@@ -50,8 +51,9 @@ class _Branch:
 
 
 class Search:
-    def __init__(self, problem: Problem, run: Run, *, relax: bool = False) -> None:
-        self.run, self.ceiling, self.generator = run, problem.ceiling + 1, Generator(problem, run, relax)
+    def __init__(self, problem: Problem, run: Run, *, relax: bool = False, prices: Floats | None = None) -> None:
+        """`prices` are a guess at the sessions' duals."""
+        self.run, self.ceiling, self.generator = run, problem.ceiling + 1, Generator(problem, run, relax, prices)
         self.master = self.generator.master
         self.brancher = Brancher(clusters_of(self.generator.distance), run.settings.seed)
         self.branches = [_Branch(0, self.master.range)]
@@ -110,7 +112,8 @@ class Search:
                 return True
             branch.too_wide = gap
         tailing = len(branch.values) > 4 and branch.values[-1] - branch.values[-5] < _TAILING * gap
-        tailing = tailing or branch.width > 0 or len(pricer.graph.tail) > _MANY_ARCS
+        is_vast = isinstance(pricer, GrowingPricer) and len(pricer.graph.tail) > _MANY_ARCS
+        tailing = tailing or branch.width > 0 or is_vast
         if not tailing and pricer.steps < _HARD_PRICING and len(duals.penalty) < MOST_CUTS - 20:
             cuts = violated_cuts(*master.support(), master.twins.demand, max(20, master.count // 3))
             if cuts.member.size:
