@@ -14,7 +14,7 @@ import gpsmip
 
 
 def options_of(survey: gpsmip.Survey) -> dict:
-    options = {"receivers": survey.receivers, "base": survey.base, "repeat": 1 + bool(survey.different_days)}
+    options = {"receivers": len(survey.receivers), "base": survey.base, "repeat": 1 + bool(survey.different_days)}
     options |= {"speed": survey.travel.speed_kmh, "setup": survey.travel.setup}
     return options | {"day_length": survey.days.length, "day_cost": survey.days.cost}
 

@@ -4,6 +4,7 @@ It needs the extra gpsmip[gis].
 """
 
 import json
+import multiprocessing
 import os
 import signal
 import struct
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -28,6 +30,12 @@ class Measure(NamedTuple):
     seconds: float  # from the start, or from Ctrl-C
     megabytes: float
     plan: dict
+
+
+def apart(*arguments: object) -> Measure:
+    """A command's peak memory counts that of the process that starts it, so a small one does."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(timed, *arguments).result()
 
 
 def timed(
@@ -88,7 +96,7 @@ def growth(folder: str) -> None:
             gpsmip.generate(sessions, receivers, smallest=smallest, days=bool(days)), file := f"{folder}/s.json"
         )
         limit = 30 if sessions > 2000 else 10
-        seconds, megabytes, plan = timed("solve", file, "--time-limit", limit, "--json")
+        seconds, megabytes, plan = apart("solve", file, "--time-limit", limit, "--json")
         gap = "no plan" if plan["cost"] is None else "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
         print(f"| {name} | {limit} s | {seconds:.1f} s | {megabytes:.0f} MB | {gap} |", flush=True)
 
@@ -99,7 +107,7 @@ def inputs(folder: str) -> None:
     rng, file = np.random.default_rng(0), f"{folder}/s.json"
 
     def row(name: str, *arguments: object) -> None:
-        seconds, megabytes, _ = timed(*arguments)
+        seconds, megabytes, _ = apart(*arguments)
         print(f"| {name} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
 
     for count in (5, 50):

@@ -33,9 +33,11 @@ def with_repeats(data, count):
     return data | {"sessions": data["sessions"] + repeats, "different_days": data.get("different_days", []) + pairs}
 
 
-@pytest.fixture(params=["relaxed", "real"])
+@pytest.fixture(params=["relaxed", "real", "whole"])
 def either_pricing(request, monkeypatch):
-    if request.param == "real":
+    if request.param != "whole":
+        monkeypatch.setattr(generation, "_FEW_ARCS", 0)
+    if request.param != "relaxed":
         monkeypatch.setattr(search, "_CLOSE", -1)
         monkeypatch.setattr(generation, "_LOOSE", -1)
 

@@ -1,12 +1,14 @@
 """Column generation: the master LP, and the pricers that supply it with days."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
 from gpsmip.graph.build import build_graph
+from gpsmip.graph.clustered import Graph
 from gpsmip.graph.growing import can_grow
 from gpsmip.graph.oriented import GraphTooLarge
 from gpsmip.graph.plans import day_costs
@@ -22,6 +24,7 @@ from gpsmip.solvers.columns.twins import Twins
 from gpsmip.solvers.run import Run
 
 _LOOSE = 0.02  # if free idle receivers save more of the cost than this, too many days would be listed
+_FEW_ARCS = 60_000  # a whole graph with no more is quicker to price than one that grows
 _LATE = 1.1  # a guess at how much dearer a day is that they alone keep on time
 _CONVERGED = 0.02  # of the gap: what more days could add to the bound, once exact pricing is dear
 _BEAM = (48, 120)  # with which a few days are priced: no narrower than any that heuristics use
@@ -40,11 +43,12 @@ class Generator:
         self.problem, self.run, calendar, twins = problem, run, problem.calendar, Twins.of(problem)
         if calendar.has_hotels and 2 * len(calendar.kinds) ** 2 // calendar.nights.count > _MOST_SIDE_CELLS:
             raise GraphTooLarge(limits.GRAPH_ARCS)
-        stands, self.distance = np.append(twins.demand > 0, True), _distances(problem, run)
+        stands = self.stands = np.append(twins.demand > 0, True)
+        self.distance = _distances(problem, run)
         grows = can_grow(problem) and not relax
         graph = build_graph(problem, run.tick, relax=relax or grows)
         # With idle receivers, pricing first lets them move for nothing. Its duals hold for real days too.
-        self.pricer = Pricer(graph.only(stands[graph.origin] & stands[graph.target]), self.distance, run)
+        self.pricer = self._pricer_on(graph)
         self.lister = GrowingPricer(problem, stands[:-1], self.pricer) if grows else self.pricer
         graph = self.pricer.graph
         self.is_cut_off = min(len(np.unique(graph.origin)), len(np.unique(graph.target))) < stands.sum()
@@ -58,6 +62,9 @@ class Generator:
         self.master.add_days(self.travel)
         self.master.is_real = not grows
         self.seeded, self.prices = NEVER, prices
+
+    def _pricer_on(self, graph: Graph) -> Pricer:
+        return Pricer(graph.only(self.stands[graph.origin] & self.stands[graph.target]), self.distance, self.run)
 
     def is_loose(self) -> bool:
         """Whether idle receivers still move for nothing, and the solution gains much by that."""
@@ -73,6 +80,8 @@ class Generator:
         if self.pricer is self.lister or not isinstance(self.lister, GrowingPricer):
             return False
         self.lister.relaxed = None
+        with suppress(GraphTooLarge):
+            self.lister = self._pricer_on(build_graph(self.problem, self.run.tick, most_arcs=_FEW_ARCS))
         master.keep_days(master.days.sessions[:, 0] == master.count)
         master.drop_cuts(master.cuts.limit > 0)
         self.pricer, self.seeded, master.is_real, master.solved = self.lister, NEVER, True, False
