@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 import zipfile
 from contextlib import suppress
 
@@ -26,6 +27,19 @@ def test_damaged_files(tmp_path, name):
         is_refused(tmp_path / name, mutate(data, rng)) for _ in range(ROUNDS // (3 if name in ARCHIVES else 1))
     )
     assert refused > 0 or name in ("angles.txt", "times.txt", "options.txt")
+
+
+@pytest.mark.parametrize("name", [name for name, text in SAMPLES.items() if len(text) < 300])
+def test_an_invisible_character_in_place_of_the_file_or_a_word(tmp_path, name):
+    text, _ = sample(name, tmp_path)
+    assert is_refused(tmp_path / name, "\ufeff") or name in ("angles.txt", "times.txt", "options.txt")
+    for word in list(re.finditer(r"\w+", text))[:10]:
+        is_refused(tmp_path / name, f"{text[: word.start()]}\ufeff{text[word.end() :]}")
+
+
+def test_an_invisible_word_in_a_header_of_spaces(imported):
+    text = SAMPLES["stations.spaced.txt"]
+    assert imported(stations=text.replace("ID", "\ufeff")).survey.stations == imported(stations=text).survey.stations
 
 
 ATOMS = (

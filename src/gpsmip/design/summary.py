@@ -11,6 +11,8 @@ from gpsmip.quality.connections import Pieces
 from gpsmip.quality.observations import count_setups
 from gpsmip.quality.requirements import marks_of, requirements
 
+_MOST_NAMED = 40
+
 
 def _observed(survey: Survey) -> tuple[list[str], Counter[tuple[int, int]]]:
     number = {name: index for index, name in enumerate(marks_of(survey))}
@@ -40,7 +42,7 @@ def summary(survey: Survey, bound: int, audit: Audit | None) -> Iterator[str]:
     for name, times in count_setups(survey, None).items():
         by_count[times].append(name)
     for times, stations in sorted(by_count.items()):
-        yield f"Occupied {counted(times, 'time')}: {', '.join(sorted(stations))}"
+        yield f"Occupied {counted(times, 'time')}: {listed(sorted(stations), _MOST_NAMED)}"
     yield "This design is checked against no survey standard."
 
 

@@ -92,7 +92,7 @@ def dynaml_baselines(root: Any, source: str) -> Table:
 
 
 def _records(text: str, kind: str, otherwise: str) -> Iterator[tuple[int, str]]:
-    lines = text.splitlines()
+    lines = text.splitlines() or [""]
     if lines[0].startswith(DNA_MARK.decode()) and kind not in lines[0]:
         raise InputError(f"this is DynAdjust's, and {otherwise}")
     return ((number, line) for number, line in enumerate(lines, 1) if line.strip() and line[0] not in "*!")

@@ -44,7 +44,7 @@ def is_value(text: str) -> bool:
 
 def joined_titles(words: Sequence[str], *, labels: bool) -> list[str]:
     """Headings of several words, such as "West Long (deg)". With `labels`, "Point ID" is one too."""
-    titles: list[str] = []
+    titles, words = list[str](), [word for word in words if word]  # an invisible character leaves an empty one
     for word, following in zip(words, [*words[1:], ""], strict=False):
         if titles and _continues(titles, word, following, labels):
             titles[-1] += f" {word}"
@@ -55,7 +55,7 @@ def joined_titles(words: Sequence[str], *, labels: bool) -> list[str]:
 
 def _continues(titles: list[str], word: str, following: str, labels: bool) -> bool:
     last, own, after = (STATION_WORDS.parse(text) for text in (titles[-1], word, following))
-    if word[0] in "([" or len(re.findall(r"[(\[]", last.text)) > len(re.findall(r"[)\]]", last.text)):
+    if word.startswith(("(", "[")) or len(re.findall(r"[(\[]", last.text)) > len(re.findall(r"[)\]]", last.text)):
         return True
     if own.form == "hemisphere":  # of "Lat Lat hem", but not of "Lat NS"
         return last.quantity in ("lat", "lon") and last.quantity in (
