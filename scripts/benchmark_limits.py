@@ -21,9 +21,10 @@ import numpy as np
 import pyogrio
 
 import gpsmip
+from gpsmip.cli.terminal import Exit
 
 INSTANCES = Path(__file__).resolve().parents[1] / "instances"
-LIMIT, BAD_INPUT = 4, 2
+LIMIT = 4
 
 
 class Measure(NamedTuple):
@@ -49,7 +50,7 @@ def timed(
             started = time.monotonic()
             process.send_signal(signal.SIGINT)
         out, (_, status, usage) = process.stdout.read(), os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) == BAD_INPUT and "--solver" not in arguments:
+    if os.waitstatus_to_exitcode(status) == Exit.BAD_INPUT and "--solver" not in arguments:
         sys.exit(f"error: gpsmip refused {arguments}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Measure(time.monotonic() - started, megabytes, json.loads(out) if out[:1] == b"{" else {})

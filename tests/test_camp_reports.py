@@ -132,8 +132,8 @@ def test_each_night_away_is_in_the_calendar(written):
 
 
 def test_a_weekend_at_a_hotel_is_warned_of(written):
-    (warning,) = set(written[2])
-    assert warning.startswith(f"the dates leave 3 nights at {INN} after day 1, but the cost counts one; choose")
+    mend = "choose a --start-date that avoids this, or plan each week apart"
+    assert set(written[2]) == {f"the dates leave 3 nights at {INN} after day 1, but the cost counts one; {mend}"}
 
 
 def test_solve_says_when_a_head_start_would_help(cli, save):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import gpsmip
 from gpsmip import InputError
 
-ROUNDS = 100
+ROUNDS = 150
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

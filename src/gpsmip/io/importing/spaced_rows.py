@@ -55,7 +55,7 @@ def joined_titles(words: Sequence[str], *, labels: bool) -> list[str]:
 
 def _continues(titles: list[str], word: str, following: str, labels: bool) -> bool:
     last, own, after = (STATION_WORDS.parse(text) for text in (titles[-1], word, following))
-    if word.startswith(("(", "[")) or len(re.findall(r"[(\[]", last.text)) > len(re.findall(r"[)\]]", last.text)):
+    if word[0] in "([" or len(re.findall(r"[(\[]", last.text)) > len(re.findall(r"[)\]]", last.text)):
         return True
     if own.form == "hemisphere":  # of "Lat Lat hem", but not of "Lat NS"
         return last.quantity in ("lat", "lon") and last.quantity in (
