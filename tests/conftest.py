@@ -10,6 +10,7 @@ from hypothesis import settings
 os.environ["GPSMIP_COMPILE"] = "first"  # so that no test depends on what is compiled yet
 
 import gpsmip
+from gpsmip import jit
 from gpsmip.cli import run
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -101,6 +102,14 @@ def imported(save):
         )
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def no_slower_path():
+    """A kernel that numba refuses is interpreted with only a warning. Here that must fail."""
+    yield
+    mishaps, jit.loader.mishaps = jit.loader.mishaps, {}
+    assert not mishaps
 
 
 @pytest.fixture(autouse=True)

@@ -18,6 +18,7 @@ LAYERS = [
     "io",
     "compare",
     "design",
+    "rehearsal",
     "report",
     "cli",
     "__main__",

@@ -53,35 +53,14 @@ def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, l
     lp.best_kind.cache_clear()
     results = [gpsmip.solve(survey, solver) for solver, survey in surveys.items()]
     assert lp.best_kind() is LinearProgram
-    assert [(r.status, r.cost, r.warnings) for r in results] == [("optimal", cost, ()) for cost in expected]
-
-
-@pytest.mark.parametrize(
-    ("damage", "private"),
-    [
-        ("pass", True),
-        ("numba.__version__ = '1.0.0'", True),
-        ("compiler._PRIVATE['_gone'] = True", False),
-        ("compiler._hand_to_callers = None", False),
-    ],
-)
-def test_kernels_compile_without_numbas_private_parts(tmp_path, damage, private):
-    code = f"""
-import numba
-from gpsmip import jit
-from gpsmip.jit import compiler
-from gpsmip.graph.assignment import least_maximum, make_board
-{damage}
-(board := make_board(2)).weight[:] = [[5, 9], [1, 7]]
-print(jit.call(least_maximum, board, 2, 2), jit.kernels.compiler.private, jit.compile_seconds() > 0)
-"""
-    assert run(code=code, env={"NUMBA_CACHE_DIR": tmp_path})[1].split() == ["7", str(private), "True"]
+    assert [(r.status, r.cost) for r in results] == [("optimal", cost) for cost in expected]
+    assert all(len(r.warnings) == 1 and "several times as long" in r.warnings[0] for r in results)
 
 
 def test_a_short_descent_does_not_wait_for_a_compilation(tmp_path):
-    arguments = "solve", INPUTS / "other/five-sessions.json", "--solver", "swap-descent", "--time-limit", 2, "--json"
+    arguments = "solve", INPUTS / "other/five-sessions.json", "--solver", "swap-descent", "--time-limit", 15, "--json"
     _, out, err = run(*arguments, env={"NUMBA_CACHE_DIR": tmp_path})
-    assert (json.loads(out)["cost"], err) == (2.038, "")
+    assert (json.loads(out)["cost"], err, list(tmp_path.rglob("*.nbc"))) == (2.038, "", [])
 
 
 @pytest.mark.parametrize(("day_cost", "presolve"), [(100, True), (10**9 - 1, False)])

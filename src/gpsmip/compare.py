@@ -98,6 +98,7 @@ def compare(
         for name, form in choices
     ]
     rows, traces, contradictions, interrupted = [], list[dict[str, Any]](), [], False
+    warnings: list[str] = []
     for number, (name, survey) in enumerate(named):
         entries = [*_stored(survey), *(own[number] for own in given)]
         for choice in options:
@@ -108,6 +109,10 @@ def compare(
         rows += [_row(name, entry, max(bounds, default=None)) for entry in entries]
         traces += _traces(name, entries, seed, max(bounds, default=None))
         contradictions += [f"{name}: {fault}" for fault in dict.fromkeys(_contradictions(entries))]
+        warnings += [warning for entry in entries for result in entry.results for warning in result.warnings]
+    if on_warning:
+        for warning in dict.fromkeys(warnings):
+            on_warning(warning)
     return Comparison(rows, contradictions, interrupted, traces)
 
 

@@ -29,7 +29,6 @@ from gpsmip.solvers.stopgap import stopgap
 
 _OVERTIME = 0.9  # loading kernels can take all of a short limit, and a late plan is better than none
 _GRACE = 0.5  # seconds for a solver to notice a stop; after that it is left to end by itself
-_SLOWED = "some of the time went on compiling the solver. That work is kept, and `gpsmip compile` finishes it"
 _searches: "WeakKeyDictionary[threading.Thread, Run]" = WeakKeyDictionary()
 
 
@@ -113,8 +112,7 @@ class Job:
         if self.campaign.pending:
             started = time.monotonic()
             self._wait_for_search(progress)
-            if self.run.timed_out and not self.run.settled and jit.was_slowed_since(started):
-                self.run.warnings.append(_SLOWED)
+            self.run.warnings += jit.slowdowns(started, cut_short=self.run.timed_out and not self.run.settled)
         else:
             self.run.offer([], 0)
             self.run.prove(0)

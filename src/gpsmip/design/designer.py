@@ -1,6 +1,7 @@
 """From files to a designed survey, with a summary of what its network is like."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -137,6 +138,7 @@ class _Designer:
 
     @jit.patiently()  # so that a seed gives the same design on a first run
     def design(self, options: DesignOptions, clock: Clock, progress: Callable[[Progress], object]) -> Design:
+        started = time.monotonic()
         options = options.model_copy(update={"reset": options.setup or 0} if options.reset is None else {})
         self.ground.options, self.options, self.clock = options, options, clock
         self.wanted = wanted = with_defaults(options.over(None))
@@ -167,6 +169,7 @@ class _Designer:
             )
         notes += [*search.outcome(), *summary(survey, bound, report)]
         warnings += [*weaknesses(survey, radial=bool(self.hubs)), *unmet(survey, report), *search.doubts(windows)]
+        warnings += jit.slowdowns(started)
         return Design(
             survey, tuple(notes), tuple(warnings), bound, dict(count_setups(survey, None)), search.interrupted
         )

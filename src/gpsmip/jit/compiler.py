@@ -1,17 +1,21 @@
-"""Turn a kernel into machine code with numba, keeping each function that it calls in numba's cache."""
+"""Turn a kernel into machine code with numba.
 
-import hashlib
+numba's private parts are used here only for a measured gain (docs/architecture.md). If they fail, its public
+options serve alone.
+"""
+
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-# Private options drop the reference counts and the wrappers. If numba refuses them, the public ones serve alone.
-_PUBLIC = {"error_model": "numpy"}
-_PRIVATE = _PUBLIC | {"_nrt": False, "no_cfunc_wrapper": True}
+from gpsmip.jit.cache import Cache
+
+Kernel = Callable[..., Any]
+Signature = tuple[Any, ...]  # numba's type of each argument
+
 # `_unoptimised` edits numba's machine code, where a change could crash rather than raise. So it waits for a trial.
 _NEWEST_TRIED = (0, 68)
 
@@ -22,72 +26,82 @@ class Abandoned(BaseException):
 
 class Compiler:
     def __init__(self) -> None:
-        self.inlined: dict[Any, bool] = {}  # of every kernel
-        self.private = True  # whether numba's private parts still work
-        self.cached = True  # whether there is a folder to keep machine code in
-        self._inners: dict[Any, Any] = {}
+        self.cache = Cache()
+        self.fault: str | None = None  # a warning, once numba's private parts have failed
+        self._is_inline: dict[Kernel, bool] = {}  # of every kernel
+        self._callees: dict[tuple[Kernel, bool], Any] = {}  # numba's dispatchers of those that kernels call
 
-    def load(self, function: Any, types: tuple[Any, ...], watcher: Callable[[], None]) -> Any:
+    def register(self, function: Kernel, *, inline: bool) -> None:
+        self._is_inline[function] = inline
+
+    def beyond(self, functions: Iterable[Kernel]) -> set[Kernel]:
+        """The kernels that are neither among these nor called by them."""
+        left = set(self._is_inline)
+        reached = list(functions)
+        while reached:
+            if (function := reached.pop()) in left:
+                left.remove(function)
+                reached += self._called_by(function).values()
+        return left
+
+    def load(self, function: Kernel, signature: Signature, watcher: Callable[[], None]) -> Kernel:
         """From the cache if it is there. If not, `watcher` is called again and again while it is compiled."""
         with _watched(watcher):
-            while True:
-                try:
-                    (compiled := self._dispatcher(function, nogil=True)).compile(types)
-                    return compiled
-                except Exception as error:
-                    if self.cached and isinstance(error, RuntimeError | OSError):  # no folder, or no room in it
-                        self.cached = False
-                    elif self.private:
-                        self.private = False
-                    else:
-                        raise
-                    self._inners = {}
+            if self.fault is None:
+                with suppress(Exception):
+                    return self._compile(function, signature, private=True)
+            compiled = self._compile(function, signature, private=False)
+        self.fault = "this version of numba lacks options that make the solver many times faster; upgrade gpsmip"
+        return compiled
 
-    def _dispatcher(self, function: Any, **options: Any) -> Any:
+    def _compile(self, function: Kernel, signature: Signature, *, private: bool) -> Kernel:
+        dispatcher = self._dispatcher(function, private, nogil=True)
+        dispatcher.compile(signature)
+        return dispatcher
+
+    def _dispatcher(self, function: Kernel, private: bool, **options: Any) -> Any:
         """Of a copy of a kernel that calls compiled kernels."""
         import numba
 
-        callees = {name: self.inner(callee) for name, callee in self._callees(function).items()}
+        callees = {name: self._callee(callee, private) for name, callee in self._called_by(function).items()}
         linked = FunctionType(function.__code__, function.__globals__ | callees, function.__name__)
-        # numba's cache watches a function's own file only, so its callees' files and the options go into the name.
-        options |= _PRIVATE if self.private else _PUBLIC
-        stamp = hashlib.sha256(b"".join(map(_digest, sorted(self._files(function) | {__file__}))))
-        stamp.update(repr(sorted(options)).encode())
-        linked.__qualname__ = f"{function.__name__}_{stamp.hexdigest()[:12]}"
-        return numba.njit(cache=self.cached, **options)(linked)
+        if private:
+            options["_nrt"] = False  # no reference counts
+        dispatcher = numba.njit(error_model="numpy", **options)(linked)
+        self.cache.attach(dispatcher, repr(sorted(options)))
+        return dispatcher
 
-    def inner(self, function: Any) -> Any:
+    def _callee(self, function: Kernel, private: bool) -> Any:
+        if (function, private) not in self._callees:
+            make = self._quick_callee if private else self._plain_callee
+            self._callees[function, private] = make(function)
+        return self._callees[function, private]
+
+    def _plain_callee(self, function: Kernel) -> Any:
+        return self._dispatcher(function, False, forceinline=self._is_inline[function])
+
+    def _quick_callee(self, function: Kernel) -> Any:
+        """One that takes less time to compile, and that only kernels can call."""
         import numba
 
-        if function not in self._inners and not self.private:
-            self._inners[function] = self._dispatcher(function)
-        elif function not in self._inners:
-            options: dict[str, Any] = {"forceinline": self.inlined[function], "no_cpython_wrapper": True}
-            if tuple(map(int, numba.__version__.split(".")[:2])) <= _NEWEST_TRIED:
-                options["pipeline_class"] = _unoptimised()
-            inner = self._dispatcher(function, **options)
-            # Left alone, numba compiles a function again for each constant that it is called with.
-            typed = inner.get_call_template
-            inner.get_call_template = lambda args, kws: typed(tuple(map(numba.types.unliteral, args)), kws)
-            self._inners[function] = inner
-        return self._inners[function]
+        options: dict[str, Any] = {"forceinline": self._is_inline[function], "no_cpython_wrapper": True}
+        if tuple(map(int, numba.__version__.split(".")[:2])) <= _NEWEST_TRIED:
+            options["pipeline_class"] = _unoptimised()
+        dispatcher = self._dispatcher(function, True, **options)
+        # Left alone, numba compiles a function again for each constant that it is called with.
+        typed = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda types, named: typed(tuple(map(numba.types.unliteral, types)), named)
+        return dispatcher
 
-    def _callees(self, function: Any) -> dict[str, Any]:
-        named = ((name, function.__globals__.get(name)) for name in function.__code__.co_names)
-        return {name: value for name, value in named if isinstance(value, FunctionType) and value in self.inlined}
-
-    @cache  # noqa: B019  (there is one compiler, for the life of the process)
-    def _files(self, function: Any) -> frozenset[str]:
-        return frozenset({function.__code__.co_filename}).union(*map(self._files, self._callees(function).values()))
-
-
-@cache
-def _digest(file: str) -> bytes:
-    return hashlib.sha256(Path(file).read_bytes()).digest()
+    def _called_by(self, function: Kernel) -> dict[str, Kernel]:
+        named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
+        functions = {name: value for name, value in named.items() if isinstance(value, FunctionType)}
+        return {name: callee for name, callee in functions.items() if callee in self._is_inline}
 
 
 @contextmanager
 def _watched(watcher: Callable[[], None]) -> Iterator[None]:
+    """Call `watcher` before each of the compiler's passes on this thread."""
     thread = threading.get_ident()
 
     def on_start(*_: object) -> None:

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
-from scipy.sparse.linalg import splu
 
 from gpsmip.arrays import Floats
 from gpsmip.model.errors import InputError
@@ -49,6 +47,9 @@ class Network:
 
 def _inverse(size: int, one: NDArray[np.int64], other: NDArray[np.int64], weight: Floats) -> tuple[Floats, Floats]:
     """Of the weighted Laplacian without node 0: the diagonal, and the cell of each baseline."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.linalg import splu
+
     variance, covariance = np.zeros(size), np.zeros(len(one))
     if size == 1:
         return variance, covariance

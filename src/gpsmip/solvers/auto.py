@@ -178,6 +178,7 @@ class _Relaxed(Run):
     def __init__(self, problem: Problem, parent: Run, share: float) -> None:
         super().__init__(Clock(parent.clock.left() * share), parent.settings)
         self._problem, self._parent, self.best = problem, parent, parent.best
+        self.warnings = parent.warnings
 
     @property
     def cost(self) -> int:

@@ -94,6 +94,11 @@ class Run:
         if better:
             self.note()
 
+    def warn(self, warning: str) -> None:
+        with self._lock:
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+
     def note(self, iteration: int | None = None, current: int | None = None) -> None:
         with self._lock:
             self.trace.append(Moment(self.clock.elapsed(), self.cost, self.bound, iteration, current))

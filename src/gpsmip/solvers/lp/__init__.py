@@ -11,8 +11,12 @@ from scipy.sparse import csr_array
 from gpsmip.solvers.lp.public import LinearProgram
 from gpsmip.solvers.run import Clock, Run, Settings
 
+_COLD = "this version of SciPy cannot restart a linear program, so proofs take several times as long; upgrade gpsmip"
+
 
 def linear_program(run: Run, largest_cost: float, *, probing: bool = False) -> LinearProgram:
+    if best_kind() is LinearProgram:
+        run.warn(_COLD)
     return best_kind()(run, largest_cost, probing=probing)
 
 
