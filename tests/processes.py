@@ -1,5 +1,6 @@
 """Run the command, or some Python, in a process of its own."""
 
+import locale
 import os
 import subprocess
 import sys
@@ -21,7 +22,12 @@ def finish(process):
     finally:
         process.kill()
     assert b"Traceback" not in err, err.decode(errors="replace")
-    return process.returncode, (out or b"").decode(), err.decode()
+    return process.returncode, _text(out or b""), _text(err)
+
+
+def _text(data):
+    """Python writes to a pipe in the system's own encoding, which on Windows is not UTF-8."""
+    return data.decode(locale.getpreferredencoding(False)).replace("\r\n", "\n")
 
 
 def run(*arguments, **options):

@@ -1,6 +1,8 @@
 """The benchmark library, and `compare` on it."""
 
+import html
 import json
+import os
 from xml.etree import ElementTree
 
 import pytest
@@ -56,10 +58,13 @@ def test_a_wrong_name_gets_the_right_one(cli, arguments, said):
 
 
 def test_pictures_and_page_keep_names_as_text(cli, tmp_path):
-    gpsmip.save(gpsmip.generate(14), tmp_path / "$x^$ & <b>.json")
+    name = "$x^$ & <b>" if os.name == "posix" else "$x^$ & b"  # Windows allows no < in a file's name
+    gpsmip.save(gpsmip.generate(14), tmp_path / f"{name}.json")
+    for solver in ("tabu", "genetic"):  # loading their kernels could take all of the limit below
+        gpsmip.solve(gpsmip.generate(14), solver, iterations=20)
     outputs = [part for kind in ("html", "svg", "png") for part in ("-o", f"out.{kind}")]
-    outcome = cli("compare", "$x^$ & <b>.json", "--solver", "tabu,genetic", "--runs", 2, "--time-limit", 0.3, *outputs)
+    outcome = cli("compare", f"{name}.json", "--solver", "tabu,genetic", "--runs", 2, "--time-limit", 0.3, *outputs)
     assert outcome.code == 0 and (tmp_path / "out.png").read_bytes()[:4] == b"\x89PNG"
     words = "".join(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
-    assert all(word in words for word in ("$x^$ & <b>", "tabu", "genetic", "Gap against time", "each seed"))
-    assert "&lt;b&gt;" in (page := (tmp_path / "out.html").read_text("utf-8")) and "<b>" not in page
+    assert all(word in words for word in (name, "tabu", "genetic", "Gap against time", "each seed"))
+    assert html.escape(name) in (page := (tmp_path / "out.html").read_text("utf-8")) and "<b>" not in page

@@ -46,7 +46,9 @@ def public_surface():
     for function, options in (("import_survey", ImportOptions), ("design", DesignOptions)):
         yield from (f"{function}: option {key}" for key in options.model_fields)
     for name, command in command_group.commands.items():
-        yield from (f"gpsmip {name} {flag}" for option in command.params for flag in option.opts)
+        yield from (
+            f"gpsmip {name} {flag}" for option in command.params for flag in option.opts if option.name != "help"
+        )
 
 
 def test_the_public_surface_is_pinned():

@@ -67,5 +67,5 @@ def test_links_lead_somewhere(page):
 def test_every_flag_and_public_name_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     flags = {max(option.opts, key=len) for command in command_group.commands.values() for option in command.params}
-    assert [flag for flag in flags if flag.startswith("--") and flag not in manual] == []
+    assert [flag for flag in flags if flag.startswith("--") and flag != "--help" and flag not in manual] == []
     assert [name for name in gpsmip.__all__ if name not in (ROOT / "docs/python.md").read_text("utf-8")] == []
