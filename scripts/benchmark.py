@@ -15,13 +15,13 @@ from peers import PEERS
 
 import gpsmip
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route
-from gpsmip.graph.plans import plan_of
-from gpsmip.graph.problem import make_problem
 from gpsmip.graph.reduced import least_changes
 from gpsmip.io import library
 from gpsmip.io.reading import SURVEY_SUFFIXES
 from gpsmip.model.survey import campaign_of
+from gpsmip.placement.plans import plan_of
+from gpsmip.problem.calendar import Route
+from gpsmip.problem.problem import make_problem
 
 
 def load(source: str) -> gpsmip.Survey:

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gpsmip.graph.calendar import Calendar
 from gpsmip.graph.clustered import Graph
-from gpsmip.solvers import cpsat
-from gpsmip.solvers.run import Clock, Run, Settings, Stopped
+from gpsmip.problem.calendar import Calendar
+from gpsmip.solvers.exact import cpsat
+from gpsmip.solvers.run import Run, Settings, Stopped, Timer
 
 
 def parse(text: str) -> tuple[np.ndarray, list[list[int]]]:
@@ -33,7 +33,7 @@ def optimum(cost: np.ndarray, clusters: list[list[int]]) -> int:
         nodes = np.array([base, *(node for cluster in others for node in cluster)])
         tail, head = np.nonzero(session[:, None] != session)
         arcs = np.column_stack([tail, head, cost[nodes[tail], nodes[head]], 0 * tail])
-        run = Run(Clock(math.inf), Settings(threads=2))
+        run = Run(Timer(math.inf), Settings(threads=2))
         with suppress(Stopped):
             cpsat.search(Graph.from_arcs(Calendar.one_day(len(others)), session, arcs), run)
         assert run.bound == run.cost

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gpsmip.arrays import NONE
-from gpsmip.graph.problem import Problem
+from gpsmip.problem.problem import Problem
 
 Answer = tuple[list[list[int]], float | None]
 

@@ -15,7 +15,8 @@ from gpsmip.cli import run
 
 ROOT = Path(__file__).resolve().parents[1]
 INSTANCES = ROOT / "instances"
-INPUTS = ROOT / "tests/data/inputs"
+DATA = ROOT / "tests/data"
+INPUTS = DATA / "inputs"
 SHARED = Path(os.environ.get("GPSMIP_SHARED", ROOT.parent / "shared"))
 EXACT = ["auto", "cpsat", "cbc", "bnb", "columns"]
 SOLVERS = [*EXACT, "anneal"]

@@ -1,6 +1,7 @@
 """Imports go one way (docs/architecture.md)."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import gpsmip
@@ -10,6 +11,8 @@ LAYERS = [
     "model",
     "quality",
     "jit",
+    "problem",
+    "placement",
     "graph",
     "solvers",
     "options",
@@ -47,8 +50,15 @@ def test_no_layer_imports_a_later_one():
 
 
 def test_no_exact_method_borrows_from_another():
-    pairs = {(own[1], other[1]) for own, other in imports() if own[0] == other[0] == "solvers"}
+    pairs = {(own[2], other[2]) for own, other in imports() if [*own[:2]] == other[:2] == ["solvers", "exact"]}
+    assert {own for own, _ in pairs} >= METHODS - {"cpsat"}
     assert [pair for pair in pairs if set(pair) <= METHODS and pair[0] != pair[1]] == []
+
+
+def test_no_public_class_name_is_used_twice():
+    modules = (ast.parse(file.read_text("utf-8")) for file in SOURCE.rglob("*.py"))
+    names = Counter(node.name for module in modules for node in module.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
 
 
 def test_tables_formats_and_importing_build_on_one_another():

@@ -7,7 +7,7 @@ from conftest import INSTANCES
 
 import gpsmip
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route
+from gpsmip.problem.calendar import Route
 from gpsmip.solvers import SOLVERS, Solver
 
 FOUR_POINTS = INSTANCES / "four-points.json"
@@ -15,7 +15,7 @@ POOR = [Route(0, (0, 4, 1, 3, 2, 5))]
 
 
 def calls_a_poor_plan_optimal(problem, run):
-    run.offer(POOR, cost := gpsmip.graph.plans.cost_of(problem, POOR))
+    run.offer(POOR, cost := gpsmip.placement.plans.cost_of(problem, POOR))
     run.prove(cost)
 
 

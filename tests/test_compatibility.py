@@ -77,7 +77,7 @@ def test_a_newer_format_is_refused_by_name(save, read):
 
 
 def test_a_module_does_not_hide_the_function_of_its_name():
-    __import__("gpsmip.report.page")
+    __import__("gpsmip.report.writers.page")
     assert all(
         inspect.isfunction(getattr(gpsmip, name)) for name in ("solve", "compare", "design", "report", "generate")
     )

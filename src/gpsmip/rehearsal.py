@@ -39,14 +39,15 @@ def _rehearsals(seed: int, seconds: float) -> list[tuple[str, Callable[[], objec
     timed = partial(solve, time_limit=seconds, threads=1)
     counted = partial(solve, iterations=_ITERATIONS, threads=1)
     return [
-        ("solvers.min_cuts", partial(timed, tour)),
-        ("solvers.bnb", partial(timed, tour, "bnb")),
-        ("solvers.walks", partial(timed, many_days)),
-        ("solvers.columns", partial(timed, days, "columns")),
+        ("solvers.exact.min_cuts", partial(timed, tour)),
+        ("solvers.exact.bnb", partial(timed, tour, "bnb")),
+        ("solvers.bounds", partial(timed, many_days)),
+        ("solvers.exact.columns", partial(timed, days, "columns")),
         ("graph", partial(timed, idle, "columns")),
         ("graph", partial(timed, days, "columns", objective="sum")),
-        *(("solvers", partial(counted, survey, name)) for survey in (tour, days) for name in ("genetic", "tabu")),
-        *(("solvers.anneal", partial(counted, days, name)) for name in ("swap-descent", "swap-anneal")),
+        *(("solvers.heuristics", partial(counted, tour, name)) for name in ("genetic", "tabu")),
+        *(("solvers.heuristics", partial(counted, days, name)) for name in ("genetic", "tabu")),
+        *(("solvers.heuristics.anneal", partial(counted, days, name)) for name in ("swap-descent", "swap-anneal")),
         ("design", partial(_design, days, seconds)),
     ]
 

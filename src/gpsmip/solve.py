@@ -10,9 +10,6 @@ from weakref import WeakKeyDictionary
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Schedule
-from gpsmip.graph.plans import plan_of, prepare, schedule_of
-from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.model.check import Verdict, as_plan, as_survey, judge, judge_initial
 from gpsmip.model.errors import Contradiction, listed
 from gpsmip.model.overrides import overridden, read_overrides
@@ -22,10 +19,13 @@ from gpsmip.model.result import Progress, Result, StoppedBy
 from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.model.what_ifs import WHAT_IFS
 from gpsmip.options import Options
+from gpsmip.placement.plans import plan_of, prepare, schedule_of
+from gpsmip.problem.calendar import Schedule
+from gpsmip.problem.problem import Problem, make_problem
 from gpsmip.solvers import SOLVERS, require_support
-from gpsmip.solvers.obstacles import obstacle
-from gpsmip.solvers.run import Clock, Moment, Run, Stopped
-from gpsmip.solvers.stopgap import stopgap
+from gpsmip.solvers.heuristics.greedy import greedy_plan
+from gpsmip.solvers.infeasibility.obstacles import obstacle
+from gpsmip.solvers.run import Moment, Run, Stopped, Timer
 
 _OVERTIME = 0.9  # loading kernels can take all of a short limit, and a late plan is better than none
 _GRACE = 0.5  # seconds for a solver to notice a stop; after that it is left to end by itself
@@ -96,13 +96,13 @@ class Job:
         initial: Plan | None,
         started: float | None = None,
     ) -> None:
-        self.run = Run(Clock(options.seconds, started), options.settings())
+        self.run = Run(Timer(options.seconds, started), options.settings())
         self.run.overtime = min(_OVERTIME, 2 * options.seconds)
         self.survey, self.options, self.overrides = overridden(survey, overrides), options, overrides
         self.campaign = campaign_of(self.survey)
         self.initial = None if initial is None else self._judge_initial(initial)
         self.problem: Problem | None = None
-        self.stopgap: Verdict | None = None  # kept from the search, which must not depend on what is compiled
+        self.greedy_plan: Verdict | None = None  # kept from the search, which must not depend on what is compiled
         self.error: BaseException | None = None
         self.interrupted = False
         if alone := [s.id for s in self.survey.sessions if not s.done and not self.campaign.crewed[s.id]]:
@@ -142,13 +142,13 @@ class Job:
             if self.initial.valid:
                 run.offer(run.hint, to_milli(self.initial.cost or 0) // problem.unit)
         if not prepare(problem):
-            self.stopgap = stopgap(problem, self.overrides)
-            run.overtime *= self.stopgap is None
+            self.greedy_plan = greedy_plan(problem, self.overrides)
+            run.overtime *= self.greedy_plan is None
         try:
             SOLVERS[self.options.solver].load()(problem, run)
         finally:
             if run.bound == run.cost == NEVER:
-                from gpsmip.solvers.conflict import explain
+                from gpsmip.solvers.infeasibility.conflict import explain
 
                 explain(self.survey, run)
 
@@ -223,8 +223,8 @@ class Job:
         run, name = self.run, self.options.solver
         proved = run.bound  # read before the plan: a search left running may still move both
         verdict = self._best_plan(*run.best)
-        if self.stopgap is not None and (verdict is None or (self.stopgap.cost or 0) < (verdict.cost or 0)):
-            verdict = self.stopgap
+        if self.greedy_plan is not None and (verdict is None or (self.greedy_plan.cost or 0) < (verdict.cost or 0)):
+            verdict = self.greedy_plan
         cost, bound = None if verdict is None else verdict.cost, self._amount(proved)
         if cost is not None and (proved == NEVER or (bound or 0) > cost):
             claim = "that no plan exists" if proved == NEVER else f"a bound of {bound}"

@@ -39,7 +39,7 @@ def command(survey_file: Path, plan_file: Path | None, as_json: bool, **options:
 
 
 def _lines(outcome: "Audit") -> Iterator[str]:
-    from gpsmip.report.text import table
+    from gpsmip.report.writers.text import table
 
     marks = outcome.stations
     control = listed(mark.name for mark in marks if mark.control) or "none"

@@ -16,7 +16,7 @@ def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
     """Price a plan, and list every rule that it breaks."""
     from gpsmip.io.reading import read, read_plan
     from gpsmip.model.check import check
-    from gpsmip.report.text import verdict_text
+    from gpsmip.report.writers.text import verdict_text
 
     survey = read(survey_file, on_warning=warn)
     verdict = check(survey, read_plan(plan_file, survey, on_warning=warn))

@@ -69,8 +69,8 @@ def command(
     from gpsmip.io.library import is_named
     from gpsmip.io.reading import read, read_plan
     from gpsmip.io.tables.delimited import format_csv
-    from gpsmip.report.comparison import format_page, format_picture
-    from gpsmip.report.text import comparison_text
+    from gpsmip.report.writers.comparison import format_page, format_picture
+    from gpsmip.report.writers.text import comparison_text
 
     files = [file for source in sources for file in _surveys_in(source)]
     for path in outputs:

@@ -52,7 +52,7 @@ def command(
     from gpsmip.io.files import each_in_turn
     from gpsmip.io.reading import require_survey_output, save
     from gpsmip.model.survey import campaign_of
-    from gpsmip.report.text import fleets_text
+    from gpsmip.report.writers.text import fleets_text
 
     if not all(part.strip().isdecimal() and len(part) < 9 for part in receivers.split(",")):
         raise InputError(f"--receivers: expected a count, or counts such as 2,3,4; found {shown(receivers)}")

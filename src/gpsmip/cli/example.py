@@ -11,7 +11,7 @@ def command(name: str | None) -> None:
     """List the bundled surveys, or print one."""
     from gpsmip.io.examples import example, example_files
     from gpsmip.model.survey import campaign_of
-    from gpsmip.report.text import table
+    from gpsmip.report.writers.text import table
 
     if name is not None:
         say_json(example(name).to_dict())

@@ -22,7 +22,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
     from gpsmip.model.check import check, judge_initial
     from gpsmip.model.survey import campaign_of
     from gpsmip.report.outputs import Outputs, vouched
-    from gpsmip.report.text import verdict_text
+    from gpsmip.report.writers.text import verdict_text
 
     for path in outputs:
         require_writable(path, [survey_file, plan_file, initial])

@@ -51,10 +51,10 @@ def command(
     from gpsmip.io.reading import read, read_plan
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
-    from gpsmip.report.briefing import Briefing
+    from gpsmip.report.content.briefing import Briefing
+    from gpsmip.report.content.words import ahead_hint
     from gpsmip.report.outputs import Outputs
-    from gpsmip.report.text import result_text
-    from gpsmip.report.words import ahead_hint
+    from gpsmip.report.writers.text import result_text
     from gpsmip.solve import Job
 
     overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})

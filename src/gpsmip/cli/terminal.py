@@ -68,7 +68,7 @@ def warn(line: str) -> None:
 @contextmanager
 def progress_line(quiet: bool) -> Iterator[Callable[["Progress"], None] | None]:
     """On a terminal, a line that rewrites itself. Elsewhere, only word of a first compilation."""
-    from gpsmip.report.words import percent
+    from gpsmip.report.content.words import percent
 
     live = sys.stderr is not None and sys.stderr.isatty()
     width, announced = 0, False

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpsmip.design.network import Baseline, Site, stations_of
 from gpsmip.quality.connections import Pieces
-from gpsmip.solvers.rounding import safe_floor, whole_bound
+from gpsmip.solvers.bounds.rounding import safe_floor, whole_bound
 
 _MOST_TREES = 150_000
 

@@ -15,14 +15,14 @@ from gpsmip.design.accuracy import MARGIN, components, covariance_of, strengthen
 from gpsmip.design.from_baselines import group_baselines
 from gpsmip.design.from_stations import design_network
 from gpsmip.design.joint.chain import Aims, Freedom
-from gpsmip.design.joint.search import Search
+from gpsmip.design.joint.search import DesignSearch
 from gpsmip.design.layout import Brief, Layout, Windows
 from gpsmip.design.network import Baseline, Forest, Site, stations_of
 from gpsmip.design.radial import radial_network
 from gpsmip.design.summary import summary, unmet, weaknesses
 from gpsmip.io.importing.assemble import Draft, Ground
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions import SessionList, open_sessions, read_baselines
+from gpsmip.io.importing.sessions.reading import SessionList, open_sessions, read_baselines
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.sources import Source
 from gpsmip.model import limits
@@ -36,7 +36,7 @@ from gpsmip.options import Options
 from gpsmip.quality.audit import audit
 from gpsmip.quality.observations import count_setups
 from gpsmip.quality.requirements import with_defaults
-from gpsmip.solvers.run import Clock
+from gpsmip.solvers.run import Timer
 
 DEFAULT_DURATION, SECONDS = 60, 60
 _WORST_LOSS, _MEAN_LOSS = 1.06, 1.15  # of accuracy, that cheaper baselines may bring where no tolerance is given
@@ -92,7 +92,7 @@ def designs(
         raise InputError("receivers: say how many there are")
     seconds = SECONDS if time_limit is None else Options.checked(time_limit=time_limit).seconds
     designer = _Designer(stations, baselines, choices[0])
-    return (designer.design(choice, Clock(seconds), progress or bool) for choice in choices)
+    return (designer.design(choice, Timer(seconds), progress or bool) for choice in choices)
 
 
 class _Designer:
@@ -103,8 +103,8 @@ class _Designer:
         tables = [] if baselines is None else open_sessions(baselines, "baselines", options, notes)
         self.ground = Ground(stations, options, tables, notes)
         known = {station.name: station for station in self.ground.stations}
-        self.pairs = read_baselines(tables, self.ground.names, self.ground.told, notes) if tables else None
-        self.ground.told.require_found()
+        self.pairs = read_baselines(tables, self.ground.names, self.ground.mapping, notes) if tables else None
+        self.ground.mapping.require_found()
         marks = [station.name for station in self.ground.stations if station not in self.ground.hotel_sites]
         names = marks if self.pairs is None else list(dict.fromkeys(name for pair in self.pairs for name in pair))
         with within("--hub"):
@@ -137,7 +137,7 @@ class _Designer:
             )
 
     @jit.patiently()  # so that a seed gives the same design on a first run
-    def design(self, options: DesignOptions, clock: Clock, progress: Callable[[Progress], object]) -> Design:
+    def design(self, options: DesignOptions, clock: Timer, progress: Callable[[Progress], object]) -> Design:
         started = time.monotonic()
         options = options.model_copy(update={"reset": options.setup or 0} if options.reset is None else {})
         self.ground.options, self.options, self.clock = options, options, clock
@@ -154,7 +154,9 @@ class _Designer:
         manned = [forest for forest in forests if crewed[stations_of(forest)].any()]
         unmanned = [forest for forest in forests if not crewed[stations_of(forest)].any()]
         first = self._draft(brief, forests * copies, {})
-        search = Search(brief, self._aims(baselines, copies, longest), first.survey, clock, options.seed, progress)
+        search = DesignSearch(
+            brief, self._aims(baselines, copies, longest), first.survey, clock, options.seed, progress
+        )
         search.run(Layout(manned), copies)
         best = search.best
         windows = best.windows if best else search.windows(search.start) or {}

@@ -12,7 +12,7 @@ from gpsmip.design.bounds import counting_bound, tree_bound
 from gpsmip.design.network import Baseline, Forest, Site, stations_of
 from gpsmip.design.regroup import Grouping, measure, regroup
 from gpsmip.quality.connections import Pieces
-from gpsmip.solvers.moves.chance import make_dice
+from gpsmip.solvers.heuristics.moves.chance import make_rng
 
 _SLICE = 20_000  # moves between chances for Ctrl-C
 _HEATS = (0.12, 0.16, 0.2, 0.14, 0.25, 0.1)  # in faults; tried by turns
@@ -127,7 +127,7 @@ def _grouping(site: Site, forests: list[Forest], rng: random.Random) -> Grouping
         totals=np.zeros(3),
         above=ints(stations) + NONE,
         seen=ints(stations),
-        dice=make_dice(rng.getrandbits(32)),
+        rng=make_rng(rng.getrandbits(32)),
     )
     for number in range(len(forests)):
         grouping.faults[number], grouping.spread[number] = jit.call(measure, grouping, number)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpsmip.design.network import Baseline, Forest, Site, stations_of
-from gpsmip.graph.calendar import Route, Schedule
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.geodesy import metres_between
 from gpsmip.model.parts import Session, Station
 from gpsmip.model.quantities import DAY, MILLI, format_clock, parse_clock, to_milli
+from gpsmip.problem.calendar import Route, Schedule
 
 Windows = dict[int, tuple[str, str]]
 

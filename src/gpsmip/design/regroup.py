@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpsmip.arrays import NONE, Bools, Floats, Ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.moves.chance import below, tolerance
+from gpsmip.solvers.heuristics.moves.chance import below, tolerance
 
 
 class Grouping(NamedTuple):
@@ -28,7 +28,7 @@ class Grouping(NamedTuple):
     totals: Floats  # faults, spread, the best's spread
     above: Ints  # scratch for each station; NONE between uses
     seen: Ints
-    dice: Ints
+    rng: Ints
 
 
 @kernel
@@ -67,7 +67,7 @@ def regroup(grouping: Grouping, steps: int, temperature: float, spread_weight: f
     for _ in range(steps):
         if totals[0] == 0 and spread_weight == 0:
             return
-        _try_a_move(grouping, tolerance(grouping.dice, temperature), spread_weight)
+        _try_a_move(grouping, tolerance(grouping.rng, temperature), spread_weight)
         if totals[0] == 0 and totals[1] < totals[2]:
             totals[2] = totals[1]
             for baseline in range(len(grouping.best)):
@@ -77,22 +77,22 @@ def regroup(grouping: Grouping, steps: int, temperature: float, spread_weight: f
 @inline_kernel
 def _try_a_move(grouping: Grouping, allowance: float, spread_weight: float) -> None:
     """Send a baseline to a session that it touches, or to any, perhaps in exchange for one of that session's."""
-    dice, count = grouping.dice, len(grouping.session)
-    baseline = below(dice, count)
+    rng, count = grouping.rng, len(grouping.session)
+    baseline = below(rng, count)
     for _ in range(20 if grouping.totals[0] and spread_weight == 0 else 0):  # look for one that is in trouble
         if grouping.faults[grouping.session[baseline]]:
             break
-        baseline = below(dice, count)
-    station = grouping.ends[baseline, below(dice, 2)]
+        baseline = below(rng, count)
+    station = grouping.ends[baseline, below(rng, 2)]
     first = grouping.first_at[station]
-    touching = grouping.at[first + below(dice, grouping.first_at[station + 1] - first)]
-    source, target = grouping.session[baseline], grouping.session[touching if below(dice, 10) else below(dice, count)]
+    touching = grouping.at[first + below(rng, grouping.first_at[station + 1] - first)]
+    source, target = grouping.session[baseline], grouping.session[touching if below(rng, 10) else below(rng, count)]
     if source == target:
         return
     full = grouping.size[target] == grouping.members.shape[1] - 1
     other = NONE
-    if full or grouping.size[source] == 1 or below(dice, 2):
-        other = grouping.members[target, below(dice, grouping.size[target])]
+    if full or grouping.size[source] == 1 or below(rng, 2):
+        other = grouping.members[target, below(rng, grouping.size[target])]
     _exchange(grouping, baseline, other, source, target)
     (faults, spread), (more_faults, more_spread) = measure(grouping, source), measure(grouping, target)
     worse = faults + more_faults - grouping.faults[source] - grouping.faults[target]

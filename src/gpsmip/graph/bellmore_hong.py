@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpsmip.arrays import NONE, Ints
-from gpsmip.graph.calendar import Calendar, Route, Schedule
+from gpsmip.problem.calendar import Calendar, Route, Schedule
 
 
 def with_base_copies(cost: Ints, calendar: Calendar, copies: int) -> Ints:

@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 
 from gpsmip.arrays import NONE, Ints
-from gpsmip.graph.calendar import DayKind
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge, oriented_layer
 from gpsmip.graph.pareto import undominated
-from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import least_changes, pareto_arcs
 from gpsmip.model import limits
+from gpsmip.problem.calendar import DayKind
+from gpsmip.problem.problem import Problem
 
 
 def build_graph(
@@ -26,7 +26,7 @@ def build_graph(
 
     @cache
     def session_arcs(receivers: int) -> Ints:
-        if problem.terrain.trade_off or receivers < len(problem.group):
+        if problem.travel_data.trade_off or receivers < len(problem.group):
             arcs = pareto_arcs(problem, receivers, tick)
             arcs[:, 3] *= calendar.timed
             return arcs[undominated(arcs)]

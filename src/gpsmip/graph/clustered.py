@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints
-from gpsmip.graph.calendar import Calendar, Route, Schedule
+from gpsmip.problem.calendar import Calendar, Route, Schedule
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,24 +14,24 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.changes import (
-    Change,
+from gpsmip.graph.clustered import Graph
+from gpsmip.graph.oriented import GraphTooLarge
+from gpsmip.jit import inline_kernel, kernel
+from gpsmip.model import limits
+from gpsmip.problem.problem import Problem, TravelData
+from gpsmip.problem.transitions import (
+    Transition,
     cheapest,
     first_rest,
     give_head_start,
     is_in,
-    make_change,
+    make_transition,
     next_rest,
     price_of,
     set_leg,
     set_no_leg,
     set_way_home,
 )
-from gpsmip.graph.clustered import Graph
-from gpsmip.graph.oriented import GraphTooLarge
-from gpsmip.graph.problem import Problem, Terrain
-from gpsmip.jit import inline_kernel, kernel
-from gpsmip.model import limits
 
 _MOST_CHOICES = 500  # of who sits a session out
 _CHUNK = 50_000  # arcs made between looks at the clock
@@ -68,7 +68,7 @@ class GrowingGraph:
         self._nodes[:, _LAYER], self._nodes[:, _SESSION] = np.arange(len(kinds)), calendar.sessions
         self._nodes[:, _CODES:] = nights.places[start, None]
         self._numbers: dict[bytes, int] = {}
-        self._arcs, self._change = ints(0, 4), make_change(len(problem.group))
+        self._arcs, self._change = ints(0, 4), make_transition(len(problem.group))
         self._complete(np.flatnonzero(end == 0))
         self._whole = self._nodes, self._arcs  # another thread may ask for the graph while it grows
 
@@ -81,8 +81,8 @@ class GrowingGraph:
 
     def waiting_places(self, node: int) -> Ints:
         layer, session = self._nodes[node, :_CODES]
-        codes = self._nodes[node, _CODES + self.problem.terrain.size[session] : _CODES + self._ends.crew[layer]]
-        return codes % len(self.problem.terrain.cost)
+        codes = self._nodes[node, _CODES + self.problem.travel_data.size[session] : _CODES + self._ends.crew[layer]]
+        return codes % len(self.problem.travel_data.cost)
 
     def sharpen(self, tail: Ints, head: Ints) -> None:
         """Sharpen some distinct steps from sharp nodes to vague ones."""
@@ -105,9 +105,9 @@ class GrowingGraph:
             nodes = np.arange(known, len(self._nodes))
 
     def _add_arcs(self, tail: Ints, target: Ints, *, sharp: bool) -> None:
-        terrain, crew, parts, done = self.problem.terrain, len(self.problem.group), [self._arcs], 0
-        most = (_MOST_CHOICES if sharp else 1) * (crew**2 + 1 if terrain.trade_off else 1)  # arcs of one step
-        choices = math.comb(crew, min(crew // 2, crew - int(terrain.size.min()))) if sharp else 1
+        travel_data, crew, parts, done = self.problem.travel_data, len(self.problem.group), [self._arcs], 0
+        most = (_MOST_CHOICES if sharp else 1) * (crew**2 + 1 if travel_data.trade_off else 1)  # arcs of one step
+        choices = math.comb(crew, min(crew // 2, crew - int(travel_data.size.min()))) if sharp else 1
         while done < len(tail):
             self._tick()
             out, steps = (
@@ -115,7 +115,7 @@ class GrowingGraph:
                 np.column_stack([tail, target]),
             )
             work = len(tail) * choices * (40 + 20 * crew**2)
-            arguments = terrain, self._ends, self._change, self._nodes, steps[done:], sharp, out, len(out) - most
+            arguments = travel_data, self._ends, self._change, self._nodes, steps[done:], sharp, out, len(out) - most
             taken, count = jit.call(_list_arcs, *arguments, steps=work)
             done, out = done + taken, out[:count]
             parts.append(np.column_stack([out[:, _TAIL], self._numbered(out[:, _HEAD:]), out[:, _COST:_HEAD]]))
@@ -136,10 +136,17 @@ class GrowingGraph:
 
 @kernel
 def _list_arcs(
-    terrain: Terrain, ends: _Ends, change: Change, nodes: Ints, steps: Ints, sharp: bool, out: Ints, room: int
+    travel_data: TravelData,
+    ends: _Ends,
+    change: Transition,
+    nodes: Ints,
+    steps: Ints,
+    sharp: bool,
+    out: Ints,
+    room: int,
 ) -> tuple[int, int]:
     """A step is a node and a session, or the number of sessions plus a night. Return the steps and arcs done."""
-    sessions, count = len(terrain.size), 0
+    sessions, count = len(travel_data.size), 0
     for step in range(len(steps)):
         if count > room:
             return step, count
@@ -147,40 +154,40 @@ def _list_arcs(
         node, crew = nodes[tail], ends.crew[nodes[tail, _LAYER]]
         if target >= sessions:
             out[count, _TAIL] = tail
-            count += _end_the_day(terrain, ends, change, node, target - sessions, out[count])
+            count += _end_the_day(travel_data, ends, change, node, target - sessions, out[count])
             continue
-        _load(terrain, change, node, target, crew)
-        resting = first_rest(crew - terrain.size[target]) if sharp else 0
+        _load(travel_data, change, node, target, crew)
+        resting = first_rest(crew - travel_data.size[target]) if sharp else 0
         while resting != NONE:
             within = NEVER if _is_first_of_its_like(node, crew, resting) else NONE
             while within >= 0:
-                price = cheapest(terrain, change, terrain.size[target], crew, within, resting)
+                price = cheapest(travel_data, change, travel_data.size[target], crew, within, resting)
                 if price.cost == NONE:
                     break
                 out[count, _TAIL], out[count, _COST], out[count, _MINUTES] = (
                     tail,
                     price.cost,
-                    price.minutes * terrain.timed,
+                    price.minutes * travel_data.timed,
                 )
-                _write_head(terrain, node, target, crew, resting, out[count, _HEAD:])
-                count, within = count + 1, price.minutes - 1 if terrain.trade_off else NONE
+                _write_head(travel_data, node, target, crew, resting, out[count, _HEAD:])
+                count, within = count + 1, price.minutes - 1 if travel_data.trade_off else NONE
             resting = next_rest(resting, crew)
     return len(steps), count
 
 
 @inline_kernel
-def _load(terrain: Terrain, change: Change, node: Ints, session: int, crew: int) -> None:
-    places, previous = len(terrain.cost), node[_SESSION]
-    for row in range(terrain.size[session]):
-        station = terrain.stations[session, row]
-        was_free = terrain.ahead and previous < len(terrain.size) and not is_in(terrain, previous, station)
+def _load(travel_data: TravelData, change: Transition, node: Ints, session: int, crew: int) -> None:
+    places, previous = len(travel_data.cost), node[_SESSION]
+    for row in range(travel_data.size[session]):
+        station = travel_data.stations[session, row]
+        was_free = travel_data.ahead and previous < len(travel_data.size) and not is_in(travel_data, previous, station)
         for slot in range(crew):
             code = node[_CODES + slot]
             if code == NONE:
                 set_no_leg(change, row, slot)
             else:
-                set_leg(terrain, change, row, slot, code % places, station)
-                give_head_start(terrain, change, row, slot, code // places * was_free)
+                set_leg(travel_data, change, row, slot, code % places, station)
+                give_head_start(travel_data, change, row, slot, code // places * was_free)
 
 
 @inline_kernel
@@ -193,29 +200,32 @@ def _is_first_of_its_like(node: Ints, crew: int, resting: int) -> bool:
 
 
 @inline_kernel
-def _write_head(terrain: Terrain, node: Ints, session: int, crew: int, resting: int, head: Ints) -> None:
-    places, size = len(terrain.cost), terrain.size[session]
+def _write_head(travel_data: TravelData, node: Ints, session: int, crew: int, resting: int, head: Ints) -> None:
+    places, size = len(travel_data.cost), travel_data.size[session]
     head[_LAYER], head[_SESSION], end = node[_LAYER], session, _CODES + size
     for slot in range(len(head) - _CODES):
-        head[_CODES + slot] = terrain.stations[session, slot] if slot < size else NONE
+        head[_CODES + slot] = travel_data.stations[session, slot] if slot < size else NONE
     for slot in range(crew):
         if resting >> slot & 1:
             head_start, place = node[_CODES + slot] // places, node[_CODES + slot] % places
-            code, at = place + places * min(head_start + terrain.head_start[session], terrain.longest[place]), end
+            code, at = (
+                place + places * min(head_start + travel_data.head_start[session], travel_data.longest[place]),
+                end,
+            )
             while at > _CODES + size and head[at - 1] > code:
                 head[at], at = head[at - 1], at - 1
             head[at], end = code, end + 1
 
 
 @inline_kernel
-def _end_the_day(terrain: Terrain, ends: _Ends, change: Change, node: Ints, night: int, arc: Ints) -> bool:
+def _end_the_day(travel_data: TravelData, ends: _Ends, change: Transition, node: Ints, night: int, arc: Ints) -> bool:
     """Whether it can be done."""
-    kind, places = node[_LAYER] + night, len(terrain.cost)
+    kind, places = node[_LAYER] + night, len(travel_data.cost)
     for slot in range(ends.crew[kind]):
         code, change.pick[slot] = node[_CODES + slot], 0
-        set_way_home(terrain, change, slot, ends.place[kind] if code == NONE else code % places, ends.place[kind])
-        give_head_start(terrain, change, slot, 0, max(0, code) // places)
-    price = price_of(terrain, change, change.pick, ends.crew[kind])
-    arc[_COST], arc[_MINUTES] = price.cost + ends.hotel[kind], price.minutes * terrain.timed
-    arc[_HEAD + _LAYER], arc[_HEAD + _SESSION] = kind, len(terrain.size)
+        set_way_home(travel_data, change, slot, ends.place[kind] if code == NONE else code % places, ends.place[kind])
+        give_head_start(travel_data, change, slot, 0, max(0, code) // places)
+    price = price_of(travel_data, change, change.pick, ends.crew[kind])
+    arc[_COST], arc[_MINUTES] = price.cost + ends.hotel[kind], price.minutes * travel_data.timed
+    arc[_HEAD + _LAYER], arc[_HEAD + _SESSION] = kind, len(travel_data.size)
     return price.barred == 0

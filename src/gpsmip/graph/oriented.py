@@ -11,11 +11,11 @@ from itertools import permutations
 import numpy as np
 
 from gpsmip.arrays import NONE, Ints
-from gpsmip.graph.calendar import DayKind
 from gpsmip.graph.pareto import undominated
-from gpsmip.graph.plans import MOST_PLACEMENTS
-from gpsmip.graph.problem import BARRED, LEG, Problem
 from gpsmip.model.errors import UnsupportedError
+from gpsmip.placement.plans import MOST_PLACEMENTS
+from gpsmip.problem.calendar import DayKind
+from gpsmip.problem.problem import BARRED, LEG, Problem
 
 _CHUNK = 400_000  # legs priced at once
 
@@ -35,7 +35,7 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
     """
     nights = problem.calendar.nights
     crew, sessions = len(kind.crew), np.flatnonzero(kind.allowed).tolist()
-    sizes = set(problem.terrain.size[sessions].tolist())
+    sizes = set(problem.travel_data.size[sessions].tolist())
     if math.perm(crew, max(sizes)) > MOST_PLACEMENTS:
         raise GraphTooLarge(most_arcs)
     slots = {size: np.array(list(permutations(range(crew), size))) for size in sizes}
@@ -61,7 +61,7 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
             arcs.append(parallel[undominated(parallel)])
             total += len(arcs[-1])
             # Where every leg can be made, each node still to come has an arc to each other session.
-            if total + (len(at) - done) * (len(sessions) - 1) * (problem.terrain.leg.max() < BARRED) > most_arcs:
+            if total + (len(at) - done) * (len(sessions) - 1) * (problem.travel_data.leg.max() < BARRED) > most_arcs:
                 raise GraphTooLarge(most_arcs)
         for end, (place, hotel) in enumerate(zip(nights.places, nights.cost, strict=True)):
             rows, _, prices = _changes(problem, origins[tails > 0], owners, np.full((1, crew), place), NONE)
@@ -73,9 +73,9 @@ def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callab
 
 def _placements(problem: Problem, kind: DayKind, session: int, slots: dict[int, Ints]) -> Ints:
     """A row for each way to staff the session: the station of each receiver, or NONE if it is idle."""
-    size = problem.terrain.size[session]
-    stations, chosen = problem.terrain.stations[session, :size], slots[size]
-    chosen = chosen[~problem.terrain.avoids[np.array(kind.crew)[chosen], stations].any(axis=1)]
+    size = problem.travel_data.size[session]
+    stations, chosen = problem.travel_data.stations[session, :size], slots[size]
+    chosen = chosen[~problem.travel_data.avoids[np.array(kind.crew)[chosen], stations].any(axis=1)]
     placements = np.full((len(chosen), len(kind.crew)), NONE)
     np.put_along_axis(placements, chosen, stations, axis=1)
     return placements
@@ -86,28 +86,30 @@ def _changes(problem: Problem, origins: Ints, owners: Ints, placements: Ints, se
 
     `owners` are the sessions just ended. `session` is the next, or NONE at the end of the day.
     """
-    terrain = problem.terrain
-    head_start, before = np.divmod(origins[:, None, :], len(terrain.cost))
+    travel_data = problem.travel_data
+    head_start, before = np.divmod(origins[:, None, :], len(travel_data.cost))
     idle = placements == NONE
     after = np.where(idle, before, placements)
     counts = (after != before) | (~idle & (session != NONE))
     leg, cost, minutes = (
-        terrain.leg[before, after],
-        terrain.cost[before, after] * counts,
-        terrain.minutes[before, after] * counts,
+        travel_data.leg[before, after],
+        travel_data.cost[before, after] * counts,
+        travel_data.minutes[before, after] * counts,
     )
-    if terrain.ahead:
+    if travel_data.ahead:
         saved = np.minimum(head_start, minutes)
         if session != NONE:
-            just_used = np.vstack([terrain.stations, terrain.stations[0] * 0 + NONE])[owners]
+            just_used = np.vstack([travel_data.stations, travel_data.stations[0] * 0 + NONE])[owners]
             saved *= ~(after[..., None] == just_used[:, None, None, :]).any(axis=3)
-            after = after + len(terrain.cost) * idle * np.minimum(
-                head_start + terrain.head_start[session], terrain.longest[before]
+            after = after + len(travel_data.cost) * idle * np.minimum(
+                head_start + travel_data.head_start[session], travel_data.longest[before]
             )
-        cost, minutes = cost - saved * terrain.head_start_pays, minutes - saved
-    cost = (cost.sum(axis=2) if terrain.summed else cost.max(axis=2)) + terrain.penalty * (leg == LEG).sum(axis=2)
+        cost, minutes = cost - saved * travel_data.head_start_pays, minutes - saved
+    cost = (cost.sum(axis=2) if travel_data.summed else cost.max(axis=2)) + travel_data.penalty * (leg == LEG).sum(
+        axis=2
+    )
     possible = (leg != BARRED).all(axis=2)
-    prices = np.column_stack([cost[possible], minutes.max(axis=2)[possible] * terrain.timed])
+    prices = np.column_stack([cost[possible], minutes.max(axis=2)[possible] * travel_data.timed])
     return np.nonzero(possible)[0], after[possible], prices
 
 

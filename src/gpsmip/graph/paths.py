@@ -4,9 +4,9 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from gpsmip.graph.calendar import Schedule
-from gpsmip.graph.clock import Clock, morning, no_later, strict_step
 from gpsmip.graph.clustered import Graph
+from gpsmip.problem.calendar import Schedule
+from gpsmip.problem.clock import Clock, morning, no_later, strict_step
 
 
 class Way(NamedTuple):

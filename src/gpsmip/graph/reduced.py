@@ -11,20 +11,20 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
-from gpsmip.graph.changes import (
+from gpsmip.jit import inline_kernel, kernel
+from gpsmip.problem.problem import BARRED, Problem, TravelData
+from gpsmip.problem.transitions import (
     IMPOSSIBLE,
-    Change,
     Price,
+    Transition,
     bottleneck,
     cheapest,
-    make_change,
+    make_transition,
     price_of,
     set_leg,
     set_no_leg,
     set_way_home,
 )
-from gpsmip.graph.problem import BARRED, Problem, Terrain
-from gpsmip.jit import inline_kernel, kernel
 
 # Where idle receivers are supposed to be.
 ANYWHERE = 0  # already on the next station: a lower bound, and exact if none is idle
@@ -50,13 +50,13 @@ class Setting(NamedTuple):
 
 
 def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
-    terrain, size = problem.terrain, problem.calendar.sessions + problem.calendar.nights.count
+    travel_data, size = problem.travel_data, problem.calendar.sessions + problem.calendar.nights.count
     changes = Changes(ints(size, size), ints(size, size))  # untouched zeros take no memory
     setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, len(problem.group), idle)
-    change = make_change(setting.receivers)
+    change = make_transition(setting.receivers)
     for origin in range(size):
         tick()
-        jit.call(_fill_row, terrain, setting, change, origin, changes, steps=_steps(problem, origin))
+        jit.call(_fill_row, travel_data, setting, change, origin, changes, steps=_steps(problem, origin))
     return changes
 
 
@@ -64,11 +64,11 @@ def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> I
     """Rows of (origin, target, cost, minutes): each change that no other beats on both counts."""
     size = problem.calendar.sessions + problem.calendar.nights.count
     setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, receivers, ANYWHERE)
-    change, found, rows = make_change(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
+    change, found, rows = make_transition(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
     for origin in range(size):
         tick()
         steps = 3 * _steps(problem, origin)
-        count = jit.call(_list_row, problem.terrain, setting, change, origin, found, steps=steps)
+        count = jit.call(_list_row, problem.travel_data, setting, change, origin, found, steps=steps)
         rows.append(found[:count].copy())
     return np.concatenate(rows)
 
@@ -80,48 +80,50 @@ def _steps(problem: Problem, origin: int) -> float:
 
 
 @kernel
-def _fill_row(terrain: Terrain, setting: Setting, change: Change, origin: int, out: Changes) -> None:
+def _fill_row(travel_data: TravelData, setting: Setting, change: Transition, origin: int, out: Changes) -> None:
     for target in range(len(out.cost)):
         cost, minutes = NONE, 0
-        if target != origin and min(origin, target) < len(terrain.size):
-            cost, minutes = least_change(terrain, setting, change, origin, target)
+        if target != origin and min(origin, target) < len(travel_data.size):
+            cost, minutes = least_change(travel_data, setting, change, origin, target)
         out.cost[origin, target] = cost
-        if terrain.timed:
+        if travel_data.timed:
             out.minutes[origin, target] = minutes
 
 
 @inline_kernel
-def least_change(terrain: Terrain, setting: Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
+def least_change(
+    travel_data: TravelData, setting: Setting, change: Transition, origin: int, target: int
+) -> tuple[int, int]:
     """One cell of `Changes`."""
-    rows, columns = _load(terrain, setting, change, origin, target)
+    rows, columns = _load(travel_data, setting, change, origin, target)
     if columns == NONE:
-        cost, _, _, minutes, _ = _fixed_price(terrain, setting, change, rows, target)
-    elif terrain.summed or terrain.penalty:
-        cost, _, _, minutes, _ = cheapest(terrain, change, rows, columns, NEVER, 0)
+        cost, _, _, minutes, _ = _fixed_price(travel_data, setting, change, rows, target)
+    elif travel_data.summed or travel_data.penalty:
+        cost, _, _, minutes, _ = cheapest(travel_data, change, rows, columns, NEVER, 0)
     else:
         cost = bottleneck(change, change.cost, rows, columns, NEVER, 0)
-        minutes = price_of(terrain, change, change.board.pick, rows).minutes if cost != NONE else 0
-    if terrain.trade_off and columns != NONE and cost != NONE:
+        minutes = price_of(travel_data, change, change.board.pick, rows).minutes if cost != NONE else 0
+    if travel_data.trade_off and columns != NONE and cost != NONE:
         minutes = bottleneck(change, change.minutes, rows, columns, NEVER, 0)
     return cost, minutes
 
 
 @kernel
-def _list_row(terrain: Terrain, setting: Setting, change: Change, origin: int, out: Ints) -> int:
-    sessions, count = len(terrain.size), 0
+def _list_row(travel_data: TravelData, setting: Setting, change: Transition, origin: int, out: Ints) -> int:
+    sessions, count = len(travel_data.size), 0
     for target in range(sessions + len(setting.nights)):
         if target == origin or min(origin, target) >= sessions:
             continue
-        if _too_big(terrain, setting, origin) or _too_big(terrain, setting, target):
+        if _too_big(travel_data, setting, origin) or _too_big(travel_data, setting, target):
             continue
-        rows, columns = _load(terrain, setting, change, origin, target)
+        rows, columns = _load(travel_data, setting, change, origin, target)
         within, last_cost = NEVER, NONE
         while within >= 0:
             fixed = columns == NONE
             price = (
-                _fixed_price(terrain, setting, change, rows, target)
+                _fixed_price(travel_data, setting, change, rows, target)
                 if fixed
-                else cheapest(terrain, change, rows, columns, within, 0)
+                else cheapest(travel_data, change, rows, columns, within, 0)
             )
             if price.cost == NONE:
                 break
@@ -134,54 +136,54 @@ def _list_row(terrain: Terrain, setting: Setting, change: Change, origin: int, o
 
 
 @inline_kernel
-def _too_big(terrain: Terrain, setting: Setting, session: int) -> bool:
-    return session < len(terrain.size) and terrain.size[session] > setting.receivers
+def _too_big(travel_data: TravelData, setting: Setting, session: int) -> bool:
+    return session < len(travel_data.size) and travel_data.size[session] > setting.receivers
 
 
 @inline_kernel
-def _fixed_price(terrain: Terrain, setting: Setting, change: Change, rows: int, target: int) -> Price:
+def _fixed_price(travel_data: TravelData, setting: Setting, change: Transition, rows: int, target: int) -> Price:
     """Price a change whose legs stand in column 0."""
     for row in range(rows):
         change.pick[row] = 0
-    price = price_of(terrain, change, change.pick, rows)
-    hotel = setting.night_cost[target - len(terrain.size)] if target >= len(terrain.size) else 0
+    price = price_of(travel_data, change, change.pick, rows)
+    hotel = setting.night_cost[target - len(travel_data.size)] if target >= len(travel_data.size) else 0
     return IMPOSSIBLE if price.barred else Price(price.cost + hotel, price.legs, price.travel, price.minutes, 0)
 
 
 @inline_kernel
-def _load(terrain: Terrain, setting: Setting, change: Change, origin: int, target: int) -> tuple[int, int]:
+def _load(travel_data: TravelData, setting: Setting, change: Transition, origin: int, target: int) -> tuple[int, int]:
     """Fill in the legs. Return the rows, and the columns or NONE if there is nothing to choose."""
-    sessions = len(terrain.size)
+    sessions = len(travel_data.size)
     if max(origin, target) >= sessions:
         session, night = min(origin, target), setting.nights[max(origin, target) - sessions]
-        for row in range(terrain.size[session]):
+        for row in range(travel_data.size[session]):
             if session == target:
-                set_leg(terrain, change, row, 0, night, terrain.stations[session, row])
+                set_leg(travel_data, change, row, 0, night, travel_data.stations[session, row])
             else:
-                set_way_home(terrain, change, row, terrain.stations[session, row], night)
-        return terrain.size[session], NONE
-    rows, working = terrain.size[target], terrain.size[origin]
+                set_way_home(travel_data, change, row, travel_data.stations[session, row], night)
+        return travel_data.size[session], NONE
+    rows, working = travel_data.size[target], travel_data.size[origin]
     columns = setting.receivers if setting.idle == ANYWHERE else max(rows, working)
     for row in range(rows):
-        station = terrain.stations[target, row]
+        station = travel_data.stations[target, row]
         for column in range(working):
-            set_leg(terrain, change, row, column, terrain.stations[origin, column], station)
+            set_leg(travel_data, change, row, column, travel_data.stations[origin, column], station)
         if setting.idle == SHARED:
-            set_leg(terrain, change, row, 0, _nearest(terrain, origin, station), station)
+            set_leg(travel_data, change, row, 0, _nearest(travel_data, origin, station), station)
         for column in range(working, columns if setting.idle != SHARED else 0):
             if setting.idle == ANYWHERE:
                 set_no_leg(change, row, column)
             else:
-                set_leg(terrain, change, row, column, _nearest(terrain, origin, station), station)
+                set_leg(travel_data, change, row, column, _nearest(travel_data, origin, station), station)
     return rows, NONE if setting.idle == SHARED else columns
 
 
 @inline_kernel
-def _nearest(terrain: Terrain, session: int, target: int) -> int:
+def _nearest(travel_data: TravelData, session: int, target: int) -> int:
     """The station of a session from which the target is cheapest; the target itself if all are barred."""
     best, least = target, NEVER
-    for slot in range(terrain.size[session]):
-        place = terrain.stations[session, slot]
-        if terrain.leg[place, target] != BARRED and terrain.cost[place, target] < least:
-            best, least = place, terrain.cost[place, target]
+    for slot in range(travel_data.size[session]):
+        place = travel_data.stations[session, slot]
+        if travel_data.leg[place, target] != BARRED and travel_data.cost[place, target] < least:
+            best, least = place, travel_data.cost[place, target]
     return best

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from gpsmip.arrays import NONE, ints
-from gpsmip.graph.clock import morning, strict_step
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.pareto import undominated
-from gpsmip.graph.problem import Problem
+from gpsmip.problem.clock import morning, strict_step
+from gpsmip.problem.problem import Problem
 
 _MOST_SESSIONS = 12  # the work doubles with each
 _FEW_ARCS = 300  # any solver is quick on so few
@@ -21,7 +21,7 @@ _MOST_STEPS = 5_000_000  # in one layer; beyond it the graph is left whole
 
 def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
     calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
-    idle = any((problem.terrain.size[kind.allowed] < len(kind.crew)).any() for kind in calendar.stages)
+    idle = any((problem.travel_data.size[kind.allowed] < len(kind.crew)).any() for kind in calendar.stages)
     if not (idle or calendar.has_hotels) or count > _MOST_SESSIONS or len(graph.tail) <= _FEW_ARCS:
         return graph
     bit = np.append(1 << np.arange(count), 0)

@@ -16,7 +16,7 @@ INSTANCES = _PACKAGE / "instances" if (_PACKAGE / "instances").is_dir() else _PA
 FOLDER = INSTANCES / "library"
 
 
-class Entry(NamedTuple):
+class LibraryEntry(NamedTuple):
     name: str
     part: str
     cost: float
@@ -31,10 +31,10 @@ class Entry(NamedTuple):
 
 
 @cache
-def entries() -> dict[str, Entry]:
+def entries() -> dict[str, LibraryEntry]:
     rows = csv.DictReader((FOLDER / "bounds.csv").read_text("utf-8").splitlines())
     return {
-        row["name"]: Entry(
+        row["name"]: LibraryEntry(
             row["name"], row["part"], json.loads(row["cost"]), json.loads(row["bound"]), row["fingerprint"]
         )
         for row in rows
@@ -46,7 +46,7 @@ def is_named(source: object) -> bool:
     return isinstance(source, str | Path) and str(source).split(":")[0] == "library" and not Path(source).exists()
 
 
-def selected(source: str) -> list[Entry]:
+def selected(source: str) -> list[LibraryEntry]:
     """All of the library, one part of it, or one survey."""
     name = source.partition(":")[2]
     if found := [entry for entry in entries().values() if name in ("", entry.part, entry.name)]:

@@ -8,10 +8,10 @@ from typing import Any
 
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, counted, listed, shown, suggestion, within
+from gpsmip.model.evaluation import PricedDay, price_day
 from gpsmip.model.overrides import overridden
 from gpsmip.model.parts import Session
 from gpsmip.model.plan import Day, Plan, Visit
-from gpsmip.model.pricing import PricedDay, price_day
 from gpsmip.model.quantities import DAY, from_milli, parse_clock
 from gpsmip.model.survey import Survey, campaign_of
 

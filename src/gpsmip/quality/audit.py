@@ -15,8 +15,8 @@ from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import DAY, MILLI, format_clock, parse_clock, to_milli
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Survey, campaign_of
-from gpsmip.quality.adjustment import Network
 from gpsmip.quality.observations import Observation, count_setups, located_marks, observed_in, tree_and_rest
+from gpsmip.quality.pre_analysis import Network
 from gpsmip.quality.requirements import (
     HORIZONTAL_95,
     VERTICAL_95,

@@ -17,11 +17,12 @@ from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result, claimed_result
 from gpsmip.model.survey import Survey, campaign_of, fingerprint
-from gpsmip.report import figures, geo, ics, page, spreadsheets
-from gpsmip.report.briefing import Briefing
-from gpsmip.report.dates import Dates
-from gpsmip.report.text import result_text
-from gpsmip.report.words import long_stays
+from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.dates import Dates
+from gpsmip.report.content.words import long_stays
+from gpsmip.report.maps import figures
+from gpsmip.report.writers import geo, ics, page, spreadsheets
+from gpsmip.report.writers.text import result_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

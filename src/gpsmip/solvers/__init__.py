@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
-from gpsmip.graph.problem import Problem
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, suggestion
 from gpsmip.model.rules import rules_used
+from gpsmip.problem.problem import Problem
 from gpsmip.solvers.run import Run
 
 # Spelled out, so that a rule added to the model is refused until a solver claims it here.
@@ -38,15 +38,15 @@ _COOLING = _ITERATIONS | {"start_temperature", "final_temperature", "cooling_rat
 
 SOLVERS = {
     "auto": Solver("gpsmip.solvers.auto:solve"),
-    "cpsat": Solver("gpsmip.solvers.cpsat:solve"),
-    "cbc": Solver("gpsmip.solvers.cbc.search:solve", _NUMBERED),
-    "bnb": Solver("gpsmip.solvers.bnb.search:solve", _UNNUMBERED),
-    "columns": Solver("gpsmip.solvers.columns.search:solve"),
-    "anneal": Solver("gpsmip.solvers.anneal.search:solve", proves=False, settings=_ITERATIONS),
-    "tabu": Solver("gpsmip.solvers.tabu.search:solve", proves=False, settings=_ITERATIONS),
-    "genetic": Solver("gpsmip.solvers.genetic.search:solve", proves=False, settings=_ITERATIONS),
-    "swap-descent": Solver("gpsmip.solvers.anneal.swaps:descend", proves=False, settings=_ITERATIONS),
-    "swap-anneal": Solver("gpsmip.solvers.anneal.swaps:anneal", proves=False, settings=_COOLING),
+    "cpsat": Solver("gpsmip.solvers.exact.cpsat:solve"),
+    "cbc": Solver("gpsmip.solvers.exact.cbc.search:solve", _NUMBERED),
+    "bnb": Solver("gpsmip.solvers.exact.bnb.search:solve", _UNNUMBERED),
+    "columns": Solver("gpsmip.solvers.exact.columns.search:solve"),
+    "anneal": Solver("gpsmip.solvers.heuristics.anneal.search:solve", proves=False, settings=_ITERATIONS),
+    "tabu": Solver("gpsmip.solvers.heuristics.tabu.search:solve", proves=False, settings=_ITERATIONS),
+    "genetic": Solver("gpsmip.solvers.heuristics.genetic.search:solve", proves=False, settings=_ITERATIONS),
+    "swap-descent": Solver("gpsmip.solvers.heuristics.anneal.swaps:descend", proves=False, settings=_ITERATIONS),
+    "swap-anneal": Solver("gpsmip.solvers.heuristics.anneal.swaps:anneal", proves=False, settings=_COOLING),
 }
 
 

@@ -11,22 +11,22 @@ from typing import TYPE_CHECKING
 from gpsmip import jit
 from gpsmip.arrays import NEVER, Floats, Ints
 from gpsmip.graph.build import build_graph
-from gpsmip.graph.calendar import Schedule
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge
-from gpsmip.graph.plans import cost_of
-from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import Changes, least_changes
 from gpsmip.graph.thinning import thinned
-from gpsmip.solvers.anneal.search import Annealer
-from gpsmip.solvers.floor import floor_of, radial_floor
-from gpsmip.solvers.genetic.search import Genetic
-from gpsmip.solvers.pacing import Effort
-from gpsmip.solvers.run import Clock, Run, Stopped
-from gpsmip.solvers.walks import walk_bound
+from gpsmip.placement.plans import cost_of
+from gpsmip.problem.calendar import Schedule
+from gpsmip.problem.problem import Problem
+from gpsmip.solvers.bounds.first import floor_of, radial_floor
+from gpsmip.solvers.bounds.walks import walk_bound
+from gpsmip.solvers.heuristics.anneal.search import Annealer
+from gpsmip.solvers.heuristics.genetic.search import Genetic
+from gpsmip.solvers.heuristics.pacing import Effort
+from gpsmip.solvers.run import Run, Stopped, Timer
 
 if TYPE_CHECKING:
-    from gpsmip.solvers.tour.search import TourSearch
+    from gpsmip.solvers.exact.tour.search import TourSearch
 
 # Up to these sizes CP-SAT answers before compiled kernels could be loaded.
 _SMALL_TOUR, _SMALL, _SMALL_GRAPH = 24, 9, 1500
@@ -135,13 +135,13 @@ class _Auto:
         return thinned(self.problem, build_graph(self.problem, self.run.tick, most_arcs=most_arcs), self.run.tick)
 
     def _small(self) -> None:
-        from gpsmip.solvers import cpsat
+        from gpsmip.solvers.exact import cpsat
 
         if len((graph := self._graph(_MOST_CPSAT_ARCS)).tail) <= _SMALL_GRAPH:
             cpsat.search(graph, self.run, workers=1, seconds=2.5)  # one worker, so that the plan repeats
 
     def _cpsat(self) -> None:
-        from gpsmip.solvers import cpsat
+        from gpsmip.solvers.exact import cpsat
 
         cpsat.search(self._graph(_MOST_CPSAT_ARCS), self.run, workers=max(1, self.run.settings.threads - 1))
 
@@ -149,20 +149,20 @@ class _Auto:
         self.prices = walk_bound(self._least_changes, self.problem.calendar, self.run)
 
     def _columns(self) -> None:
-        from gpsmip.solvers.columns.search import Search
+        from gpsmip.solvers.exact.columns.search import BranchAndPrice
 
         try:
-            Search(self.problem, self.run, prices=self.prices).run_to_end()
+            BranchAndPrice(self.problem, self.run, prices=self.prices).run_to_end()
         except GraphTooLarge:
             if not self.problem.oriented:
-                Search(self.problem, _Relaxed(self.problem, self.run, 0.7), relax=True).run_to_end()
+                BranchAndPrice(self.problem, _Relaxed(self.problem, self.run, 0.7), relax=True).run_to_end()
 
     def _relaxed_tour(self) -> None:
         self._tour(self._least_changes.cost, _Relaxed(self.problem, self.run, 0.3))
 
     def _tour(self, cost: Ints, run: Run) -> None:
-        from gpsmip.solvers.tour.patching import patch_assignment
-        from gpsmip.solvers.tour.search import TourSearch
+        from gpsmip.solvers.exact.tour.patching import patch_assignment
+        from gpsmip.solvers.exact.tour.search import TourSearch
 
         if len(cost) <= _MOST_TOUR_NODES:
             arcs = patch_assignment(cost, run) if self.problem.calendar.max_days == 1 else cost[0, :0]
@@ -176,7 +176,7 @@ class _Relaxed(Run):
     Its plans may not, so each is priced again before it is passed on."""
 
     def __init__(self, problem: Problem, parent: Run, share: float) -> None:
-        super().__init__(Clock(parent.clock.left() * share), parent.settings)
+        super().__init__(Timer(parent.clock.left() * share), parent.settings)
         self._problem, self._parent, self.best = problem, parent, parent.best
         self.warnings = parent.warnings
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.graph.calendar import Route, Schedule, WaitingPlaces
+from gpsmip.problem.calendar import Route, Schedule, WaitingPlaces
 
 
 class Stopped(Exception):
     """Raised inside a solver to unwind it. What it had told the run is kept."""
 
 
-class Clock:
+class Timer:
     """Counts from `started`, and stands still while kernels are compiled `jit.patiently`."""
 
     def __init__(self, limit: float, started: float | None = None) -> None:
@@ -52,7 +52,7 @@ class Moment(NamedTuple):
 
 
 class Run:
-    def __init__(self, clock: Clock, settings: Settings) -> None:
+    def __init__(self, clock: Timer, settings: Settings) -> None:
         self.clock, self.settings = clock, settings
         self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
         self.bound: int | None = None  # NEVER once no plan can exist

@@ -15,12 +15,12 @@ from gpsmip.design.joint.moves import CHAIN, GROUPING, NETWORK, ORDER, anneal
 from gpsmip.design.joint.precision import Precision
 from gpsmip.design.layout import Brief, Layout
 from gpsmip.design.network import Baseline, stations_of
-from gpsmip.graph.calendar import Route
-from gpsmip.graph.changes import make_change
-from gpsmip.graph.clock import Timing
-from gpsmip.graph.problem import Problem
 from gpsmip.graph.reduced import ANYWHERE, Setting
 from gpsmip.model.quantities import MILLI, to_milli
+from gpsmip.problem.calendar import Route
+from gpsmip.problem.clock import Timing
+from gpsmip.problem.problem import Problem
+from gpsmip.problem.transitions import make_transition
 
 _SLICE = 100_000  # of work, between looks at the clock and the price of lateness
 _NEAR = 12  # marks
@@ -50,17 +50,17 @@ class Aims(NamedTuple):
     regroup: bool = True
 
 
-class Chain:
-    def __init__(self, brief: Brief, aims: Aims, problem: Problem, layout: Layout, dice: Ints) -> None:
+class DesignChain:
+    def __init__(self, brief: Brief, aims: Aims, problem: Problem, layout: Layout, rng: Ints) -> None:
         self.brief, self.aims, self.problem, self.routes = brief, aims, problem, layout.schedule
         self.baselines = [baseline for forest in layout.forests for baseline in forest]
         self.crews = min(brief.site.receivers, int(brief.site.crewed.sum()))
         self.marks, self.found = self._marks(), False
         crewed = np.flatnonzero(brief.site.crewed)
-        legs = problem.terrain.cost[self.marks.place[crewed, None], self.marks.place[self.marks.near[crewed, 1:4]]]
+        legs = problem.travel_data.cost[self.marks.place[crewed, None], self.marks.place[self.marks.near[crewed, 1:4]]]
         self.leg = max(1.0, float(legs.mean()) if legs.size else 0)
         self.length = 1 + float(np.mean([self.marks.metres[b] for b in self.baselines]) if aims.freedom else 0)
-        self.state = self._state(layout, dice)
+        self.state = self._state(layout, rng)
         self.rules = self._rules()
         self.prices = np.array([1, max(1, problem.tick / problem.unit), _FAULT_PRICE * self.leg, 0], np.float64)
         self.prices[at.FAULTS] += self.rules.session_price
@@ -97,7 +97,7 @@ class Chain:
     def _marks(self) -> at.Marks:
         site, index = self.brief.site, self.problem.campaign.legs.index
         place = np.array([index[s.name] if not s.permanent else NONE for s in self.brief.stations], np.int64)
-        crewed, cost = np.flatnonzero(site.crewed), self.problem.terrain.cost
+        crewed, cost = np.flatnonzero(site.crewed), self.problem.travel_data.cost
         near = ints(len(place), min(_NEAR, len(crewed)))
         for mark, point in enumerate(site.points):
             far = cost[place[mark], place[crewed]] if site.crewed[mark] else ((site.points[crewed] - point) ** 2).sum(1)
@@ -107,7 +107,7 @@ class Chain:
         key = np.random.default_rng(0).integers(2**54, size=len(place))  # so that no sum of them overflows
         return at.Marks(place, key, self.aims.need, near, metres, site.crewed)
 
-    def _state(self, layout: Layout, dice: Ints) -> at.State:
+    def _state(self, layout: Layout, rng: Ints) -> at.State:
         """With some empty sessions too, in case more are cheaper or a mark needs them."""
         visits = Counter(mark for forest in layout.forests for mark in stations_of(forest))
         lacking = sum(max(0, need - visits[mark]) for mark, need in enumerate(self.aims.need.tolist()))
@@ -140,10 +140,10 @@ class Chain:
             touched_days=np.arange(days, dtype=np.int64),
             touched=np.arange(len(forests), dtype=np.int64),
             memory=ints(_MEMORY, 3),
-            change=make_change(self.crews),
+            change=make_transition(self.crews),
             above=ints(marks) + NONE,
             seen=ints(marks),
-            dice=dice,
+            rng=rng,
         )
 
     def _rules(self) -> at.Rules:
@@ -156,7 +156,7 @@ class Chain:
         gap = -(-to_milli(self.aims.gap) // tick)
         twins = [(*pair, gap * (n == 0)) for own in rows.values() for n, pair in enumerate(combinations(own, 2))]
         return at.Rules(
-            terrain=self.problem.terrain._replace(stations=ints(2, self.crews), size=ints(2) + self.crews),
+            travel_data=self.problem.travel_data._replace(stations=ints(2, self.crews), size=ints(2) + self.crews),
             setting=Setting(nights.places, nights.cost, self.crews, ANYWHERE),
             timing=Timing(ints(1), ints(1), ints(1) + NEVER // 4, calendar.timing.length, calendar.timing.pause),
             night=night,

@@ -35,7 +35,7 @@ from gpsmip.design.joint.state import (
     undo_to,
 )
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.moves.chance import below, tolerance
+from gpsmip.solvers.heuristics.moves.chance import below, tolerance
 
 ORDER, GROUPING, NETWORK = 4, 7, 10  # what may change; the steps between them are the odds of each kind of move
 CHAIN = 6  # sessions that pass a baseline on; with three receivers, two are too few
@@ -47,18 +47,18 @@ def anneal(
     marks: Marks, rules: Rules, state: State, precision: Precision, prices: Floats, work: int, heat: float
 ) -> None:
     """`prices` are those of the totals."""
-    dice, cell = state.dice, state.cell
+    rng, cell = state.rng, state.cell
     reprice(marks, rules, state)
     settle(state, True)
     state.tally[WORK], now = 0, _value(state, prices)
     while state.tally[WORK] < work:
         state.tally[WORK] += 2
-        way, baseline = below(dice, rules.ways), _any_baseline(state)
+        way, baseline = below(rng, rules.ways), _any_baseline(state)
         if cell[baseline, SESSION] == NONE:
             way, made = GROUPING, _restore(marks, state, baseline) and _are_new(marks, state, precision)
         elif way < ORDER - 1:
-            made = _reorder(marks, state, cell[baseline, SESSION] if below(dice, 20) else below(dice, state.days))
-        elif way < ORDER and len(rules.twins) and rules.twins[0, 2] and below(dice, 4):
+            made = _reorder(marks, state, cell[baseline, SESSION] if below(rng, 20) else below(rng, state.days))
+        elif way < ORDER and len(rules.twins) and rules.twins[0, 2] and below(rng, 4):
             made = _wait(state, cell[baseline, SESSION], rules.twins[0, 2])
         elif way < ORDER:
             made = _send_spare_crew(marks, state, cell[baseline, SESSION])
@@ -69,7 +69,7 @@ def anneal(
         if made:
             reprice(marks, rules, state)
             value = _value(state, prices)
-            made = value - now <= tolerance(dice, heat) and (way < GROUPING or admit(marks, state, precision))
+            made = value - now <= tolerance(rng, heat) and (way < GROUPING or admit(marks, state, precision))
             now = value if made else now
         settle(state, made)
 
@@ -84,13 +84,13 @@ def _value(state: State, prices: Floats) -> float:
 
 @inline_kernel
 def _any_baseline(state: State) -> int:
-    return state.baselines + below(state.dice, state.marks - state.baselines)
+    return state.baselines + below(state.rng, state.marks - state.baselines)
 
 
 @inline_kernel
 def _baseline_of(state: State, session: int) -> int:
     row = state.cell[session, FIRST]
-    for _ in range(below(state.dice, state.cell[session, SIZE])):
+    for _ in range(below(state.rng, state.cell[session, SIZE])):
         row = state.cell[row, NEXT]
     return row
 
@@ -99,7 +99,7 @@ def _baseline_of(state: State, session: int) -> int:
 def _session_at(state: State, mark: int, but: int) -> int:
     """One that needs a mark; `but` only if there is no other."""
     count = state.marks - state.baselines
-    first = below(state.dice, count)
+    first = below(state.rng, count)
     for step in range(first, first + count):
         row = state.baselines + (step if step < count else step - count)
         if (state.cell[row, ONE] == mark or state.cell[row, OTHER] == mark) and state.cell[row, SESSION] != but:
@@ -111,12 +111,12 @@ def _session_at(state: State, mark: int, but: int) -> int:
 
 @inline_kernel
 def _near(marks: Marks, state: State, mark: int) -> int:
-    return marks.near[mark, below(state.dice, below(state.dice, marks.near.shape[1]) + 1)]
+    return marks.near[mark, below(state.rng, below(state.rng, marks.near.shape[1]) + 1)]
 
 
 @inline_kernel
 def _any_place(state: State, session: int) -> int:
-    return state.cell[session, PLACES + below(state.dice, state.cell.shape[1] - PLACES)]
+    return state.cell[session, PLACES + below(state.rng, state.cell.shape[1] - PLACES)]
 
 
 @inline_kernel
@@ -132,36 +132,34 @@ def _beside(state: State, session: int) -> int:
     """The session before or after; itself at the end of a day."""
     day = state.cell[session, DAY]
     return state.order[
-        day, min(max(_slot_of(state, session) + 2 * below(state.dice, 2) - 1, 0), state.order[day, -1] - 1)
+        day, min(max(_slot_of(state, session) + 2 * below(state.rng, 2) - 1, 0), state.order[day, -1] - 1)
     ]
 
 
 @inline_kernel
 def _reorder(marks: Marks, state: State, session: int) -> bool:
     """Exchange a string of sessions for one beside a session nearby, which may be empty; or turn strings round."""
-    dice, order, old = state.dice, state.order, state.old_order
+    rng, order, old = state.rng, state.order, state.old_order
     other = _session_at(state, _near(marks, state, _any_place(state, session)), session)
     one_day, other_day = state.cell[session, DAY], state.cell[other, DAY]
-    here, there = _slot_of(state, session), _slot_of(state, other) + below(dice, 2)
-    if below(dice, 6) == 0:
-        other_day = below(dice, len(order))
-        there = below(dice, old[other_day, -1] + 1)
+    here, there = _slot_of(state, session), _slot_of(state, other) + below(rng, 2)
+    if below(rng, 6) == 0:
+        other_day = below(rng, len(order))
+        there = below(rng, old[other_day, -1] + 1)
     touch(state.touched_days, state.tally, DAYS, one_day)
     touch(state.touched_days, state.tally, DAYS, other_day)
     if one_day == other_day:
-        first, stop = (0, old[one_day, -1]) if below(dice, 10) == 0 else (min(here, there), max(here + 1, there))
+        first, stop = (0, old[one_day, -1]) if below(rng, 10) == 0 else (min(here, there), max(here + 1, there))
         _turn(order[one_day], first, stop)
-        if below(dice, 2):  # so that a short string has only changed ends
-            size = min(stop - first, 1 + below(dice, _STRING - 1))
+        if below(rng, 2):  # so that a short string has only changed ends
+            size = min(stop - first, 1 + below(rng, _STRING - 1))
             cut = first + size if here >= there else stop - size
             _turn(order[one_day], first, cut)
             _turn(order[one_day], cut, stop)
         return True
-    tails = below(dice, 8) == 0
-    size = old[one_day, -1] - here if tails else min(old[one_day, -1] - here, 1 + below(dice, below(dice, _STRING)))
-    back = (
-        old[other_day, -1] - there if tails else min(old[other_day, -1] - there, below(dice, below(dice, _STRING) + 2))
-    )
+    tails = below(rng, 8) == 0
+    size = old[one_day, -1] - here if tails else min(old[one_day, -1] - here, 1 + below(rng, below(rng, _STRING)))
+    back = old[other_day, -1] - there if tails else min(old[other_day, -1] - there, below(rng, below(rng, _STRING) + 2))
     _splice(state, (one_day, here, size), (other_day, there, back))
     _splice(state, (other_day, there, back), (one_day, here, size))
     return True
@@ -182,24 +180,24 @@ def _splice(state: State, out: tuple[int, int, int], into: tuple[int, int, int])
     for step in range(slot + size, old[day, -1]):
         order[day, step - size + count] = old[day, step]
     order[day, -1] += count - size
-    _turn(order[day], slot, slot + count * below(state.dice, 2))
+    _turn(order[day], slot, slot + count * below(state.rng, 2))
 
 
 @inline_kernel
 def _wait(state: State, session: int, gap: int) -> bool:
     """Put a session off, to keep it from its repeat; or stop doing so."""
-    put(state, session, WAIT, below(state.dice, 2) * below(state.dice, below(state.dice, gap + 1) + 1))
+    put(state, session, WAIT, below(state.rng, 2) * below(state.rng, below(state.rng, gap + 1) + 1))
     touch(state.touched_days, state.tally, DAYS, state.cell[session, DAY])
     return True
 
 
 @inline_kernel
 def _send_spare_crew(marks: Marks, state: State, session: int) -> bool:
-    column = PLACES + below(state.dice, state.cell.shape[1] - PLACES)
+    column = PLACES + below(state.rng, state.cell.shape[1] - PLACES)
     if holds(state, session, state.cell[session, column]):
         return False
     mark = _any_place(state, _beside(state, session))
-    mark = mark if below(state.dice, 2) else _near(marks, state, mark)
+    mark = mark if below(state.rng, 2) else _near(marks, state, mark)
     if is_placed(state, session, mark):
         return False
     put(state, session, column, mark)
@@ -210,12 +208,12 @@ def _send_spare_crew(marks: Marks, state: State, session: int) -> bool:
 @inline_kernel
 def _pass_on(marks: Marks, state: State, baseline: int) -> bool:
     """Move a baseline to a session that it touches. If that has no room, it passes one on, and so on to the first."""
-    cell, dice = state.cell, state.dice
+    cell, rng = state.cell, state.rng
     source = session = cell[baseline, SESSION]
     for _ in range(CHAIN):
-        mark, way = cell[baseline, below(dice, 2)], below(dice, 40)
+        mark, way = cell[baseline, below(rng, 2)], below(rng, 40)
         target = _session_at(state, mark if way > 6 else _near(marks, state, mark), session)
-        target = target if way > 2 else _beside(state, session) if way else below(dice, state.days)
+        target = target if way > 2 else _beside(state, session) if way else below(rng, state.days)
         if target == session:
             return False
         take_out(marks, state, baseline)
@@ -230,10 +228,10 @@ def _pass_on(marks: Marks, state: State, baseline: int) -> bool:
             take_out(marks, state, row)
             if is_sound(marks, state, session):
                 put_in(marks, state, row, source)
-                if is_sound(marks, state, source) and below(dice, 4):
+                if is_sound(marks, state, source) and below(rng, 4):
                     return True
                 choices += 1
-                baseline = row if below(dice, choices) == 0 else baseline
+                baseline = row if below(rng, choices) == 0 else baseline
             undo_to(state, logged)
             row = cell[row, NEXT]
         if baseline == NONE:
@@ -244,8 +242,8 @@ def _pass_on(marks: Marks, state: State, baseline: int) -> bool:
 @kernel
 def _rewire(marks: Marks, state: State, baseline: int) -> bool:
     """Drop a baseline, or give it another end; or give a session another mark, perhaps in exchange for one."""
-    cell, dice, session = state.cell, state.dice, state.cell[baseline, SESSION]
-    side, way = below(dice, 2), below(dice, 9)
+    cell, rng, session = state.cell, state.rng, state.cell[baseline, SESSION]
+    side, way = below(rng, 2), below(rng, 9)
     old = cell[baseline, side]
     if way == 8:
         take_out(marks, state, baseline)
@@ -254,12 +252,12 @@ def _rewire(marks: Marks, state: State, baseline: int) -> bool:
         return is_sound(marks, state, session)
     if way < 3:
         target = _session_at(state, _near(marks, state, cell[baseline, 1 - side]), session) if way == 0 else session
-        new = cell[_baseline_of(state, target), below(dice, 2)] if way < 2 else below(dice, len(marks.place))
+        new = cell[_baseline_of(state, target), below(rng, 2)] if way < 2 else below(rng, len(marks.place))
         take_out(marks, state, baseline)
         put(state, baseline, side, new)
         put_in(marks, state, baseline, target)
         return is_sound(marks, state, target) and is_sound(marks, state, session)
-    new = _near(marks, state, _any_place(state, _beside(state, session) if below(dice, 2) else session))
+    new = _near(marks, state, _any_place(state, _beside(state, session) if below(rng, 2) else session))
     if not marks.crewed[old] or holds(state, session, new):
         return False
     other = _session_at(state, new, session) if way > 3 else session
@@ -271,10 +269,10 @@ def _rewire(marks: Marks, state: State, baseline: int) -> bool:
 
 @kernel
 def _restore(marks: Marks, state: State, baseline: int) -> bool:
-    session = below(state.dice, state.days)
+    session = below(state.rng, state.days)
     one, other = _any_place(state, session), _any_place(state, session)
     put(state, baseline, ONE, one)
-    put(state, baseline, OTHER, other if below(state.dice, 2) else below(state.dice, len(marks.place)))
+    put(state, baseline, OTHER, other if below(state.rng, 2) else below(state.rng, len(marks.place)))
     put_in(marks, state, baseline, session)
     return is_sound(marks, state, session)
 

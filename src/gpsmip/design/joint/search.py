@@ -15,20 +15,20 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE
-from gpsmip.design.joint.chain import Aims, Chain
+from gpsmip.design.joint.chain import Aims, DesignChain
 from gpsmip.design.layout import Brief, Layout, Windows
 from gpsmip.design.network import stations_of
-from gpsmip.graph.calendar import Route
-from gpsmip.graph.plans import cost_of
-from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.model.errors import counted
 from gpsmip.model.result import Progress
 from gpsmip.model.survey import Survey, campaign_of
-from gpsmip.solvers.anneal.search import Annealer
-from gpsmip.solvers.moves.chance import make_dice
-from gpsmip.solvers.obstacles import obstacle
-from gpsmip.solvers.pacing import Effort
-from gpsmip.solvers.run import Clock, Run, Settings, Stopped
+from gpsmip.placement.plans import cost_of
+from gpsmip.problem.calendar import Route
+from gpsmip.problem.problem import Problem, make_problem
+from gpsmip.solvers.heuristics.anneal.search import Annealer
+from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.pacing import Effort
+from gpsmip.solvers.infeasibility.obstacles import obstacle
+from gpsmip.solvers.run import Run, Settings, Stopped, Timer
 
 _WORK = 45_000_000  # of a turn, about three seconds; for fewer than _MANY baselines, by the square of their share
 _MANY = 90
@@ -47,9 +47,9 @@ class Trial(NamedTuple):
     problem: Problem
 
 
-class Search:
+class DesignSearch:
     def __init__(
-        self, brief: Brief, aims: Aims, survey: Survey, clock: Clock, seed: int, progress: Callable[[Progress], object]
+        self, brief: Brief, aims: Aims, survey: Survey, clock: Timer, seed: int, progress: Callable[[Progress], object]
     ) -> None:
         self.brief, self.aims, self.survey = brief, aims, survey
         self.clock, self.seed, self.progress = clock, seed, progress
@@ -109,7 +109,7 @@ class Search:
         for turn, (hot, cold) in enumerate(_HEATS if share and not last.unplanned else ()):
             may_drop = 0 < turn < len(_HEATS) - 1 and len(last.layout.schedule) > too_few + 1 and not more
             start = more or (_a_day_fewer(last) if may_drop else None) or last.layout
-            chain = Chain(self.brief, self.aims, last.problem, start, make_dice(self.seed, turn))
+            chain = DesignChain(self.brief, self.aims, last.problem, start, make_rng(self.seed, turn))
             allowed = 0.8 * (share if self.aims.regroup else 1) * self.clock.left() / (len(_HEATS) - turn)
             cooled = chain.cool(work, hot, cold, partial(self._share_spent, self.clock.elapsed(), allowed))
             too_few = too_few if chain.found else len(start.schedule)
@@ -162,10 +162,10 @@ class Search:
         for number, marks in layout.spare.items():
             for mark in marks:
                 self._tick()
-                stations, size = problem.terrain.stations.copy(), problem.terrain.size.copy()
+                stations, size = problem.travel_data.stations.copy(), problem.travel_data.size.copy()
                 slot = np.argmax(stations[number] == problem.campaign.legs.index[self.brief.stations[mark].name])
                 stations[number], size[number] = np.append(np.delete(stations[number], slot), NONE), size[number] - 1
-                without = replace(problem, terrain=problem.terrain._replace(stations=stations, size=size))
+                without = replace(problem, travel_data=problem.travel_data._replace(stations=stations, size=size))
                 if size[number] and (cost := cost_of(without, layout.schedule)) < least:
                     problem, least = without, cost
                 else:

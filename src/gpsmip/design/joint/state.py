@@ -7,12 +7,12 @@ left over. So the exact reduction prices every change, and a change is remembere
 from typing import NamedTuple
 
 from gpsmip.arrays import NONE, Bools, Floats, Ints
-from gpsmip.graph.changes import Change
-from gpsmip.graph.clock import Timing, lateness, morning, observe, soonest
-from gpsmip.graph.problem import Terrain
 from gpsmip.graph.reduced import Setting, least_change
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.moves.chance import below
+from gpsmip.problem.clock import Timing, lateness, morning, observe, soonest
+from gpsmip.problem.problem import TravelData
+from gpsmip.problem.transitions import Transition
+from gpsmip.solvers.heuristics.moves.chance import below
 
 # One table has the rows of the sessions, the days, the baselines and the marks, and then the totals.
 FIRST, SIZE, DAY, KEY, START, WAIT, DURATION, METRES, PLACES = range(9)  # a session; PLACES is the first of several
@@ -25,7 +25,7 @@ _MISS = 12  # the work of pricing a change, beside that of remembering one
 
 
 class Marks(NamedTuple):
-    place: Ints  # in the terrain; NONE for a permanent station
+    place: Ints  # in the travel_data; NONE for a permanent station
     key: Ints  # random; their sum names a set of marks
     need: Ints  # sessions
     near: Ints  # [mark, slot]: crewed marks, the cheapest to reach first
@@ -34,7 +34,7 @@ class Marks(NamedTuple):
 
 
 class Rules(NamedTuple):
-    terrain: Terrain  # with two sessions, as scratch
+    travel_data: TravelData  # with two sessions, as scratch
     setting: Setting
     timing: Timing  # with one
     night: Ints  # [day, start or end]
@@ -59,10 +59,10 @@ class State(NamedTuple):
     touched_days: Ints
     touched: Ints  # sessions
     memory: Ints  # rows of key, cost, minutes
-    change: Change
+    change: Transition
     above: Ints  # scratch for each mark; NONE between uses
     seen: Ints
-    dice: Ints
+    rng: Ints
 
 
 @inline_kernel
@@ -184,7 +184,7 @@ def is_placed(state: State, session: int, mark: int) -> bool:
 def _refresh(marks: Marks, rules: Rules, state: State, session: int) -> None:
     """Give each mark that a sound session needs the place of one that it does not."""
     cell, crews = state.cell, state.cell.shape[1] - PLACES
-    row, slot, longest, metres, key = cell[session, FIRST], below(state.dice, crews), 0, 0, 0
+    row, slot, longest, metres, key = cell[session, FIRST], below(state.rng, crews), 0, 0, 0
     while row != NONE:
         for side in range(2):
             mark = cell[row, side]
@@ -211,10 +211,10 @@ def _change(marks: Marks, rules: Rules, state: State, origin: int, target: int) 
     row = key & (len(state.memory) - 1)
     if state.memory[row, 0] != key:
         for slot in range(state.cell.shape[1] - PLACES):
-            rules.terrain.stations[0, slot] = marks.place[state.cell[max(origin, 0), PLACES + slot]]
-            rules.terrain.stations[1, slot] = marks.place[state.cell[max(target, 0), PLACES + slot]]
+            rules.travel_data.stations[0, slot] = marks.place[state.cell[max(origin, 0), PLACES + slot]]
+            rules.travel_data.stations[1, slot] = marks.place[state.cell[max(target, 0), PLACES + slot]]
         state.memory[row, 1], state.memory[row, 2] = least_change(
-            rules.terrain,
+            rules.travel_data,
             rules.setting,
             state.change,
             0 if origin >= 0 else 1 - origin,
@@ -241,11 +241,11 @@ def _price_day(marks: Marks, rules: Rules, state: State, day: int) -> None:
                 worked + (session >= 0),
                 session,
             )
-            if rules.terrain.timed and session >= 0:
+            if rules.travel_data.timed and session >= 0:
                 timing.duration[0] = cell[session, DURATION]
                 clock = observe(timing, clock, minutes + cell[session, WAIT], 0)
                 put(state, session, START, soonest(clock) - timing.duration[0])
-            elif rules.terrain.timed:
+            elif rules.travel_data.timed:
                 late = lateness(timing, clock, minutes)
     total += rules.session_price * worked
     faults += max(0, worked - rules.most) + _CLOSED * ((worked > 0) != rules.worked[day])

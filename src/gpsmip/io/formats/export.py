@@ -6,7 +6,6 @@ from gpsmip.arrays import NONE
 from gpsmip.graph.bellmore_hong import with_base_copies
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
-from gpsmip.graph.problem import Problem, make_problem
 from gpsmip.graph.thinning import thinned
 from gpsmip.io.files import PathLike, as_path, require_writable, write_file
 from gpsmip.model import limits
@@ -15,8 +14,9 @@ from gpsmip.model.errors import InputError, UnsupportedError, listed
 from gpsmip.model.rules import rules_used
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.options import Options
+from gpsmip.problem.problem import Problem, make_problem
 from gpsmip.solvers import SOLVERS
-from gpsmip.solvers.obstacles import obstacle
+from gpsmip.solvers.infeasibility.obstacles import obstacle
 
 _NOT_IN_A_GRAPH = {
     *("days.length", "sessions[].window", "days.max_sessions", "different_days"),
@@ -43,8 +43,8 @@ def export(survey: Survey, path: PathLike, *, formulation: str = "auto") -> None
 
 
 def _mip(problem: Problem, graph: Graph, suffix: str) -> str:
-    from gpsmip.solvers.cbc.mip import Mip
-    from gpsmip.solvers.cbc.model_files import lp_lines, mps_lines
+    from gpsmip.solvers.exact.cbc.mip import Mip
+    from gpsmip.solvers.exact.cbc.model_files import lp_lines, mps_lines
 
     mip = Mip(graph, lambda: None, compact=True, unit=problem.unit).problem
     return "".join(lp_lines(mip) if suffix == ".lp" else mps_lines(mip, lambda: None)[0])

@@ -8,14 +8,14 @@ import numpy as np
 
 from gpsmip.arrays import Floats
 from gpsmip.io.files import as_path
-from gpsmip.io.importing.completion import Filler, by_shortest_paths, completed
+from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.routing_replies import read_reply
-from gpsmip.io.importing.sessions import SessionList, odd_duration, open_sessions, read_sessions, wanted_by
-from gpsmip.io.importing.station_checks import SHOWN_FIRST
-from gpsmip.io.importing.stations import read_stations
-from gpsmip.io.importing.told import Told
-from gpsmip.io.importing.travel_table import Times, read_travel_table
+from gpsmip.io.importing.sessions.reading import SessionList, odd_duration, open_sessions, read_sessions, wanted_by
+from gpsmip.io.importing.stations.checks import SHOWN_FIRST
+from gpsmip.io.importing.stations.reading import read_stations
+from gpsmip.io.importing.travel.completion import Filler, by_shortest_paths, completed
+from gpsmip.io.importing.travel.routing_replies import read_reply
+from gpsmip.io.importing.travel.table import Times, read_travel_table
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.sources import Source, open_table
@@ -52,8 +52,8 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     settings, notes = ImportOptions.checked(options), Notes()
     tables = open_sessions(sessions, "sessions", settings, notes)
     ground = Ground(stations, settings, tables, notes)
-    listing = read_sessions(tables, ground.names, ground.told, notes)
-    ground.told.require_found()
+    listing = read_sessions(tables, ground.names, ground.mapping, notes)
+    ground.mapping.require_found()
     survey = ground.survey(listing)
     return Draft(survey, tuple(notes.understood), tuple(notes.warnings))
 
@@ -62,18 +62,18 @@ class Ground:
     """The stations and the travel between them: all of a survey but its sessions."""
 
     def __init__(self, source: Source | None, options: ImportOptions, sessions: Sequence[Table], notes: Notes) -> None:
-        self.options, self.notes, self.told = options, notes, Told.of(options.columns)
+        self.options, self.notes, self.mapping = options, notes, ColumnMapping.of(options.columns)
         if source is None and options.travel is None:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
-        wanted = wanted_by(sessions, self.told, [options.base or "", *options.permanent, *options.control])
-        self.stations = [] if source is None else read_stations(source, options, self.told, wanted, notes)
+        wanted = wanted_by(sessions, self.mapping, [options.base or "", *options.permanent, *options.control])
+        self.stations = [] if source is None else read_stations(source, options, self.mapping, wanted, notes)
         with within("--hotel"):
             self.hotel_sites = self._hotel_sites()
         self.stations += self.hotel_sites
         self.times: Times | None = None
         if options.travel is not None and not options.has_reply:
             tables = open_table(options.travel, "travel", notes, options.encoding, options.delimiter)
-            self.times = read_travel_table(tables, [station.name for station in self.stations], self.told, notes)
+            self.times = read_travel_table(tables, [station.name for station in self.stations], self.mapping, notes)
         self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
         with within("--base"):
             self.base = None if options.base is None else self.names.require(options.base)
@@ -189,7 +189,7 @@ class Ground:
             )
         by_name = {station.name: station for station in self.stations}
         if options.osrm and self.times is None:
-            from gpsmip.io.importing import osrm
+            from gpsmip.io.importing.travel import osrm
 
             self.times = osrm.road_times(options.osrm, [by_name[name] for name in needed], options, notes)
         if self.times is None:

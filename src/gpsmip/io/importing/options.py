@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator
 
 from gpsmip.io.importing.camp_options import GivenHotel, parse_break, parse_hotels
-from gpsmip.io.importing.station_words import METRES_PER, STATION_WORDS
+from gpsmip.io.importing.stations.words import METRES_PER, STATION_WORDS
 from gpsmip.model.errors import InputError, shown, within
 from gpsmip.model.overrides import Minutes, NameList, Overrides
 from gpsmip.model.parts import Break

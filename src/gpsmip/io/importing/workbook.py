@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any
 
 from gpsmip.io.importing.camp_options import BREAK_WINDOW, NEVER
-from gpsmip.io.importing.completion import completed
+from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.session_words import TRAVEL_WORDS
-from gpsmip.io.importing.sessions import read_sessions, wanted_by
-from gpsmip.io.importing.stations import read_stations
-from gpsmip.io.importing.told import Told
-from gpsmip.io.importing.travel_table import Times, read_travel_table
+from gpsmip.io.importing.sessions.reading import read_sessions, wanted_by
+from gpsmip.io.importing.sessions.words import TRAVEL_WORDS
+from gpsmip.io.importing.stations.reading import read_stations
+from gpsmip.io.importing.travel.completion import completed
+from gpsmip.io.importing.travel.table import Times, read_travel_table
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading, words_in
 from gpsmip.io.tables.names import Names
@@ -125,18 +125,18 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         _read_settings(sheets["settings"], fields, notes)
     with within(source):
         require_object(fields, "survey")
-    options, told = ImportOptions(travel=sheets.get("travel")), Told()
-    wanted = wanted_by([sheets["sessions"]], told)
-    stations = read_stations(sheets["stations"], options, told, wanted, notes) if "stations" in sheets else []
+    options, mapping = ImportOptions(travel=sheets.get("travel")), ColumnMapping()
+    wanted = wanted_by([sheets["sessions"]], mapping)
+    stations = read_stations(sheets["stations"], options, mapping, wanted, notes) if "stations" in sheets else []
     times: dict[str, Times] = {
-        key: read_travel_table([sheets[key]], [s.name for s in stations], told, notes, is_time=key == "travel")
+        key: read_travel_table([sheets[key]], [s.name for s in stations], mapping, notes, is_time=key == "travel")
         for key in ("travel", "cost")
         if key in sheets
     }
     plain = ("settings", "receivers", "hotels", "baselines")
     notes.warnings += [doubt for key in plain if key in sheets for doubt in sheets[key].doubts]
     names = Names([*(station.name for station in stations), *(times["travel"].places if "travel" in times else ())])
-    listing = read_sessions([sheets["sessions"]], names, told, notes)
+    listing = read_sessions([sheets["sessions"]], names, mapping, notes)
     fields |= {"stations": stations, "sessions": listing.sessions, "different_days": listing.different_days}
     if "baselines" in sheets:
         fields["sessions"] = _with_baselines(sheets["baselines"], listing.sessions, names, notes)

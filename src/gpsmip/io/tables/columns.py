@@ -17,7 +17,7 @@ class Column:
     heading: Heading
     cells: list[str]
     role: str = ""
-    told: bool = False  # whether the user gave it its role
+    is_mapped: bool = False  # whether the user gave it its role
 
     @cached_property
     def filled(self) -> list[str]:

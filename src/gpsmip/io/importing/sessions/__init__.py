@@ -1,0 +1,1 @@
+"""Sessions and baselines, from a table in any of its layouts."""

@@ -1,0 +1,1 @@
+"""Stations, from a list in any of its forms."""

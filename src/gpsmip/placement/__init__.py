@@ -1,0 +1,1 @@
+"""Receivers on stations, for a given order of sessions."""

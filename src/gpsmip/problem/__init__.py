@@ -1,0 +1,1 @@
+"""The survey in whole numbers: travel, the clock, the calendar, and where each day starts and ends."""

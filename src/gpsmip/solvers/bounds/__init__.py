@@ -1,0 +1,1 @@
+"""Lower bounds that need no search, and the safe rounding of any bound."""

@@ -1,0 +1,1 @@
+"""Methods that prove. None imports another, so that each checks the rest."""

@@ -1,0 +1,1 @@
+"""Why a survey has no plan."""

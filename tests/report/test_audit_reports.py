@@ -1,0 +1,136 @@
+"""The audit's section of the page, the PDF and the workbook."""
+
+import math
+
+import pytest
+from conftest import line_survey
+from openpyxl import load_workbook
+from pypdf import PdfReader
+from test_page import browser, opened  # noqa: F401
+from test_reports import AUDIT_SHEETS
+
+import gpsmip
+from gpsmip.report.content import review
+from gpsmip.report.maps.error_map import error_maps
+
+SPUR, FAR = "<img src=x>", "=$x_1$"
+PLACES = {"A": (0, 0), "B": (3000, 0), "C": (0, 4000), SPUR: (9000, 0), FAR: (9000, 5000), "F": (6000, 6000)}
+
+
+def planned(pairs=("AB", "BC", "CA", ("B", SPUR), (FAR, "F")), places=PLACES, **more):
+    """A triangle with a control mark, a spur that misses the tolerance, and a pair that is tied to nothing."""
+    survey = gpsmip.Survey.from_dict(
+        {
+            "stations": [{"name": name, "x": x, "y": y} for name, (x, y) in places.items()],
+            "sessions": [{"id": f"S{n}", "stations": list(pair), "duration": 30} for n, pair in enumerate(pairs)],
+            "specification": {"accuracy_h": 25},
+            "travel": {"speed_kmh": 40},
+        }
+        | more
+    )
+    return survey, gpsmip.solve(survey, "anneal", iterations=200)
+
+
+@pytest.fixture(scope="module")
+def flawed():
+    return planned()
+
+
+def text_of(file):
+    if file.suffix == ".pdf":
+        return " ".join(" ".join(page.extract_text() for page in PdfReader(file).pages).split())
+    if file.suffix == ".xlsx":
+        return " ".join(str(cell) for sheet in load_workbook(file) for row in sheet.values for cell in row)
+    return file.read_text("utf-8").replace("&lt;", "<").replace("&gt;", ">")
+
+
+@pytest.fixture(params=[".html", ".pdf", ".xlsx"])
+def told(request, tmp_path):
+    def write(survey, result, **options):
+        gpsmip.report(survey, result, file := tmp_path / f"p{request.param}", **options)
+        return text_of(file)
+
+    return write
+
+
+def test_each_format_tells_all_that_the_audit_does(told, flawed):
+    text, audit = told(*flawed), gpsmip.audit(flawed[0], flawed[1].plan)
+    wanted = [*audit.findings, *audit.notes, f"has {len(audit.findings)} findings", "against no standard"]
+    wanted += ["marks within 25 mm", "over tolerance", "no path to control", "Redundancy"]
+    assert [line for line in wanted if line not in text] == []
+
+
+def test_a_sound_network_has_no_findings(told):
+    assert "The audit has no findings." in told(*planned(["AB", "BC", "CA"], travel={"speed_kmh": 40, "reset": 5}))
+
+
+def test_no_section_without_coordinates_or_for_one_crew(told, flawed):
+    survey = gpsmip.Survey.from_dict(line_survey())
+    crew = next(iter(flawed[1].plan.days[0].sessions[0].receivers))
+    assert "The audit" not in told(survey, gpsmip.solve(survey)) + told(*flawed, crew=crew)
+
+
+@pytest.mark.parametrize("change", [{"control": True}, {"x": 0, "y": 0}], ids=["all control", "one spot"])
+def test_networks_with_nothing_to_scale(told, change):
+    stations = [{"name": name, "x": PLACES[name][0], "y": 0} | change for name in "AB"]
+    assert "The audit has" in told(*planned(["AB"], stations=stations))
+
+
+def test_done_sessions_are_audited_too(told):
+    sessions = [{"id": "Old", "stations": ["A", "F"], "done": True}]
+    assert "Baseline A to F (session Old) is unchecked" in told(*planned(sessions=sessions))
+
+
+def test_the_map_draws_errors_to_its_scale(flawed):
+    found = review.review_of(flawed[0], flawed[1].plan)
+    (scene,) = error_maps(found, 720, 480)
+    _, radius, text = scene.gauge
+    errors = sorted(filter(None, (mark.horizontal_mm for mark in found.audit.stations)), reverse=True)
+    assert [r / radius * float(text.split()[1]) for _, r in scene.circles] == pytest.approx(errors)
+    assert found.roles == {"A": "control", "B": "station", "C": "station", SPUR: "over", FAR: "adrift", "F": "adrift"}
+    (spur,) = scene.unchecked
+    assert math.dist(*spur) / scene.scale[0] * float(scene.scale[1].split()[0]) == pytest.approx(6)
+
+
+def test_the_vertical_tolerance_marks_the_map_too():
+    survey, result = planned(specification={"accuracy_v": 30})
+    assert [name for name, role in review.review_of(survey, result.plan).roles.items() if role == "over"] == [SPUR]
+
+
+def test_long_lists_are_cut_except_in_the_workbook(tmp_path):
+    places = {f"M{n}": (n % 20 * 1000, n // 20 * 1000) for n in range(320)}
+    outcome = planned([(f"M{n}", f"M{n + 1}") for n in range(319)], places)
+    for name in ("p.html", "p.xlsx"):
+        gpsmip.report(*outcome, tmp_path / name)
+    assert "And 120 more" in text_of(tmp_path / "p.html") and "No room for 320 names" in text_of(tmp_path / "p.html")
+    assert load_workbook(tmp_path / "p.xlsx")["Audit marks"].max_row == 321
+
+
+def test_the_workbook_has_numbers_and_a_map_and_reads_back(cli, tmp_path):
+    survey, result = planned(receivers=[{"name": "Audit"}, {"name": "_x0041_"}])
+    gpsmip.save(survey, tmp_path / "s.json")
+    gpsmip.report(survey, result, tmp_path / "p.xlsx")
+    book = load_workbook(tmp_path / "p.xlsx")
+    assert book.sheetnames[-3:] == ["Audit 2", *AUDIT_SHEETS[1:]] and len(book["Audit 2"]._images) == 1
+    assert ("S3", "B", SPUR, 6, 0, "unchecked") in book["Audit baselines"].values
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    checked = cli("check", "s.json", "p.xlsx", "--json")
+    assert checked.json == {"valid": True, "cost": result.cost, "violations": []} and not checked.err
+
+
+@pytest.mark.parametrize("selector", ["#day", "#crew"])
+def test_a_crew_on_a_phone_is_not_shown_it(opened, flawed, selector):  # noqa: F811
+    page = opened(*flawed, 360)
+    for summary in page.locator("#audit summary:visible").all():
+        summary.click()
+    assert SPUR in page.locator("#audit table").first.inner_text() and page.locator("img").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.select_option(selector, index=1)
+    assert "audit" not in page.inner_text("body").casefold()
+
+
+def test_it_prints_after_the_crew_sheets(opened, flawed, tmp_path):  # noqa: F811
+    opened(*flawed, 1100).pdf(path=tmp_path / "p.pdf", format="A4")
+    pages = [page.extract_text() for page in PdfReader(tmp_path / "p.pdf").pages]
+    (first,) = [number for number, text in enumerate(pages) if review.TITLE in text]
+    assert "Leave at" in pages[first - 1] and not any("Leave at" in text for text in pages[first:])
