@@ -1,6 +1,7 @@
 """Each device that makes `columns` quick, against a method that does without it."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,17 +10,17 @@ from exhaustive import optimum
 from test_proofs import by_columns, proved
 
 import gpsmip
-from gpsmip import jit
 from gpsmip.arrays import NEVER, ints
 from gpsmip.graph.growing import can_grow
+from gpsmip.model.parts import Session
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement import plans
 from gpsmip.problem.problem import make_problem
-from gpsmip.solvers.exact.columns import branching, generation, pool, pricing, search
+from gpsmip.solvers.exact.columns import branching, generation, pool, pricing_graph, search
 from gpsmip.solvers.exact.columns.days import Columns
-from gpsmip.solvers.exact.columns.rounded_cuts import rounded_cuts
-from gpsmip.solvers.exact.columns.tallies import Tallies, charge
-from gpsmip.solvers.exact.columns.twins import Twins
+from gpsmip.solvers.exact.columns.identical import IdenticalSessions
+from gpsmip.solvers.exact.columns.pool_rows import PoolRows
+from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
 from gpsmip.solvers.heuristics.moves.chance import make_rng
 
 
@@ -68,45 +69,60 @@ def test_a_large_crew_with_few_idle_is_proved():
     assert (result.status, result.warnings) == ("optimal", ())
 
 
-def test_twins_against_exhaustion():
+def test_identical_sessions_against_exhaustion():
     merged = 0
     for seed in range(40):
         data = random_surveys.field_survey(seed)
         if len(data["sessions"]) <= 4 and "days" in data and (best := optimum(data := with_repeats(data, 2))):
             problem = problem_of(data)
             assert problem.amount(proved(by_columns, problem)) == best, data
-            merged += Twins.of(problem).demand.max() > 1
+            merged += IdenticalSessions.of(problem).demand.max() > 1
     assert merged >= 5
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_twins_and_each_kind_of_branch_keep_the_optimum(seed, monkeypatch):
+def test_identical_sessions_and_each_kind_of_branch_keep_the_optimum(seed, monkeypatch):
     problem = problem_of(with_repeats(gpsmip.generate(16, 2, days=True, seed=seed).to_dict(), 6 + 3 * seed))
     best = proved(by_columns, problem)
     with monkeypatch.context() as patch:
-        patch.setattr(Twins, "of", lambda problem: Twins(every := np.arange(problem.calendar.sessions), every * 0 + 1))
+        patch.setattr(
+            IdenticalSessions,
+            "of",
+            lambda problem: IdenticalSessions(every := np.arange(problem.calendar.sessions), every * 0 + 1),
+        )
         assert proved(by_columns, problem, best + 1) == best
     monkeypatch.setattr(pool, "_CUTS", 0)
-    monkeypatch.setattr(pricing, "_NEIGHBOURS", 1)
+    monkeypatch.setattr(pricing_graph, "_FIRST_NEIGHBOURS", 1)
     assert proved(by_columns, problem, best + 1) == best
-    monkeypatch.setattr(branching.PoolBrancher, "split", lambda *_: [])
+    monkeypatch.setattr(branching.PoolBrancher, "branch", lambda *_: [])
     assert proved(by_columns, problem, best + 1) == best
 
 
 @pytest.mark.parametrize(
     "change", [{"duration": 61}, {"window": ["09:00", "15:00"]}, {"days": [1, 2]}, {"stations": ["P1", "P3"]}, None]
 )
-def test_sessions_that_differ_are_no_twins(change):
+def test_sessions_that_differ_are_not_merged(change):
     data = gpsmip.generate(5, 2, days=True).to_dict()
     data["sessions"][0] |= {"stations": ["P1", "P2"], "duration": 60}
     data = with_repeats(data, 1)
-    assert Twins.of(problem_of(data)).first[-1] == 0
+    assert IdenticalSessions.of(problem_of(data)).first[-1] == 0
     data["sessions"][-1] |= change or {}
     data["different_days"] += [] if change else [["S1", "S2"]]
-    assert Twins.of(problem_of(data)).demand.tolist() == [1] * 6
+    assert IdenticalSessions.of(problem_of(data)).demand.tolist() == [1] * 6
 
 
-def test_no_rounded_cut_excludes_a_plan():
+def test_a_field_that_is_added_to_sessions_keeps_them_apart():
+    class LaterSession(Session):
+        priority: int = 0
+
+    problem = problem_of(with_repeats(gpsmip.generate(5, 2, days=True).to_dict(), 2))
+    later = [LaterSession(**session.model_dump()) for session in problem.campaign.pending]
+    later[-1] = later[-1].model_copy(update={"priority": 1})
+    problem = replace(problem, campaign=replace(problem.campaign, sessions=tuple(later)))
+    assert IdenticalSessions.of(problem).demand.tolist() == [2, 1, 1, 1, 1, 0, 1]
+
+
+def test_no_rank1_cut_excludes_a_plan():
     rng, demand, seen = random.Random(0), np.array([1, 1, 1, 1, 1, 2, 2, 1, 3]), 0
 
     def days_of(sets):
@@ -123,7 +139,7 @@ def test_no_rounded_cut_excludes_a_plan():
     for seed in range(20):
         used = days_of([rng.sample(range(9), rng.randint(2, 4)) for _ in range(9)])
         holds, values = (used.sessions[:, :, None] == np.arange(9)).any(axis=1), np.full(9, 0.5)
-        cuts = rounded_cuts(values, holds, demand, 30, make_rng(seed))
+        cuts = violated_rank1_cuts(values, holds, demand, 30, make_rng(seed))
         assert (values @ cuts.coefficients(used) > cuts.limit).all()
         assert all((cuts.coefficients(days).sum(axis=0) <= cuts.limit).all() for days in some)
         seen += len(cuts.limit)
@@ -133,16 +149,15 @@ def test_no_rounded_cut_excludes_a_plan():
 def test_the_kernel_charges_what_the_rows_say():
     rng = np.random.default_rng(0)
     days = Columns(rng.integers(9, size=(200, 6)), rng.integers(2, size=200), ints(200))
-    rows = Tallies.of(rng.integers(-1, 4, size=(30, 8)), rng.integers(1, 5, size=30))
+    rows = PoolRows.of(rng.integers(-1, 4, size=(30, 8)), rng.integers(1, 5, size=30))
     rows = rows._replace(
         cap=rng.choice([1, NEVER], 30), kind=rng.integers(-1, 2, size=30), sign=rng.choice([-1, 1], 30)
     )
-    penalty, out = rng.integers(1000, size=30), ints(200)
-    jit.call(charge, days, np.arange(200), rows._replace(weights=rows.weights.T.copy()), penalty, ints(30), out)
-    assert (out == rows.coefficients(days) @ penalty).all()
+    penalty = rng.integers(1000, size=30)
+    assert (rows.charges(days, penalty) == rows.coefficients(days) @ penalty).all()
 
 
-def test_real_days_far_dearer_than_relaxed_ones_do_not_overflow():
+def test_real_days_far_more_costly_than_relaxed_ones_do_not_overflow():
     places = ["Base", *"ABCDE"]
     minutes = [[10.001 if "Base" in (one, other) else 10**9 for other in places] for one in places]
     sessions = [{"id": name, "stations": [name]} for name in places[1:]]

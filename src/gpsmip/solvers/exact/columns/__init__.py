@@ -1,1 +1,21 @@
-"""Set partitioning over whole days, by column generation."""
+"""The `columns` solver: set partitioning over whole working days, by branch-and-price with route enumeration.
+
+A *column* is one working day: a kind of day and an order of sessions (a *route*, in vehicle routing). The master LP
+chooses columns so that each session is observed once. The method is that of Baldacci, Christofides and Mingozzi (2008),
+with the cuts and the pool of Pecin and others (2017).
+
+Why it may say "optimal":
+
+1. *Any* duals of the master, with the right signs, give a lower bound L once the least reduced cost of any day is
+   known (`duals.py`). They are rounded to whole numbers first, so L is exact whatever the LP solver's errors.
+2. That least reduced cost comes only from a labelling that ran to its end, on a graph in which every real day has a
+   path that costs no more (`labelling.py`, `pricing.py`, `refinement.py`). Heuristic pricing finds columns, but never a
+   bound.
+3. A plan that costs less than U uses only days whose reduced cost is at most U - 1 - L. All of those are enumerated
+   (`enumeration.py`), or else the enumeration says that it gave up.
+4. That pool is searched by branch-and-cut, whose bounds are those of step 1 again (`pool.py`). Every cut holds for
+   every plan (`subset_rows.py`, `rank1_cuts.py`, `side_constraints.py`), and the two sides of every branch cover all
+   plans.
+5. The bound reported is the least over the open branches (`search.py`). When it meets the cost of the best plan,
+   `gpsmip.solve` has that plan priced and checked by `model/`, and only then calls it optimal.
+"""

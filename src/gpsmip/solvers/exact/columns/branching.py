@@ -1,94 +1,124 @@
-"""Choose what to count when splitting a pool: the tally whose two sides lift the LP most (strong branching).
+"""Strong branching in a pool: choose the count of days whose two sides lift the LP most.
 
-The candidates count the days that hold at least so many sessions of a set: of a pair (Ryan and Foster, 1981), of a
-cluster (Silva, Uchoa and Subramanian, 2024), or of them all.
+A candidate counts the days that hold at least so many sessions of a set: of a pair (Ryan and Foster, 1981), of a
+cluster (Silva, Uchoa and Subramanian, 2024), or of them all. In any plan that count is whole, so the two sides cover
+all.
 """
 
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 
 from gpsmip.arrays import Bools, Floats, Ints
-from gpsmip.solvers.exact.columns.master import Master
-from gpsmip.solvers.exact.columns.tallies import Tallies
+from gpsmip.solvers.exact.columns.master import Master, Support
+from gpsmip.solvers.exact.columns.pool_rows import PoolRows
 
-_PROVEN, _UNTRIED = 4, 4  # candidates of each sort that are probed
+_PROVEN = 4  # candidates that are probed for having done well before
+_UNTRIED = 4
 _FIRST_NODES = 12  # where four times as many untried ones are, since those choices weigh most
-_PROBE_STEPS = 80
+_PROBE_ITERATIONS = 80
+_FRACTIONAL = 1e-4
 
 
 def clusters_of(distance: Ints) -> Bools:
     """[cluster, session], by average linkage. The last holds every session."""
-    sets = list(np.eye(len(distance), dtype=np.bool_))
-    if len(sets) > 1:
-        for one, other, *_ in linkage(distance[np.triu_indices(len(sets), 1)].astype(float), "average"):
-            sets.append(sets[int(one)] | sets[int(other)])
-    return np.array(sets[len(distance) :] or sets)
+    sessions = len(distance)
+    sets = list(np.eye(sessions, dtype=np.bool_))
+    if sessions == 1:
+        return np.array(sets)
+    for one, other, *_ in linkage(distance[np.triu_indices(sessions, 1)].astype(float), "average"):
+        sets.append(sets[int(one)] | sets[int(other)])
+    return np.array(sets[sessions:])
 
 
 class PoolBrancher:
     def __init__(self, clusters: Bools, seed: int) -> None:
-        self.clusters, self.random, self.calls = clusters, np.random.default_rng(seed), 0
-        self._merit: dict[tuple[bytes, int], float] = {}  # the product of the gains on the two sides, when probed
+        self._clusters = clusters
+        self._rng = np.random.default_rng(seed)
+        self._nodes = 0
+        self._pseudo_costs: dict[tuple[bytes, int], float] = {}  # the product of the gains on the two sides
 
-    def split(self, master: Master[Tallies], cutoff: int) -> list[Tallies]:
+    def branch(self, master: Master[PoolRows], cutoff: int) -> list[PoolRows]:
         """The two sides, the more promising first; none if no candidate's count is fractional."""
-        tallies, totals = self._candidates(master)
-        if not len(totals):
+        at_most = self._candidates(master.support())
+        if not at_most.size:
             return []
-        below = tallies._replace(limit=totals.astype(np.int64))
-        sides = below.joined(below._replace(sign=-below.sign, limit=-below.limit - 1))
-        held, lp = len(master.cuts.limit), master.lp
-        master.add_cuts(sides)
-        rows = master.cut_rows()[held:]
-        for row in rows:
-            lp.bound_row(row, -np.inf, np.inf)
-        value, gains = lp.probe(0), np.zeros(len(rows))
-        room = cutoff + master.calendar.day_cost - value
-        for side, row in enumerate(rows):
-            lp.bound_row(row, -np.inf, sides.limit[side])
-            gains[side] = min(room, lp.probe(_PROBE_STEPS) - value)
-            lp.bound_row(row, -np.inf, np.inf)
-        master.drop_cuts(np.arange(held + len(rows)) >= held)
-        both = np.maximum(gains, room / 200).reshape(2, -1)
-        for key, merit in zip(_keys(tallies.weights[:, :-1] > 0, tallies.step), both.prod(axis=0) / room, strict=True):
-            self._merit[key] = (merit + self._merit.get(key, merit)) / 2
-        best = int(np.argmax(both.prod(axis=0)))
-        return [sides.take(np.array([best + len(totals) * side])) for side in np.argsort(both[:, best])]
+        sides = at_most.joined(at_most.opposites())
+        gains, gap = _probe(master, sides, cutoff)
+        gains = np.maximum(gains, gap / 200).reshape(2, -1)  # so that a side with no gain does not hide the other
+        scores = gains.prod(axis=0)
+        for key, score in zip(_keys(at_most.weights[:, :-1] > 0, at_most.divisor), scores / gap, strict=True):
+            self._pseudo_costs[key] = (score + self._pseudo_costs.get(key, score)) / 2
+        best = int(np.argmax(scores))
+        return [sides.take(np.array([best + at_most.size * side])) for side in np.argsort(gains[:, best])]
 
-    def _candidates(self, master: Master[Tallies]) -> tuple[Tallies, Floats]:
-        """Some of those that have done best before, and some that have not been tried; and their counts."""
-        _, values, holds = master.support()
+    def _candidates(self, support: Support) -> PoolRows:
+        """Some that have done best before, and some that have not been tried; each with its count rounded down."""
+        sets, thresholds, counts = self._fractional_counts(support)
+        fraction = _fraction(counts)
+        score = np.array([self._pseudo_costs.get(key, np.nan) for key in _keys(sets, thresholds)])
+        was_tried = score >= 0
+        proven = np.argsort(-score * fraction)[: min(_PROVEN, np.count_nonzero(was_tried))]
+
+        promise = fraction * self._rng.uniform(0.5, 1, len(fraction)) * sets.sum(axis=1) ** 0.25
+        promise[was_tried] /= 10
+        promise[proven] = -1
+        self._nodes += 1
+        untried = np.argsort(-promise)[: 4 * _UNTRIED if self._nodes < _FIRST_NODES else _UNTRIED]
+        chosen = np.union1d(proven, untried)
+        return PoolRows.of(sets[chosen], thresholds[chosen], cap=1, limit=counts[chosen].astype(np.int64))
+
+    def _fractional_counts(self, support: Support) -> tuple[Bools, Ints, Floats]:
+        """Each one's set, the least number of its sessions that a day must hold to count, and the count."""
+        _, values, holds = support
+        held = holds.astype(float) @ self._clusters.T
+        thresholds = np.arange(1, held.max(initial=1) + 1, dtype=np.int64)
+        by_cluster = np.array([values @ (held >= threshold) for threshold in thresholds])
+        row, cluster = np.nonzero(_fraction(by_cluster) > _FRACTIONAL)
+
         together = np.triu((holds.T * values) @ holds, 1)
-        pairs = np.eye(master.count, dtype=np.int8)[np.argwhere(_doubt(together) > 1e-4)].sum(axis=1) > 0
-        held = holds.astype(float) @ self.clusters.T
-        steps = np.arange(1, held.max(initial=1) + 1, dtype=np.int64)
-        counts = np.array([values @ (held >= step) for step in steps])
-        step, cluster = np.nonzero(_doubt(counts) > 1e-4)
-        sets, steps = np.vstack([self.clusters[cluster], pairs]), np.append(steps[step], np.full(len(pairs), 2))
-        totals = np.append(counts[step, cluster], together[_doubt(together) > 1e-4])
-        doubt = _doubt(totals)
-        merit = np.array([self._merit.get(key, np.nan) for key in _keys(sets, steps)])
-        proven = np.argsort(-merit * doubt)[: min(_PROVEN, np.count_nonzero(merit >= 0))]
-        promise = doubt * self.random.uniform(0.5, 1, len(doubt)) * sets.sum(axis=1) ** 0.25 / (1 + 9 * (merit >= 0))
-        promise[proven], self.calls = -1, self.calls + 1
-        chosen = np.union1d(proven, np.argsort(-promise)[: _UNTRIED * (4 if self.calls < _FIRST_NODES else 1)])
-        return Tallies.of(sets[chosen], steps[chosen], cap=1), totals[chosen]
+        is_fractional = _fraction(together) > _FRACTIONAL
+        pairs = np.eye(len(together), dtype=np.bool_)[np.argwhere(is_fractional)].any(axis=1)
+        return (
+            np.vstack([self._clusters[cluster], pairs]),
+            np.append(thresholds[row], np.full(np.count_nonzero(is_fractional), 2)),
+            np.append(by_cluster[row, cluster], together[is_fractional]),
+        )
 
 
-def split_on_a_day(master: Master[Tallies]) -> list[Tallies]:
-    """The last resort: the days of one kind and one set of sessions."""
-    days, values, holds = master.support()
-    doubt = _doubt(values) * holds.any(axis=1)
-    if doubt.max(initial=0) < 1e-6:
+def branch_on_a_day(support: Support) -> list[PoolRows]:
+    """The last resort: count the days of one kind and one set of sessions."""
+    days, values, holds = support
+    fraction = np.where(holds.any(axis=1), _fraction(values), 0)
+    if fraction.max(initial=0) < 1e-6:
         return []
-    day = int(np.argmax(doubt))
-    below = Tallies.of([2 * holds[day] - 1], holds[day].sum(), 1, days.kind[day], int(values[day]))
-    return [below._replace(sign=-below.sign, limit=-below.limit - 1), below]
+    day = int(np.argmax(fraction))
+    weights = np.where(holds[day], 1, -1)  # so that only this very set scores its size
+    at_most = PoolRows.of([weights], holds[day].sum(), cap=1, kind=days.kind[day], limit=int(values[day]))
+    return [at_most.opposites(), at_most]
 
 
-def _doubt(values: Floats) -> Floats:
+def _probe(master: Master[PoolRows], sides: PoolRows, cutoff: int) -> tuple[Floats, float]:
+    """An estimate of what each row alone would add to the LP; and the gap, which is the most that counts."""
+    lp = master.lp
+    held = master.cuts.size
+    master.add_cuts(sides)
+    rows = master.cut_rows()[held:]
+    for row in rows:
+        lp.bound_row(row, -np.inf, np.inf)
+    value = lp.probe(0)
+    gap = cutoff + master.calendar.day_cost - value
+    gains = np.zeros(len(rows))
+    for side, row in enumerate(rows):
+        lp.bound_row(row, -np.inf, sides.limit[side])
+        gains[side] = min(gap, lp.probe(_PROBE_ITERATIONS) - value)
+        lp.bound_row(row, -np.inf, np.inf)
+    master.drop_cuts(np.arange(master.cuts.size) >= held)
+    return gains, gap
+
+
+def _fraction(values: Floats) -> Floats:
     return np.abs(values - np.rint(values))
 
 
-def _keys(sets: Bools, steps: Ints) -> list[tuple[bytes, int]]:
-    return list(zip(map(bytes, np.packbits(sets, axis=1)), steps.tolist(), strict=True))
+def _keys(sets: Bools, thresholds: Ints) -> list[tuple[bytes, int]]:
+    return list(zip(map(bytes, np.packbits(sets, axis=1)), thresholds.tolist(), strict=True))

@@ -1,4 +1,8 @@
-"""Branch-and-cut over a listed pool of days, which holds every day that a cheaper plan could use."""
+"""Branch-and-cut over an enumerated pool of days, which holds every day that a plan below a target could use.
+
+Pricing is now a look at every day of the pool, so each node has an exact Lagrangian bound (`duals.py`). A node ends
+only when that bound reaches the cutoff. One that can be neither ended nor split keeps its bound in the result.
+"""
 
 import heapq
 from collections.abc import Callable
@@ -7,184 +11,235 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip import jit
 from gpsmip.arrays import NEVER, Bools, Floats, Ints, ints
 from gpsmip.problem.nights import Nights
-from gpsmip.solvers.exact.columns.branching import PoolBrancher, split_on_a_day
+from gpsmip.solvers.exact.columns.branching import PoolBrancher, branch_on_a_day
 from gpsmip.solvers.exact.columns.days import Columns
-from gpsmip.solvers.exact.columns.master import Duals, Master
-from gpsmip.solvers.exact.columns.rounded_cuts import rounded_cuts
-from gpsmip.solvers.exact.columns.sides import Demand, split_on_kinds, split_on_nights
-from gpsmip.solvers.exact.columns.subset_rows import Cuts
-from gpsmip.solvers.exact.columns.tallies import Tallies, charge
+from gpsmip.solvers.exact.columns.duals import Duals
+from gpsmip.solvers.exact.columns.master import Master
+from gpsmip.solvers.exact.columns.pool_rows import PoolRows
+from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
+from gpsmip.solvers.exact.columns.side_constraints import KindBranch, branch_on_kinds, branch_on_nights
+from gpsmip.solvers.exact.columns.subset_rows import SubsetRowCuts
 from gpsmip.solvers.heuristics.moves.chance import make_rng
 
 _BATCH = 150  # days that enter the LP at once
 _MOST_IN_LP = 900
 _MOST_HELD = 100_000_000  # numbers of days, over all waiting nodes
-# Cutting stops once so many rounds have closed less than this share of the gap.
-_AT_ROOT, _BELOW_ROOT = (4, 0.02), (1, 0.05)
-_SCOUTS = 2  # dives
+_FREE_DIVES = 2  # that ignore the target, since the pool may well hold a good plan that costs more
 _CUTS = 30  # in a round
+
+
+class _Tailing(NamedTuple):
+    """Cutting stops once so many rounds have closed less than this share of the gap."""
+
+    rounds: int
+    share: float
+
+
+_AT_ROOT = _Tailing(rounds=4, share=0.02)
+_BELOW_ROOT = _Tailing(rounds=1, share=0.05)
+
+Report = Callable[[int], object]
 
 
 class _Node(NamedTuple):
     bound: int
-    number: int
-    alive: Ints  # rows of the pool
-    days: tuple[int, int]
-    demands: tuple[Demand, ...]
-    tallies: Tallies  # what its branches demand, and the cuts that bound its parent
-    start: Ints  # the rows in its parent's LP
+    number: int  # 0 for the root; lower for a later node, so that it goes first among equals
+    alive: Ints  # the days of the pool that its plans may use
+    day_range: tuple[int, int]
+    branches: tuple[KindBranch, ...]
+    rows: PoolRows  # its branching rows, and the cuts that bound its parent
+    start: Ints  # the days in its parent's LP
 
 
 class PoolSearch:
     """Seeks plans that cost less than `target`, and less than the run's best."""
 
     def __init__(
-        self, pool: Columns, root: Master[Cuts], brancher: PoolBrancher, target: int, cuts: Tallies | None
+        self, pool: Columns, root: Master[SubsetRowCuts], brancher: PoolBrancher, target: int, cuts: PoolRows | None
     ) -> None:
-        self.pool, self.run, self.brancher, self.target = pool, root.run, brancher, target
-        self._numbers, self._rng = count(1), make_rng(root.run.settings.seed)
-        self.cuts = cuts = self._numbered(cuts or Tallies.of(root.cuts.member[:-1].T, 2, limit=1), 1)  # of the root
-        self._scouting = _SCOUTS
-        self.master = Master(root.calendar, root.twins, root.run, int(root.dear), cuts.take(ints(0)))
-        self.master.add_sides(root.links())
-        self.root = _Node(0, 0, np.arange(len(pool.kind)), root.range, root.demands, cuts, ints(0))
-        self.in_lp = ints(0)
-        self._undecided = NEVER  # the least bound of a node on which the LP failed
+        """It starts with the `cuts` of an earlier pool, or else with those of the root."""
+        self.pool = pool
+        self.run = root.run
+        self.brancher = brancher
+        self.target = target
+        self.nodes = 0
+        self._numbers = count(1)
+        self._rng = make_rng(root.run.settings.seed)
+        self._free_dives = _FREE_DIVES
+        self._undecided = NEVER  # the least bound of a node that could not be split
+        self._in_lp = ints(0)  # days of the pool
+
+        if cuts is None:
+            cuts = PoolRows.of(root.cuts.member[:-1].T, divisor=2, limit=1)
+        self.root_cuts = self._named(cuts, sign=1)
+        self.master = Master(root.calendar, root.identical, root.run, int(root.big_m), cuts.take(ints(0)))
+        self.master.add_sides(root.binding_connectivity_cuts())
+        self._root = _Node(
+            bound=0,
+            number=0,
+            alive=np.arange(pool.size),
+            day_range=root.day_range,
+            branches=root.branches,
+            rows=self.root_cuts,
+            start=ints(0),
+        )
 
     @property
     def cutoff(self) -> int:
-        """At first it ignores the target: the pool may well hold a good plan that costs more."""
-        return self.run.cost if self._scouting > 0 and self.run.cost < NEVER else min(self.target, self.run.cost)
+        if self._free_dives > 0 and self.run.cost < NEVER:
+            return self.run.cost
+        return min(self.target, self.run.cost)
 
-    def search(self, bound: int, report: Callable[[int], object]) -> int:
-        """Return a bound, which is the cutoff unless memory or the LP's precision ran out."""
-        waiting = [self.root._replace(bound=bound)]
+    def search(self, bound: int, report: Report) -> int:
+        """Return a bound, which is the cutoff unless memory or the LP's precision ran out.
+
+        No bound is above the target, since a plan that costs that much may use days outside the pool.
+        """
+        waiting = [self._root._replace(bound=bound)]
         while waiting and waiting[0].bound < min(self.target, self.cutoff):
-            report(bound := min(waiting[0].bound, self._undecided))
+            bound = min(waiting[0].bound, self._undecided)
+            report(bound)
             if sum(len(node.alive) for node in waiting) > _MOST_HELD:
                 return bound
-            node: _Node | None = heapq.heappop(waiting)
-            while node is not None:  # dive
-                node = self._bounded(node, None if node.number else report)
-                children = [] if node is None else self._children(node)
-                node = children[0] if children else None
-                for child in children[1:]:
-                    heapq.heappush(waiting, child)
-            self._scouting -= 1
+            self._dive(heapq.heappop(waiting), waiting, report)
+            self._free_dives -= 1
         return min(self.target, self.cutoff, self._undecided)
 
-    def _numbered(self, tallies: Tallies, sign: int) -> Tallies:
-        return tallies._replace(number=np.array([sign * next(self._numbers) for _ in tallies.limit], np.int64))
+    def _dive(self, node: _Node, waiting: list[_Node], report: Report) -> None:
+        while (solved := self._solve(node, report)) is not None:
+            children = self._children(solved)
+            if not children:
+                self._undecided = min(self._undecided, solved.bound)
+                return
+            node, *others = children
+            for other in others:
+                heapq.heappush(waiting, other)
+
+    def _solve(self, node: _Node, report: Report) -> _Node | None:
+        """Solve the node's LP, cutting while that pays. None if it holds no plan below the cutoff."""
+        master = self.master
+        is_root = node.number == 0
+        tailing = _AT_ROOT if is_root else _BELOW_ROOT
+        history: list[float] = []
+        self.nodes += 1
+        self._enter(node)
+        while True:
+            node, value = self._price(node)
+            master.offer_if_whole()
+            if node.bound >= self.cutoff:
+                return None
+            if is_root:
+                report(min(node.bound, self.target))
+                self.root_cuts = master.cuts
+            history.append(value)
+            master.drop_cuts(master.idle_cuts() & (master.cuts.name > 0))
+            if len(history) > tailing.rounds:
+                gain = value - history[-1 - tailing.rounds]
+                if gain < tailing.share * (self.cutoff - value):
+                    break
+            _, values, holds = master.support()
+            cuts = violated_rank1_cuts(values, holds, master.identical.demand, _CUTS, self._rng)
+            if not cuts.size:
+                break
+            master.add_cuts(self._named(cuts, sign=1))
+        return node._replace(rows=master.cuts, start=self._in_lp[self._alive_in_lp(node)])
 
     def _enter(self, node: _Node) -> None:
         master = self.master
-        master.enter(node.days, node.demands)
-        master.drop_cuts(~np.isin(master.cuts.number, node.tallies.number))
-        self._keep(np.isin(self.in_lp, node.start) | (master.values > 0))
-        master.add_cuts(node.tallies.take(~np.isin(node.tallies.number, master.cuts.number)))
-        self._add(np.setdiff1d(node.start, self.in_lp))
-        master.allow_days(np.isin(self.in_lp, node.alive, kind="table"))
+        master.enter(node.day_range, node.branches)
+        master.drop_cuts(~np.isin(master.cuts.name, node.rows.name))
+        self._keep(np.isin(self._in_lp, node.start) | (master.values > 0))
+        master.add_cuts(node.rows.take(~np.isin(node.rows.name, master.cuts.name)))
+        self._add(np.setdiff1d(node.start, self._in_lp))
+        master.allow_days(self._alive_in_lp(node))
+
+    def _price(self, node: _Node) -> tuple[_Node, float]:
+        """Bring in days until none pays. Return the node with its new bound, and the LP's value."""
+        master = self.master
+        primal = False
+        while True:
+            duals = master.solve(primal=primal)
+            reduced = self._reduced_costs(duals, node.alive)
+            least = int(reduced.min(initial=0))
+            value = duals.bound(least)
+            # Reduced-cost fixing: a plan with a day costs at least the bound, plus what that day has above the least.
+            gap = max(-1, min((self.cutoff - 1) * duals.scale - value, 2**61))
+            stays = reduced - least <= gap
+            reduced = reduced[stays]
+            node = node._replace(bound=max(node.bound, duals.whole(value)), alive=node.alive[stays])
+
+            is_pruned = node.bound >= self.cutoff
+            pays = (reduced < -duals.scale / 10**4) & ~np.isin(node.alive, self._in_lp, kind="table")
+            primal = bool(pays.any())
+            if pays.any() and not is_pruned:
+                self._make_room(duals, node)
+                self._add(node.alive[pays][np.argsort(reduced[pays], kind="stable")[:_BATCH]])
+            elif is_pruned or not self._tighten():
+                master.allow_days(self._alive_in_lp(node))
+                return node, value / duals.scale
+
+    def _tighten(self) -> bool:
+        """Raise the big M or add connectivity cuts, until the solution is a journey of real days. True if it did."""
+        master = self.master
+        return (master.uses_artificials and master.raise_big_m()) or master.add_connectivity_cuts()
+
+    def _make_room(self, duals: Duals[PoolRows], node: _Node) -> None:
+        if len(self._in_lp) > _MOST_IN_LP:
+            alive = self._alive_in_lp(node)
+            rank = np.where(alive, self._reduced_costs(duals, self._in_lp), NEVER)
+            is_promising = alive & (rank <= max(0, np.sort(rank)[_MOST_IN_LP // 2]))
+            self._keep(is_promising | (self.master.values > 0))
+
+    def _reduced_costs(self, duals: Duals[PoolRows], rows: Ints) -> Ints:
+        days = self.pool.take(rows)
+        return duals.reduced_costs(self.master.calendar, days) + duals.cuts.charges(days, duals.penalty)
+
+    def _children(self, node: _Node) -> list[_Node]:
+        """Branch on the first that is fractional: the number of days, the nights, a count, the kinds, or one day."""
+        master = self.master
+        children = (
+            [node._replace(day_range=part) for part in master.branch_on_days()]
+            or self._by_kinds(node, branch_on_nights)
+            or self._by_rows(node, self.brancher.branch(master, self.cutoff))
+            or self._by_kinds(node, branch_on_kinds)
+            or self._by_rows(node, branch_on_a_day(master.support()))
+        )
+        return [child._replace(number=-next(self._numbers)) for child in children]
+
+    def _by_kinds(self, node: _Node, choose: Callable[[Nights, Ints, Floats], list[KindBranch]]) -> list[_Node]:
+        master = self.master
+        if not master.calendar.has_hotels:
+            return []
+        branches = choose(master.calendar.nights, master.days.kind, master.values)
+        if any(branch in node.branches for branch in branches):  # an artificial column meets it
+            return []
+        return [node._replace(branches=(*node.branches, branch)) for branch in branches]
+
+    def _by_rows(self, node: _Node, sides: list[PoolRows]) -> list[_Node]:
+        if self.master.uses_artificials:  # which might meet either side, again and again
+            return []
+        children = []
+        for side in sides:
+            if side.limit[0] == 0:  # no day may count, so those that do can go, and the row is not needed
+                counts = side.coefficients(self.pool.take(node.alive))[:, 0]
+                children.append(node._replace(alive=node.alive[counts == 0]))
+            else:
+                children.append(node._replace(rows=node.rows.joined(self._named(side, sign=-1))))
+        return children
+
+    def _named(self, rows: PoolRows, sign: int) -> PoolRows:
+        return rows._replace(name=np.array([sign * next(self._numbers) for _ in range(rows.size)], np.int64))
+
+    def _alive_in_lp(self, node: _Node) -> Bools:
+        return np.isin(self._in_lp, node.alive, kind="table")
 
     def _keep(self, kept: Bools) -> None:
         self.master.keep_days(kept)
-        self.in_lp = self.in_lp[kept]
+        self._in_lp = self._in_lp[kept]
 
     def _add(self, rows: Ints) -> None:
         if len(rows):
             self.master.add_days(self.pool.take(rows))
-            self.in_lp = np.append(self.in_lp, rows)
-
-    def _bounded(self, node: _Node, report: Callable[[int], object] | None) -> _Node | None:
-        """Solve the node's LP, cutting while that pays. None if it holds no plan below the cutoff."""
-        master, history = self.master, list[float]()
-        patience, share = _BELOW_ROOT if node.number else _AT_ROOT
-        self._enter(node)
-        while True:
-            node, value = self._priced(node)
-            master.offer_if_whole()
-            if node.bound >= self.cutoff:
-                return None
-            if report:
-                report(min(node.bound, self.target))
-                self.cuts = master.cuts
-            history.append(value)
-            master.drop_cuts(master.slack_cuts() & (master.cuts.number > 0))
-            if len(history) > patience and value - history[-1 - patience] < share * (self.cutoff - value):
-                break
-            cuts = rounded_cuts(*master.support()[1:], master.twins.demand, _CUTS, self._rng)
-            if not len(cuts.limit):
-                break
-            master.add_cuts(self._numbered(cuts, 1))
-        return node._replace(tallies=master.cuts, start=self.in_lp[np.isin(self.in_lp, node.alive, kind="table")])
-
-    def _priced(self, node: _Node) -> tuple[_Node, float]:
-        """Bring in days until none pays. Days whose reduced cost exceeds the gap leave the node."""
-        master, primal = self.master, False
-        while True:
-            duals = master.solve(primal=primal)
-            reduced = self._reduced(duals, node.alive)
-            least = int(reduced.min(initial=0))
-            value = duals.bound(least)
-            slack = max(-1, min((self.cutoff - 1) * duals.scale - value, 2**61))
-            keep = reduced - least <= slack
-            node = node._replace(bound=max(node.bound, -(-value // duals.scale)), alive=node.alive[keep])
-            new = (reduced[keep] < -duals.scale / 10**4) & ~np.isin(node.alive, self.in_lp, kind="table")
-            if node.bound < self.cutoff and not new.any() and self._mended():
-                primal = False
-                continue
-            alive = np.isin(self.in_lp, node.alive, kind="table")
-            if node.bound >= self.cutoff or not new.any():
-                master.allow_days(alive)
-                return node, value / duals.scale
-            if len(self.in_lp) > _MOST_IN_LP:
-                rank = self._reduced(duals, self.in_lp) + 2**60 * ~alive
-                self._keep((rank <= max(0, np.sort(rank)[_MOST_IN_LP // 2])) & alive | (master.values > 0))
-            self._add(node.alive[new][np.argsort(reduced[keep][new], kind="stable")[:_BATCH]])
-            primal = True
-
-    def _mended(self) -> bool:
-        """A node ends only by its LP, which must therefore be a journey of real days."""
-        return (self.master.artificial > 1e-6 and self.master.charge_more()) or self.master.add_links()
-
-    def _reduced(self, duals: Duals[Tallies], rows: Ints) -> Ints:
-        reduced, cuts = duals.reduced(self.master.calendar, self.pool.take(rows)), duals.cuts
-        if len(duals.penalty):
-            cuts, score = cuts._replace(weights=np.ascontiguousarray(cuts.weights.T)), 0 * duals.penalty
-            jit.call(charge, self.pool, rows, cuts, duals.penalty, score, reduced, steps=10 * len(rows) * len(score))
-        return reduced
-
-    def _children(self, node: _Node) -> list[_Node]:
-        """Branch on the number of days, the nights, a tally, the kinds, or one day."""
-        master, (fewest, most) = self.master, node.days
-        if fewest < (days := float(master.values.sum())) < most and abs(days - round(days)) > 1e-4:
-            children = [node._replace(days=part) for part in [(fewest, int(days)), (int(days) + 1, most)]]
-        else:
-            children = (
-                self._demanding(node, split_on_nights)
-                or self._counting(node, self.brancher.split(master, self.cutoff))
-                or self._demanding(node, split_on_kinds)
-                or self._counting(node, split_on_a_day(master))
-            )
-        if not children:
-            self._undecided = min(self._undecided, node.bound)
-        return [child._replace(number=-next(self._numbers)) for child in children]
-
-    def _demanding(self, node: _Node, split: Callable[[Nights, Ints, Floats], list[Demand]]) -> list[_Node]:
-        master = self.master
-        demands = split(master.calendar.nights, master.days.kind, master.values) if master.calendar.has_hotels else []
-        if any(demand in node.demands for demand in demands):  # an artificial column meets it
-            return []
-        return [node._replace(demands=(*node.demands, demand)) for demand in demands]
-
-    def _counting(self, node: _Node, sides: list[Tallies]) -> list[_Node]:
-        if self.master.artificial > 1e-6:  # it might meet either side, again and again
-            return []
-        return [
-            node._replace(alive=node.alive[side.coefficients(self.pool.take(node.alive))[:, 0] == 0])
-            if side.limit[0] == 0
-            else node._replace(tallies=node.tallies.joined(self._numbered(side, -1)))
-            for side in sides
-        ]
+            self._in_lp = np.append(self._in_lp, rows)

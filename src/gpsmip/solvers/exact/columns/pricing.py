@@ -1,7 +1,7 @@
 """Drive the labelling kernels: the best days for the master's duals, or all days within a gap."""
 
 from collections.abc import Callable
-from itertools import combinations
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,12 @@ from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.neighbours import near_arcs
-from gpsmip.problem.clock import mirrored, morning
+from gpsmip.problem.clock import morning
 from gpsmip.solvers.exact.columns import labels
 from gpsmip.solvers.exact.columns.days import Columns
+from gpsmip.solvers.exact.columns.duals import Duals
+from gpsmip.solvers.exact.columns.enumeration import Listing, enumerate_days
+from gpsmip.solvers.exact.columns.labelling import Frontier, price_days
 from gpsmip.solvers.exact.columns.labels import (
     ARC,
     COST,
@@ -26,231 +29,233 @@ from gpsmip.solvers.exact.columns.labels import (
     PricingGraph,
     Store,
 )
-from gpsmip.solvers.exact.columns.master import Duals
-from gpsmip.solvers.exact.columns.subset_rows import Cuts
+from gpsmip.solvers.exact.columns.pricing_graph import Backwards, Neighbourhoods, backwards, forwards
+from gpsmip.solvers.exact.columns.subset_rows import SubsetRowCuts
 from gpsmip.solvers.run import Run
 
-MOST_CUTS = labels.CUT_WORDS * labels.CUT_BITS
-# Depths of pricing: on the arcs between near sessions; on all, comparing only cost and time; in full.
-NEAR, ROUGH, EXACT = range(3)
-_NEAR = 21  # sessions; nearly every good day keeps to them
-_NEIGHBOURS, _MOST_NEIGHBOURS = 8, 30  # that a day remembers, at first and at most; with more, labels seldom dominate
-_LEVELS = 100  # finer ones cost more to bound than they prune
-_CELLS = 12_000_000  # arcs times levels, for the same reason
+_NEAR_SESSIONS = 21  # nearly every good day keeps to the arcs between so many
 _MOST_LABELS = 3_000_000  # about 350 MB
 _BUDGET = 3_000_000  # steps between looks at the clock
 
+RootDuals = Duals[SubsetRowCuts]
 
-class _Backwards(NamedTuple):
-    net: PricingGraph
-    arcs: Ints  # the graph's number for each of its arcs
+
+class Depth(IntEnum):
+    """How thoroughly days are priced."""
+
+    NEAR = 0  # on the arcs between near sessions, with heuristic dominance
+    HEURISTIC = 1  # on all arcs
+    EXACT = 2
 
 
 class PricedDays(NamedTuple):
     days: Columns  # best first
-    costs: Ints  # reduced
-    least: int | None  # a floor under every day's reduced cost, known only if the search was exact and complete
+    reduced_costs: Ints
+    least: int | None  # no day has a lower reduced cost; known only if the search was exact and complete
 
 
 class Pricer:
-    """Prices backwards, from the end of the day, so that its labels bound the forward listing."""
+    """Prices backwards, from the end of the day, so that its labels are completion bounds for the enumeration."""
 
     def __init__(self, graph: Graph, distance: Ints, run: Run) -> None:
-        self.run, self.steps = run, 0  # of the last labelling
-        self.near = np.pad(near_arcs(distance, _NEAR), (0, 1), constant_values=True)
-        self.depths = [NEAR] * (graph.calendar.sessions > 2 * _NEAR) + [ROUGH, EXACT]
-        self.memories, self.label = _memories(distance), ints(0, labels.FIELDS)
-        self._use(graph, graph.session < 0)
+        self.run = run
+        self.steps = 0  # that the last labelling took
+        self.is_near = np.pad(near_arcs(distance, _NEAR_SESSIONS), (0, 1), constant_values=True)
+        self.depths = [depth for depth in Depth if depth > Depth.NEAR or len(distance) > 2 * _NEAR_SESSIONS]
+        self.neighbourhoods = Neighbourhoods(distance)
+        self.label = ints(0, labels.FIELDS)
+        self.use(graph, np.zeros(len(graph.session), np.bool_))
 
-    def _use(self, graph: Graph, vague: Bools) -> None:
-        self.graph, self._vague, self._ways = graph, vague, dict[tuple[bool, bool], _Backwards]()
-        self.forwards = _network(graph, *self.memories)
+    def use(self, graph: Graph, is_relaxed: Bools) -> None:
+        """`is_relaxed` marks the nodes through which a path is only a bound, and no real day."""
+        self.graph = graph
+        self.is_relaxed = is_relaxed
+        self.forwards = forwards(graph, self.neighbourhoods)
         self.levels = int(labels.levels_left(self.forwards, 0, 0)) + 1
-        self._closing = np.flatnonzero(graph.head < graph.bases)
-        self._size = len(graph.tail) * 50 * 2 ** min(graph.calendar.sessions, 40) // 8
-        if len(self.label) < (room := min(_MOST_LABELS, 50_000 + 4 * self._size)):
+        self._backwards: dict[tuple[bool, bool], Backwards] = {}
+        self._closing_arcs = np.flatnonzero(graph.head < graph.bases)
+        subsets = 2 ** min(graph.calendar.sessions, 40)
+        self._work = (
+            len(graph.tail) * 50 * subsets // 8
+        )  # a guess at a labelling's steps; it matters only if it is small
+        room = min(_MOST_LABELS, 50_000 + 4 * self._work)
+        if len(self.label) < room:
             self.label = ints(room, labels.FIELDS)  # memory is taken as it is used
 
-    def _way(self, depth: int, vague: bool) -> _Backwards:
-        graph, key = self.graph, (depth == NEAR, vague)
-        if key not in self._ways:
-            kept = ~(self._vague[graph.tail] | self._vague[graph.head]) | vague
-            arcs = np.flatnonzero(kept & self.near[graph.origin, graph.target] if depth == NEAR else kept)
-            self._ways[key] = _mirrored(graph, self.forwards, arcs[np.argsort(graph.head[arcs], kind="stable")])
-        return self._ways[key]
+    def price(self, duals: RootDuals, depth: Depth, limit: int = 0, *, relaxed: bool = False) -> PricedDays:
+        """The best day that starts at each node, if it is below the limit.
 
-    def price(self, duals: Duals[Cuts], depth: int, limit: int = 0, *, vague: bool = False) -> PricedDays:
-        """Days that cost less than the limit. With `vague` they may pass vague nodes, and serve only as bounds."""
-        (net, arcs), rough = self._way(depth, vague), depth < EXACT
-        rest = np.full((len(net.session), self.levels), NEVER)
-        prices = Prices(self._reduced(duals)[arcs], rest, *duals.cuts.bits(duals.penalty), limit)
-        self._bound_the_rest(net, prices)
-        complete, store = self._label(net, prices, rough)
-        cost, ends, last_arcs = store.at_node[:, [labels.BEST_COST, labels.BEST_LABEL, labels.BEST_ARC]].T
-        best = np.argsort(cost, kind="stable")[: np.count_nonzero(cost < NEVER)]
-        days = self._days(self._arcs(ends[best], last_arcs[best]), arcs)
-        return PricedDays(days, cost[best], int(cost.min(initial=limit)) if complete and not rough else None)
-
-    def _label(self, net: PricingGraph, prices: Prices, rough: bool) -> tuple[bool, Store]:
-        store = self._store(net, np.full(self.levels, NONE), _MOST_LABELS, 0)
-        store.table[-1], store.tally[labels.CURSOR] = net.bases, self.levels - 1
-        return self._drive(labels.price, net, prices, store, rough), store
-
-    def list_days(self, duals: Duals[Cuts], limit: int, most: int) -> Columns | None:
-        """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
-        None if there are too many."""
-        if (rest := self._rest_for_listing(duals, limit)) is None:
-            return None
-        member, remembered, penalty = duals.cuts.bits(duals.penalty)
-        prices = Prices(self._reduced(duals), rest, member, remembered | -1, penalty, limit)
-        room = min(_MOST_LABELS, 8 * most)
-        store = self._store(self.forwards, np.full(min(room, self._size) | 1, NONE), room, 3 * most)
-        if not self._drive(labels.list_days, self.forwards, prices, store):
-            return None
-        found = slice(store.tally[labels.FOUND])
-        days = self._days(
-            self._arcs(store.last_label[found], store.last_arc[found])[:, ::-1], np.arange(len(self.graph.tail))
+        If `relaxed`, they may pass relaxed nodes.
+        """
+        graph, arcs = self._backward_graph(depth, relaxed)
+        prices = Prices(
+            arc=self.reduced_costs(duals)[arcs],
+            completion=np.full((len(graph.session), self.levels), NEVER),
+            cuts=duals.cuts.as_bits(duals.penalty),
+            limit=limit,
         )
-        sets = np.column_stack([np.sort(days.sessions, axis=1), days.kind])
-        order = np.lexsort([days.cost, *sets.T])
-        first = np.append(True, (sets[order[1:]] != sets[order[:-1]]).any(axis=1))[: len(order)]
-        return days.take(order[first])
+        self._bound_completions(graph, prices)
+        heuristic = depth < Depth.EXACT
+        is_complete, frontier = self.label_all(graph, prices, heuristic)
+        cost = frontier.best_cost
+        best = np.argsort(cost, kind="stable")[: np.count_nonzero(cost < NEVER)]
+        paths = self._paths(frontier.best_label[best], frontier.best_arc[best])
+        least = int(cost.min(initial=limit)) if is_complete and not heuristic else None
+        return PricedDays(self._columns(paths, arcs), cost[best], least)
 
-    def _rest_for_listing(self, duals: Duals[Cuts], limit: int) -> Ints | None:
-        return None if self.price(duals, EXACT, limit).least is None else self.rest(duals, self.forwards, self.levels)
+    def enumerate(self, duals: RootDuals, limit: int, most: int) -> Columns | None:
+        """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
 
-    def remember(self, days: Columns) -> bool:
-        """Grow the memories until pricing cannot give these days, if they are not real. Return whether any grew."""
-        calendar, (neighbours, slot), grew = self.graph.calendar, self.memories, False
-        for _, day in days.take(~days.are_real(calendar)).routes(calendar.sessions):
-            for (first, one), (last, other) in combinations(enumerate(day), 2):
-                # Pricing runs backwards, so it is the later of the two that those between must remember.
-                for session in day[first + 1 : last] if one == other or calendar.conflict[one, other] else ():
-                    if slot[session, other] == NONE and (free := slot[session].max() + 1) < _MOST_NEIGHBOURS:
-                        slot[session, other], neighbours[session, free], grew = free, other, True
-        return grew
+        None if there are too many.
+        """
+        completion = self.completions_to_enumerate(duals, limit)
+        if completion is None:
+            return None
+        # A cut holds with a full memory too, and then charges a day the same in any order.
+        cuts = duals.cuts.as_bits(duals.penalty)
+        cuts.remembered[:] = -1
+        prices = Prices(arc=self.reduced_costs(duals), completion=completion, cuts=cuts, limit=limit)
+        room = min(_MOST_LABELS, 8 * most)
+        store = self._new_store(self.forwards, room)
+        listing = Listing(
+            buckets=np.full(min(room, self._work) | 1, NONE),
+            last_label=ints(3 * most),
+            last_arc=ints(3 * most),
+            visited_by=ints(self.graph.calendar.sessions + 1),
+        )
+        if not self._run_to_end(enumerate_days, self.forwards, prices, store, listing):
+            return None
+        found = store.counter[labels.FOUND]
+        paths = self._paths(listing.last_label[:found], listing.last_arc[:found])[:, ::-1]
+        return _cheapest_of_each_set(self._columns(paths, np.arange(len(self.graph.tail))))
 
-    def _bound_the_rest(self, net: PricingGraph, prices: Prices) -> None:
-        stride = int(net.levels[net.head >= net.bases].min(initial=self.levels))
-        for start in range(0, self.levels, stride):
-            self.run.tick()
-            stop = min(start + stride, self.levels)
-            jit.call(labels.bound_the_rest, net, prices, start, stop, steps=self._size * stride / self.levels)
+    def completions_to_enumerate(self, duals: RootDuals, limit: int) -> Ints | None:
+        if self.price(duals, Depth.EXACT, limit).least is None:
+            return None
+        return self.completions(duals, self.forwards, self.levels)
 
-    def _reduced(self, duals: Duals[Cuts]) -> Ints:
+    def completions(self, duals: RootDuals, graph: PricingGraph, levels: int, *, relaxed: bool = False) -> Ints:
+        """Completion bounds on the levels of a forward graph, from the labels of the last exact pricing.
+
+        What cuts charge at the node itself is left out, since the forward label pays that.
+        """
+        made = self.labels_made()
+        if graph.level_width:
+            duration = graph.timing.duration[self.graph.session[made[:, NODE]]]
+            levels_needed = (np.minimum(made[:, TIME], made[:, OWING]) - duration) // graph.level_width
+        else:
+            levels_needed = made[:, COUNT] - 1
+        arcs = self._backward_graph(Depth.EXACT, relaxed).arcs[made[:, ARC]]
+        cost = self.label[made[:, PARENT], COST] + self.reduced_costs(duals)[arcs]
+        completion = np.full((len(self.graph.session), levels), NEVER)
+        np.minimum.at(completion, (made[:, NODE], levels_needed), cost)
+        return np.minimum.accumulate(completion, axis=1)
+
+    def reduced_costs(self, duals: RootDuals) -> Ints:
+        """Of each arc, so that they add up along a day to its own, before the cuts."""
         graph = self.graph
         cost = graph.full_cost * duals.scale - duals.session[graph.target]
         cost[: graph.first_arc[graph.bases]] -= duals.day
-        cost[self._closing] -= duals.kind[graph.head[self._closing]]
+        cost[self._closing_arcs] -= duals.kind[graph.head[self._closing_arcs]]
         if duals.step.size:
             _, start, end = graph.calendar.nights.parts
-            leaves, enters = (
-                graph.session + np.pad(part, (0, len(graph.session) - len(part))) for part in (start, end)
-            )
-            cost -= duals.step[leaves[graph.tail], enters[graph.head]]
+            after_bases = (0, len(graph.session) - graph.bases)
+            stop_left = graph.session + np.pad(start, after_bases)
+            stop_entered = graph.session + np.pad(end, after_bases)
+            cost -= duals.step[stop_left[graph.tail], stop_entered[graph.head]]
         return cost
 
-    def _store(self, net: PricingGraph, table: Ints, room: int, found: int) -> Store:
-        """A store whose labels 1 to `bases` stand on the bases."""
-        bases, label = self.graph.bases, self.label[:room]
-        label[: bases + 1] = 0
-        label[: bases + 1, TIME], _, label[: bases + 1, OWING], _ = morning(net.timing)
-        label[1 : bases + 1, NODE], label[1 : bases + 1, LINK] = range(bases), [NONE, *range(1, bases)]
-        at_node = np.tile(np.array([NONE, NEVER, NONE, NONE]), (len(self.graph.session), 1))
-        self._tally = np.array([bases + 1, 1, 0], np.int64)
-        return Store(
-            label, self._tally, table, at_node, ints(found), ints(found), ints(self.graph.calendar.sessions + 1)
+    def label_all(self, graph: PricingGraph, prices: Prices, heuristic: bool) -> tuple[bool, Frontier]:
+        """Run the pricing kernel. Return whether it reached its end, and what it found."""
+        store = self._new_store(graph, _MOST_LABELS)
+        nodes = len(graph.session)
+        frontier = Frontier(
+            queue=np.full(self.levels, NONE),
+            extended=np.full(nodes, NONE),
+            best_cost=np.full(nodes, NEVER),
+            best_label=np.full(nodes, NONE),
+            best_arc=np.full(nodes, NONE),
         )
+        frontier.queue[-1] = graph.bases
+        store.counter[labels.CURSOR] = self.levels - 1
+        return self._run_to_end(price_days, graph, prices, store, frontier, heuristic), frontier
 
-    def _drive(self, kernel: Callable[..., int], *arguments: Any) -> bool:
+    def labels_made(self) -> Ints:
+        """By the last labelling, but for those on the bases."""
+        return self.label[self.graph.bases + 1 : self._counter[labels.MADE]]
+
+    def _backward_graph(self, depth: Depth, relaxed: bool) -> Backwards:
+        graph = self.graph
+        only_near = depth == Depth.NEAR
+        if (only_near, relaxed) not in self._backwards:
+            kept = np.ones(len(graph.tail), np.bool_)
+            if not relaxed:
+                kept &= ~(self.is_relaxed[graph.tail] | self.is_relaxed[graph.head])
+            if only_near:
+                kept &= self.is_near[graph.origin, graph.target]
+            self._backwards[only_near, relaxed] = backwards(graph, self.forwards, np.flatnonzero(kept))
+        return self._backwards[only_near, relaxed]
+
+    def _bound_completions(self, graph: PricingGraph, prices: Prices) -> None:
+        stride = int(graph.levels[graph.head >= graph.bases].min(initial=self.levels))
+        for start in range(0, self.levels, stride):
+            self.run.tick()
+            stop = min(start + stride, self.levels)
+            jit.call(labels.bound_completions, graph, prices, start, stop, steps=self._work * stride / self.levels)
+
+    def _new_store(self, graph: PricingGraph, room: int) -> Store:
+        """Its labels 1 to `bases` stand on the bases, in a list that starts at the last."""
+        label = self.label[:room]
+        clock = morning(graph.timing)
+        label[: graph.bases + 1] = 0
+        on_bases = label[1 : graph.bases + 1]
+        on_bases[:, NODE] = range(graph.bases)
+        on_bases[:, TIME] = clock.time
+        on_bases[:, OWING] = clock.owing
+        on_bases[:, LINK] = [NONE, *range(1, graph.bases)]
+        self._counter = ints(3)
+        self._counter[labels.MADE] = graph.bases + 1
+        self._counter[labels.CURSOR] = 1
+        return Store(label, self._counter)
+
+    def _run_to_end(self, kernel: Callable[..., int], *arguments: Any) -> bool:
+        """False if it ran out of room."""
         self.steps = 0
         while True:
             self.run.tick()
-            outcome = jit.call(kernel, *arguments, _BUDGET, steps=self._size)
+            outcome = jit.call(kernel, *arguments, _BUDGET, steps=self._work)
             self.steps += _BUDGET
             if outcome != labels.WORKING:
                 return outcome == labels.COMPLETE
 
-    def rest(self, duals: Duals[Cuts], net: PricingGraph, levels: int, *, vague: bool = False) -> Ints:
-        """The least that a label of the last pricing pays after each node, by the levels of `net` that it needs.
+    def _paths(self, rows: Ints, closing_arcs: Ints) -> Ints:
+        """For each of some labels: the arc that closes it, then its own arcs from last to first, then NONE."""
+        arcs = [closing_arcs]
+        while (has_parent := self.label[rows, COUNT] > 0).any():
+            arcs.append(np.where(has_parent, self.label[rows, ARC], NONE))
+            rows = np.where(has_parent, self.label[rows, PARENT], rows)
+        return np.column_stack(arcs)
 
-        What cuts charge at the node itself is left out, since the forward label pays it.
-        """
-        made = self.label[self.graph.bases + 1 : self._tally[labels.MADE]]
-        if net.level_width:
-            duration = net.timing.duration[self.graph.session[made[:, NODE]]]
-            needs = (np.minimum(made[:, TIME], made[:, OWING]) - duration) // net.level_width
-        else:
-            needs = made[:, COUNT] - 1
-        rest = np.full((len(self.graph.session), levels), NEVER)
-        cost = self.label[made[:, PARENT], COST] + self._reduced(duals)[self._way(EXACT, vague).arcs[made[:, ARC]]]
-        np.minimum.at(rest, (made[:, NODE], needs), cost)
-        return np.minimum.accumulate(rest, axis=1)
-
-    def _arcs(self, ends: Ints, last_arcs: Ints) -> Ints:
-        """A row for each label: the arc that closes it, then its arcs from last to first, then NONE."""
-        columns = [last_arcs]
-        while (more := self.label[ends, COUNT] > 0).any():
-            columns.append(np.where(more, self.label[ends, ARC], NONE))
-            ends = np.where(more, self.label[ends, PARENT], ends)
-        return np.column_stack(columns)
-
-    def _days(self, arcs: Ints, numbering: Ints) -> Columns:
-        graph, padding = self.graph, self.graph.calendar.sessions
-        real, arcs = arcs != NONE, numbering[arcs]
-        sessions = np.where(real, graph.target[arcs], padding)
-        sessions = np.take_along_axis(sessions, np.argsort(sessions == padding, axis=1, kind="stable"), axis=1)
-        kind = np.where(real, graph.head[arcs], NEVER).min(axis=1)
-        return Columns(np.ascontiguousarray(sessions[:, :-1]), kind, (graph.full_cost[arcs] * real).sum(axis=1))
+    def _columns(self, paths: Ints, graph_arcs: Ints) -> Columns:
+        """From paths in the order of the day, whose arcs `graph_arcs` numbers in the clustered graph."""
+        graph = self.graph
+        padding = graph.calendar.sessions
+        is_arc = paths != NONE
+        arcs = graph_arcs[paths]
+        sessions = np.where(is_arc, graph.target[arcs], padding)
+        padding_last = np.argsort(sessions == padding, axis=1, kind="stable")
+        sessions = np.take_along_axis(sessions, padding_last, axis=1)
+        return Columns(
+            sessions=np.ascontiguousarray(sessions[:, :-1]),
+            kind=np.where(is_arc, graph.head[arcs], NEVER).min(axis=1),  # the bases are the lowest nodes
+            cost=np.where(is_arc, graph.full_cost[arcs], 0).sum(axis=1),
+        )
 
 
-def _memories(distance: Ints) -> tuple[Ints, Ints]:
-    count = len(distance)
-    nearest = np.argsort(np.where(np.eye(count), NONE, distance), axis=1, kind="stable")[:, :_NEIGHBOURS]
-    neighbours, slot = ints(count, _MOST_NEIGHBOURS), np.full((count, count), NONE)
-    neighbours[:, : nearest.shape[1]] = nearest
-    np.put_along_axis(slot, nearest, np.arange(nearest.shape[1]), axis=1)
-    return neighbours, slot
-
-
-def _network(graph: Graph, neighbours: Ints, slot: Ints) -> PricingGraph:
-    calendar, timing = graph.calendar, graph.calendar.timing
-    shortest, most = int(timing.duration.min()), calendar.longest_day
-    by_time = shortest > 0 and timing.length // shortest <= 4 * _LEVELS
-    levels = min(_LEVELS, 1 + _CELLS // (len(graph.tail) + 1))
-    width = max(1, min(shortest, timing.length // levels)) if by_time else 0
-    counted = not by_time or calendar.max_sessions == most or timing.length // shortest > 2 * most
-    return PricingGraph(
-        first_arc=graph.first_arc,
-        head=graph.head,
-        cost=graph.cost,
-        minutes=graph.minutes,
-        levels=_levels(graph, graph.target, width),
-        session=graph.session,
-        bases=graph.bases,
-        timing=timing,
-        level_width=width,
-        most=most if counted else 2 * most,
-        counted=counted,
-        neighbours=neighbours,
-        slot=slot,
-        conflict=calendar.conflict,
-    )
-
-
-def _levels(graph: Graph, entered: Ints, width: int) -> Ints:
-    if width:
-        return (graph.minutes + np.append(graph.calendar.timing.duration, 0)[entered]) // width
-    return (entered < graph.calendar.sessions).astype(np.int64)
-
-
-def _mirrored(graph: Graph, net: PricingGraph, order: Ints) -> _Backwards:
-    mirror = net._replace(
-        first_arc=np.searchsorted(graph.head[order], np.arange(len(graph.session) + 1)),
-        head=graph.tail[order],
-        cost=graph.cost[order],
-        minutes=graph.minutes[order],
-        levels=_levels(graph, graph.origin, net.level_width)[order],
-        timing=mirrored(net.timing),
-    )
-    return _Backwards(mirror, order)
+def _cheapest_of_each_set(days: Columns) -> Columns:
+    """One day for each kind and set of sessions."""
+    sets = np.column_stack([np.sort(days.sessions, axis=1), days.kind])
+    order = np.lexsort([days.cost, *sets.T])
+    is_first = np.ones(len(order), np.bool_)
+    is_first[1:] = (sets[order[1:]] != sets[order[:-1]]).any(axis=1)
+    return days.take(order[is_first])

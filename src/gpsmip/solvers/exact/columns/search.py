@@ -1,9 +1,9 @@
-"""The `columns` solver: generate days, branch on their number, cut, list the days within the gap, and close it.
+"""The top of branch-and-price: generate days, branch on their number, cut, enumerate the days within the gap, close it.
 
-Bounds come only from complete pricing, with the Lagrangian correction, or from a pool that is
-known to hold every day that matters.
+The package's docstring says why its bound is valid.
 """
 
+import logging
 import math
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,24 +11,27 @@ from functools import partial
 from gpsmip.arrays import Floats
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.exact.columns.branching import PoolBrancher, clusters_of
-from gpsmip.solvers.exact.columns.generation import Generator
-from gpsmip.solvers.exact.columns.master import Duals
+from gpsmip.solvers.exact.columns.generation import ColumnGeneration, RootBound
 from gpsmip.solvers.exact.columns.pool import PoolSearch
-from gpsmip.solvers.exact.columns.pricing import MOST_CUTS
-from gpsmip.solvers.exact.columns.sharpening import GrowingPricer
-from gpsmip.solvers.exact.columns.sides import Demand, split_on_nights
-from gpsmip.solvers.exact.columns.subset_rows import Cuts, violated_cuts
-from gpsmip.solvers.exact.columns.tallies import Tallies
+from gpsmip.solvers.exact.columns.pool_rows import PoolRows
+from gpsmip.solvers.exact.columns.refinement import RefiningPricer
+from gpsmip.solvers.exact.columns.side_constraints import KindBranch, branch_on_nights
+from gpsmip.solvers.exact.columns.subset_rows import MOST_CUTS, violated_subset_rows
 from gpsmip.solvers.heuristics.anneal.search import warm_start, with_annealing
 from gpsmip.solvers.run import Run
 
-_CLOSE = 0.02  # of the cost: so small a gap is listed, however loose the relaxation
+logger = logging.getLogger(__name__)
+
+_CLOSE = 0.02  # of the cost: so small a gap is enumerated, however loose the relaxation
 _MANY_ARCS = 100_000  # of a growing graph: pricing on more is too slow for rounds of cuts; the pool has its own
-_SMALL_POOL, _LARGE_POOL = 30_000, 400_000  # days: searched at once, or only when cuts have stalled
+_HARD_PRICING = 600_000_000  # steps; more cuts or larger neighbourhoods would stall it
+_CUT_ROUNDS = 4
+_TAILING = 0.05  # of the gap: so many rounds of cuts that close less are the last
+_SMALL_POOL = 30_000  # days, which are searched at once
+_LARGE_POOL = 400_000  # searched only when cuts have stalled
+_NARROWER = 0.7  # of a gap with too many days for a small pool, the share worth trying next
+_FIRST_STAGE = 1 / 600  # of the bound: the part of the gap that is closed first
 _WIDER = 1.5  # each stage than the last, which gives it about five times the days
-_NARROWER = 0.7  # of a gap with too many days to list, the share worth trying next
-_TAILING = 0.05  # of the gap: four rounds of cuts that close less are the last
-_HARD_PRICING = 600_000_000  # steps; more cuts would stall it
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -38,118 +41,170 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 @dataclass(order=True)
-class _Branch:
-    """The plans whose number of days is in a range, and that meet some demands on their nights."""
+class _Node:
+    """The plans whose number of days is in a range, and that meet some branching constraints on their nights."""
 
     bound: int
-    days: tuple[int, int]
-    demands: tuple[Demand, ...] = ()
-    values: list[float] = field(default_factory=list, compare=False)  # of the LP, after each round of cuts
-    too_wide: float = field(default=math.inf, compare=False)  # a gap whose days were too many to list
-    width: float = field(default=0, compare=False)  # of the part of the gap last closed
-    listed: int = field(default=0, compare=False)  # days that it held
+    day_range: tuple[int, int]
+    branches: tuple[KindBranch, ...] = ()
+    lp_values: list[float] = field(default_factory=list, compare=False)  # after each round of cuts
+    too_wide: float = field(default=math.inf, compare=False)  # a gap whose days were too many for a small pool
+    stage_width: float = field(default=0, compare=False)  # of the part of the gap that was last closed
+    stage_days: int = field(default=0, compare=False)  # in its pool
+
+    def __str__(self) -> str:
+        fewest, most = self.day_range
+        days = f"{fewest} days" if fewest == most else f"{fewest} to {most} days"
+        return f"{days}, branch of depth {len(self.branches)}" if self.branches else days
 
 
 class BranchAndPrice:
-    def __init__(self, problem: Problem, run: Run, *, relax: bool = False, prices: Floats | None = None) -> None:
-        """`prices` are a guess at the sessions' duals."""
-        self.run, self.ceiling, self.generator = run, problem.ceiling + 1, Generator(problem, run, relax, prices)
-        self.master = self.generator.master
-        self.brancher = PoolBrancher(clusters_of(self.generator.distance), run.settings.seed)
-        self.branches = [_Branch(0, self.master.range)]
-        self.pool_cuts: Tallies | None = None  # they hold for every plan, so each pool starts from the last one's
+    def __init__(self, problem: Problem, run: Run, *, relax: bool = False, guess: Floats | None = None) -> None:
+        """With `relax`, plans may cost less than they truly do. `guess` is at the sessions' duals."""
+        self.run = run
+        self.generation = ColumnGeneration(problem, run, relax, guess)
+        self.master = self.generation.master
+        self._above_all = problem.ceiling + 1  # every plan costs less
+        self._brancher = PoolBrancher(clusters_of(self.generation.distance), run.settings.seed)
+        self._nodes = [_Node(0, self.master.day_range)]  # between them they hold every plan
+        self._pool_cuts: PoolRows | None = None  # they hold for every plan, so each pool starts from the last one's
 
     @property
     def cutoff(self) -> int:
-        return min(self.run.cost, self.ceiling)
+        return min(self.run.cost, self._above_all)
 
     def run_to_end(self) -> None:
-        while not self.generator.is_cut_off and (branch := min(self.branches)).bound < self.cutoff:
-            if not self._advance(branch):
-                if not self.generator.price_real_days():
-                    return
-                self.branches = [_Branch(branch.bound, branch.days, branch.demands) for branch in self.branches]
-        self.run.prove(self.run.cost)
+        while not self.generation.is_cut_off and (node := min(self._nodes)).bound < self.cutoff:
+            if self._advance(node):
+                continue
+            if not self.generation.price_real_days():
+                logger.info("%s: too many days to price or to enumerate, so the bound stays as it is", node)
+                return
+            self._nodes = [_Node(node.bound, node.day_range, node.branches) for node in self._nodes]
+        self.run.prove(self.run.cost)  # with no plan, that there is none
 
-    def _raise(self, branch: _Branch, bound: int) -> bool:
-        """Return whether the branch is shut."""
-        branch.bound = max(branch.bound, bound)
-        if (least := min(self.branches).bound) < self.ceiling:
-            self.run.prove(min(least, self.run.cost))
-        return branch.bound >= self.cutoff
-
-    def _solve(self, branch: _Branch) -> tuple[Duals[Cuts], int] | None:
-        master = self.master
-        if day_cost := master.calendar.day_cost * master.calendar.has_hotels:  # travel days leave the range very wide
-            branch.days = (branch.days[0], max(branch.days[0], min(branch.days[1], self.cutoff // day_cost + 1)))
-        master.enter(branch.days, branch.demands)
-        return self.generator.generate(partial(self._raise, branch))
-
-    def _split_on_days(self, branch: _Branch) -> bool:
-        days, (fewest, most) = float(self.master.values.sum()), branch.days
-        if split := fewest < days < most and abs(days - round(days)) > 1e-4:
-            branch.days = (fewest, int(days))
-            self.branches.append(_Branch(branch.bound, (int(days) + 1, most), branch.demands))
-        return split
-
-    def _advance(self, branch: _Branch) -> bool:
-        """Take one step on the branch with the least bound. False if nothing more can be done."""
-        master, pricer = self.master, self.generator.pricer
-        if (solved := self._solve(branch)) is None:
-            return branch.bound >= self.cutoff
-        duals, value = solved
-        if self._split_on_days(branch) or master.add_links():
+    def _advance(self, node: _Node) -> bool:
+        """Take one step on the node with the least bound. False if nothing more can be done for it."""
+        root = self._generate(node)
+        if root is None:
+            return node.bound >= self.cutoff
+        if self._branch_on_days(node) or self.master.add_connectivity_cuts() or self._grow_neighbourhoods():
             return True
-        if pricer.steps < _HARD_PRICING and pricer.remember(master.support()[0]):
-            master.keep_days(master.days.are_real(master.calendar))
-            return True
-        branch.values.append(value / duals.scale)
-        gap = self.cutoff - branch.values[-1]
-        if gap > _CLOSE * self.cutoff and self.generator.is_loose():
+        node.lp_values.append(root.value / root.duals.scale)
+        gap = self.cutoff - node.lp_values[-1]
+        cuts = len(root.duals.penalty)
+        logger.info("%s: root bound %s with %d cuts", node, self.run.amount(node.lp_values[-1]), cuts)
+        if gap > _CLOSE * self.cutoff and self.generation.is_loose():
             return False
-        if gap < _NARROWER * branch.too_wide and not isinstance(self.generator.lister, GrowingPricer):
-            if self._close(branch, duals, value, self.cutoff, _SMALL_POOL):
-                return True
-            branch.too_wide = gap
-        tailing = len(branch.values) > 4 and branch.values[-1] - branch.values[-5] < _TAILING * gap
-        is_vast = isinstance(pricer, GrowingPricer) and len(pricer.graph.tail) > _MANY_ARCS
-        tailing = tailing or branch.width > 0 or is_vast
-        if not tailing and pricer.steps < _HARD_PRICING and len(duals.penalty) < MOST_CUTS - 20:
-            cuts = violated_cuts(*master.support(), master.twins.demand, max(20, master.count // 3))
-            if cuts.member.size:
-                master.drop_cuts(master.slack_cuts())
-                master.add_cuts(cuts)
-                return True
-        demands = split_on_nights(master.calendar.nights, master.days.kind, master.values)
-        if not demands or {*demands} & {*branch.demands}:
-            return self._close_by_stages(branch, duals, value)
-        self._close(branch, duals, value, self.cutoff, _LARGE_POOL)
-        self.branches = [other for other in self.branches if other is not branch]
-        self.branches += [_Branch(branch.bound, branch.days, (*branch.demands, demand)) for demand in demands]
+        return (
+            self._close_if_small(node, root, gap)
+            or self._add_cuts(node, root, gap)
+            or self._branch_on_nights(node, root)
+            or self._close_a_stage(node, root)
+        )
+
+    def _raise_bound(self, node: _Node, bound: int) -> bool:
+        """Return whether the node is pruned."""
+        node.bound = max(node.bound, bound)
+        least = min(self._nodes).bound
+        if least < self._above_all:
+            self.run.prove(min(least, self.run.cost))
+        return node.bound >= self.cutoff
+
+    def _generate(self, node: _Node) -> RootBound | None:
+        calendar = self.master.calendar
+        if calendar.has_hotels and calendar.day_cost:  # travel days leave the range very wide
+            fewest, most = node.day_range
+            affordable = self.cutoff // calendar.day_cost + 1
+            node.day_range = (fewest, max(fewest, min(most, affordable)))
+        self.master.enter(node.day_range, node.branches)
+        return self.generation.generate(partial(self._raise_bound, node))
+
+    def _branch_on_days(self, node: _Node) -> bool:
+        if ranges := self.master.branch_on_days():
+            node.day_range, more_days = ranges
+            self._nodes.append(_Node(node.bound, more_days, node.branches))
+        return bool(ranges)
+
+    def _grow_neighbourhoods(self) -> bool:
+        master = self.master
+        pricer = self.generation.pricer
+        if pricer.steps >= _HARD_PRICING or not pricer.neighbourhoods.rule_out(master.support().days, master.calendar):
+            return False
+        master.keep_days(master.days.are_elementary(master.calendar))
         return True
 
-    def _close_by_stages(self, branch: _Branch, duals: Duals[Cuts], value: int) -> bool:
-        """Close a wider part of the gap than the last time. False if that holds too many days."""
-        floor, before = value // duals.scale, branch.bound
-        gap = self.cutoff - floor
-        wider = (_WIDER if branch.listed > _SMALL_POOL / 10 else 2) * branch.width or min(gap, floor / 600)
-        width = max(wider, branch.bound + 1 - floor)
-        width = gap if width * _WIDER**0.5 >= gap else width
-        while (target := floor + math.ceil(width)) > branch.bound:
-            if self._close(branch, duals, value, target, _LARGE_POOL):
-                branch.width = width
-                break
-            width = (width + branch.bound - floor) / 2 if target > branch.bound + 1 else -1
-        return branch.bound > before or branch.bound >= self.cutoff
-
-    def _close(self, branch: _Branch, duals: Duals[Cuts], value: int, target: int, most: int) -> bool:
-        """Search every plan of the branch that costs less than the target. False if there are too many days."""
-        limit = min((target - 1) * duals.scale - value + 1, 2**59)
-        if (pool := self.generator.lister.list_days(duals, limit, most)) is None:
+    def _close_if_small(self, node: _Node, root: RootBound, gap: float) -> bool:
+        if gap >= _NARROWER * node.too_wide or isinstance(self.generation.enumerator, RefiningPricer):
             return False
-        search = PoolSearch(
-            pool.joined(self.generator.travel, self.master.count), self.master, self.brancher, target, self.pool_cuts
-        )
-        self._raise(branch, search.search(branch.bound, partial(self._raise, branch)))
-        self.pool_cuts, branch.listed = search.cuts, len(pool.kind)
-        return branch.bound >= min(target, self.cutoff) or most == _LARGE_POOL
+        if self._search_pool(node, root, self.cutoff, _SMALL_POOL) and node.bound >= self.cutoff:
+            return True
+        node.too_wide = gap
+        return False
+
+    def _add_cuts(self, node: _Node, root: RootBound, gap: float) -> bool:
+        master = self.master
+        pricer = self.generation.pricer
+        values = node.lp_values
+        is_tailing = len(values) > _CUT_ROUNDS and values[-1] - values[-1 - _CUT_ROUNDS] < _TAILING * gap
+        is_vast = isinstance(pricer, RefiningPricer) and len(pricer.graph.tail) > _MANY_ARCS
+        is_full = len(root.duals.penalty) >= MOST_CUTS - 20
+        if is_tailing or is_vast or is_full or node.stage_width > 0 or pricer.steps >= _HARD_PRICING:
+            return False
+        cuts = violated_subset_rows(master.support(), master.identical.demand, max(20, master.sessions // 3))
+        if not cuts.member.size:
+            return False
+        master.drop_cuts(master.idle_cuts())
+        master.add_cuts(cuts)
+        return True
+
+    def _branch_on_nights(self, node: _Node, root: RootBound) -> bool:
+        master = self.master
+        branches = branch_on_nights(master.calendar.nights, master.days.kind, master.values)
+        if not branches or {*branches} & {*node.branches}:  # the second if an artificial column meets one
+            return False
+        self._search_pool(node, root, self.cutoff, _LARGE_POOL)  # which often prunes both children
+        self._nodes = [other for other in self._nodes if other is not node]
+        self._nodes += [_Node(node.bound, node.day_range, (*node.branches, branch)) for branch in branches]
+        return True
+
+    def _close_a_stage(self, node: _Node, root: RootBound) -> bool:
+        """Close a wider part of the gap than the last time. False if that did not raise the bound."""
+        lp_bound = root.value // root.duals.scale
+        bound_before = node.bound
+        gap = self.cutoff - lp_bound
+        if not node.stage_width:
+            width = min(gap, lp_bound * _FIRST_STAGE)
+        else:
+            width = node.stage_width * (_WIDER if node.stage_days > _SMALL_POOL / 10 else 2)
+        width = max(width, node.bound + 1 - lp_bound)
+        if width * _WIDER**0.5 >= gap:  # too little would be left for a stage of its own
+            width = gap
+        while (target := lp_bound + math.ceil(width)) > node.bound:
+            if self._search_pool(node, root, target, _LARGE_POOL):
+                node.stage_width = width
+                break
+            if target == node.bound + 1:
+                break
+            width = (width + node.bound - lp_bound) / 2
+        return node.bound > bound_before or node.bound >= self.cutoff
+
+    def _search_pool(self, node: _Node, root: RootBound, target: int, most_days: int) -> bool:
+        """Search every plan of the node that costs less than the target. False if there are too many days."""
+        limit = min((target - 1) * root.duals.scale - root.value + 1, 2**59)
+        pool = self.generation.enumerator.enumerate(root.duals, limit, most_days)
+        if pool is None:
+            return False
+        logger.info("%s: %d routes listed for plans below %s", node, pool.size, self.run.amount(target))
+        node.stage_days = pool.size
+        pool = pool.joined(self.generation.travel_days, self.master.sessions)
+        search = PoolSearch(pool, self.master, self._brancher, target, self._pool_cuts)
+        try:
+            self._raise_bound(node, search.search(node.bound, partial(self._raise_bound, node)))
+        finally:
+            cuts = search.root_cuts.size
+            logger.info(
+                "%s: bound %s after %d nodes, with %d cuts", node, self.run.amount(node.bound), search.nodes, cuts
+            )
+        self._pool_cuts = search.root_cuts
+        return True

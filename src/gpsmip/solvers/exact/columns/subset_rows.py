@@ -1,77 +1,99 @@
-"""Subset-row cuts (Jepsen and others, 2008): at most one day holds two of three given sessions that have no twins."""
+"""Subset-row cuts (Jepsen and others, 2008): at most one day holds two of three given sessions.
 
-from typing import NamedTuple
+Two such days would make four visits to three sessions that are each observed once.
+"""
+
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.solvers.exact.columns.days import Columns
-from gpsmip.solvers.exact.columns.labels import CUT_BITS, CUT_WORDS, MODULUS
+from gpsmip.solvers.exact.columns.labels import CUT_BITS, CUT_WORDS, MODULUS, CutBits
+from gpsmip.solvers.exact.columns.master import Support
 
+MOST_CUTS = CUT_WORDS * CUT_BITS  # that pricing can charge
 _LEAST_VIOLATION = 0.03
-_MOST_PER_SESSION = 3
+_MOST_PER_SESSION = 3  # in one round
 
 
-class Cuts(NamedTuple):
-    """A cut forgets a visit when the day passes a session outside its memory (Pecin and others, 2017),
-    which weakens it but keeps pricing quick. Both arrays are [session or padding, cut]."""
+class SubsetRowCuts(NamedTuple):
+    """A cut forgets a visit when the day passes a session outside its memory (Pecin and others, 2017).
 
-    member: Bools
+    That can only lower a day's coefficient, so the cut still holds, and it keeps pricing quick.
+    """
+
+    member: Bools  # [session or padding, cut]
     memory: Bools
+
+    @classmethod
+    def blank(cls, sessions: int, cuts: int = 0) -> Self:
+        return cls(np.zeros((sessions + 1, cuts), np.bool_), np.zeros((sessions + 1, cuts), np.bool_))
 
     @property
     def limit(self) -> Ints:
-        return ints(self.member.shape[1]) + 1
+        return np.ones(self.member.shape[1], np.int64)
 
-    def take(self, rows: Ints | Bools) -> "Cuts":
-        return Cuts(self.member[:, rows], self.memory[:, rows])
+    def take(self, rows: Ints | Bools) -> "SubsetRowCuts":
+        return SubsetRowCuts(self.member[:, rows], self.memory[:, rows])
 
-    def joined(self, more: "Cuts") -> "Cuts":
-        return Cuts(np.hstack([self.member, more.member]), np.hstack([self.memory, more.memory]))
+    def joined(self, more: "SubsetRowCuts") -> "SubsetRowCuts":
+        return SubsetRowCuts(np.hstack([self.member, more.member]), np.hstack([self.memory, more.memory]))
 
     def coefficients(self, days: Columns) -> Ints:
-        state = np.zeros((len(days.kind), self.member.shape[1]), np.bool_)
-        total = np.zeros(state.shape, np.int64)
+        """[day, cut]: the pairs of visits that it remembers."""
+        is_odd = np.zeros((days.size, self.member.shape[1]), np.bool_)
+        pairs = np.zeros(is_odd.shape, np.int64)
         for visit in days.sessions.T:
-            state &= self.memory[visit]
-            total += state & self.member[visit]
-            state ^= self.member[visit]
-        return total
+            is_odd &= self.memory[visit]
+            pairs += is_odd & self.member[visit]
+            is_odd ^= self.member[visit]
+        return pairs
 
-    def bits(self, charges: Ints) -> tuple[Ints, Ints, Ints]:
-        """Members, memories and penalties as the kernels take them."""
-        (member, memory), penalty = ints(2, len(self.member), CUT_WORDS), ints(CUT_WORDS, MODULUS)
-        for cut, charge in enumerate(charges.tolist()):
-            word, bit = cut // CUT_BITS, 1 << cut % CUT_BITS
-            member[self.member[:, cut], word] |= bit
-            memory[self.memory[:, cut], word] |= bit
-            penalty[word, bit % MODULUS] = charge
-        return member, memory, penalty
+    def as_bits(self, penalties: Ints) -> CutBits:
+        shape = (len(self.member), CUT_WORDS)
+        bits = CutBits(member=ints(*shape), remembered=ints(*shape), penalty=ints(CUT_WORDS, MODULUS))
+        for cut, penalty in enumerate(penalties.tolist()):
+            word, place = divmod(cut, CUT_BITS)
+            bit = 1 << place
+            bits.member[self.member[:, cut], word] |= bit
+            bits.remembered[self.memory[:, cut], word] |= bit
+            bits.penalty[word, bit % MODULUS] = penalty
+        return bits
 
 
-def violated_cuts(days: Columns, values: Floats, holds: Bools, demand: Ints, most: int) -> Cuts:
-    """`holds` says whether each day holds each session."""
-    count, holds = len(demand), holds & (demand == 1)
-    together = (holds.T * values) @ holds
-    triples = []
-    for one in range(count):
-        others = np.flatnonzero((together[one] > 1e-6) & (together[one] < 1 - 1e-6))
-        rows = holds[:, one]
-        all_three = (holds[rows][:, others].T * values[rows]) @ holds[rows][:, others]
-        pairs = together[one, others]
-        load = np.triu(pairs + pairs[:, None] + together[np.ix_(others, others)] - 2 * all_three, 1)
-        for a, b in zip(*np.nonzero(load > 1 + _LEAST_VIOLATION), strict=True):
-            triples.append((-round(float(load[a, b]), 6), tuple(sorted((one, int(others[a]), int(others[b]))))))
-    chosen, uses = list[list[int]](), np.zeros(count, np.int64)
-    for triple in (list(three) for _, three in sorted(set(triples))):
+def violated_subset_rows(support: Support, demand: Ints, most: int) -> SubsetRowCuts:
+    """The most violated, each with the least memory that keeps its violation."""
+    holds = support.holds & (demand == 1)
+    chosen: list[list[int]] = []
+    uses = ints(len(demand))
+    for triple in _violated_triples(holds, support.values):
         if len(chosen) < most and uses[triple].max() < _MOST_PER_SESSION:
             chosen.append(triple)
             uses[triple] += 1
-    member = np.zeros((count + 1, len(chosen)), np.bool_)
-    memory = member.copy()
+
+    cuts = SubsetRowCuts.blank(len(demand), len(chosen))
     for cut, triple in enumerate(chosen):
-        member[triple, cut] = memory[triple, cut] = True
-        for day in days.sessions[holds[:, triple].sum(axis=1) > 1]:
-            visits = np.flatnonzero(member[day, cut])
-            memory[day[visits[0] : visits[1]], cut] = True
-    return Cuts(member, memory)
+        cuts.member[triple, cut] = True
+        cuts.memory[triple, cut] = True
+        for day in support.days.sessions[holds[:, triple].sum(axis=1) > 1]:
+            first, second, *_ = np.flatnonzero(cuts.member[day, cut])
+            cuts.memory[day[first:second], cut] = True
+    return cuts
+
+
+def _violated_triples(holds: Bools, values: Floats) -> list[list[int]]:
+    """The most violated first."""
+    together = (holds.T * values) @ holds
+    found = set()
+    for session in range(holds.shape[1]):
+        partners = np.flatnonzero((together[session] > 1e-6) & (together[session] < 1 - 1e-6))
+        days = holds[:, session]
+        with_partners = holds[days][:, partners]
+        all_three = (with_partners.T * values[days]) @ with_partners
+        with_one = together[session, partners]
+        load = np.triu(with_one + with_one[:, None] + together[np.ix_(partners, partners)] - 2 * all_three, 1)
+        for one, other in zip(*np.nonzero(load > 1 + _LEAST_VIOLATION), strict=True):
+            triple = tuple(sorted((session, int(partners[one]), int(partners[other]))))
+            found.add((-round(float(load[one, other]), 6), triple))
+    return [list(triple) for _, triple in sorted(found)]
