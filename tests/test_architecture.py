@@ -16,6 +16,7 @@ LAYERS = [
     "graph",
     "solvers",
     "options",
+    "job",
     "solve",
     "generate",
     "io",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from gpsmip import jit
 from gpsmip.io import library
 from gpsmip.io.reading import Warn, read, read_plan
+from gpsmip.job import Job
 from gpsmip.model.check import as_plan, as_survey, judge
 from gpsmip.model.errors import Contradiction, InputError, UnsupportedError, within
 from gpsmip.model.plan import Plan
@@ -18,7 +19,6 @@ from gpsmip.model.records import whole
 from gpsmip.model.result import Progress, Result, Status, relative_gap
 from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.options import Options
-from gpsmip.solve import Job
 from gpsmip.solvers import SOLVERS
 
 if TYPE_CHECKING:

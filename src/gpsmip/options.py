@@ -17,9 +17,11 @@ _MOST_DEFAULT_THREADS = 8
 
 
 def _seconds(value: object) -> float:
-    if value != math.inf and real(value) < 0:
+    if value == math.inf:
+        return math.inf
+    if real(value) < 0:
         raise InputError(f"expected seconds, 0 or more, found {shown(value)}")
-    return math.inf if value == math.inf else real(value)
+    return real(value)
 
 
 _Many = Annotated[int, BeforeValidator(lambda value: whole(value, most=10**15))]
@@ -42,7 +44,7 @@ class Options(Record):
         with explained(cls, values):
             options = cls(**values)
         solver = solver_named(options.solver)
-        for key in options._special().keys() - solver.settings:
+        for key in options._solver_settings().keys() - solver.settings:
             takers = listed(name for name, other in SOLVERS.items() if key in other.settings)
             raise InputError(f"{key}: solver {options.solver} does not use it; it is for {takers}")
         settings = options.settings()
@@ -61,11 +63,16 @@ class Options(Record):
 
     def settings(self) -> Settings:
         timed = self.time_limit not in (None, math.inf)
-        # So that a seed gives one plan on every machine, counted annealing does not count the cores.
-        threads = min(_cores(), _MOST_DEFAULT_THREADS) if timed or SOLVERS[self.solver].proves else 2
-        return Settings(self.seed, self.threads or threads, timed, **self._special())
+        if self.threads:
+            threads = self.threads
+        elif timed or SOLVERS[self.solver].proves:
+            threads = min(_cores(), _MOST_DEFAULT_THREADS)
+        else:
+            threads = 2  # so that a seed gives a heuristic the same plan on every machine
+        return Settings(seed=self.seed, threads=threads, timed=timed, **self._solver_settings())
 
-    def _special(self) -> dict[str, Any]:
+    def _solver_settings(self) -> dict[str, Any]:
+        """Those given that only some solvers read."""
         keys = {key for solver in SOLVERS.values() for key in solver.settings}
         return {key: value for key in keys if (value := getattr(self, key)) is not None}
 

@@ -141,3 +141,12 @@ def test_a_replan_does_not_warn_that_the_old_plan_no_longer_fits():
     survey = gpsmip.example("valley")
     result = gpsmip.solve(survey, initial=gpsmip.solve(survey).plan, first_day=2)
     assert not [warning for warning in result.warnings if "initial" in warning]
+
+
+@pytest.mark.slow
+def test_verbose_shows_the_search_and_the_library_is_otherwise_silent(cli, save):
+    survey = save("s.json", gpsmip.generate(30, days=True, seed=1).to_dict())
+    shown = cli("solve", survey, "-v", "--json")
+    assert shown.json["status"] == "optimal"
+    assert all(words in shown.err for words in ("branch-and-price", "root bound", "cuts", "routes listed", "nodes"))
+    assert cli("solve", survey, "--json").err == ""

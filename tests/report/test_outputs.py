@@ -58,7 +58,7 @@ def test_one_output_that_fails_costs_no_other(cli, tmp_path, monkeypatch, fault,
 
 
 @posix
-@pytest.mark.parametrize("module", ["click", "numpy", "gpsmip.solve"])
+@pytest.mark.parametrize("module", ["click", "numpy", "gpsmip.job"])
 def test_ctrl_c_while_the_command_loads(module):
     code = f"""
 import signal, sys

@@ -75,7 +75,7 @@ def main() -> NoReturn:
     compiling = jit is not None and jit.is_compiling()
     if jit is not None:
         jit.end_workers()
-    if compiling or getattr(sys.modules.get("gpsmip.solve"), "still_searching", bool)():
+    if compiling or getattr(sys.modules.get("gpsmip.job"), "still_searching", bool)():
         os._exit(code)  # a search that has not noticed the stop is not worth waiting for
     gc.freeze()  # collecting numba's objects would add half a second to the exit
     sys.exit(code)

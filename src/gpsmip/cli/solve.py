@@ -1,6 +1,7 @@
 """gpsmip solve"""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import click
 
 from gpsmip.cli import flags
+from gpsmip.cli.search_log import search_log
 from gpsmip.cli.terminal import Exit, progress_line, say, say_json, tell, warn
 
 _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "unknown": Exit.NO_PLAN}
@@ -27,6 +29,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @flags.outputs(required=False)
 @flags.as_json
 @flags.quiet
+@click.option("-v", "--verbose", is_flag=True, help="Show the search: its methods, bounds, cuts and nodes.")
 @flags.what_ifs(importing=False)
 @click.option("--iterations", type=int, metavar="N", help="Iterations of a heuristic.")
 @click.option("--start-temperature", type=float, metavar="T", help="For swap-anneal.  [default: 50]")
@@ -44,18 +47,19 @@ def command(
     trace: Path | None,
     as_json: bool,
     quiet: bool,
+    verbose: bool,
     **values: Any,
 ) -> Exit:
     """Find the cheapest plan for a survey, and prove how good it is."""
     from gpsmip.io.files import each_in_turn, require_writable, write_file
     from gpsmip.io.reading import read, read_plan
+    from gpsmip.job import Job
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
     from gpsmip.options import Options
     from gpsmip.report.content.briefing import Briefing
     from gpsmip.report.content.words import ahead_hint
     from gpsmip.report.outputs import Outputs
     from gpsmip.report.writers.text import result_text
-    from gpsmip.solve import Job
 
     overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})
     style = {key: values.pop(key) for key in ("start_date", "workdays", "crew")}
@@ -65,14 +69,26 @@ def command(
     survey = read(survey_file, on_warning=warn)
     changed = overridden(survey, overrides)
     files = Outputs(changed, list(outputs), **style)
-    job = Job(survey, options, overrides, read_plan(initial, changed, on_warning=warn) if initial else None, started)
-    with progress_line(quiet) as progress:
+    initial_plan = read_plan(initial, changed, on_warning=warn) if initial else None
+    job = Job(survey, options, overrides, initial_plan, started)
+    with search_log(started) if verbose else nullcontext(), progress_line(quiet or verbose) as progress:
         result = job.result(progress)
-    jobs: list[Callable[[], object]] = [partial(files.write, changed, result, warn)]
+
+    def write_trace(path: Path) -> None:
+        write_file(path, result.trace_frame().to_csv(index=False, lineterminator="\n"))
+
+    def show() -> None:
+        for warning in result.warnings:
+            warn(warning)
+        if hint := ahead_hint(Briefing(job.campaign, result)):
+            tell(f"note: {hint}")
+        if as_json:
+            say_json(result.to_dict())
+        else:
+            say(result_text(job.campaign, result))
+
+    tasks: list[Callable[[], object]] = [partial(files.write, changed, result, warn)]
     if trace:
-        jobs.append(lambda: write_file(trace, result.trace_frame().to_csv(index=False, lineterminator="\n")))
-    jobs += [partial(warn, warning) for warning in result.warnings]
-    if hint := ahead_hint(Briefing(job.campaign, result)):
-        jobs.append(partial(tell, f"note: {hint}"))
-    each_in_turn([*jobs, lambda: say_json(result.to_dict()) if as_json else say(result_text(job.campaign, result))])
+        tasks.append(partial(write_trace, trace))
+    each_in_turn([*tasks, show])
     return _EXITS[result.status]

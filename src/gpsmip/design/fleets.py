@@ -5,10 +5,10 @@ from typing import Any
 
 from gpsmip.design.designer import Design, designs
 from gpsmip.io.tables.sources import Source
+from gpsmip.job import Job
 from gpsmip.model.errors import InputError
 from gpsmip.model.result import Progress, Result
 from gpsmip.options import Options
-from gpsmip.solve import Job
 
 SECONDS_EACH = 15
 

@@ -1,5 +1,6 @@
 """When and where each kernel is compiled, and what to tell the user when that slows a search."""
 
+import logging
 import math
 import os
 import threading
@@ -12,6 +13,8 @@ from gpsmip.jit.compiler import Abandoned, Compiler, Kernel, Signature
 
 if TYPE_CHECKING:
     from gpsmip.jit.worker import Worker
+
+logger = logging.getLogger(__name__)
 
 # About a third of a second in the interpreter, which is less than importing numba takes.
 _FREE_STEPS = 400_000
@@ -99,6 +102,8 @@ class Loader:
         def on_compiling() -> None:
             if only_cached or self._closing:
                 raise Abandoned
+            if not self._compiling_here:
+                logger.info("compiling %s", function.__name__)
             self._compiling_here = True
             self._last_compiled = time.monotonic()
             if self.patience:
@@ -164,6 +169,7 @@ class Loader:
         try:
             self._worker = worker = self._worker or Worker(self.compiler.cache.note_saved)
             if not self._closing:  # which may have come about while it started
+                logger.info("compiling %s in a second process", function.__name__)
                 worker.compile(function, signature)
         except WorkerFailed as error:
             self._workers_fail = True

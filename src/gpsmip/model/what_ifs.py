@@ -9,6 +9,7 @@ class WhatIf(NamedTuple):
     kind: Literal["receivers", "count", "cost", "time", "names", "name", "objective", "idle"]
     help: str
     on_import: bool = True  # `import` and `design` have the flag too
+    replans: bool = False  # it says that the campaign has moved on
 
 
 WHAT_IFS = (
@@ -19,7 +20,9 @@ WHAT_IFS = (
     WhatIf("objective", "objective", "objective", "A change costs its longest leg, or all."),
     WhatIf("reset", "travel.reset", "time", "Time to set a receiver up anew where it stands, for each session."),
     WhatIf("idle", "idle", "idle", "With ahead, an idle crew travels while the others observe."),
-    WhatIf("done", "sessions", "names", "Sessions already observed.", on_import=False),
-    WhatIf("first_day", "days.first", "count", "The first day that is left.", on_import=False),
-    WhatIf("from_hotel", "days.from", "name", "Where the night before that day was spent.", on_import=False),
+    WhatIf("done", "sessions", "names", "Sessions already observed.", on_import=False, replans=True),
+    WhatIf("first_day", "days.first", "count", "The first day that is left.", on_import=False, replans=True),
+    WhatIf(
+        "from_hotel", "days.from", "name", "Where the night before that day was spent.", on_import=False, replans=True
+    ),
 )

@@ -1,15 +1,18 @@
 """The `auto` solver: an incumbent first, then the exact method that suits the survey, with annealing beside it.
 
-It alone mixes methods. If one fails, what the others found still stands.
+It alone mixes methods. Each tells the one `Run` its plans and its bounds, so the best plan and the highest bound
+stand, whichever method found them and even if another fails. A relaxation's bounds are passed on, but its plans only
+after they have been evaluated under every rule.
 """
 
+import logging
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, Floats, Ints
+from gpsmip.arrays import NEVER, Floats, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge
@@ -28,15 +31,25 @@ from gpsmip.solvers.run import Run, Stopped, Timer
 if TYPE_CHECKING:
     from gpsmip.solvers.exact.tour.search import TourSearch
 
-# Up to these sizes CP-SAT answers before compiled kernels could be loaded.
-_SMALL_TOUR, _SMALL, _SMALL_GRAPH = 24, 9, 1500
+logger = logging.getLogger(__name__)
+
+# Up to these sizes, CP-SAT answers before compiled kernels could be loaded.
+_SMALL_TOUR = 24  # sessions
+_SMALL_SURVEY = 9
+_SMALL_GRAPH = 1500  # arcs
+_SMALL_SECONDS = 2.5
+
+_FIRST_ANNEALING = 3.0  # seconds, at most
+_INTERPRETED_ANNEALING = 1.5  # seconds of that, while it is still being compiled
 _LONG_DAY = 14  # sessions; days of more are too many for columns to price
-_WALKS = 150  # sessions; with fewer, columns gives a better bound as soon
+_WALKS_FROM = 150  # sessions; with fewer, columns gives a better bound as soon
 _CLOSABLE_TOUR = 300  # sessions; beyond it a second thread does more good annealing than branching
-_INTERPRETED = 1.5  # seconds of first annealing, while it is still being compiled
-_GENETIC_TOUR, _GENETIC_DAYS = (160, 1000), (70, 400)  # sessions
+_GENETIC_TOURS = range(160, 1001)  # sessions for which it measures better than annealing (docs/benchmarks.md)
+_GENETIC_DAYS = range(70, 401)
 _MOST_TOUR_NODES = 3000
 _MOST_CPSAT_ARCS = 60_000
+_RELAXED_COLUMNS_SHARE = 0.7  # of the time left
+_RELAXED_TOUR_SHARE = 0.3
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -45,144 +58,179 @@ def solve(problem: Problem, run: Run) -> None:
 
 class _Auto:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.sessions = problem, run, problem.calendar.sessions
+        self.problem = problem
+        self.run = run
+        self.sessions = problem.calendar.sessions
         self.is_tour = problem.calendar.is_tour and problem.reducible
-        self.tree: TourSearch | None = None
-        self.prices: Floats | None = None
+        self.tour_search: TourSearch | None = None
+        self.guess_at_duals: Floats | None = None
 
     def solve(self) -> None:
+        if self.sessions <= (_SMALL_TOUR if self.is_tour else _SMALL_SURVEY):
+            self._try("CP-SAT, if the graph is small", self._cpsat_if_small)
+        self.annealer = Annealer(self.problem, self.run)
+        if self.run.settings.threads == 1:  # nothing else would give a bound until the first annealing is over
+            self._first_bounds()
+            self._try("annealing", self._first_annealing)
+            self._prove()
+        else:
+            self._try("annealing", self._first_annealing)
+            self.run.together(self._prove, self._improve)
+
+    def _try(self, name: str, method: Callable[[], None]) -> None:
+        self.run.tick()
+        logger.info("method: %s", name)
+        try:
+            method()
+        except Stopped:
+            pass
+        except GraphTooLarge:
+            logger.info("the graph is too large for %s", name)
+        except Exception as error:
+            self.run.warn(f"{name} failed, so the search went on without it: {error!r}")
+        self.run.tick()
+
+    # The first thread
+
+    def _first_annealing(self) -> None:
         run = self.run
-        if self.sessions <= (_SMALL_TOUR if self.is_tour else _SMALL):
-            self._try("CP-SAT", self._small)
-        self.annealer = Annealer(self.problem, run)
-        if run.settings.threads == 1:  # nothing else would give a bound until the first annealing is over
-            self._first_bound()
-        share = (0.02 if self.is_tour else 0.1) * (1 if run.settings.threads > 1 else 4)
-        first = Effort(self.annealer.usual_iterations() * share, min(3.0, run.clock.left() / 5))
+        share = 0.02 if self.is_tour else 0.1
+        if run.settings.threads == 1:  # it will have no other chance
+            share *= 4
+        effort = Effort(self.annealer.usual_iterations() * share, min(_FIRST_ANNEALING, run.clock.left() / 5))
         started = run.clock.elapsed()
 
-        def is_slow() -> bool:
-            return jit.is_compiling() and run.cost < NEVER and run.clock.elapsed() > started + _INTERPRETED
+        def is_too_slow() -> bool:
+            return jit.is_compiling() and run.cost < NEVER and run.clock.elapsed() > started + _INTERPRETED_ANNEALING
 
-        self._try("annealing", lambda: self.annealer.attempt(first, run.schedule or run.hint, enough=is_slow))
-        run.together(*[self._prove, self._improve][: run.settings.threads])
-
-    def _try(self, name: str, job: Callable[[], None]) -> None:
-        self.run.tick()
-        try:
-            job()
-        except (Stopped, GraphTooLarge):
-            pass
-        except Exception as error:
-            self.run.warnings.append(f"{name} failed, so the search went on without it: {error!r}")
-        self.run.tick()
-
-    def _first_bound(self) -> None:
-        run, problem = self.run, self.problem
-        if not problem.oriented:
-            self._try("the first bound", lambda: run.prove(floor_of(self._least_changes, problem.calendar)))
-            self._try("the radial bound", lambda: run.prove(radial_floor(self._least_changes, problem.calendar)))
+        self.annealer.attempt(effort, run.schedule or run.hint, enough=is_too_slow)
 
     def _prove(self) -> None:
-        run, problem = self.run, self.problem
+        """Each method is reached only if those before it have ended without a proof."""
+        run = self.run
+        problem = self.problem
         if run.settings.threads > 1:
-            self._first_bound()
-        if self.sessions >= _WALKS and not problem.oriented and self._days_are_short():
+            self._first_bounds()
+        if self.sessions >= _WALKS_FROM and not problem.oriented and self._days_are_short():
             self._try("the bound from walks", self._walks)
-        floor = run.bound
+        bound_before = run.bound
         if self.is_tour:
-            self._try("branch-and-cut", lambda: self._tour(self._least_changes.cost, run))
+            self._try("branch-and-cut", lambda: self._branch_and_cut(run))
         elif self._days_are_short():
-            self._try("column generation", self._columns)
-        if not (self.is_tour or problem.oriented or problem.calendar.has_hotels) and run.bound == floor:
-            self._try("the relaxation", self._relaxed_tour)
+            self._try("branch-and-price", self._branch_and_price)
+        can_relax_to_tour = not (self.is_tour or problem.oriented or problem.calendar.has_hotels)
+        if can_relax_to_tour and run.bound == bound_before:
+            relaxed = _RelaxedRun(problem, run, _RELAXED_TOUR_SHARE)
+            self._try("branch-and-cut on a relaxation", lambda: self._branch_and_cut(relaxed))
         self._try("CP-SAT", self._cpsat)
         self._try("annealing", lambda: self.annealer.persist(number=2))
 
-    def _improve(self) -> None:
-        def can_help() -> bool:
-            tree = self.tree
-            if tree is not None and tree.root is not None and tree.run is self.run:
-                self.annealer.merit = tree.root.reduced
-            late = self.run.clock.elapsed() > started + self.sessions**2 / 15_000
-            return late and self.is_tour and self.sessions <= _CLOSABLE_TOUR and bool(tree and tree.after_root)
-
-        while not self.annealer.is_compiled and jit.is_compiling() and self.run.cost < NEVER:
-            self.run.tick()
-            time.sleep(0.05)  # in the interpreter it would only slow the proof
-        started = self.run.clock.elapsed()
-        self._try("annealing", lambda: self.annealer.persist(can_help, fresh=self._genetic()))
-        if self.is_tour and self.tree is not None:
-            self._try("branch-and-cut", self.tree.join)
-            self._try("annealing", self.annealer.persist)
-
-    def _genetic(self) -> Genetic | None:
-        """Where it measures better than annealing (docs/benchmarks.md), and is worth its loading."""
-        fewest, most = _GENETIC_TOUR if self.is_tour else _GENETIC_DAYS
-        suits = fewest <= self.sessions <= most and self.problem.reducible and not self.problem.calendar.has_hotels
-        return Genetic(self.problem, self.run, self.annealer.changes) if suits else None
+    def _first_bounds(self) -> None:
+        run = self.run
+        calendar = self.problem.calendar
+        if not self.problem.oriented:
+            self._try("the first bound", lambda: run.prove(floor_of(self._least_changes, calendar)))
+            self._try("the radial bound", lambda: run.prove(radial_floor(self._least_changes, calendar)))
 
     @cached_property
     def _least_changes(self) -> Changes:
-        """Never dearer or slower than the real changes. The annealer's may be, unless the reduction is exact."""
-        return self.annealer.changes if self.problem.reducible else least_changes(self.problem, self.run.tick)
+        """Never more costly or slower than the real changes. The annealer's may be, unless the reduction is exact."""
+        if self.problem.reducible:
+            return self.annealer.changes
+        return least_changes(self.problem, self.run.tick)
 
     def _days_are_short(self) -> bool:
         days = len(self.run.schedule) or self.problem.calendar.min_days
         return self.sessions <= _LONG_DAY * days or self.problem.calendar.longest_day <= _LONG_DAY
 
-    def _graph(self, most_arcs: int) -> Graph:
-        return thinned(self.problem, build_graph(self.problem, self.run.tick, most_arcs=most_arcs), self.run.tick)
+    def _cpsat_graph(self) -> Graph:
+        graph = build_graph(self.problem, self.run.tick, most_arcs=_MOST_CPSAT_ARCS)
+        return thinned(self.problem, graph, self.run.tick)
 
-    def _small(self) -> None:
+    def _cpsat_if_small(self) -> None:
         from gpsmip.solvers.exact import cpsat
 
-        if len((graph := self._graph(_MOST_CPSAT_ARCS)).tail) <= _SMALL_GRAPH:
-            cpsat.search(graph, self.run, workers=1, seconds=2.5)  # one worker, so that the plan repeats
+        graph = self._cpsat_graph()
+        if len(graph.tail) <= _SMALL_GRAPH:
+            cpsat.search(graph, self.run, workers=1, seconds=_SMALL_SECONDS)  # one worker, so that the plan repeats
 
     def _cpsat(self) -> None:
         from gpsmip.solvers.exact import cpsat
 
-        cpsat.search(self._graph(_MOST_CPSAT_ARCS), self.run, workers=max(1, self.run.settings.threads - 1))
+        cpsat.search(self._cpsat_graph(), self.run, workers=max(1, self.run.settings.threads - 1))
 
     def _walks(self) -> None:
-        self.prices = walk_bound(self._least_changes, self.problem.calendar, self.run)
+        self.guess_at_duals = walk_bound(self._least_changes, self.problem.calendar, self.run)
 
-    def _columns(self) -> None:
+    def _branch_and_price(self) -> None:
         from gpsmip.solvers.exact.columns.search import BranchAndPrice
 
         try:
-            BranchAndPrice(self.problem, self.run, prices=self.prices).run_to_end()
+            BranchAndPrice(self.problem, self.run, guess=self.guess_at_duals).run_to_end()
         except GraphTooLarge:
             if not self.problem.oriented:
-                BranchAndPrice(self.problem, _Relaxed(self.problem, self.run, 0.7), relax=True).run_to_end()
+                logger.info("method: branch-and-price on a relaxation, since the exact graph is too large")
+                relaxed = _RelaxedRun(self.problem, self.run, _RELAXED_COLUMNS_SHARE)
+                BranchAndPrice(self.problem, relaxed, relax=True).run_to_end()
 
-    def _relaxed_tour(self) -> None:
-        self._tour(self._least_changes.cost, _Relaxed(self.problem, self.run, 0.3))
-
-    def _tour(self, cost: Ints, run: Run) -> None:
+    def _branch_and_cut(self, run: Run) -> None:
         from gpsmip.solvers.exact.tour.patching import patch_assignment
         from gpsmip.solvers.exact.tour.search import TourSearch
 
+        cost = self._least_changes.cost
         if len(cost) <= _MOST_TOUR_NODES:
-            arcs = patch_assignment(cost, run) if self.problem.calendar.max_days == 1 else cost[0, :0]
+            first_arcs = patch_assignment(cost, run) if self.problem.calendar.max_days == 1 else ints(0)
             run.tick()
-            self.tree = TourSearch(cost, self.problem.calendar, run)
-            self.tree.search(arcs)
+            self.tour_search = TourSearch(cost, self.problem.calendar, run)
+            self.tour_search.search(first_arcs)
+
+    # The second thread
+
+    def _improve(self) -> None:
+        while not self.annealer.is_compiled and jit.is_compiling() and self.run.cost < NEVER:
+            self.run.tick()
+            time.sleep(0.05)  # in the interpreter it would only slow the proof
+        anneal_until = self.run.clock.elapsed() + self.sessions**2 / 15_000  # by when a tour is seldom still improving
+        should_branch = partial(self._follow_tour_search, anneal_until)
+        self._try("heuristics beside the proof", lambda: self.annealer.persist(should_branch, fresh=self._genetic()))
+        if self.is_tour and self.tour_search is not None:
+            self._try("branch-and-cut on a second thread", self.tour_search.join)
+            self._try("annealing", self.annealer.persist)
+
+    def _follow_tour_search(self, anneal_until: float) -> bool:
+        """Hand the annealer the root's reduced costs. Return whether this thread should now help to branch."""
+        search = self.tour_search
+        if search is None:
+            return False
+        if search.root is not None and search.run is self.run:
+            self.annealer.merit = search.root.reduced
+        can_be_closed = self.is_tour and self.sessions <= _CLOSABLE_TOUR
+        return can_be_closed and search.after_root is not None and self.run.clock.elapsed() > anneal_until
+
+    def _genetic(self) -> Genetic | None:
+        sizes = _GENETIC_TOURS if self.is_tour else _GENETIC_DAYS
+        if self.sessions in sizes and self.problem.reducible and not self.problem.calendar.has_hotels:
+            return Genetic(self.problem, self.run, self.annealer.changes)
+        return None
 
 
-class _Relaxed(Run):
-    """A search of a relaxation, on a share of the time left. Its bounds hold for the real survey.
-    Its plans may not, so each is priced again before it is passed on."""
+class _RelaxedRun(Run):
+    """A search of a relaxation, on a share of the time left.
+
+    Its bounds hold for the real survey. Its plans may not, so each is evaluated again before it is passed on.
+    """
 
     def __init__(self, problem: Problem, parent: Run, share: float) -> None:
         super().__init__(Timer(parent.clock.left() * share), parent.settings)
-        self._problem, self._parent, self.best = problem, parent, parent.best
+        self._problem = problem
+        self._parent = parent
+        self.best = parent.best
         self.warnings = parent.warnings
+        self.unit = parent.unit
 
     @property
     def cost(self) -> int:
-        return min(self.best[0], self._parent.cost)
+        return min(super().cost, self._parent.cost)
 
     def offer(self, schedule: Schedule, cost: int) -> None:
         if cost < self.cost and (true_cost := cost_of(self._problem, schedule)) < NEVER:

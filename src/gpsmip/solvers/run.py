@@ -53,7 +53,8 @@ class Moment(NamedTuple):
 
 class Run:
     def __init__(self, clock: Timer, settings: Settings) -> None:
-        self.clock, self.settings = clock, settings
+        self.clock = clock
+        self.settings = settings
         self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
         self.bound: int | None = None  # NEVER once no plan can exist
         self.hint: Schedule = ()  # an order to start from, which may break rules
@@ -65,6 +66,11 @@ class Run:
         self.warnings: list[str] = []
         self.trace: list[Moment] = []
         self._lock = threading.Lock()
+        self.unit = 1000  # thousandths of a cost in one solver unit
+
+    def amount(self, units: float) -> float:
+        """A cost in the survey's own units, for the log."""
+        return round(units * self.unit / 1000, 3)
 
     @property
     def cost(self) -> int:
@@ -82,8 +88,9 @@ class Run:
     def offer(self, schedule: Schedule, cost: int) -> None:
         """Report a valid schedule. Ties go by the schedule itself, so the order of threads does not matter."""
         with self._lock:
-            before, self.best = self.cost, min(self.best, (int(cost), tuple(schedule)))
-        if cost < before:
+            is_better = cost < self.cost
+            self.best = min(self.best, (int(cost), tuple(schedule)))
+        if is_better:
             self.note()
 
     def prove(self, bound: int) -> None:
@@ -106,7 +113,9 @@ class Run:
     def should_stop(self) -> bool:
         if self.cancelled or self.settled:
             return True
-        self.timed_out = self.timed_out or self.clock.left() + self.overtime * (self.cost == NEVER) <= 0
+        overtime = self.overtime if self.cost == NEVER else 0
+        if self.clock.left() + overtime <= 0:
+            self.timed_out = True
         return self.timed_out
 
     def tick(self) -> None:
@@ -124,11 +133,13 @@ class Run:
             except BaseException as error:
                 errors.append(error)
 
-        threads = [threading.Thread(target=guarded, args=(job,), daemon=True) for job in jobs[1:]]
+        first_job, *other_jobs = jobs
+        threads = [threading.Thread(target=guarded, args=(job,), daemon=True) for job in other_jobs]
         for thread in threads:
             thread.start()
-        guarded(jobs[0])
+        guarded(first_job)
         for thread in threads:
             thread.join()
+        faults = [error for error in errors if not isinstance(error, Stopped)]
         if errors:
-            raise min(errors, key=lambda error: isinstance(error, Stopped))
+            raise (faults or errors)[0]
