@@ -12,4 +12,5 @@ NEVER = 2**61  # above every real cost and time; compared with, but never added 
 
 
 def ints(*shape: int) -> Ints:
+    """An array of zeros, of the one integer type that kernels take."""
     return np.zeros(shape, np.int64)

@@ -16,13 +16,18 @@ PAPER = {
 }
 
 
+def visit(stations):
+    first, second = stations
+    return {"id": "".join(sorted(stations)), "receivers": {"R1": first, "R2": second}}
+
+
 def plan(*days):
     """Each day is its number, then sessions, each named by the stations of R1 and R2."""
-    visits = [[{"id": "".join(sorted(s)), "receivers": {"R1": s[0], "R2": s[1]}} for s in day[1:]] for day in days]
-    return {"days": [{"day": day[0], "sessions": sessions} for day, sessions in zip(days, visits, strict=True)]}
+    return {"days": [{"day": number, "sessions": list(map(visit, sessions))} for number, *sessions in days]}
 
 
 def with_first(**more):
+    """The sessions of the line survey, with more keys on the first."""
     sessions = line_survey()["sessions"]
     return {"sessions": [sessions[0] | more, *sessions[1:]]}
 
@@ -62,16 +67,16 @@ def test_the_papers_plans(cli, name, cost):
 )
 def test_each_broken_rule_is_listed(change, tried, violation):
     verdict = gpsmip.check(Survey.from_dict(line_survey() | change), tried)
-    assert not verdict and any(violation in line for line in verdict.violations), verdict.violations
+    assert not verdict
+    assert any(violation in line for line in verdict.violations), verdict.violations
 
 
 def test_a_null_leg_leaves_the_plan_without_a_price():
     data = line_survey()
     data["travel"]["minutes"][4][0] = None
     verdict = gpsmip.check(Survey.from_dict(data), GOOD)
-    assert verdict.cost is None and verdict.violations == [
-        "day 1: R2 cannot make the leg from D to Base (it is null in travel)"
-    ]
+    assert verdict.cost is None
+    assert verdict.violations == ["day 1: R2 cannot make the leg from D to Base (it is null in travel)"]
 
 
 def test_clock_times_wait_for_a_window_and_pass_midnight():
@@ -84,7 +89,8 @@ def test_clock_times_wait_for_a_window_and_pass_midnight():
 def test_days_sum_to_the_total():
     survey = Survey.from_dict(line_survey(days={"cost": 100}, move_penalty=1, objective="sum"))
     verdict = gpsmip.check(survey, plan((5, "CD"), (2, "AB", "CB")))
-    assert [(day.day, day.cost) for day in verdict.plan.days] == [(2, 105), (5, 244)] and verdict.cost == 349
+    assert [(day.day, day.cost) for day in verdict.plan.days] == [(2, 105), (5, 244)]
+    assert verdict.cost == 349
 
 
 def test_an_invalid_plan_exits_1(cli, save):

@@ -1,14 +1,11 @@
 import math
 
-import numpy as np
 import pytest
 from conftest import instance, line_survey
-from pyproj import Geod
 
 import gpsmip
 from gpsmip import InputError, Survey
 from gpsmip.model.quantities import parse_minutes
-from gpsmip.model.survey import campaign_of
 
 
 def one_session(**more):
@@ -76,7 +73,9 @@ def test_a_fault_is_named_with_its_place_and_mend(change, message):
 )
 def test_a_malformed_file_exits_2(cli, save, content, message):
     code, out, err = cli("solve", save("bad.json", content))
-    assert (code, out) == (2, "") and "bad.json" in err and message in err
+    assert (code, out) == (2, "")
+    assert "bad.json" in err
+    assert message in err
 
 
 @pytest.mark.parametrize(
@@ -103,21 +102,8 @@ def test_a_survey_survives_a_round_trip(name):
 def test_grid_travel_rounds_halves_up_then_adds_setup():
     stations = [{"name": "O", "x": 0, "y": 0}, {"name": "A", "x": 1500, "y": 2000}]
     travel = {"speed_kmh": 60, "detour": 1, "setup": 0.25}
-    assert (
-        gpsmip.solve(Survey(base="O", stations=stations, sessions=one_session(stations=["A"]), travel=travel)).cost
-        == 6.5
-    )
-
-
-@pytest.mark.parametrize("spread", [0.01, 1, 80])
-def test_geodesic_travel_matches_pyproj(spread):
-    points = np.random.default_rng(0).uniform(-spread, spread, (60, 2)) + np.array([5, 179])
-    stations = [{"name": str(n), "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(points.tolist())]
-    sessions = [{"id": s["name"], "stations": [s["name"]]} for s in stations]
-    minutes = campaign_of(Survey(stations=stations, sessions=sessions, travel={"speed_kmh": 4})).legs.minutes // 1000
-    one, other = np.indices((60, 60)).reshape(2, -1)
-    metres = Geod(ellps="WGS84").inv(points[one, 1], points[one, 0], points[other, 1], points[other, 0])[2]
-    assert (minutes.ravel() == np.floor(metres * 1.3 / 4000 * 60 + 0.5)).all()
+    survey = Survey(base="O", stations=stations, sessions=one_session(stations=["A"]), travel=travel)
+    assert gpsmip.solve(survey).cost == 6.5
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Surveys, plans and results. The only code that prices and checks a plan."""
+"""Surveys, plans and results. The only code that evaluates and checks a plan."""

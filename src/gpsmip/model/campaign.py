@@ -1,4 +1,4 @@
-"""A survey with its defaults and references resolved: all that pricing, solvers and reports read of it."""
+"""A survey with its defaults and references resolved: all that the checker, solvers and reports read of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +27,7 @@ class Campaign:
 
     @cached_property
     def calendar(self) -> Days:
+        """The rules on days. A survey without any has day 1 alone."""
         return self.days or Days(last=1)
 
     @cached_property
@@ -42,29 +43,40 @@ class Campaign:
     def crewed(self) -> dict[str, tuple[str, ...]]:
         """For each session, the stations that need one of our receivers."""
         permanent = {station.name for station in self.stations if station.permanent}
-        return {s.id: tuple(name for name in s.stations if name not in permanent) for s in self.sessions}
+        crewed = {}
+        for session in self.sessions:
+            crewed[session.id] = tuple(name for name in session.stations if name not in permanent)
+        return crewed
 
     @cached_property
     def pending(self) -> tuple[Session, ...]:
         """The sessions that a plan must hold."""
-        return tuple(s for s in self.sessions if not s.done and self.crewed[s.id])
+        return tuple(session for session in self.sessions if not session.done and self.crewed[session.id])
 
     @cached_property
     def fleet(self) -> tuple[Receiver, ...]:
-        return self.receivers or numbered_receivers(max([1, *map(len, self.crewed.values())]))
+        """The receivers listed, or else as many as the largest session needs, even if that one is done."""
+        if self.receivers:
+            return self.receivers
+        most_needed = max(map(len, self.crewed.values()), default=0)
+        return numbered_receivers(max(1, most_needed))
 
     @cached_property
     def places(self) -> tuple[Position, ...]:
         """Where crews may have to be."""
-        names = [name for session in self.pending for name in self.crewed[session.id]]
+        names: list[str] = []
+        for session in self.pending:
+            names += self.crewed[session.id]
+        names += [place for place in self.nights if place is not None]
         by_name = {station.name: station for station in self.stations}
-        unique = dict.fromkeys([*names, *filter(None, self.nights)])
-        return tuple(by_name.get(name) or Position(name=name) for name in unique)
+        return tuple(by_name.get(name) or Position(name=name) for name in dict.fromkeys(names))
 
     @cached_property
     def legs(self) -> Legs:
         return self.travel.legs(self.places)
 
     def crew_on(self, day: int) -> tuple[int, ...]:
-        """The numbers of the receivers that are available."""
-        return tuple(number for number, own in enumerate(self.fleet) if own.days is None or day in own.days)
+        """The receivers that are available on a day number, by their positions in `fleet`."""
+        return tuple(
+            number for number, receiver in enumerate(self.fleet) if receiver.days is None or day in receiver.days
+        )

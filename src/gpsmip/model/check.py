@@ -18,10 +18,21 @@ from gpsmip.model.survey import Survey, campaign_of
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome of `check`. It is true when the plan is valid.
+    """The outcome of `check`. As a condition, it is true when the plan is valid.
 
-    `cost` is None when the plan cannot be priced. `plan` carries the costs and times worked out.
-    `warnings` are of what breaks no rule, but would not work in the field.
+    Attributes
+    ----------
+    valid : bool
+        Whether the plan keeps every rule.
+    cost : float or None
+        What the plan costs, even if it breaks a rule. None if it cannot be priced: it needs a barred leg, or names
+        a session or a place that the survey does not use.
+    violations : list of str
+        A sentence for each rule that the plan breaks.
+    plan : Plan
+        The plan's working days in order, with their costs and clock times where those could be worked out.
+    warnings : tuple of str
+        What breaks no rule, but would not work in the field.
     """
 
     cost: float | None
@@ -31,19 +42,47 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     def __bool__(self) -> bool:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the verdict as `gpsmip check --json` prints it.
+
+        Returns
+        -------
+        dict
+            With the keys "valid", "cost" and "violations", and "warnings" if there are any.
+        """
         warnings = {"warnings": list(self.warnings)} if self.warnings else {}
         return {"valid": self.valid, "cost": self.cost, "violations": list(self.violations), **warnings}
 
 
 def check(survey: Survey, plan: Plan | Mapping[str, Any]) -> Verdict:
-    """Price a plan and list every rule that it breaks, under the overrides that it records."""
-    survey, plan = as_survey(survey), as_plan(plan)
+    """Price a plan and list every rule that it breaks.
+
+    Parameters
+    ----------
+    survey
+        The survey whose rules apply, changed by any what-if options that the plan records in `overrides`.
+    plan
+        A `Plan`, or the contents of a plan file. Any costs and times in it are ignored, and worked out again.
+
+    Returns
+    -------
+    Verdict
+        The cost, the violations, and the plan with its costs and times. It is true when the plan is valid.
+
+    Raises
+    ------
+    InputError
+        If an argument is of the wrong type, the plan is malformed, or its overrides do not fit the survey. A plan
+        that only breaks rules raises nothing.
+    """
+    survey = as_survey(survey)
+    plan = as_plan(plan)
     with within("overrides"):
         campaign = campaign_of(overridden(survey, plan.overrides))
     return judge(campaign, plan)
@@ -66,7 +105,8 @@ def as_plan(plan: object) -> Plan:
 def judge(campaign: Campaign, plan: Plan) -> Verdict:
     """`check`, for a survey whose overrides have been applied."""
     worked = list(working_days(campaign, plan))
-    days, costs = [day for day, _ in worked], list[int | None]()
+    days = [day for day, _ in worked]
+    costs: list[int | None] = []
     violations = [*_coverage(campaign, days), *_calendar(campaign, days), *_journey(campaign, days)]
     for number, (day, origin) in enumerate(worked):
         faults = [*_day_rules(campaign, day)]
@@ -77,23 +117,27 @@ def judge(campaign: Campaign, plan: Plan) -> Verdict:
         if _can_price(campaign, day, origin):
             priced = price_day(campaign, day, origin, first=number == 0)
             faults += [*_barred_legs(priced), *priced.timeline.faults]
-            days[number], costs[number] = priced.day, priced.cost
+            days[number] = priced.day
+            costs[number] = priced.cost
         violations += [f"day {day.day}: {fault}" for fault in faults]
     cost = None if None in costs else from_milli(sum(filter(None, costs)))
-    return Verdict(cost, violations, Plan(tuple(days), plan.overrides), tuple(_overlaps(campaign, days)))
+    priced_plan = Plan(days=tuple(days), overrides=plan.overrides)
+    return Verdict(cost=cost, violations=violations, plan=priced_plan, warnings=tuple(_overlaps(campaign, days)))
 
 
 def working_days(campaign: Campaign, plan: Plan) -> Iterator[tuple[Day, str | None]]:
     """Each with the place where it starts. A day without sessions is one only if it starts or ends at a hotel."""
     place = campaign.calendar.night_before or campaign.base
     for day in sorted(plan.days, key=lambda day: day.day):
-        if day.sessions or {place, day.night or campaign.base} != {campaign.base}:
+        night = day.night or campaign.base
+        if day.sessions or place != campaign.base or night != campaign.base:
             yield day, place
-            place = day.night or campaign.base
+            place = night
 
 
 def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
-    rules, numbers = campaign.calendar, {day.day for day in days}
+    rules = campaign.calendar
+    numbers = {day.day for day in days}
     if rules.night_before and days and days[0].day != rules.first:
         yield f"crews are at {rules.night_before} (days.from), so day {rules.first} must be a working day"
     for day in days:
@@ -101,9 +145,8 @@ def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
             mend = suggestion(day.night, filter(None, campaign.nights))
             yield f"day {day.day}: it ends at {shown(day.night)}, which is neither the base nor a hotel; {mend}"
         elif day.night not in (None, campaign.base) and day.day + 1 not in numbers:
-            need = (
-                "the last day must end at the base" if day is days[-1] else f"day {day.day + 1} must be a working day"
-            )
+            is_last = day is days[-1]
+            need = "the last day must end at the base" if is_last else f"day {day.day + 1} must be a working day"
             yield f"day {day.day}: it ends at {day.night}, but {need}"
         if not day.sessions and not campaign.crew_on(day.day):
             yield f"day {day.day}: it is a travel day, but no receiver is available on it"
@@ -111,21 +154,30 @@ def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
 
 def _overlaps(campaign: Campaign, days: list[Day]) -> Iterator[str]:
     start = parse_clock(campaign.calendar.start)
-    late = [(a, b) for a, b in pairwise(days) if a.end and parse_clock(a.end) > start + (b.day - a.day) * DAY]
-    for one, other in late[:1]:
-        more = f" (and so do {counted(len(late) - 1, 'more day')})" * (len(late) > 1)
+    late = []
+    for earlier, later in pairwise(days):
+        next_start = start + (later.day - earlier.day) * DAY
+        if earlier.end and parse_clock(earlier.end) > next_start:
+            late.append((earlier, later))
+    if late:
+        earlier, later = late[0]
+        more = f" (and so do {counted(len(late) - 1, 'more day')})" if len(late) > 1 else ""
         yield (
-            f"day {other.day} leaves before day {one.day} is back, at {one.end}, if day numbers are dates{more}; "
-            "reports with --start-date put it off until the crews are home"
+            f"day {later.day} leaves before day {earlier.day} is back, at {earlier.end}, "
+            f"if day numbers are dates{more}; reports with --start-date put it off until the crews are home"
         )
 
 
 def judge_initial(campaign: Campaign, plan: Plan, overrides: Mapping[str, Any] | None = None) -> Verdict:
     """Judge an earlier plan by today's survey, without the sessions that no longer need observing."""
-    left_out = {s.id for s in campaign.sessions} - {s.id for s in campaign.pending}
-    days = (replace(day, sessions=tuple(v for v in day.sessions if v.id not in left_out)) for day in plan.days)
-    ahead = (day for day in days if day.sessions or (campaign.pending and day.day >= campaign.calendar.first))
-    return judge(campaign, Plan(tuple(ahead), overrides or {}))
+    left_out = {session.id for session in campaign.sessions} - {session.id for session in campaign.pending}
+    days_left = []
+    for day in plan.days:
+        visits = tuple(visit for visit in day.sessions if visit.id not in left_out)
+        may_be_travel_day = bool(campaign.pending) and day.day >= campaign.calendar.first
+        if visits or may_be_travel_day:
+            days_left.append(replace(day, sessions=visits))
+    return judge(campaign, Plan(days=tuple(days_left), overrides=overrides or {}))
 
 
 def _can_price(campaign: Campaign, day: Day, origin: str | None) -> bool:
@@ -133,9 +185,8 @@ def _can_price(campaign: Campaign, day: Day, origin: str | None) -> bool:
         *(place for visit in day.sessions for place in visit.receivers.values()),
         *filter(None, [origin, day.night]),
     ]
-    return all(visit.id in campaign.by_id for visit in day.sessions) and all(
-        place in campaign.legs.index for place in places
-    )
+    has_known_sessions = all(visit.id in campaign.by_id for visit in day.sessions)
+    return has_known_sessions and all(place in campaign.legs.index for place in places)
 
 
 def _coverage(campaign: Campaign, days: list[Day]) -> Iterator[str]:
@@ -178,14 +229,16 @@ def _day_rules(campaign: Campaign, day: Day) -> Iterator[str]:
         yield f"it has {len(day.sessions)} sessions; days.max_sessions is {most}"
     today = {visit.id for visit in day.sessions} & {session.id for session in campaign.pending}
     for group in campaign.different_days:
-        if len(together := [name for name in group if name in today]) > 1:
+        together = [name for name in group if name in today]
+        if len(together) > 1:
             yield f"sessions {listed(together)} must be on different days (different_days)"
 
 
 def _visit_rules(campaign: Campaign, session: Session, visit: Visit, day: int) -> Iterator[str]:
     if session.days is not None and day not in session.days:
         yield f"session {session.id} is allowed only on days {list(session.days)}"
-    needed, occupied = campaign.crewed[session.id], Counter(visit.receivers.values())
+    needed = campaign.crewed[session.id]
+    occupied = Counter(visit.receivers.values())
     for station in needed:
         if occupied[station] != 1:
             yield f"session {session.id} has {occupied[station] or 'no'} receivers on {station}; it needs one"
@@ -204,5 +257,7 @@ def _visit_rules(campaign: Campaign, session: Session, visit: Visit, day: int) -
 
 
 def _barred_legs(priced: PricedDay) -> Iterator[str]:
-    for leg in (leg for change in priced.changes for leg in change.legs if leg.barred):
-        yield f"{leg.receiver} cannot make the leg from {leg.origin} to {leg.target} (it is null in travel)"
+    for change in priced.changes:
+        for leg in change.legs:
+            if leg.barred:
+                yield f"{leg.receiver} cannot make the leg from {leg.origin} to {leg.target} (it is null in travel)"

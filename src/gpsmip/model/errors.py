@@ -4,6 +4,11 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+_LONGEST_SHOWN = 60  # characters of a value in a message
+_LONGEST_MATCHED = 200  # characters of a name; the search for a near one takes quadratic time
+_MOST_CHOICES = 14  # enough for all the keys of a survey
+_UNPRINTABLE = ("Cc", "Cs")  # Unicode's categories of control characters and of lone surrogates
+
 
 class InputError(ValueError):
     """A file or an argument is malformed, or refers to what does not exist."""
@@ -27,7 +32,8 @@ def within(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)("\n".join(f"{place}: {line}" for line in str(error).split("\n"))) from None
+        lines = [f"{place}: {line}" for line in str(error).split("\n")]
+        raise type(error)("\n".join(lines)) from None
 
 
 def shown(value: object) -> str:
@@ -36,12 +42,20 @@ def shown(value: object) -> str:
         text = repr(value)
     except (ValueError, RecursionError):  # a number of thousands of digits, or very deep nesting
         return "that value"
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _LONGEST_SHOWN:
+        return text
+    return text[: _LONGEST_SHOWN - len("...")] + "..."
 
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a name cannot give orders to the terminal."""
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if unicodedata.category(character) in _UNPRINTABLE:
+        return ascii(character).strip("'")
+    return character
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
@@ -49,11 +63,17 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     words = [str(name) for name in names]
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    leading = ", ".join(words[:-1])
+    last = words[-1] if words else ""
+    if leading and last:
+        return f"{leading} and {last}"
+    return leading or last
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """'1 day', '2 days'."""
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -61,7 +81,9 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     by_folded = {other.casefold(): other for other in known}
-    close = get_close_matches(name.strip().casefold()[:200], by_folded, n=1)
+    close = get_close_matches(name.strip().casefold()[:_LONGEST_MATCHED], by_folded, n=1)
     if close:
         return f"did you mean {shown(by_folded[close[0]])}?"
-    return f"the choices are {listed(map(shown, by_folded.values()), 14)}" if by_folded else "there are none"
+    if not by_folded:
+        return "there are none"
+    return f"the choices are {listed(map(shown, by_folded.values()), _MOST_CHOICES)}"

@@ -12,13 +12,13 @@ from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_mi
 
 
 class Leg(NamedTuple):
-    """A move, or with its origin for its target a fresh set-up. `left` is what a head start leaves of its minutes."""
+    """One receiver's move; or a reset, if its origin is its target."""
 
     receiver: str
     origin: str
     target: str
     minutes: int
-    left: int
+    left: int  # of those minutes, once a head start is taken off
     cost: int
     barred: bool = False
 
@@ -61,35 +61,47 @@ def price_day(campaign: Campaign, day: Day, origin: str | None, *, first: bool) 
     changes = tuple(_changes(campaign, day, origin))
     timeline = _best_timeline(campaign, sessions, [change.minutes for change in changes])
     if any(leg.barred for change in changes for leg in change.legs):
-        return PricedDay(day, None, changes, timeline)
+        return PricedDay(day=day, cost=None, changes=changes, timeline=timeline)
     total = sum(change.cost for change in changes) + (0 if first else to_milli(campaign.calendar.cost))
     total += to_milli(campaign.nights.get(day.night, 0))
     visits = tuple(
         replace(visit, cost=from_milli(change.cost), start=format_clock(start), end=format_clock(end))
         for visit, change, (start, end) in zip(day.sessions, changes, timeline.sessions, strict=False)
     )
-    night = (day.night or campaign.base) if campaign.hotels else None
-    pause = timeline.pause and (format_clock(timeline.pause.start), format_clock(timeline.pause.end))
-    figures = from_milli(total), from_milli(changes[-1].cost), format_clock(timeline.back)
-    return PricedDay(Day(day.day, visits, *figures, night, pause), total, changes, timeline)
+    pause = timeline.pause
+    with_figures = Day(
+        day=day.day,
+        sessions=visits,
+        cost=from_milli(total),
+        return_cost=from_milli(changes[-1].cost),
+        end=format_clock(timeline.back),
+        night=(day.night or campaign.base) if campaign.hotels else None,
+        pause=None if pause is None else (format_clock(pause.start), format_clock(pause.end)),
+    )
+    return PricedDay(day=with_figures, cost=total, changes=changes, timeline=timeline)
 
 
 def _changes(campaign: Campaign, day: Day, origin: str | None) -> Iterator[Change]:
     available = [campaign.fleet[number].name for number in campaign.crew_on(day.day)]
-    at = dict.fromkeys([*available, *(name for visit in day.sessions for name in visit.receivers)], origin)
-    sat_out, just_used = Counter[str](), set[str]()
+    used = [name for visit in day.sessions for name in visit.receivers]
+    at = dict.fromkeys([*available, *used], origin)
+    sat_out = Counter[str]()  # for how long each receiver has been idle
+    just_used = set[str]()  # the stations of the session just ended
 
     def change(targets: Mapping[str, str], *, observing: bool) -> Change:
         legs = []
         for receiver, target in targets.items():
-            place, at[receiver] = at[receiver], target
+            place = at[receiver]
+            at[receiver] = target
             is_free = campaign.idle == "ahead" and not (observing and target in just_used)
-            if place is not None and (place != target or (observing and campaign.travel.reset is not None)):
+            may_reset = observing and campaign.travel.reset is not None
+            if place is not None and (place != target or may_reset):
                 legs.append(_leg(campaign, receiver, place, target, sat_out[receiver] if is_free else 0))
         costs = [leg.cost for leg in legs]
         penalty = to_milli(campaign.move_penalty) * sum(leg.origin != leg.target for leg in legs)
         cost = sum(costs) if campaign.objective == "sum" else max(costs, default=0)
-        return Change(tuple(legs), cost + penalty, max((leg.left for leg in legs), default=0))
+        minutes = max((leg.left for leg in legs), default=0)
+        return Change(legs=tuple(legs), cost=cost + penalty, minutes=minutes)
 
     for visit in day.sessions:
         yield change(visit.receivers, observing=True)
@@ -102,58 +114,73 @@ def _changes(campaign: Campaign, day: Day, origin: str | None) -> Iterator[Chang
 
 
 def _leg(campaign: Campaign, receiver: str, origin: str, target: str, head_start: int) -> Leg:
-    legs, cell = campaign.legs, (campaign.legs.index[origin], campaign.legs.index[target])
+    legs = campaign.legs
+    cell = (legs.index[origin], legs.index[target])
     minutes = to_milli(campaign.travel.reset or 0) if origin == target else int(legs.minutes[cell])
     left = max(0, minutes - head_start)
     if campaign.travel.cost is not None:
         cost = 0 if origin == target else int(legs.cost[cell])
     else:
         cost = left if campaign.objective == "max" else minutes
-    return Leg(receiver, origin, target, minutes, left, cost, origin != target and not legs.allowed[cell])
+    barred = origin != target and not legs.allowed[cell]
+    return Leg(receiver=receiver, origin=origin, target=target, minutes=minutes, left=left, cost=cost, barred=barred)
 
 
 def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[int]) -> Timeline:
     """With the break, if the day needs one, in the first of the positions that end it soonest."""
-    plain, rule = _timeline(campaign, sessions, minutes, None), campaign.calendar.pause
-    if rule is None or not sessions or plain.faults or plain.back <= rule.span()[1]:
+    plain = _timeline(campaign, sessions, minutes, None)
+    rule = campaign.calendar.pause
+    if rule is None or not sessions or plain.faults:
+        return plain
+    _, closes = rule.span()
+    if plain.back <= closes:
         return plain
     positions = (
-        Pause(number, when)
+        Pause(session=number, when=when)
         for number, session in enumerate(sessions)
         for when in ("before", "during", "after")
         if when != "during" or (rule.during is not None and session.duration >= max(rule.during, rule.minutes))
     )
     timelines = (_timeline(campaign, sessions, minutes, position) for position in positions)
+    valid = [timeline for timeline in timelines if not timeline.faults]
+    if valid:
+        return min(valid, key=lambda timeline: timeline.back)
     fault = f"it has no room for its break of {rule.minutes} minutes between {' and '.join(rule.window)} (days.break)"
-    return min((t for t in timelines if not t.faults), key=lambda t: t.back, default=plain._replace(faults=(fault,)))
+    return plain._replace(faults=(fault,))
 
 
 def _timeline(campaign: Campaign, sessions: list[Session], minutes: list[int], pause: Pause | None) -> Timeline:
-    rules, spans, faults = campaign.calendar, [], []
+    rules = campaign.calendar
+    spans = []
+    faults = []
     time = leave = parse_clock(rules.start)
-    (opens, closes), length = (
-        rules.pause.span() if rules.pause else (0, 0),
-        to_milli(rules.pause.minutes if rules.pause else 0),
-    )
+    opens, closes = rules.pause.span() if rules.pause else (0, 0)
+    break_length = to_milli(rules.pause.minutes if rules.pause else 0)
     for number, session in enumerate(sessions):
         when = pause.when if pause and pause.session == number else None
-        time, duration, window = time + minutes[number], to_milli(session.duration), session.span()
+        duration = to_milli(session.duration)
+        window = session.span()
+        time += minutes[number]
         if when == "before":
-            time = (rest := max(time, opens)) + length
+            break_start = max(time, opens)
+            time = break_start + break_length
         start = max(time, window[0] if window else 0)
         if when == "during":
-            start = max(start, opens + length - duration)
-            rest = max(start, opens)
-        spans.append((start, time := start + duration))
+            start = max(start, opens + break_length - duration)
+            break_start = max(start, opens)
+        time = start + duration
+        spans.append((start, time))
         if window and time > window[1]:
-            ends, shuts = format_clock(time), format_clock(window[1])
-            faults.append(f"session {session.id} ends at {ends}, after its window closes at {shuts}")
+            shuts = format_clock(window[1])
+            faults.append(f"session {session.id} ends at {format_clock(time)}, after its window closes at {shuts}")
         if when == "after":
-            time = (rest := max(time, opens)) + length
+            break_start = max(time, opens)
+            time = break_start + break_length
     time += minutes[-1]
     if rules.length is not None and time - leave > to_milli(rules.length):
         faults.append(f"it takes {from_milli(time - leave)} minutes; days.length is {rules.length}")
     if pause is not None:
-        pause = pause._replace(start=rest, end=rest + length)
-        faults += ["its break ends too late"] * (pause.end > closes)
-    return Timeline(tuple(spans), time, pause, tuple(faults))
+        pause = pause._replace(start=break_start, end=break_start + break_length)
+        if pause.end > closes:
+            faults.append("its break ends too late")
+    return Timeline(sessions=tuple(spans), back=time, pause=pause, faults=tuple(faults))

@@ -1,7 +1,8 @@
 """Positions, and distances between them, on the WGS 84 ellipsoid and on a local grid."""
 
 from collections.abc import Sequence
-from typing import Self
+from functools import cache
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,9 +12,14 @@ from gpsmip.model import limits
 from gpsmip.model.errors import InputError
 from gpsmip.model.records import Name, Real, Record
 
-_AXIS, _ECCENTRICITY2 = 6_378_137.0, 6.694379990141317e-3  # WGS 84
-_LEAST_RADIUS, _GREATEST_RADIUS = 6_335_000.0, 6_400_000.0  # of curvature, anywhere on it
-_LONGEST_CHORD = 1_000_000.0
+if TYPE_CHECKING:
+    from pyproj import Transformer
+
+# In metres. Every radius of curvature of the ellipsoid lies between the first two.
+_LEAST_RADIUS = 6_335_000.0
+_GREATEST_RADIUS = 6_400_000.0
+_LONGEST_CHORD = 1_000_000.0  # beyond it, arcs of those radii are not trusted to bracket the geodesic
+_CHORD_ERROR = 1e-6  # far above what rounding leaves in a difference of geocentric coordinates
 
 
 class Position(Record):
@@ -30,7 +36,7 @@ class Position(Record):
         return self.lat is not None or self.x is not None
 
     @model_validator(mode="after")
-    def _whole_pair(self) -> Self:
+    def _one_pair_in_range(self) -> Self:
         given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]
         if given not in ([], ["lat", "lon"], ["x", "y"]):
             raise InputError(f"has {', '.join(given)}; give both lat and lon, or both x and y")
@@ -44,14 +50,16 @@ class Position(Record):
 
 
 def grid_units(points: Floats, per_metre: float) -> Floats:
+    """The distances between (x, y) points, times `per_metre`, rounded with halves up."""
     units = np.empty((len(points), len(points)))
     for row, point in enumerate(points):
-        units[row] = _half_up(np.hypot(*(points - point).T) * per_metre)
+        east, north = (points - point).T
+        units[row] = _half_up(np.hypot(east, north) * per_metre)
     return units
 
 
 def geodesic_units(points: Floats, per_metre: float) -> Floats:
-    """Rounded geodesic distances between (lat, lon) points.
+    """The geodesic distances between (lat, lon) points, times `per_metre`, rounded with halves up.
 
     A geodesic is longer than the flattest arc over its chord and shorter than the most curved.
     Where both arcs round alike, which is nearly always, the slow exact formula is not needed.
@@ -60,33 +68,42 @@ def geodesic_units(points: Floats, per_metre: float) -> Floats:
     units = np.zeros((len(points), len(points)))
     for row in range(1, len(points)):
         chord = np.sqrt((x[:row] - x[row]) ** 2 + (y[:row] - y[row]) ** 2 + (z[:row] - z[row]) ** 2)
-        low = _half_up((_arc(chord, _GREATEST_RADIUS) - 1e-6) * per_metre)
-        high = _half_up((_arc(chord, _LEAST_RADIUS) + 1e-6) * per_metre)
-        if len(unsure := np.flatnonzero((low != high) | (chord > _LONGEST_CHORD))):
-            low[unsure] = _half_up(_geodesic_metres(points[row], points[unsure]) * per_metre)
-        units[row, :row] = units[:row, row] = low
+        rounded = _half_up((_arc(chord, _GREATEST_RADIUS) - _CHORD_ERROR) * per_metre)
+        at_most = _half_up((_arc(chord, _LEAST_RADIUS) + _CHORD_ERROR) * per_metre)
+        unsure = np.flatnonzero((rounded != at_most) | (chord > _LONGEST_CHORD))
+        if len(unsure):
+            rounded[unsure] = _half_up(_geodesic_metres(points[row], points[unsure]) * per_metre)
+        units[row, :row] = units[:row, row] = rounded
     return units
 
 
 def in_metres(places: Sequence[Position]) -> Floats:
-    """Cartesian coordinates of places of one kind. Between them, straight lines are nearly distances."""
+    """A row of Cartesian coordinates for each place: (x, y) on a grid, or else geocentric (x, y, z).
+
+    The places are all of one kind. Between them, straight lines are nearly distances.
+    """
     if places[0].lat is None:
         return np.array([(place.x, place.y) for place in places], np.float64)
-    return _geocentric(np.array([(place.lat, place.lon) for place in places], np.float64)).T
+    return _geocentric(_degrees(places)).T
 
 
 def on_a_plane(places: Sequence[Position]) -> Floats:
-    """Metres east and north. Degrees are projected about their middle, keeping distances from it."""
+    """Rows of metres east and north. Degrees get an azimuthal equidistant projection about their middle."""
     points = in_metres(places)
     if places[0].lat is None:
         return points
     x, y, z = points.mean(axis=0)
-    lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    lon = np.arctan2(y, x)
+    lat = np.arctan2(z, np.hypot(x, y))
     up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     east = np.array([-np.sin(lon), np.cos(lon), 0])
-    flat = np.column_stack([points @ east, points @ np.cross(up, east)])
-    off_centre = np.maximum(np.hypot(*flat.T), 1e-9)
-    return flat * (np.arctan2(off_centre, points @ up) * np.linalg.norm(points, axis=1) / off_centre)[:, None]
+    north = np.cross(up, east)
+
+    # Drop each point on to the tangent plane, then stretch it outwards to its distance along the surface.
+    on_tangent = np.column_stack([points @ east, points @ north])
+    off_centre = np.maximum(np.hypot(*on_tangent.T), 1e-9)  # never 0, since it is a divisor
+    along_surface = np.arctan2(off_centre, points @ up) * np.linalg.norm(points, axis=1)
+    return on_tangent * (along_surface / off_centre)[:, None]
 
 
 def metres_between(one: Position, other: Position) -> float:
@@ -97,24 +114,51 @@ def metres_from(one: Position, others: Sequence[Position]) -> Floats:
     """Geodesic or grid distances to some places of the same kind."""
     if one.lat is None:
         return np.linalg.norm(in_metres(others) - in_metres([one]), axis=1)
-    return _geodesic_metres(np.array([one.lat, one.lon]), np.array([(other.lat, other.lon) for other in others]))
+    return _geodesic_metres(np.array([one.lat, one.lon]), _degrees(others))
+
+
+def _degrees(places: Sequence[Position]) -> Floats:
+    return np.array([(place.lat, place.lon) for place in places], np.float64)
 
 
 def _geocentric(points: Floats) -> Floats:
-    lat, lon = np.radians(points).T
-    normal = _AXIS / np.sqrt(1 - _ECCENTRICITY2 * np.sin(lat) ** 2)
-    level = normal * np.cos(lat)
-    return np.array([level * np.cos(lon), level * np.sin(lon), normal * (1 - _ECCENTRICITY2) * np.sin(lat)])
+    """The three rows x, y and z of (lat, lon) points on the ellipsoid.
+
+    A latitude beyond 90 degrees, which pyproj refuses, goes on over the pole. The importer makes one when it
+    tries a station's coordinates swapped.
+    """
+    lat, lon = points.T
+    lat = np.where(lat > 180, lat - 360, lat)
+    is_over_pole = np.abs(lat) > 90
+    lat = np.where(is_over_pole, np.copysign(180, lat) - lat, lat)
+    lon = np.where(is_over_pole, lon + 180, lon)
+    heights = [0.0] * len(points)
+    return np.array(_to_geocentric().transform(lon.tolist(), lat.tolist(), heights))
+
+
+@cache
+def _to_geocentric() -> "Transformer":
+    from pyproj import Transformer
+
+    return Transformer.from_pipeline("+proj=cart +ellps=WGS84")
 
 
 def _geodesic_metres(origin: Floats, ends: Floats) -> Floats:
+    """From one (lat, lon) point to each of several."""
     from pyproj import Geod
 
-    lat, lon = ([value] * len(ends) for value in origin.tolist())
-    return np.array(Geod(ellps="WGS84").inv(lon, lat, ends[:, 1].tolist(), ends[:, 0].tolist())[2])
+    origin_lat, origin_lon = origin.tolist()
+    _, _, metres = Geod(ellps="WGS84").inv(
+        lons1=[origin_lon] * len(ends),
+        lats1=[origin_lat] * len(ends),
+        lons2=ends[:, 1].tolist(),
+        lats2=ends[:, 0].tolist(),
+    )
+    return np.array(metres)
 
 
 def _arc(chord: Floats, radius: float) -> Floats:
+    """The length of the circular arc of a radius over a chord."""
     return 2 * radius * np.arcsin(np.minimum(chord / (2 * radius), 1))
 
 

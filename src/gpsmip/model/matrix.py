@@ -11,7 +11,8 @@ from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown, within
 from gpsmip.model.quantities import MILLI, amount, from_milli, to_milli
 
-_PLAIN = {int, float, type(None)}
+_PLAIN = {int, float, type(None)}  # the types of cell that numpy converts just as we would
+_NEAR_HALF = 1e-3  # of a thousandth; within this of a half, floats may round the wrong way
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Matrix:
 
     @classmethod
     def from_rows(cls, rows: Any) -> Self:
+        """Read a square table, as nested lists or an array. None bars a leg."""
         if isinstance(rows, cls):
             return rows
         if not _is_list(rows):
@@ -34,20 +36,22 @@ class Matrix:
         size = len(rows)
         if size > limits.PLACES:
             raise InputError(f"{size:,} rows are above the limit of {limits.PLACES:,} places")
-        milli, allowed = np.zeros((size, size), np.int64), np.ones((size, size), np.bool_)
+        milli = np.zeros((size, size), np.int64)
+        allowed = np.ones((size, size), np.bool_)
         for origin, row in enumerate(rows):
             if not _is_list(row) or len(row) != size:
                 found = f"{len(row)} values" if _is_list(row) else shown(row)
                 raise InputError(f"row [{origin}] has {found}; a square matrix of {size} rows needs {size}")
             milli[origin], allowed[origin] = _read_row(row, origin)
         milli.flags.writeable = allowed.flags.writeable = False
-        return cls(milli, allowed)
+        return cls(milli=milli, allowed=allowed)
 
     def to_rows(self) -> list[list[float | None]]:
-        return [
-            [from_milli(value) if ok else None for value, ok in zip(row.tolist(), mask.tolist(), strict=True)]
-            for row, mask in zip(self.milli, self.allowed, strict=True)
-        ]
+        rows = []
+        for milli, allowed in zip(self.milli, self.allowed, strict=True):
+            cells = zip(milli.tolist(), allowed.tolist(), strict=True)
+            rows.append([from_milli(value) if is_allowed else None for value, is_allowed in cells])
+        return rows
 
     def __len__(self) -> int:
         return len(self.milli)
@@ -68,6 +72,7 @@ def _is_list(value: object) -> bool:
 
 
 def _read_row(row: Sequence[Any], origin: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """Its thousandths, and which of its legs are allowed."""
     cells = row.tolist() if isinstance(row, np.ndarray) else list(row)
     if type(cells[origin]) in _PLAIN:
         cells[origin] = 0  # the diagonal is ignored, and often holds a huge number
@@ -78,21 +83,24 @@ def _read_row(row: Sequence[Any], origin: int) -> tuple[NDArray[np.int64], NDArr
     allowed = ~np.isnan(values)
     scaled = np.nan_to_num(values) * MILLI
     milli = np.floor(scaled + 0.5).astype(np.int64)
-    for column in np.flatnonzero(np.abs(scaled % 1 - 0.5) < 1e-3):  # too near a half to trust floats
+    for column in np.flatnonzero(np.abs(scaled % 1 - 0.5) < _NEAR_HALF):
         milli[column] = to_milli(values[column])
     return milli, allowed
 
 
 def _plain_values(cells: list[Any]) -> NDArray[np.float64] | None:
-    """The quick way through a row. None if any cell needs a closer look."""
+    """The quick way through a row, with NaN for null. None if any cell needs a closer look."""
     if not set(map(type, cells)) <= _PLAIN:
         return None
     try:
         values = np.array(cells, np.float64)
     except OverflowError:
         return None
-    unusual = np.count_nonzero(~((values >= 0) & (values <= limits.AMOUNT)))
-    return values if unusual == 0 or unusual == cells.count(None) else None
+    in_range = (values >= 0) & (values <= limits.AMOUNT)
+    out_of_range = np.count_nonzero(~in_range)  # nulls are among these
+    if out_of_range == 0 or out_of_range == cells.count(None):
+        return values
+    return None
 
 
 def _read_cell(cell: object, origin: int, column: int) -> float:

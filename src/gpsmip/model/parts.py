@@ -1,4 +1,7 @@
-"""The records that a survey is made of."""
+"""The records that a survey is made of. Their fields are the keys of the survey file (docs/formats.md).
+
+A record's docstring goes into the published JSON Schema, so notes for maintainers are comments here.
+"""
 
 from typing import Annotated, Self
 
@@ -23,29 +26,31 @@ from gpsmip.model.records import (
     whole,
 )
 
+_MOST_OCCUPATIONS = 100  # of one mark that a specification may require; more is surely a slip
+
 
 class Station(Position):
-    permanent: Flag = False
-    control: Flag = False
+    permanent: Flag = False  # it has a receiver of its own, so it needs no crew
+    control: Flag = False  # its coordinates are known
 
 
 class Receiver(Record):
     name: Name
-    days: tuple[Count, ...] | None = None
-    avoid: tuple[Name, ...] = ()
+    days: tuple[Count, ...] | None = None  # the day numbers on which it is available; None for all
+    avoid: tuple[Name, ...] = ()  # stations that it cannot occupy
 
 
 class Session(Record):
     id: Name
     stations: tuple[Name, ...]
     duration: Amount = 0
-    window: Window | None = None
-    days: tuple[Count, ...] | None = None
+    window: Window | None = None  # the earliest start and the latest end
+    days: tuple[Count, ...] | None = None  # the day numbers allowed; None for all
     done: Flag = False
     baselines: tuple[NamePair, ...] = ()
 
     @model_validator(mode="after")
-    def _own_stations(self) -> Self:
+    def _stations_and_baselines_agree(self) -> Self:
         if not self.stations:
             raise InputError("stations is empty; list at least one")
         if (twice := repeated(self.stations)) is not None:
@@ -62,7 +67,9 @@ class Session(Record):
 
 def _span(window: tuple[str, str]) -> tuple[int, int]:
     opens, closes = map(parse_clock, window)
-    return opens, closes if closes >= opens else opens + (closes - opens) % DAY
+    if closes < opens:  # it closes after midnight
+        closes = opens + (closes - opens) % DAY
+    return opens, closes
 
 
 class Hotel(Record):
@@ -73,29 +80,31 @@ class Hotel(Record):
 class Break(Record):
     minutes: Amount
     window: Window
-    during: Amount | None = 120
+    during: Amount | None = 120  # the shortest session in which it may be taken while receivers log; None for never
 
     def span(self) -> tuple[int, int]:
+        """When the window opens and closes, in thousandths of a minute since midnight."""
         return _span(self.window)
 
 
 class Days(Record):
-    min: CountFromZero = 1
+    min: CountFromZero = 1  # working days
     max: Count | None = None
-    first: Count = 1
+    first: Count = 1  # day number
     last: Count | None = None
     start: Clock = "08:00"
     length: Amount | None = None
     max_sessions: Count | None = None
-    cost: Amount = 0
-    night_before: Name | None = Field(default=None, alias="from")
+    cost: Amount = 0  # of each working day after the first
+    night_before: Name | None = Field(default=None, alias="from")  # the hotel at which day `first` starts
     pause: Break | None = Field(default=None, alias="break")
 
     @model_validator(mode="after")
     def _room_for_the_break(self) -> Self:
         if self.pause is not None:
             opens, closes = self.pause.span()
-            if max(opens, parse_clock(self.start)) + to_milli(self.pause.minutes) > closes:
+            earliest = max(opens, parse_clock(self.start))
+            if earliest + to_milli(self.pause.minutes) > closes:
                 raise InputError(
                     f"break: {self.pause.minutes} minutes do not fit between {' and '.join(self.pause.window)}, "
                     f"on a day that starts at {self.start}; widen its window"
@@ -123,7 +132,7 @@ class Specification(Record):
     sigma_v: Sigma | None = None
     accuracy_h: Positive | None = None  # mm, at 95%
     accuracy_v: Positive | None = None
-    occupations: Annotated[int, BeforeValidator(lambda value: whole(value, most=100))] | None = None
+    occupations: Annotated[int, BeforeValidator(lambda value: whole(value, most=_MOST_OCCUPATIONS))] | None = None
     repeat_gap: Amount | None = None  # minutes
     max_baseline: Positive | None = None  # km
 

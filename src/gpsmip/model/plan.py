@@ -14,9 +14,24 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+_FRAME_COLUMNS = ["day", "session", "receiver", "station", "start", "end", "night"]
+
+
 @dataclass(frozen=True)
 class Visit:
-    """One session of a plan. `cost` is that of the change into it."""
+    """One session of a plan.
+
+    Attributes
+    ----------
+    id : str
+        The session's id in the survey.
+    receivers : mapping of str to str
+        The station of each receiver at work. Idle receivers are left out.
+    cost : float or None
+        The cost of the change into this session.
+    start, end : str or None
+        The clock times at which observing starts and ends.
+    """
 
     id: str
     receivers: Mapping[str, str]
@@ -27,9 +42,24 @@ class Visit:
 
 @dataclass(frozen=True)
 class Day:
-    """One working day. `cost` includes the return, the hotel and the price of the day itself.
+    """One working day of a plan.
 
-    `night` is where it ends, in a survey with hotels. `pause` is the start and end of its break, if it takes one.
+    Attributes
+    ----------
+    day : int
+        The day number.
+    sessions : tuple of Visit
+        The sessions in the order of observing. A travel day has none.
+    cost : float or None
+        The day's changes, its return, its hotel and the price of the day itself. The days sum to the plan's cost.
+    return_cost : float or None
+        The cost of the last change, to the base or the hotel.
+    end : str or None
+        The clock time at which the last crew is back.
+    night : str or None
+        Where the day ends, in a survey with hotels. None means the base.
+    pause : tuple of str, or None
+        The start and end of the day's break, if it takes one.
     """
 
     day: int
@@ -43,54 +73,122 @@ class Day:
 
 @dataclass(frozen=True)
 class Plan:
-    """Days of sessions. Costs and clock times are None until `check` or `solve` fills them in."""
+    """Which receiver stands on which station, session by session and day by day.
+
+    Costs and clock times are None, except in the plans that `check` and `solve` return.
+
+    Attributes
+    ----------
+    days : tuple
+        The working days. Each has its number `day`, its `sessions` in order, its `cost`, the `return_cost` of its
+        last change, the time `end` at which all are back, the place of its `night` if there are hotels, and
+        `pause`, the start and end of its break. Each session has its `id`, `receivers` (the station of each
+        receiver at work), the `cost` of the change into it, and its `start` and `end`.
+    overrides : mapping
+        The what-if options that the plan was made with, such as {"day_length": 540}. `check` applies them.
+    """
 
     days: tuple[Day, ...] = ()
     overrides: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Read the contents of a plan file. Its costs and times are not trusted, so not kept."""
+        """Build a plan from the contents of a plan file.
+
+        Parameters
+        ----------
+        data
+            The file's JSON object. It needs only "days", each with its "day" and its "sessions", and for each
+            session its "id" and "receivers". A day's "night" and the plan's "overrides" are read too.
+
+        Returns
+        -------
+        Plan
+            Without costs or times: those of a file are not trusted, and `check` works them out again.
+
+        Raises
+        ------
+        InputError
+            If the data is malformed, or is of a later format than this release reads.
+        """
         with explained(_PlanFile, require_object(data, "plan")):
             file = _PlanFile.model_validate(dict(data))
         with within("overrides"):
             overrides = read_overrides(file.overrides)
-        days = (
-            Day(day.day, tuple(Visit(s.id, s.receivers) for s in day.sessions), night=day.night) for day in file.days
-        )
-        return cls(tuple(days), overrides)
+        days = []
+        for day in file.days:
+            visits = tuple(Visit(id=visit.id, receivers=visit.receivers) for visit in day.sessions)
+            days.append(Day(day=day.day, sessions=visits, night=day.night))
+        return cls(days=tuple(days), overrides=overrides)
 
     def to_dict(self) -> dict[str, Any]:
-        """The contents of a plan file."""
-        overrides = {"overrides": dict(self.overrides)} if self.overrides else {}
-        return {"format": FORMAT, **overrides, "days": [_day_dict(day) for day in self.days]}
+        """Give the contents of a plan file.
+
+        Returns
+        -------
+        dict
+            Plain values that `json.dump` can write and `from_dict` reads back: "format", "days", and "overrides"
+            if there are any. Costs and times that are None are left out.
+        """
+        data: dict[str, Any] = {"format": FORMAT}
+        if self.overrides:
+            data["overrides"] = dict(self.overrides)
+        data["days"] = [_day_dict(day) for day in self.days]
+        return data
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each day, session and receiver at work. With hotels, also `night`, and a row for a travel day."""
+        """Give the plan as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each day, session and receiver at work, with the columns day, session, receiver, station,
+            start and end. With hotels there is also the column night, and a row for each travel day.
+        """
         import pandas as pd
 
-        rows: list[tuple[object, ...]] = []
+        rows = []
         for day in self.days:
-            rows += [
-                (day.day, visit.id, receiver, station, visit.start, visit.end, day.night)
-                for visit in day.sessions
-                for receiver, station in visit.receivers.items()
-            ] or [(day.day, None, None, None, None, day.end, day.night)] * (day.night is not None)
-        frame = pd.DataFrame(rows, columns=["day", "session", "receiver", "station", "start", "end", "night"])
-        return frame if frame.night.notna().any() else frame.drop(columns="night")
+            rows += _frame_rows(day)
+        frame = pd.DataFrame(rows, columns=_FRAME_COLUMNS)
+        has_hotels = frame.night.notna().any()
+        return frame if has_hotels else frame.drop(columns="night")
 
 
-def _known(**values: Any) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value is not None}
+def _frame_rows(day: Day) -> list[dict[str, Any]]:
+    day_row = dict.fromkeys(_FRAME_COLUMNS) | {"day": day.day, "night": day.night}
+    rows = []
+    for visit in day.sessions:
+        session_row = day_row | {"session": visit.id, "start": visit.start, "end": visit.end}
+        for receiver, station in visit.receivers.items():
+            rows.append(session_row | {"receiver": receiver, "station": station})
+    if not rows and day.night is not None:  # a travel day
+        rows.append(day_row | {"end": day.end})
+    return rows
 
 
 def _day_dict(day: Day) -> dict[str, Any]:
-    back = {"return": _known(cost=day.return_cost, end=day.end) or None}
-    sessions = [
-        _known(id=v.id, receivers=dict(v.receivers), cost=v.cost, start=v.start, end=v.end) for v in day.sessions
-    ]
-    pause = {"break": day.pause and dict(zip(("start", "end"), day.pause, strict=True))}
-    return _known(day=day.day, cost=day.cost, night=day.night, **pause, **back, sessions=sessions)
+    data = _without_none(day=day.day, cost=day.cost, night=day.night)
+    if day.pause is not None:
+        start, end = day.pause
+        data["break"] = {"start": start, "end": end}
+    if way_back := _without_none(cost=day.return_cost, end=day.end):
+        data["return"] = way_back
+    data["sessions"] = [_visit_dict(visit) for visit in day.sessions]
+    return data
+
+
+def _visit_dict(visit: Visit) -> dict[str, Any]:
+    return _without_none(
+        id=visit.id, receivers=dict(visit.receivers), cost=visit.cost, start=visit.start, end=visit.end
+    )
+
+
+def _without_none(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+# The layout of a plan file. A key of type Any is allowed, but its value is not read.
 
 
 class _VisitFile(Record):

@@ -8,15 +8,25 @@ from decimal import ROUND_HALF_UP, Decimal
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown
 
-MILLI = 1000
+MILLI = 1000  # thousandths in a minute, or in a unit of cost
 DAY = 24 * 60 * MILLI
 
-_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")  # HH:MM or HH:MM:SS
 _TYPED_CLOCK = re.compile(
-    r"([0-9]{1,2})(?:[.:h]?([0-5][0-9])(?:[.:]([0-5][0-9]))?)? ?(?:([ap])\.?(?: ?m\.?)?|h|hrs?|uhr)?"
+    r"(?P<hours>[0-9]{1,2})"
+    r"(?:[.:h]?(?P<minutes>[0-5][0-9])(?:[.:](?P<seconds>[0-5][0-9]))?)?"
+    r" ?(?:(?P<half>[ap])\.?(?: ?m\.?)?|h|hrs?|uhr)?"  # am or pm, however it is dotted; or a word for hours
 )
+_NAMED_HOURS = {"noon": "12", "midday": "12", "midnight": "24"}
+_LATEST_HOUR = {"a": 12, "p": 23, None: 48}  # by half of the day; "13 pm" is plain enough, but "13 am" is not
+_LONGEST_TYPED_CLOCK = 40  # characters that are read
+
 _DECIMAL = r"[0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+"
-_SPAN = re.compile(rf"(?:({_DECIMAL})\s*h(?:rs?|ours?)?)?\s*(?:({_DECIMAL})\s*(?:m|mins?|minutes?)?)?\.?")
+_TYPED_MINUTES = re.compile(
+    rf"(?:(?P<hours>{_DECIMAL})\s*h(?:rs?|ours?)?)?\s*"
+    rf"(?:(?P<minutes>{_DECIMAL})\s*(?:m|mins?|minutes?)?)?\.?"
+)
+_TOO_LONG_FOR_MINUTES = 60  # characters; the pattern would be slow on long text
 
 
 def real(value: object) -> float:
@@ -61,26 +71,37 @@ def parse_clock(text: object) -> int:
     if match is None:
         raise InputError(f'{shown(text)} is not a clock time; write "HH:MM" or "HH:MM:SS", such as "08:30"')
     hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return (hours * 60 + minutes) * MILLI + (seconds * MILLI + 30) // 60
+    part_of_minute = (seconds * MILLI + 30) // 60  # to the nearest thousandth
+    return (hours * 60 + minutes) * MILLI + part_of_minute
 
 
 def format_clock(time: int) -> str:
     """HH:MM, with seconds only where the time has some. Hours go on past 24."""
-    minutes, seconds = divmod((time * 60 + MILLI // 2) // MILLI, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    whole_seconds = (time * 60 + MILLI // 2) // MILLI
+    whole_minutes, seconds = divmod(whole_seconds, 60)
+    hours, minutes = divmod(whole_minutes, 60)
+    if seconds:
+        return f"{hours:02}:{minutes:02}:{seconds:02}"
+    return f"{hours:02}:{minutes:02}"
 
 
 def parse_time_of_day(text: str) -> str:
     """HH:MM, from a clock time as people type it: 8:30, 08.30, 0830, 8h30, 8, 8am, 8:30 p.m., noon."""
-    typed = " ".join(text[:40].lower().split())
-    typed = {"noon": "12", "midday": "12", "midnight": "24"}.get(typed, typed)
-    if not _CLOCK.fullmatch(typed):
-        match = _TYPED_CLOCK.fullmatch(typed)
-        if match is None or int(match[1]) > {"a": 12, "p": 23}.get(match[4], 48):
-            raise InputError(f"{shown(text)} is not a clock time; write it like 08:30, 0830 or 8:30 am")
-        hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
-        typed = f"{hours}:{match[2] or '00'}:{match[3] or '00'}"
-    return format_clock(parse_clock(typed))
+    typed = " ".join(text[:_LONGEST_TYPED_CLOCK].lower().split())
+    typed = _NAMED_HOURS.get(typed, typed)
+    if _CLOCK.fullmatch(typed):
+        return format_clock(parse_clock(typed))
+    match = _TYPED_CLOCK.fullmatch(typed)
+    if match is None or int(match["hours"]) > _LATEST_HOUR[match["half"]]:
+        raise InputError(f"{shown(text)} is not a clock time; write it like 08:30, 0830 or 8:30 am")
+    hours = int(match["hours"])
+    if match["half"] == "a":
+        hours %= 12
+    elif match["half"] == "p":
+        hours = hours % 12 + 12
+    minutes = match["minutes"] or "00"
+    seconds = match["seconds"] or "00"
+    return format_clock(parse_clock(f"{hours}:{minutes}:{seconds}"))
 
 
 def parse_minutes(text: str) -> float:
@@ -88,8 +109,9 @@ def parse_minutes(text: str) -> float:
     typed = text.strip().lower()
     if _CLOCK.fullmatch(typed):
         return from_milli(parse_clock(typed))
-    match = _SPAN.fullmatch(typed) if len(typed) < 60 else None
-    if match is None or not any(match.groups()):
+    match = _TYPED_MINUTES.fullmatch(typed) if len(typed) < _TOO_LONG_FOR_MINUTES else None
+    if match is None or not (match["hours"] or match["minutes"]):
         raise InputError(f"{shown(text)} is not a length of time; write minutes (600), 10h, 1h30 or 9:30")
-    hours, minutes = (Decimal(part or 0) for part in match.groups())
+    hours = Decimal(match["hours"] or 0)
+    minutes = Decimal(match["minutes"] or 0)
     return amount(hours * 60 + minutes)

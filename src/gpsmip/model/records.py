@@ -1,17 +1,20 @@
-"""Field types for the file formats, and validation errors in the user's words."""
+"""The building blocks of the file formats: an immutable record, and the types of its fields.
+
+Each type has a validator of our own, which is stricter than pydantic's and says how to mend the value.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError, WithJsonSchema
 
 from gpsmip.model import limits
-from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.errors import InputError, shown
 from gpsmip.model.quantities import amount, parse_clock, real
+from gpsmip.model.validation_messages import describe_faults
 
-FORMAT = 1
-_MOST_FAULTS = 10
+FORMAT = 1  # of the survey and plan files that this release writes
 
 
 class Record(BaseModel):
@@ -21,6 +24,7 @@ class Record(BaseModel):
 
 
 def text(value: object) -> str:
+    """Accept a string that can be written as UTF-8."""
     if not isinstance(value, str):
         mend = "; put it in quotes" if isinstance(value, int | float) else ""
         raise InputError(f"expected text, found {shown(value)}{mend}")
@@ -30,7 +34,8 @@ def text(value: object) -> str:
 
 
 def _name(value: object) -> str:
-    if not (name := text(value)).strip():
+    name = text(value)
+    if not name.strip():
         raise InputError("a name cannot be empty")
     return name
 
@@ -47,6 +52,7 @@ def _flag(value: object) -> bool:
 
 
 def whole(value: object, least: int = 1, most: int = limits.DAY_NUMBER) -> int:
+    """Accept a whole number within a range, even if it is written as 3.0."""
     number = real(value)
     if number != int(number) or not least <= number <= most:
         raise InputError(f"expected a whole number from {least} to {most:,}, found {shown(value)}")
@@ -54,13 +60,16 @@ def whole(value: object, least: int = 1, most: int = limits.DAY_NUMBER) -> int:
 
 
 def positive(value: object) -> float:
-    if not 0 < (number := real(value)) <= limits.AMOUNT:
+    """Accept a number above 0, unrounded. A whole one becomes an `int`, so that it prints without a point."""
+    number = real(value)
+    if not 0 < number <= limits.AMOUNT:
         raise InputError(f"expected a number above 0 and at most {limits.AMOUNT:,}, found {shown(value)}")
     return int(number) if number == int(number) else number
 
 
 def _format(value: object) -> int:
-    if (version := whole(value)) > FORMAT:
+    version = whole(value)
+    if version > FORMAT:
         raise InputError(f"format {version} is newer than this gpsmip, which reads format {FORMAT}; upgrade")
     return version
 
@@ -87,7 +96,7 @@ Clock = Annotated[str, BeforeValidator(_clock)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Count = Annotated[int, BeforeValidator(whole)]
 CountFromZero = Annotated[int, BeforeValidator(lambda value: whole(value, least=0))]
-Seed = Annotated[int, BeforeValidator(lambda value: whole(value, 0, 2**53))]
+Seed = Annotated[int, BeforeValidator(lambda value: whole(value, least=0, most=limits.SEED))]
 Format = Annotated[int, BeforeValidator(_format)]
 Real = Annotated[float, BeforeValidator(real)]
 Amount = Annotated[int | float, BeforeValidator(amount), WithJsonSchema({"type": "number", "minimum": 0})]
@@ -101,7 +110,7 @@ def require_object(data: object, what: str) -> Mapping[str, Any]:
     if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
         raise InputError(f"a {what} is a JSON object, {{...}}; found {shown(data)}")
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        _format(data["format"])  # alone, because a newer file's other faults are not faults
+        _format(data["format"])  # report this alone: what else looks wrong may be right in the newer format
     return data
 
 
@@ -111,59 +120,4 @@ def explained(record: type[BaseModel], data: object) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        lines = [
-            ": ".join(filter(None, [_place(fault["loc"], data), _complaint(fault, record)]))
-            for fault in faults[:_MOST_FAULTS]
-        ]
-        if len(faults) > _MOST_FAULTS:
-            lines.append(f"and {len(faults) - _MOST_FAULTS} more faults")
-        raise InputError("\n".join(lines)) from None
-
-
-def _place(location: tuple[int | str, ...], data: Any) -> str:
-    """A path such as sessions[3].duration, with the id of the item where it has one."""
-    path, label = "", ""
-    for step in location:
-        path += f"[{step}]" if isinstance(step, int) else f".{step}"
-        try:
-            data = data[step]
-        except (LookupError, TypeError):
-            data = None
-        if isinstance(data, Mapping) and isinstance(name := data.get("id", data.get("name")), str):
-            label = f" ({shown(name)})"
-    return path.lstrip(".") + label
-
-
-def _complaint(fault: Mapping[str, Any], record: type[BaseModel]) -> str:
-    found = shown(fault["input"])
-    match fault["type"]:
-        case "value_error":
-            return str(fault["ctx"]["error"])
-        case "extra_forbidden":
-            return f"unknown key; {suggestion(str(fault['loc'][-1]), _keys(record, fault['loc'][:-1]))}"
-        case "missing":
-            return "this key is missing; add it"
-        case "literal_error":
-            return f"expected {fault['ctx']['expected']}, found {found}"
-        case "tuple_type" | "list_type":
-            return f"expected a list, [...], found {found}"
-        case "model_type" | "dict_type":
-            return f"expected an object, {{...}}, found {found}"
-    return f"{fault['msg']}; found {found}"
-
-
-def _keys(record: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
-    for step in location:
-        if isinstance(step, str):
-            record = next(
-                _records_in(next(f for name, f in record.model_fields.items() if step in (name, f.alias)).annotation)
-            )
-    return [field.alias or name for name, field in record.model_fields.items()]
-
-
-def _records_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _records_in(argument)
+        raise InputError(describe_faults(error, record, data)) from None

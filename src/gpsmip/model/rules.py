@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.matrix import Matrix
 from gpsmip.model.survey import Survey, campaign_of
@@ -12,44 +14,53 @@ from gpsmip.model.travel import Travel
 
 @dataclass(frozen=True)
 class Rule:
-    """`name` is the survey's key. `lift` gives the survey without the rule; None if it bars no plan."""
+    """Solvers declare by name the rules that they keep. Lifting rules in turn shows why a survey is infeasible."""
 
-    name: str
-    words: str
+    name: str  # the survey's key, where it has one
+    words: str  # for messages
     used: Callable[[Campaign], bool]
-    lift: Callable[[Survey], Survey] | None = None
+    lift: Callable[[Survey], Survey] | None = None  # gives the survey without the rule; None if it bars no plan
 
 
-def _on_days(key: str, words: str, free: Any = None) -> Rule:
+def _on_days(key: str, words: str, unrestricted: Any = None) -> Rule:
+    """The rule of a key of `days`, which restricts nothing while it has the value `unrestricted`."""
+
+    def used(campaign: Campaign) -> bool:
+        return campaign.calendar.model_dump()[key] not in (unrestricted, None)
+
     def lift(survey: Survey) -> Survey:
         # The cost is beside the point here; a positive one keeps a survey with no base well formed.
-        return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: free, "cost": 1})
+        return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: unrestricted, "cost": 1})
 
-    return Rule(f"days.{key}", words, lambda campaign: campaign.calendar.model_dump()[key] not in (free, None), lift)
+    return Rule(name=f"days.{key}", words=words, used=used, lift=lift)
 
 
 def _on_sessions(key: str, words: str) -> Rule:
-    return Rule(
-        f"sessions[].{key}",
-        words,
-        lambda campaign: any(getattr(session, key) is not None for session in campaign.pending),
-        lambda survey: survey.replace(sessions=[s.model_copy(update={key: None}) for s in survey.sessions]),
-    )
+    def used(campaign: Campaign) -> bool:
+        return any(getattr(session, key) is not None for session in campaign.pending)
+
+    def lift(survey: Survey) -> Survey:
+        return survey.replace(sessions=[session.model_copy(update={key: None}) for session in survey.sessions])
+
+    return Rule(name=f"sessions[].{key}", words=words, used=used, lift=lift)
 
 
-def _on_receivers(key: str, words: str, free: Any) -> Rule:
-    return Rule(
-        f"receivers[].{key}",
-        words,
-        lambda campaign: any(getattr(receiver, key) != free for receiver in campaign.fleet),
-        lambda survey: survey.replace(receivers=[r.model_copy(update={key: free}) for r in campaign_of(survey).fleet]),
-    )
+def _on_receivers(key: str, words: str, unrestricted: Any = None) -> Rule:
+    def used(campaign: Campaign) -> bool:
+        return any(getattr(receiver, key) != unrestricted for receiver in campaign.fleet)
+
+    def lift(survey: Survey) -> Survey:
+        fleet = campaign_of(survey).fleet
+        return survey.replace(receivers=[receiver.model_copy(update={key: unrestricted}) for receiver in fleet])
+
+    return Rule(name=f"receivers[].{key}", words=words, used=used, lift=lift)
 
 
 def _allow_every_leg(survey: Survey) -> Survey:
+    """A leg that was barred then takes no time but the set-up. The cost matrix, which may bar legs too, is dropped."""
     travel = survey.travel
     assert travel.minutes is not None
-    minutes = Matrix(travel.minutes.milli, travel.minutes.allowed | True)
+    minutes = Matrix(milli=travel.minutes.milli, allowed=np.ones_like(travel.minutes.allowed))
     return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup, reset=travel.reset))
 
 
@@ -58,34 +69,43 @@ def _has_idle(campaign: Campaign) -> bool:
 
 
 RULES = (
-    Rule("null legs", "the legs that cannot be made", lambda c: not c.legs.allowed.all(), _allow_every_leg),
-    _on_receivers("avoid", "the stations that receivers avoid", ()),
-    _on_receivers("days", "the days on which receivers are available", None),
+    Rule(
+        name="null legs",
+        words="the legs that cannot be made",
+        used=lambda campaign: not campaign.legs.allowed.all(),
+        lift=_allow_every_leg,
+    ),
+    _on_receivers("avoid", "the stations that receivers avoid", unrestricted=()),
+    _on_receivers("days", "the days on which receivers are available"),
     _on_sessions("days", "the days allowed for sessions"),
     _on_sessions("window", "the sessions' windows"),
     Rule(
-        "different_days",
-        "the sessions that must be on different days",
-        lambda campaign: any(len(group) > 1 for group in campaign.different_days),
-        lambda survey: survey.replace(different_days=()),
+        name="different_days",
+        words="the sessions that must be on different days",
+        used=lambda campaign: any(len(group) > 1 for group in campaign.different_days),
+        lift=lambda survey: survey.replace(different_days=()),
     ),
     Rule(
-        "travel.reset",
-        "setting up anew for each session",
-        lambda campaign: campaign.travel.reset is not None,
-        lambda survey: survey.replace(travel=survey.travel.model_copy(update={"reset": None})),
+        name="travel.reset",
+        words="setting up anew for each session",
+        used=lambda campaign: campaign.travel.reset is not None,
+        lift=lambda survey: survey.replace(travel=survey.travel.model_copy(update={"reset": None})),
     ),
     _on_days("break", "the break"),
     _on_days("from", "the hotel that the first day starts from"),
     _on_days("max_sessions", "the most sessions in a day"),
     _on_days("length", "the length of a day"),
-    _on_days("min", "the fewest working days", 1),
+    _on_days("min", "the fewest working days", unrestricted=1),
     _on_days("max", "the most working days"),
-    _on_days("first", "the first day", 1),
+    _on_days("first", "the first day", unrestricted=1),
     _on_days("last", "the last day"),
-    Rule("idle receivers", "receivers that some session does not need", _has_idle),
-    Rule("idle: ahead", "idle crews that travel while others observe", lambda campaign: campaign.idle == "ahead"),
-    Rule("hotels", "nights away from the base", lambda campaign: bool(campaign.hotels)),
+    Rule(name="idle receivers", words="receivers that some session does not need", used=_has_idle),
+    Rule(
+        name="idle: ahead",
+        words="idle crews that travel while others observe",
+        used=lambda campaign: campaign.idle == "ahead",
+    ),
+    Rule(name="hotels", words="nights away from the base", used=lambda campaign: bool(campaign.hotels)),
 )
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -10,10 +10,13 @@ from pydantic import BeforeValidator
 
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
-from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.consistency import require_consistent
+from gpsmip.model.errors import InputError
 from gpsmip.model.parts import Days, Hotel, Receiver, Session, Specification, Station, numbered_receivers
-from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, repeated, require_object, whole
+from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, require_object, whole
 from gpsmip.model.travel import Travel
+
+_FINGERPRINT_DIGITS = 16  # hexadecimal
 
 
 def _count_or_list(value: object) -> object:
@@ -29,10 +32,63 @@ def _not_too_many(value: object) -> object:
 
 
 class Survey(Record):
-    """A survey, checked once and then immutable.
+    """What must be observed, with what, and under which rules. It is checked once, and is then immutable.
 
-    The keyword arguments are the keys of the survey file (docs/formats.md), with the same lists
-    and dictionaries as values. A fault raises `InputError`.
+    The keyword arguments are the keys of the survey file (docs/formats.md), with the same lists and dictionaries
+    as values. Only `sessions` and `travel` are required. Each is an attribute too, in which a list has become a
+    tuple, and a dictionary an immutable record with its keys as attributes.
+
+    Minutes and costs are 0 or more, and are rounded to three decimals. Clock times are "HH:MM" or "HH:MM:SS".
+
+    Attributes
+    ----------
+    format : int
+        The version of the file format: 1.
+    name : str or None
+        A title for reports.
+    base : str or None
+        The place where days start and end. With none, travel from and to home is not counted.
+    receivers : tuple or None
+        Each has a `name`, and perhaps `days`, the day numbers on which it is available, and `avoid`, the stations
+        that it cannot occupy. A count may be given instead, which names them R1, R2 and so on. With None, there
+        are as many as the largest session needs.
+    stations : tuple
+        Each has a `name`, and perhaps `lat` and `lon` (WGS 84 degrees) or `x` and `y` (metres). One that is
+        `permanent` needs no crew. One that is `control` has known coordinates, which the audit holds fixed.
+        They may be left out if `travel` is a matrix.
+    sessions : tuple
+        Each has an `id`, and the `stations` to be occupied at the same time. It may have a `duration` in minutes,
+        a `window` (earliest start and latest end), the `days` allowed, and the `baselines` that it is meant to
+        give. One that is `done` is left out of the plan.
+    different_days : tuple of tuple of str
+        Groups of session ids. No two sessions of a group may share a day.
+    travel : record
+        Either `places`, with a square matrix of `minutes` and perhaps one of `cost`, whose rows are origins and in
+        which None bars a leg; or `speed_kmh` and `detour` (1.3), to work out minutes from coordinates. `setup` is
+        added to the minutes of every leg. `reset` is the minutes to set a receiver up anew where it stands.
+    objective : {"max", "sum"}
+        Whether a change between sessions costs its costliest leg (the default), or all its legs together.
+    move_penalty : float
+        A cost added for each leg; 0 by default.
+    days : record or None
+        `min` and `max` limit the number of working days, and `first` and `last` their day numbers. Crews leave at
+        `start` (08:00), and a day holds at most `length` minutes and `max_sessions` sessions. Each working day
+        after the first adds `cost`. `from` (the attribute `night_before`) is the hotel at which the first day
+        starts. `break` (the attribute `pause`) has the `minutes` and the `window` of a daily break, and `during`,
+        the shortest session in which it may be taken. With None, there is day 1 alone.
+    idle : {"stay", "ahead"}
+        Whether a crew that a session does not need waits where it is (the default), or travels on meanwhile.
+    hotels : tuple
+        Each has a `place` at which all crews may spend a night, and the `cost` of that night.
+    specification : record or None
+        What `audit` requires of the network: `sigma_h`, `sigma_v`, `accuracy_h`, `accuracy_v`, `occupations`,
+        `repeat_gap` and `max_baseline`. No solver reads it.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, a value is malformed, or a name refers to nothing. Rules that cannot all
+        hold are no error: `solve` reports such a survey as infeasible.
     """
 
     format: Format = FORMAT
@@ -53,113 +109,94 @@ class Survey(Record):
     def __init__(self, /, **fields: Any) -> None:
         with explained(Survey, require_object(fields, "survey")):
             super().__init__(**fields)
-        for faults in (_repeats, _unknown_names, _hotel_faults, _travel_faults, _size_faults):
-            if (fault := next(faults(self._campaign), None)) is not None:
-                raise InputError(fault)
-        if self.base is None and self.days and not (self.days.max or self.days.last or self.days.cost):
-            raise InputError(
-                "days: with no base, a day for each session would be free; "
-                "give days a max, a last or a positive cost, or name a base"
-            )
+        require_consistent(self._campaign)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Build a survey from the contents of a survey file."""
+        """Build a survey from the contents of a survey file.
+
+        Parameters
+        ----------
+        data
+            The file's JSON object, with the keys that `Survey` describes. A "$schema" key is ignored.
+
+        Returns
+        -------
+        Survey
+            The survey, checked.
+
+        Raises
+        ------
+        InputError
+            If the data is not a well-formed survey, or is of a later format than this release reads.
+        """
         if isinstance(data, Mapping) and "sessions" not in data and isinstance(data.get("days"), list):
             raise InputError("this is a plan, not a survey; name the survey first")
-        return cls(**{key: value for key, value in require_object(data, "survey").items() if key != "$schema"})
+        fields = dict(require_object(data, "survey"))
+        fields.pop("$schema", None)
+        return cls(**fields)
 
     def to_dict(self) -> dict[str, Any]:
-        """The contents of a survey file, without the keys that hold their default."""
+        """Give the contents of a survey file.
+
+        Returns
+        -------
+        dict
+            Plain values that `json.dump` can write and `from_dict` reads back. Keys that hold their default are
+            left out, and receivers that are merely R1, R2 and so on are given as a count.
+        """
         data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
         if self.receivers and self.receivers == numbered_receivers(len(self.receivers)):
             data["receivers"] = len(self.receivers)
         return data
 
     def replace(self, **fields: Any) -> Self:
-        """A checked copy with some top-level keys changed."""
-        return type(self)(**{key: getattr(self, key) for key in type(self).model_fields} | fields)
+        """Make a copy with some top-level keys changed.
+
+        Parameters
+        ----------
+        **fields
+            New values for any of the keys that `Survey` describes. Each replaces the old value whole:
+            `days={"length": 480}` also puts the other keys of `days` back to their defaults.
+
+        Returns
+        -------
+        Survey
+            The copy, checked. This survey is unchanged.
+
+        Raises
+        ------
+        InputError
+            If the copy is not a well-formed survey.
+        """
+        current = {key: getattr(self, key) for key in type(self).model_fields}
+        return type(self)(**(current | fields))
 
     @cached_property
     def _campaign(self) -> Campaign:
-        return Campaign(**{key.name: getattr(self, key.name) for key in dataclasses.fields(Campaign)})
+        return Campaign(**{field.name: getattr(self, field.name) for field in dataclasses.fields(Campaign)})
 
 
 def campaign_of(survey: Survey) -> Campaign:
-    """A function, because every attribute of a Survey is promised to users."""
+    """The survey with its defaults resolved. This is a function because a Survey's attributes are promised to users."""
     return survey._campaign  # noqa: SLF001
 
 
 def fingerprint(survey: Survey) -> str:
-    """A digest of all that a proof depends on, in a form that later formats' defaults will not disturb."""
-    matrices = {"travel": {"minutes", "cost"}}
-    unread: dict[str, Any] = {"name": True, "format": True, "specification": True, "stations": {"__all__": {"control"}}}
-    rules = survey.model_dump_json(exclude=unread | matrices, exclude_defaults=True)
+    """A digest of all that a proof depends on. Defaults are left out, so that a new optional key does not change it."""
+    left_out: dict[str, Any] = {
+        # No solver reads these.
+        "name": True,
+        "format": True,
+        "specification": True,
+        "stations": {"__all__": {"control"}},
+        # The matrices are added below as bytes, which is far quicker.
+        "travel": {"minutes", "cost"},
+    }
+    rules = survey.model_dump_json(exclude=left_out, exclude_defaults=True)
     digest = hashlib.sha256(rules.encode())
-    for matrix in filter(None, (survey.travel.minutes, survey.travel.cost)):
-        digest.update(matrix.milli.astype("<i8", copy=False).data)
-        digest.update(matrix.allowed.data)
-    return digest.hexdigest()[:16]
-
-
-def _repeats(campaign: Campaign) -> Iterator[str]:
-    lists: list[tuple[str, Iterable[str]]] = [
-        ("sessions", (session.id for session in campaign.sessions)),
-        ("stations", (station.name for station in campaign.stations)),
-        ("hotels", (hotel.place for hotel in campaign.hotels)),
-        ("receivers", (receiver.name for receiver in campaign.receivers or ())),
-        *((f"different_days[{number}]", group) for number, group in enumerate(campaign.different_days)),
-    ]
-    for place, names in lists:
-        if (twice := repeated(names)) is not None:
-            yield f"{place}: {shown(twice)} is there twice; rename or remove one"
-
-
-def _unknown_names(campaign: Campaign) -> Iterator[str]:
-    places = dict.fromkeys([*(station.name for station in campaign.stations), *(campaign.travel.places or ())])
-    uses: list[tuple[str, tuple[str, ...]]] = [("base", (campaign.base,) if campaign.base else ())]
-    uses += [(f"sessions[{i}].stations ({shown(s.id)})", s.stations) for i, s in enumerate(campaign.sessions)]
-    uses += [(f"receivers[{i}].avoid", r.avoid) for i, r in enumerate(campaign.receivers or ())]
-    uses += [(f"hotels[{i}].place", (hotel.place,)) for i, hotel in enumerate(campaign.hotels)]
-    for place, names in uses:
-        for name in names:
-            if name not in places:
-                yield f"{place}: {shown(name)} is not in stations or travel.places; {suggestion(name, places)}"
-    for number, group in enumerate(campaign.different_days):
-        for name in group:
-            if name not in campaign.crewed:
-                yield f"different_days[{number}]: no session {shown(name)}; {suggestion(name, campaign.crewed)}"
-
-
-def _hotel_faults(campaign: Campaign) -> Iterator[str]:
-    hotels, before = [hotel.place for hotel in campaign.hotels], campaign.calendar.night_before
-    if hotels and (campaign.base is None or campaign.days is None):
-        yield "hotels: a survey with hotels needs a base and days; add them"
-    if campaign.base in hotels:
-        yield f"hotels: {shown(campaign.base)} is the base, where a night is free already; remove it"
-    if before is not None and before not in hotels:
-        yield f"days.from: {shown(before)} is not one of the hotels; {suggestion(before, hotels)}"
-
-
-def _travel_faults(campaign: Campaign) -> Iterator[str]:
-    in_matrix = set(campaign.travel.places or ())
-    for place in campaign.places:
-        name, first = shown(place.name), campaign.places[0]
-        if campaign.travel.minutes is not None:
-            if place.name not in in_matrix:
-                yield f"travel.places: {name} has no travel times; add its row and column"
-        elif not place.located:
-            yield f"stations: {name} has no coordinates, which speed_kmh needs; give lat and lon, or x and y"
-        elif (place.lat is None) != (first.lat is None):
-            yield f"stations: {shown(first.name)} and {name} mix lat, lon with x, y; use one kind for all"
-
-
-def _size_faults(campaign: Campaign) -> Iterator[str]:
-    if campaign.receivers == ():
-        yield "receivers: the list is empty; name at least one, or give a count"
-    if (count := len(campaign.fleet)) > limits.RECEIVERS:
-        yield f"receivers: {count} are above the limit of {limits.RECEIVERS}; use smaller sessions"
-    if len(campaign.hotels) > limits.HOTELS:
-        yield f"hotels: {len(campaign.hotels):,} are above the limit of {limits.HOTELS}; keep the likeliest"
-    if (count := len(campaign.places)) > limits.PLACES:
-        yield f"stations: {count:,} in use are above the limit of {limits.PLACES:,}; split the survey"
+    for matrix in (survey.travel.minutes, survey.travel.cost):
+        if matrix:
+            digest.update(matrix.milli.astype("<i8", copy=False).data)
+            digest.update(matrix.allowed.data)
+    return digest.hexdigest()[:_FINGERPRINT_DIGITS]

@@ -27,10 +27,14 @@ MatrixField = Annotated[
 class Legs:
     """Every direct leg between the places in use, in thousandths, with set-up time added."""
 
-    index: dict[str, int]
+    index: dict[str, int]  # the row and column of each place
     minutes: NDArray[np.int64]
-    cost: NDArray[np.int64]
-    allowed: NDArray[np.bool_]
+    cost: NDArray[np.int64]  # the very array `minutes`, unless the survey has a cost matrix
+    allowed: NDArray[np.bool_]  # where it is False, minutes and cost are 0
+
+    @property
+    def cost_is_minutes(self) -> bool:
+        return self.cost is self.minutes
 
 
 class Travel(Record):
@@ -61,12 +65,14 @@ class Travel(Record):
         return self
 
     def legs(self, places: Sequence[Position]) -> Legs:
+        """The legs between some places, which are numbered in the order given."""
         if self.minutes is None:
             minutes = self._from_coordinates(places)
-            allowed, cost = np.ones(minutes.shape, np.bool_), minutes
+            cost = minutes
+            allowed = np.ones(minutes.shape, np.bool_)
         else:
-            row = {name: number for number, name in enumerate(self.places or ())}
-            rows = np.array([row[place.name] for place in places], np.int64)
+            row_of = {name: number for number, name in enumerate(self.places or ())}
+            rows = np.array([row_of[place.name] for place in places], np.int64)
             cells = np.ix_(rows, rows)
             cost = minutes = self.minutes.milli[cells]
             allowed = self.minutes.allowed[cells]
@@ -76,16 +82,21 @@ class Travel(Record):
         minutes += to_milli(self.setup)  # in place, so that it reaches a cost that is the minutes
         np.fill_diagonal(minutes, 0)
         minutes[~allowed] = cost[~allowed] = 0
-        return Legs({place.name: number for number, place in enumerate(places)}, minutes, cost, allowed)
+        index = {place.name: number for number, place in enumerate(places)}
+        return Legs(index=index, minutes=minutes, cost=cost, allowed=allowed)
 
     def _from_coordinates(self, places: Sequence[Position]) -> NDArray[np.int64]:
-        per_metre = (self.detour or DEFAULT_DETOUR) * 60 / (1000 * (self.speed_kmh or 1))
-        if per_metre > limits.AMOUNT:
+        """Distance times detour over speed, to the nearest whole minute, in thousandths."""
+        assert self.speed_kmh is not None
+        minutes_per_metre = (self.detour or DEFAULT_DETOUR) * 60 / (1000 * self.speed_kmh)
+        if minutes_per_metre > limits.AMOUNT:
             raise InputError("travel.speed_kmh: too slow for any leg to be made; raise it")
         if places and places[0].lat is not None:
-            minutes = geodesic_units(np.array([(p.lat, p.lon) for p in places]), per_metre)
+            degrees = np.array([(place.lat, place.lon) for place in places])
+            minutes = geodesic_units(degrees, minutes_per_metre)
         else:
-            minutes = grid_units(np.array([(p.x, p.y) for p in places]).reshape(-1, 2), per_metre)
+            metres = np.array([(place.x, place.y) for place in places]).reshape(-1, 2)
+            minutes = grid_units(metres, minutes_per_metre)
         if minutes.max(initial=0) > limits.AMOUNT:
             raise InputError(f"travel: a leg takes over {limits.AMOUNT:,} minutes; check speed and coordinates")
         return minutes.astype(np.int64) * MILLI
