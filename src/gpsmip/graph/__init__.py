@@ -1,1 +1,1 @@
-"""From a survey to a graph in whole numbers, and from an order of sessions back to a plan."""
+"""A problem as a graph of sessions: the paper's oriented graph, its exact reduction, and ways to make them smaller."""

@@ -17,29 +17,35 @@ def with_base_copies(cost: Ints, calendar: Calendar, copies: int) -> Ints:
     """
     if copies == 1:
         return cost
-    first = len(cost) - 1
-    nodes = np.minimum(np.arange(first + copies), first)
-    matrix = cost[np.ix_(nodes, nodes)]
-    matrix[first:, first:] = NONE
-    later = matrix[first + 1 :, :first]
-    later[later != NONE] += calendar.day_cost
+    base = len(cost) - 1  # the first copy
+    original_node = np.minimum(np.arange(base + copies), base)
+    matrix = cost[np.ix_(original_node, original_node)]
+    matrix[base:, base:] = NONE
+    from_later_copies = matrix[base + 1 :, :base]
+    from_later_copies[from_later_copies != NONE] += calendar.day_cost
     for copy in range(calendar.min_days, copies):
-        matrix[first + copy, first + (copy + 1) % copies] = 0
+        next_copy = (copy + 1) % copies
+        matrix[base + copy, base + next_copy] = 0
     return matrix
 
 
 def days_of(tour: Sequence[int], sessions: int) -> Schedule:
     """Cut a tour at the copies of the base, which are the nodes from `sessions` on."""
-    start = list(tour).index(sessions)
+    first_copy_at = list(tour).index(sessions)
     days: list[list[int]] = []
-    for node in [*tour[start:], *tour[:start]]:
+    for node in [*tour[first_copy_at:], *tour[:first_copy_at]]:
         if node >= sessions:
             days.append([])
         else:
             days[-1].append(node)
-    return [Route(0, tuple(day)) for day in days if day]
+    return [Route(kind=0, sessions=tuple(day)) for day in days if day]
 
 
 def tour_of(schedule: Schedule, sessions: int, copies: int) -> list[int]:
-    tour = [node for copy, route in enumerate(schedule) for node in (sessions + copy, *route.sessions)]
-    return tour + list(range(sessions + len(schedule), sessions + copies))
+    """The inverse of `days_of`: each day after its copy of the base, and then the copies that are unused."""
+    tour = []
+    for copy, route in enumerate(schedule):
+        tour.append(sessions + copy)
+        tour.extend(route.sessions)
+    tour.extend(range(sessions + len(schedule), sessions + copies))
+    return tour

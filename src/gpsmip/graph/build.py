@@ -1,4 +1,4 @@
-"""Assemble the clustered graph, a layer for each stage and start, reducing the layers that allow it."""
+"""Assemble the clustered graph: a layer for each stage and start, reduced where that is exact, and else oriented."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,53 +6,92 @@ from functools import cache
 import numpy as np
 
 from gpsmip.arrays import NONE, Ints
-from gpsmip.graph.clustered import Graph
+from gpsmip.graph.clustered import COST, HEAD, MINUTES, TAIL, Graph, GraphLayer
 from gpsmip.graph.oriented import GraphTooLarge, oriented_layer
 from gpsmip.graph.pareto import undominated
 from gpsmip.graph.reduced import least_changes, pareto_arcs
 from gpsmip.model import limits
-from gpsmip.problem.calendar import DayKind
+from gpsmip.problem.calendar import Calendar, DayKind
+from gpsmip.problem.nights import BASE
 from gpsmip.problem.problem import Problem
 
 
 def build_graph(
     problem: Problem, tick: Callable[[], None], *, relax: bool = False, most_arcs: int = limits.GRAPH_ARCS
 ) -> Graph:
-    """The exact graph; or with `relax`, one node a session, on which no plan costs more than it truly does."""
-    calendar, nights = problem.calendar, problem.calendar.nights.count
-    sources = {n * nights: kind for n, kind in enumerate(calendar.kinds[::nights]) if kind.days and kind.allowed.any()}
-    if sum(int(kind.allowed.sum()) ** 2 for kind in sources.values()) > most_arcs:
+    """The exact graph; or with `relax`, one node a session, on which no plan costs more than it truly does.
+
+    `tick` is called often, and may raise to stop the work. Beyond `most_arcs`, `GraphTooLarge` is raised.
+    """
+    calendar = problem.calendar
+    nights = calendar.nights.count
+    layer_kinds = _layer_kinds(calendar)
+    if sum(int(kind.allowed.sum()) ** 2 for kind in layer_kinds.values()) > most_arcs:
         raise GraphTooLarge(most_arcs)
 
     @cache
     def session_arcs(receivers: int) -> Ints:
-        if problem.travel_data.trade_off or receivers < len(problem.group):
-            arcs = pareto_arcs(problem, receivers, tick)
-            arcs[:, 3] *= calendar.timed
-            return arcs[undominated(arcs)]
-        changes = least_changes(problem, tick)
-        pairs = np.nonzero(changes.cost != NONE)
-        return np.column_stack([*pairs, changes.cost[pairs], changes.minutes[pairs]])
+        return _session_arcs(problem, receivers, tick)
 
-    owners, layers = [np.full(len(calendar.kinds), calendar.sessions)], list[Ints]()
-    for number, kind in sources.items():
-        room = most_arcs - sum(map(len, layers))
+    node_sessions = [np.full(len(calendar.kinds), calendar.sessions)]  # the bases come first
+    arcs = []
+    room = most_arcs
+    for first_base, kind in layer_kinds.items():
         if relax or problem.is_plain(kind):
-            owner, arcs = _reduced_layer(kind, nights, session_arcs(len(kind.crew)))
+            layer = _reduced_layer(kind, nights, session_arcs(len(kind.crew)))
         else:
-            owner, arcs = oriented_layer(problem, kind, room, tick)
-        if len(arcs) > room:
+            layer = oriented_layer(problem, kind, room, tick)
+        if len(layer.arcs) > room:
             raise GraphTooLarge(most_arcs)
-        arcs[:, :2] = arcs[:, :2] + np.where(arcs[:, :2] < nights, number, sum(map(len, owners)) - nights)
-        owners.append(owner[nights:])
-        layers.append(arcs)
-    return Graph.from_arcs(calendar, np.concatenate(owners), np.concatenate(layers))
+        room -= len(layer.arcs)
+
+        # The layer's night places become its bases, and its other nodes follow those of the earlier layers.
+        inner_sessions = layer.session[nights:]
+        first_inner = sum(map(len, node_sessions))
+        in_graph = np.append(first_base + np.arange(nights), first_inner + np.arange(len(inner_sessions)))
+        for column in (TAIL, HEAD):
+            layer.arcs[:, column] = in_graph[layer.arcs[:, column]]
+        node_sessions.append(inner_sessions)
+        arcs.append(layer.arcs)
+    return Graph.from_arcs(calendar, np.concatenate(node_sessions), np.concatenate(arcs))
 
 
-def _reduced_layer(kind: DayKind, nights: int, session_arcs: Ints) -> tuple[Ints, Ints]:
-    sessions, allowed = len(kind.allowed), np.flatnonzero(kind.allowed)
-    tail, head = np.full((2, sessions + nights), NONE)
-    tail[allowed] = head[allowed] = nights + np.arange(len(allowed))
-    tail[sessions + kind.start], head[sessions:] = 0, range(nights)
-    arcs = np.column_stack([tail[session_arcs[:, 0]], head[session_arcs[:, 1]], session_arcs[:, 2:]])
-    return np.append([sessions] * nights, allowed), arcs[(arcs[:, :2] != NONE).all(axis=1)]
+def _layer_kinds(calendar: Calendar) -> dict[int, DayKind]:
+    """By its number, the first kind of day of each layer that can hold a session."""
+    return {
+        number: kind
+        for number, kind in enumerate(calendar.kinds)
+        if kind.end == BASE and kind.days and kind.allowed.any()
+    }
+
+
+def _session_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
+    """The arcs of a crew of that size, whose ends are sessions, or the number of sessions plus a night place."""
+    # `least_changes` is quicker, but it gives one arc for each pair, and only for the whole fleet.
+    if problem.travel_data.trade_off or receivers < len(problem.group):
+        arcs = pareto_arcs(problem, receivers, tick)
+        if not problem.calendar.timed:
+            arcs[:, MINUTES] = 0
+        return arcs[undominated(arcs)]
+    changes = least_changes(problem, tick)
+    origin, target = np.nonzero(changes.cost != NONE)
+    return np.column_stack([origin, target, changes.cost[origin, target], changes.minutes[origin, target]])
+
+
+def _reduced_layer(kind: DayKind, nights: int, session_arcs: Ints) -> GraphLayer:
+    """One node for each session that the kind allows."""
+    sessions = len(kind.allowed)
+    allowed = np.flatnonzero(kind.allowed)
+
+    # The node that each session or night place is, as a tail and as a head; NONE if it is not in the layer.
+    as_tail = np.full(sessions + nights, NONE)
+    as_head = np.full(sessions + nights, NONE)
+    as_tail[allowed] = as_head[allowed] = nights + np.arange(len(allowed))
+    as_tail[sessions + kind.start] = 0
+    as_head[sessions:] = np.arange(nights)
+
+    tail = as_tail[session_arcs[:, TAIL]]
+    head = as_head[session_arcs[:, HEAD]]
+    arcs = np.column_stack([tail, head, session_arcs[:, COST], session_arcs[:, MINUTES]])
+    in_layer = (tail != NONE) & (head != NONE)
+    return GraphLayer(session=np.append([sessions] * nights, allowed), arcs=arcs[in_layer])

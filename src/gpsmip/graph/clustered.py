@@ -3,12 +3,23 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.problem.calendar import Calendar, Route, Schedule
+
+# While a graph is being built, its arcs are the rows of a table with these columns.
+ARC_COLUMNS = 4
+TAIL, HEAD, COST, MINUTES = range(ARC_COLUMNS)
+
+
+class GraphLayer(NamedTuple):
+    """The days of one stage and start. The first nodes are the night places, and days also start from node 0."""
+
+    session: Ints  # of each node; `calendar.sessions` for a night place
+    arcs: Ints  # a table
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,16 +32,23 @@ class Graph:
 
     calendar: Calendar
     session: Ints  # of each node; `calendar.sessions` for a base
-    tail: Ints
+    tail: Ints  # of each arc, as are the fields below
     head: Ints
     cost: Ints  # without the price of a day
     minutes: Ints
 
     @classmethod
     def from_arcs(cls, calendar: Calendar, session: Ints, arcs: Ints) -> Self:
-        """From rows of (tail, head, cost, minutes), less those that no valid day can use."""
-        arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
-        graph = cls(calendar, session, *(np.ascontiguousarray(column) for column in arcs.T))
+        """From a table of arcs, less those that no valid day can use."""
+        arcs = arcs[np.argsort(arcs[:, TAIL], kind="stable")]
+        graph = cls(
+            calendar=calendar,
+            session=session,
+            tail=np.ascontiguousarray(arcs[:, TAIL]),
+            head=np.ascontiguousarray(arcs[:, HEAD]),
+            cost=np.ascontiguousarray(arcs[:, COST]),
+            minutes=np.ascontiguousarray(arcs[:, MINUTES]),
+        )
         return graph.only(graph._usable())
 
     @property
@@ -44,12 +62,14 @@ class Graph:
 
     @cached_property
     def target(self) -> Ints:
+        """The session that each arc enters."""
         return self.session[self.head]
 
     @cached_property
     def full_cost(self) -> Ints:
         """With the price of a day on each arc that starts one. A plan costs their sum less one day."""
-        return self.cost + self.calendar.day_cost * (self.tail < self.bases)
+        starts_a_day = self.tail < self.bases
+        return np.where(starts_a_day, self.cost + self.calendar.day_cost, self.cost)
 
     @cached_property
     def first_arc(self) -> Ints:
@@ -62,6 +82,7 @@ class Graph:
         return self.calendar.is_tour and len(self.session) == self.calendar.sessions + 1
 
     def only(self, keep: Bools | Ints) -> Self:
+        """The same nodes with some of the arcs, given by a mask or by their numbers in order."""
         return replace(
             self, tail=self.tail[keep], head=self.head[keep], cost=self.cost[keep], minutes=self.minutes[keep]
         )
@@ -83,30 +104,47 @@ class Graph:
         arcs = list(arcs)
         leaving = {int(self.tail[arc]): arc for arc in arcs if self.tail[arc] >= self.bases}
 
-        def follow(arc: int) -> list[int]:
-            cycle = [arc]
-            while (node := int(self.head[cycle[-1]])) in leaving:
-                cycle.append(leaving.pop(node))
+        def follow(first_arc: int) -> list[int]:
+            """Take arcs out of `leaving` until they reach a base, or close a subtour."""
+            cycle = [first_arc]
+            node = int(self.head[first_arc])
+            while node in leaving:
+                arc = leaving.pop(node)
+                cycle.append(arc)
+                node = int(self.head[arc])
             return cycle
 
         days = [follow(arc) for arc in arcs if self.tail[arc] < self.bases]
         subtours = []
         while leaving:
-            subtours.append(follow(leaving.popitem()[1]))
+            _, arc = leaving.popitem()
+            subtours.append(follow(arc))
         return days, subtours
 
     def schedule(self, days: list[list[int]]) -> tuple[Schedule, int]:
         """The schedule and the cost of days given as lists of arcs."""
-        routes = [Route(int(self.head[day[-1]]), tuple(self.target[day[:-1]].tolist())) for day in days]
-        return routes, sum(int(self.full_cost[day].sum()) for day in days) - self.calendar.day_cost
+        routes = []
+        cost = -self.calendar.day_cost  # the first day is free
+        for arcs in days:
+            last_base = int(self.head[arcs[-1]])
+            sessions = self.target[arcs[:-1]].tolist()
+            routes.append(Route(kind=last_base, sessions=tuple(sessions)))
+            cost += int(self.full_cost[arcs].sum())
+        return routes, cost
 
     def _usable(self) -> Bools:
-        calendar, timing = self.calendar, self.calendar.timing
+        """For each arc, whether its two sessions may follow one another in a day."""
+        calendar = self.calendar
+        timing = calendar.timing
         usable = self.origin != self.target
+        # Each table below gets one more entry, for the bases.
         if calendar.apart:
-            usable &= ~np.pad(calendar.conflict, (0, 1))[self.origin, self.target]
+            conflict = np.pad(calendar.conflict, (0, 1))
+            usable &= ~conflict[self.origin, self.target]
         if calendar.timed:
-            ready = np.append(timing.earliest + timing.duration, 0)[self.origin] + self.minutes
-            start = np.maximum(ready, np.append(timing.earliest, 0)[self.target])
-            usable &= start <= np.append(timing.latest, timing.length)[self.target]
+            earliest_start = np.append(timing.earliest, 0)
+            earliest_end = np.append(timing.earliest + timing.duration, 0)
+            latest_start = np.append(timing.latest, timing.length)
+            arrival = earliest_end[self.origin] + self.minutes
+            usable &= np.maximum(arrival, earliest_start[self.target]) <= latest_start[self.target]
         return usable

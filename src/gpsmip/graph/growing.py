@@ -1,231 +1,185 @@
 """The graph of interchangeable receivers, some of them idle, built only as far as a search needs it.
 
-A *sharp* node knows where each idle receiver is, and its head start. Each session that leaves some idle also has one
-*vague* node, whose idle receivers reach any place for nothing. A step from a sharp node to such a session leads to its
-vague node until it is *sharpened*, and from then on to a sharp node for each choice of who sits out. So every real
-day has a path that is no dearer and no slower, and a path with no vague node is a real day.
+This is state-space refinement, also called decremental state-space relaxation. A node in an *exact* state knows
+where each idle receiver is, and its head start. Each session that leaves some idle also has one node in a *relaxed*
+state, whose idle receivers reach any place for nothing.
+
+A *step* is a node and the session that follows it. A step from an exact node to such a session leads to its relaxed
+node until the step is *refined*, and from then on to an exact node for each choice of who sits out. So every real
+day has a path that is no costlier and no slower, and a path with no relaxed node is a real day.
+
+`growing_arcs.py` lays out the nodes, and prices the arcs.
 """
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.clustered import Graph
-from gpsmip.graph.oriented import GraphTooLarge
-from gpsmip.jit import inline_kernel, kernel
-from gpsmip.model import limits
-from gpsmip.problem.problem import Problem, TravelData
-from gpsmip.problem.transitions import (
-    Transition,
-    cheapest,
-    first_rest,
-    give_head_start,
-    is_in,
-    make_transition,
-    next_rest,
-    price_of,
-    set_leg,
-    set_no_leg,
-    set_way_home,
+from gpsmip.arrays import NONE, Bools, Ints, ints
+from gpsmip.graph.clustered import ARC_COLUMNS, HEAD, TAIL, Graph
+from gpsmip.graph.growing_arcs import (
+    ARC_COST,
+    ARC_HEAD,
+    ARC_MINUTES,
+    ARC_TAIL,
+    LAYER,
+    SESSION,
+    STATES,
+    KindsOfDay,
+    list_arcs,
 )
+from gpsmip.graph.oriented import GraphTooLarge
+from gpsmip.model import limits
+from gpsmip.problem.nights import BASE
+from gpsmip.problem.problem import Problem
+from gpsmip.problem.transitions import make_transition
 
-_MOST_CHOICES = 500  # of who sits a session out
-_CHUNK = 50_000  # arcs made between looks at the clock
-# A node's row: the base of its layer, its session, and a code for each receiver. The idle ones come last, in order.
-# A code is the place plus the head start times the number of places; or NONE if it is vague, or beyond the crew.
-_LAYER, _SESSION, _CODES = range(3)
-_TAIL, _COST, _MINUTES, _HEAD = range(4)  # an arc, with its head's row at the end
-
-
-class _Ends(NamedTuple):
-    """By kind of day."""
-
-    crew: Ints
-    place: Ints
-    hotel: Ints
+_MOST_IDLE_SETS = 500  # of one session; with more, each refinement would add too many nodes
+_ARCS_AT_ONCE = 50_000  # made between looks at the clock
 
 
 def can_grow(problem: Problem) -> bool:
+    """Whether the growing graph applies: the receivers are interchangeable, and some are idle, in not too many ways."""
+    if problem.reducible:
+        return False
     stages = [stage for stage in problem.calendar.stages if stage.allowed.any()]
-    return not problem.reducible and all(
-        problem.is_alike(stage) and problem.choices(stage) <= _MOST_CHOICES for stage in stages
-    )
+    return all(problem.is_alike(stage) and problem.choices(stage) <= _MOST_IDLE_SETS for stage in stages)
 
 
 class GrowingGraph:
+    """At first no step is refined. Nodes keep their numbers as it grows. Past its limit it raises `GraphTooLarge`."""
+
     def __init__(self, problem: Problem, tick: Callable[[], None], wanted: Bools) -> None:
-        """Only the `wanted` sessions get nodes."""
-        self.problem, self._tick, calendar = problem, tick, problem.calendar
-        nights, kinds = calendar.nights, calendar.kinds
-        _, start, end = nights.parts
-        self._ends = _Ends(np.array([len(kind.crew) for kind in kinds]), nights.places[end], nights.cost[end])
+        """Only the `wanted` sessions get nodes. `tick` is called often, and may raise to stop the work."""
+        calendar = problem.calendar
+        nights = calendar.nights
+        self.problem = problem
+        self._tick = tick
+        self._transition = make_transition(len(problem.group))
+        self._kinds = KindsOfDay(
+            crew_size=np.array([len(kind.crew) for kind in calendar.kinds]),
+            destination=nights.places[nights.parts.end],
+            hotel_cost=nights.cost[nights.parts.end],
+        )
         self._allowed = np.array([stage.allowed & wanted & bool(stage.days) for stage in calendar.stages])
-        self._nodes = ints(len(kinds), _CODES + len(problem.group))
-        self._nodes[:, _LAYER], self._nodes[:, _SESSION] = np.arange(len(kinds)), calendar.sessions
-        self._nodes[:, _CODES:] = nights.places[start, None]
-        self._numbers: dict[bytes, int] = {}
-        self._arcs, self._change = ints(0, 4), make_transition(len(problem.group))
-        self._complete(np.flatnonzero(end == 0))
-        self._whole = self._nodes, self._arcs  # another thread may ask for the graph while it grows
+
+        self._bases = len(calendar.kinds)
+        self._nodes = ints(self._bases, STATES + len(problem.group))  # a row for each, the bases first
+        self._nodes[:, LAYER] = np.arange(self._bases)
+        self._nodes[:, SESSION] = calendar.sessions
+        self._nodes[:, STATES:] = nights.places[nights.parts.start, None]
+        self._number_of: dict[bytes, int] = {}  # by its row, each node that is not a base
+        self._arcs = ints(0, ARC_COLUMNS)
+
+        first_bases = np.flatnonzero(nights.parts.end == BASE)  # where each layer starts
+        self._expand(first_bases)
+        self._snapshot = (self._nodes, self._arcs)  # another thread may ask for the graph while it grows
 
     def graph(self) -> tuple[Graph, Bools]:
-        """The graph as it stands, and whether each node is vague."""
-        nodes, arcs = self._whole
-        last = nodes[np.arange(len(nodes)), _CODES + self._ends.crew[nodes[:, _LAYER]] - 1]
-        graph = Graph.from_arcs(self.problem.calendar, nodes[:, _SESSION].copy(), arcs)
-        return graph, (last == NONE) & (graph.session < graph.calendar.sessions)
+        """The graph as it stands, and whether each node is relaxed."""
+        nodes, arcs = self._snapshot
+        calendar = self.problem.calendar
+        graph = Graph.from_arcs(calendar, nodes[:, SESSION].copy(), arcs)
+        crew_size = self._kinds.crew_size[nodes[:, LAYER]]
+        last_state = nodes[np.arange(len(nodes)), STATES + crew_size - 1]  # of an idle receiver, if there is one
+        is_base = graph.session == calendar.sessions
+        return graph, (last_state == NONE) & ~is_base
 
     def waiting_places(self, node: int) -> Ints:
-        layer, session = self._nodes[node, :_CODES]
-        codes = self._nodes[node, _CODES + self.problem.travel_data.size[session] : _CODES + self._ends.crew[layer]]
-        return codes % len(self.problem.travel_data.cost)
+        """Where the idle receivers of an exact node are."""
+        travel_data = self.problem.travel_data
+        row = self._nodes[node]
+        working = travel_data.size[row[SESSION]]
+        crew_size = self._kinds.crew_size[row[LAYER]]
+        idle_states = row[STATES + working : STATES + crew_size]
+        return idle_states % len(travel_data.cost)
 
-    def sharpen(self, tail: Ints, head: Ints) -> None:
-        """Sharpen some distinct steps from sharp nodes to vague ones."""
-        known = len(self._nodes)
-        self._arcs = self._arcs[~np.isin(self._arcs[:, 0] * known + self._arcs[:, 1], tail * known + head)]
-        self._add_arcs(tail, self._nodes[head, _SESSION], sharp=True)
-        self._complete(np.arange(known, len(self._nodes)))
-        self._whole = self._nodes, self._arcs
+    def refine(self, tail: Ints, head: Ints) -> None:
+        """Refine some distinct steps, each given by its exact node and the relaxed node that it leads to."""
+        old_nodes = len(self._nodes)
+        # Each pair of nodes is taken as one number.
+        is_replaced = np.isin(self._arcs[:, TAIL] * old_nodes + self._arcs[:, HEAD], tail * old_nodes + head)
+        self._arcs = self._arcs[~is_replaced]
+        self._add_arcs(tail, self._nodes[head, SESSION], refined=True)
+        self._expand(np.arange(old_nodes, len(self._nodes)))
+        self._snapshot = (self._nodes, self._arcs)
 
-    def _complete(self, nodes: Ints) -> None:
-        """Give new nodes their steps to every session, and to every end of the day."""
+    def _expand(self, nodes: Ints) -> None:
+        """Give new nodes their unrefined steps to every session and night place, and so on for any that those make."""
         calendar = self.problem.calendar
         while len(nodes):
-            known, layer, own = len(self._nodes), self._nodes[nodes, _LAYER], self._nodes[nodes, _SESSION, None]
-            if len(self._arcs) + len(nodes) * int(self._allowed.sum(axis=1).max()) > limits.GRAPH_ARCS:
+            most_sessions = int(self._allowed.sum(axis=1).max())
+            if len(self._arcs) + len(nodes) * most_sessions > limits.GRAPH_ARCS:
                 raise GraphTooLarge(limits.GRAPH_ARCS)
-            onward = self._allowed[calendar.nights.parts[0][layer]] & (own != np.arange(calendar.sessions))
-            row, target = np.nonzero(np.hstack([onward, (own < calendar.sessions).repeat(calendar.nights.count, 1)]))
-            self._add_arcs(nodes[row], target, sharp=False)
-            nodes = np.arange(known, len(self._nodes))
+            stage = calendar.nights.parts.stage[self._nodes[nodes, LAYER]]
+            session = self._nodes[nodes, SESSION, None]
+            to_sessions = self._allowed[stage] & (session != np.arange(calendar.sessions))
+            may_end_day = session < calendar.sessions  # travel days are not in the graph
+            to_nights = may_end_day.repeat(calendar.nights.count, axis=1)
+            position, target = np.nonzero(np.hstack([to_sessions, to_nights]))
 
-    def _add_arcs(self, tail: Ints, target: Ints, *, sharp: bool) -> None:
-        travel_data, crew, parts, done = self.problem.travel_data, len(self.problem.group), [self._arcs], 0
-        most = (_MOST_CHOICES if sharp else 1) * (crew**2 + 1 if travel_data.trade_off else 1)  # arcs of one step
-        choices = math.comb(crew, min(crew // 2, crew - int(travel_data.size.min()))) if sharp else 1
-        while done < len(tail):
+            old_nodes = len(self._nodes)
+            self._add_arcs(nodes[position], target, refined=False)
+            nodes = np.arange(old_nodes, len(self._nodes))
+
+    def _add_arcs(self, tail: Ints, target: Ints, *, refined: bool) -> None:
+        """Make the arcs of some steps, and any new nodes that they lead to."""
+        travel_data = self.problem.travel_data
+        receivers = len(self.problem.group)
+        steps = np.column_stack([tail, target])
+        most_idle_sets = _MOST_IDLE_SETS if refined else 1
+        most_parallel = receivers**2 + 1 if travel_data.trade_off else 1
+        most_per_step = most_idle_sets * most_parallel
+        room = min(_ARCS_AT_ONCE, most_per_step * len(steps))
+        work = len(steps) * self._lines_per_step(refined=refined)
+
+        tables = [self._arcs]
+        while len(steps):
             self._tick()
-            out, steps = (
-                ints(min(_CHUNK, most * len(tail)) + most, _HEAD + _CODES + crew),
-                np.column_stack([tail, target]),
+            listed = ints(room + most_per_step, ARC_HEAD + STATES + receivers)  # the last step may overrun the room
+            steps_done, count = jit.call(
+                list_arcs,
+                travel_data,
+                self._kinds,
+                self._transition,
+                self._nodes,
+                steps,
+                refined,
+                listed,
+                room,
+                steps=work,
             )
-            work = len(tail) * choices * (40 + 20 * crew**2)
-            arguments = travel_data, self._ends, self._change, self._nodes, steps[done:], sharp, out, len(out) - most
-            taken, count = jit.call(_list_arcs, *arguments, steps=work)
-            done, out = done + taken, out[:count]
-            parts.append(np.column_stack([out[:, _TAIL], self._numbered(out[:, _HEAD:]), out[:, _COST:_HEAD]]))
-            if sum(map(len, parts)) > limits.GRAPH_ARCS:
+            steps = steps[steps_done:]
+            listed = listed[:count]
+            heads = self._numbers(listed[:, ARC_HEAD:])
+            tables.append(np.column_stack([listed[:, ARC_TAIL], heads, listed[:, ARC_COST], listed[:, ARC_MINUTES]]))
+            if sum(map(len, tables)) > limits.GRAPH_ARCS:
                 raise GraphTooLarge(limits.GRAPH_ARCS)
-        self._arcs = np.concatenate(parts)
+        self._arcs = np.concatenate(tables)
 
-    def _numbered(self, rows: Ints) -> Ints:
+    def _lines_per_step(self, *, refined: bool) -> int:
+        """A rough count of the lines that `list_arcs` executes."""
+        receivers = len(self.problem.group)
+        lines_per_idle_set = 40 + 20 * receivers**2
+        if not refined:
+            return lines_per_idle_set
+        most_idle = receivers - int(self.problem.travel_data.size.min())
+        return math.comb(receivers, min(receivers // 2, most_idle)) * lines_per_idle_set
+
+    def _numbers(self, rows: Ints) -> Ints:
         """The number of each row's node, which is made if it is new."""
-        whole = np.ascontiguousarray(rows).view(np.dtype((np.void, 8 * rows.shape[1]))).ravel()
-        known, bases = len(self._nodes), len(self._ends.crew)
-        numbers, inner = rows[:, _LAYER].copy(), rows[:, _SESSION] < self.problem.calendar.sessions
-        numbers[inner] = [self._numbers.setdefault(key, bases + len(self._numbers)) for key in whole[inner].tolist()]
-        self._nodes = np.pad(self._nodes, ((0, bases + len(self._numbers) - known), (0, 0)))
-        self._nodes[numbers[numbers >= known]] = rows[numbers >= known]
+        numbers = rows[:, LAYER].copy()  # which is right for the bases
+        is_inner = rows[:, SESSION] < self.problem.calendar.sessions
+        inner_rows = np.ascontiguousarray(rows[is_inner])
+        row_as_bytes = np.dtype((np.void, rows.itemsize * rows.shape[1]))
+        keys: list[Any] = inner_rows.view(row_as_bytes).ravel().tolist()
+        numbers[is_inner] = [self._number_of.setdefault(key, self._bases + len(self._number_of)) for key in keys]
+
+        is_new = numbers >= len(self._nodes)
+        added = self._bases + len(self._number_of) - len(self._nodes)
+        self._nodes = np.pad(self._nodes, ((0, added), (0, 0)))
+        self._nodes[numbers[is_new]] = rows[is_new]
         return numbers
-
-
-@kernel
-def _list_arcs(
-    travel_data: TravelData,
-    ends: _Ends,
-    change: Transition,
-    nodes: Ints,
-    steps: Ints,
-    sharp: bool,
-    out: Ints,
-    room: int,
-) -> tuple[int, int]:
-    """A step is a node and a session, or the number of sessions plus a night. Return the steps and arcs done."""
-    sessions, count = len(travel_data.size), 0
-    for step in range(len(steps)):
-        if count > room:
-            return step, count
-        tail, target = steps[step, 0], steps[step, 1]
-        node, crew = nodes[tail], ends.crew[nodes[tail, _LAYER]]
-        if target >= sessions:
-            out[count, _TAIL] = tail
-            count += _end_the_day(travel_data, ends, change, node, target - sessions, out[count])
-            continue
-        _load(travel_data, change, node, target, crew)
-        resting = first_rest(crew - travel_data.size[target]) if sharp else 0
-        while resting != NONE:
-            within = NEVER if _is_first_of_its_like(node, crew, resting) else NONE
-            while within >= 0:
-                price = cheapest(travel_data, change, travel_data.size[target], crew, within, resting)
-                if price.cost == NONE:
-                    break
-                out[count, _TAIL], out[count, _COST], out[count, _MINUTES] = (
-                    tail,
-                    price.cost,
-                    price.minutes * travel_data.timed,
-                )
-                _write_head(travel_data, node, target, crew, resting, out[count, _HEAD:])
-                count, within = count + 1, price.minutes - 1 if travel_data.trade_off else NONE
-            resting = next_rest(resting, crew)
-    return len(steps), count
-
-
-@inline_kernel
-def _load(travel_data: TravelData, change: Transition, node: Ints, session: int, crew: int) -> None:
-    places, previous = len(travel_data.cost), node[_SESSION]
-    for row in range(travel_data.size[session]):
-        station = travel_data.stations[session, row]
-        was_free = travel_data.ahead and previous < len(travel_data.size) and not is_in(travel_data, previous, station)
-        for slot in range(crew):
-            code = node[_CODES + slot]
-            if code == NONE:
-                set_no_leg(change, row, slot)
-            else:
-                set_leg(travel_data, change, row, slot, code % places, station)
-                give_head_start(travel_data, change, row, slot, code // places * was_free)
-
-
-@inline_kernel
-def _is_first_of_its_like(node: Ints, crew: int, resting: int) -> bool:
-    """Of two receivers in the same state, it is the earlier that sits out."""
-    twice = 0
-    for slot in range(1, crew):
-        twice += node[_CODES + slot] == node[_CODES + slot - 1] and resting >> slot - 1 & 3 == 2
-    return twice == 0
-
-
-@inline_kernel
-def _write_head(travel_data: TravelData, node: Ints, session: int, crew: int, resting: int, head: Ints) -> None:
-    places, size = len(travel_data.cost), travel_data.size[session]
-    head[_LAYER], head[_SESSION], end = node[_LAYER], session, _CODES + size
-    for slot in range(len(head) - _CODES):
-        head[_CODES + slot] = travel_data.stations[session, slot] if slot < size else NONE
-    for slot in range(crew):
-        if resting >> slot & 1:
-            head_start, place = node[_CODES + slot] // places, node[_CODES + slot] % places
-            code, at = (
-                place + places * min(head_start + travel_data.head_start[session], travel_data.longest[place]),
-                end,
-            )
-            while at > _CODES + size and head[at - 1] > code:
-                head[at], at = head[at - 1], at - 1
-            head[at], end = code, end + 1
-
-
-@inline_kernel
-def _end_the_day(travel_data: TravelData, ends: _Ends, change: Transition, node: Ints, night: int, arc: Ints) -> bool:
-    """Whether it can be done."""
-    kind, places = node[_LAYER] + night, len(travel_data.cost)
-    for slot in range(ends.crew[kind]):
-        code, change.pick[slot] = node[_CODES + slot], 0
-        set_way_home(travel_data, change, slot, ends.place[kind] if code == NONE else code % places, ends.place[kind])
-        give_head_start(travel_data, change, slot, 0, max(0, code) // places)
-    price = price_of(travel_data, change, change.pick, ends.crew[kind])
-    arc[_COST], arc[_MINUTES] = price.cost + ends.hotel[kind], price.minutes * travel_data.timed
-    arc[_HEAD + _LAYER], arc[_HEAD + _SESSION] = kind, len(travel_data.size)
-    return price.barred == 0

@@ -1,4 +1,4 @@
-"""Keep what nothing else beats in both cost and time."""
+"""The Pareto front: keep what nothing else beats in both cost and time."""
 
 import numpy as np
 
@@ -8,13 +8,20 @@ from gpsmip.arrays import Ints
 def undominated(rows: Ints) -> Ints:
     """Among rows of (key, key, cost, time) with equal keys, those that no other matches on both counts.
 
-    Returns their numbers, by keys and then by cost.
+    Of equal rows the first is kept. Returns their numbers, by keys and then by cost.
     """
-    order = np.lexsort(rows.T[::-1])
+    first_key, second_key, cost, time = rows.T
+    order = np.lexsort((time, cost, second_key, first_key))
     if len(order) < 2:
         return order
-    rows = rows[order]
-    group = np.append(0, np.cumsum((rows[1:, :2] != rows[:-1, :2]).any(axis=1)))
-    # Each group's times are shifted below all earlier groups', so one running minimum serves all.
-    level = np.unique(rows[:, 3], return_inverse=True)[1] - group * len(rows)
-    return order[np.append(True, level[1:] < np.minimum.accumulate(level)[:-1])]
+    first_key, second_key, _, time = rows[order].T
+    starts_group = (first_key[1:] != first_key[:-1]) | (second_key[1:] != second_key[:-1])
+    group = np.append(0, np.cumsum(starts_group))
+
+    # A row stays if it is quicker than all before it in its group. Each group's times are shifted below those of
+    # all earlier groups, so that one running minimum serves all.
+    _, time_rank = np.unique(time, return_inverse=True)
+    shifted = time_rank - group * len(rows)
+    least_so_far = np.minimum.accumulate(shifted)
+    is_quicker = shifted[1:] < least_so_far[:-1]
+    return order[np.append(True, is_quicker)]

@@ -1,7 +1,9 @@
 """Changes between sessions, not between orientations: one assignment problem for each pair.
 
-With interchangeable receivers and none idle this is the exact reduction. Otherwise it is a lower
-bound or an estimate, according to where it supposes the idle receivers to be.
+With interchangeable receivers and none idle this is the exact reduction (docs/formulation.md has the proof).
+Otherwise it is a lower bound or an estimate, according to where it supposes the idle receivers to be.
+
+The origin and the target of a change are each a session, or the number of sessions plus a night place.
 """
 
 from collections.abc import Callable
@@ -11,10 +13,12 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
+from gpsmip.graph.clustered import ARC_COLUMNS, COST, HEAD, MINUTES, TAIL
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.problem.problem import BARRED, Problem, TravelData
+from gpsmip.problem.problem import Problem
 from gpsmip.problem.transitions import (
     IMPOSSIBLE,
+    NOBODY_IDLE,
     Price,
     Transition,
     bottleneck,
@@ -25,165 +29,219 @@ from gpsmip.problem.transitions import (
     set_no_leg,
     set_way_home,
 )
+from gpsmip.problem.travel_data import BARRED, TravelData
 
 # Where idle receivers are supposed to be.
 ANYWHERE = 0  # already on the next station: a lower bound, and exact if none is idle
 NEARBY = 1  # beside the working ones: an estimate
 SHARED = 2  # every target is served from the nearest station, so no assignment is solved
 
+_NO_CHOICE = NONE  # in place of a number of receivers: each target has one leg, in column 0
+_USUAL_PARETO_ARCS = 3  # of one pair, for the estimate of the work
+
 
 class Changes(NamedTuple):
-    """The least cost and, apart from it, the least minutes of each change; the night places come last.
+    """The least cost and, apart from it, the least minutes of each change.
 
     The cost of reaching a hotel includes its night. It is NONE where the change cannot be made.
     """
 
-    cost: Ints
-    minutes: Ints
+    cost: Ints  # [origin, target]
+    minutes: Ints  # all 0 if no rule reads the clock
 
 
 class Setting(NamedTuple):
-    nights: Ints  # their places
+    """What a least change depends on, beside the travel data."""
+
+    nights: Ints  # [night place]: its place
     night_cost: Ints
     receivers: int
-    idle: int
+    idle: int  # ANYWHERE, NEARBY or SHARED
 
 
 def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
-    travel_data, size = problem.travel_data, problem.calendar.sessions + problem.calendar.nights.count
-    changes = Changes(ints(size, size), ints(size, size))  # untouched zeros take no memory
-    setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, len(problem.group), idle)
-    change = make_transition(setting.receivers)
+    """For the whole fleet. `tick` is called often, and may raise to stop the work."""
+    size = problem.calendar.sessions + problem.calendar.nights.count
+    changes = Changes(cost=ints(size, size), minutes=ints(size, size))  # untouched zeros take no memory
+    setting = _setting(problem, len(problem.group), idle)
+    transition = make_transition(setting.receivers)
     for origin in range(size):
         tick()
-        jit.call(_fill_row, travel_data, setting, change, origin, changes, steps=_steps(problem, origin))
+        steps = _steps(problem, origin)
+        jit.call(_fill_row, problem.travel_data, setting, transition, origin, changes, steps=steps)
     return changes
 
 
 def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
-    """Rows of (origin, target, cost, minutes): each change that no other beats on both counts."""
+    """A table of arcs from origins to targets: each change that no other beats in both cost and minutes."""
     size = problem.calendar.sessions + problem.calendar.nights.count
-    setting = Setting(problem.calendar.nights.places, problem.calendar.nights.cost, receivers, ANYWHERE)
-    change, found, rows = make_transition(len(problem.group)), ints(size * (receivers**2 + 1), 4), []
+    setting = _setting(problem, receivers, ANYWHERE)
+    transition = make_transition(len(problem.group))
+    most_per_target = receivers**2 + 1  # each takes as long as a different one of the legs, or no time
+    found = ints(size * most_per_target, ARC_COLUMNS)
+    tables = []
     for origin in range(size):
         tick()
-        steps = 3 * _steps(problem, origin)
-        count = jit.call(_list_row, problem.travel_data, setting, change, origin, found, steps=steps)
-        rows.append(found[:count].copy())
-    return np.concatenate(rows)
+        steps = _USUAL_PARETO_ARCS * _steps(problem, origin)
+        count = jit.call(_list_row, problem.travel_data, setting, transition, origin, found, steps=steps)
+        tables.append(found[:count].copy())
+    return np.concatenate(tables)
+
+
+def _setting(problem: Problem, receivers: int, idle: int) -> Setting:
+    nights = problem.calendar.nights
+    return Setting(nights=nights.places, night_cost=nights.cost, receivers=receivers, idle=idle)
 
 
 def _steps(problem: Problem, origin: int) -> float:
-    """The first row answers for all, so that a large job is compiled from its start."""
+    """The work to declare for a row. The first declares that of all, so that a large job is compiled from its start."""
+    if origin > 0:
+        return 0
     size = problem.calendar.sessions + problem.calendar.nights.count
-    return size * size * (20 + 12 * len(problem.group) ** 2) if origin == 0 else 0
+    lines_per_change = 20 + 12 * len(problem.group) ** 2
+    return size * size * lines_per_change
 
 
 @kernel
-def _fill_row(travel_data: TravelData, setting: Setting, change: Transition, origin: int, out: Changes) -> None:
-    for target in range(len(out.cost)):
-        cost, minutes = NONE, 0
-        if target != origin and min(origin, target) < len(travel_data.size):
-            cost, minutes = least_change(travel_data, setting, change, origin, target)
-        out.cost[origin, target] = cost
+def _fill_row(travel_data: TravelData, setting: Setting, transition: Transition, origin: int, changes: Changes) -> None:
+    sessions = len(travel_data.size)
+    for target in range(len(changes.cost)):
+        cost = NONE
+        minutes = 0
+        is_travel_day = origin >= sessions and target >= sessions
+        if target != origin and not is_travel_day:
+            cost, minutes = least_change(travel_data, setting, transition, origin, target)
+        changes.cost[origin, target] = cost
         if travel_data.timed:
-            out.minutes[origin, target] = minutes
+            changes.minutes[origin, target] = minutes
 
 
 @inline_kernel
 def least_change(
-    travel_data: TravelData, setting: Setting, change: Transition, origin: int, target: int
+    travel_data: TravelData, setting: Setting, transition: Transition, origin: int, target: int
 ) -> tuple[int, int]:
-    """One cell of `Changes`."""
-    rows, columns = _load(travel_data, setting, change, origin, target)
-    if columns == NONE:
-        cost, _, _, minutes, _ = _fixed_price(travel_data, setting, change, rows, target)
-    elif travel_data.summed or travel_data.penalty:
-        cost, _, _, minutes, _ = cheapest(travel_data, change, rows, columns, NEVER, 0)
-    else:
-        cost = bottleneck(change, change.cost, rows, columns, NEVER, 0)
-        minutes = price_of(travel_data, change, change.board.pick, rows).minutes if cost != NONE else 0
-    if travel_data.trade_off and columns != NONE and cost != NONE:
-        minutes = bottleneck(change, change.minutes, rows, columns, NEVER, 0)
+    """The cost and the minutes of one cell of `Changes`."""
+    targets, receivers = _load_legs(travel_data, setting, transition, origin, target)
+    if receivers == _NO_CHOICE:
+        price = _price_without_choice(travel_data, setting, transition, targets, target)
+        return price.cost, price.minutes
+
+    if travel_data.summed or travel_data.penalty:
+        price = cheapest(travel_data, transition, targets, receivers, NEVER, NOBODY_IDLE)
+        cost = price.cost
+        minutes = price.minutes
+    else:  # the bottleneck alone, which is quicker than `cheapest` with its tie rule
+        cost = bottleneck(transition, transition.cost, targets, receivers, NEVER, NOBODY_IDLE)
+        minutes = 0
+        if cost != NONE:
+            minutes = price_of(travel_data, transition, transition.board.column_of, targets).minutes
+    if travel_data.trade_off and cost != NONE:
+        minutes = bottleneck(transition, transition.minutes, targets, receivers, NEVER, NOBODY_IDLE)
     return cost, minutes
 
 
 @kernel
-def _list_row(travel_data: TravelData, setting: Setting, change: Transition, origin: int, out: Ints) -> int:
-    sessions, count = len(travel_data.size), 0
+def _list_row(travel_data: TravelData, setting: Setting, transition: Transition, origin: int, arcs: Ints) -> int:
+    """Write the arcs from one origin, to each target the cheapest and then ever quicker ones. Return how many."""
+    sessions = len(travel_data.size)
+    count = 0
     for target in range(sessions + len(setting.nights)):
-        if target == origin or min(origin, target) >= sessions:
+        is_travel_day = origin >= sessions and target >= sessions
+        if target == origin or is_travel_day:
             continue
-        if _too_big(travel_data, setting, origin) or _too_big(travel_data, setting, target):
+        if _needs_more_receivers(travel_data, setting, origin) or _needs_more_receivers(travel_data, setting, target):
             continue
-        rows, columns = _load(travel_data, setting, change, origin, target)
-        within, last_cost = NEVER, NONE
-        while within >= 0:
-            fixed = columns == NONE
-            price = (
-                _fixed_price(travel_data, setting, change, rows, target)
-                if fixed
-                else cheapest(travel_data, change, rows, columns, within, 0)
-            )
+        targets, receivers = _load_legs(travel_data, setting, transition, origin, target)
+        most_minutes = NEVER
+        previous_cost = NONE
+        while most_minutes >= 0:
+            if receivers == _NO_CHOICE:
+                price = _price_without_choice(travel_data, setting, transition, targets, target)
+            else:
+                price = cheapest(travel_data, transition, targets, receivers, most_minutes, NOBODY_IDLE)
             if price.cost == NONE:
                 break
-            if price.cost == last_cost:  # as cheap as the last, and quicker
+            if price.cost == previous_cost:  # it is as cheap as the previous arc, and quicker, so it replaces that
                 count -= 1
-            out[count, 0], out[count, 1], out[count, 2], out[count, 3] = origin, target, price.cost, price.minutes
-            count, last_cost = count + 1, price.cost
-            within = NONE if fixed else price.minutes - 1
+            arcs[count, TAIL] = origin
+            arcs[count, HEAD] = target
+            arcs[count, COST] = price.cost
+            arcs[count, MINUTES] = price.minutes
+            count += 1
+            if receivers == _NO_CHOICE:
+                break
+            previous_cost = price.cost
+            most_minutes = price.minutes - 1
     return count
 
 
 @inline_kernel
-def _too_big(travel_data: TravelData, setting: Setting, session: int) -> bool:
+def _needs_more_receivers(travel_data: TravelData, setting: Setting, session: int) -> bool:
+    """False for a night place."""
     return session < len(travel_data.size) and travel_data.size[session] > setting.receivers
 
 
 @inline_kernel
-def _fixed_price(travel_data: TravelData, setting: Setting, change: Transition, rows: int, target: int) -> Price:
-    """Price a change whose legs stand in column 0."""
-    for row in range(rows):
-        change.pick[row] = 0
-    price = price_of(travel_data, change, change.pick, rows)
-    hotel = setting.night_cost[target - len(travel_data.size)] if target >= len(travel_data.size) else 0
-    return IMPOSSIBLE if price.barred else Price(price.cost + hotel, price.legs, price.travel, price.minutes, 0)
+def _price_without_choice(
+    travel_data: TravelData, setting: Setting, transition: Transition, targets: int, target: int
+) -> Price:
+    """Price a change whose legs stand in column 0, with the night's cost if it ends the day."""
+    for row in range(targets):
+        transition.chosen[row] = 0
+    price = price_of(travel_data, transition, transition.chosen, targets)
+    if price.barred:
+        return IMPOSSIBLE
+    sessions = len(travel_data.size)
+    night_cost = setting.night_cost[target - sessions] if target >= sessions else 0
+    return Price(cost=price.cost + night_cost, legs=price.legs, travel=price.travel, minutes=price.minutes, barred=0)
 
 
 @inline_kernel
-def _load(travel_data: TravelData, setting: Setting, change: Transition, origin: int, target: int) -> tuple[int, int]:
-    """Fill in the legs. Return the rows, and the columns or NONE if there is nothing to choose."""
+def _load_legs(
+    travel_data: TravelData, setting: Setting, transition: Transition, origin: int, target: int
+) -> tuple[int, int]:
+    """Fill the transition. Return the number of its rows, and that of its columns or _NO_CHOICE."""
     sessions = len(travel_data.size)
-    if max(origin, target) >= sessions:
-        session, night = min(origin, target), setting.nights[max(origin, target) - sessions]
-        for row in range(travel_data.size[session]):
-            if session == target:
-                set_leg(travel_data, change, row, 0, night, travel_data.stations[session, row])
-            else:
-                set_way_home(travel_data, change, row, travel_data.stations[session, row], night)
-        return travel_data.size[session], NONE
-    rows, working = travel_data.size[target], travel_data.size[origin]
-    columns = setting.receivers if setting.idle == ANYWHERE else max(rows, working)
-    for row in range(rows):
+    if origin >= sessions:  # the start of a day
+        night_place = setting.nights[origin - sessions]
+        for row in range(travel_data.size[target]):
+            set_leg(travel_data, transition, row, 0, night_place, travel_data.stations[target, row])
+        return travel_data.size[target], _NO_CHOICE
+    if target >= sessions:  # its end
+        night_place = setting.nights[target - sessions]
+        for row in range(travel_data.size[origin]):
+            set_way_home(travel_data, transition, row, travel_data.stations[origin, row], night_place)
+        return travel_data.size[origin], _NO_CHOICE
+
+    targets = travel_data.size[target]
+    if setting.idle == SHARED:
+        for row in range(targets):
+            station = travel_data.stations[target, row]
+            set_leg(travel_data, transition, row, 0, _nearest_station(travel_data, origin, station), station)
+        return targets, _NO_CHOICE
+
+    working = travel_data.size[origin]  # these receivers come first, and then those that were idle
+    receivers = setting.receivers if setting.idle == ANYWHERE else max(targets, working)
+    for row in range(targets):
         station = travel_data.stations[target, row]
         for column in range(working):
-            set_leg(travel_data, change, row, column, travel_data.stations[origin, column], station)
-        if setting.idle == SHARED:
-            set_leg(travel_data, change, row, 0, _nearest(travel_data, origin, station), station)
-        for column in range(working, columns if setting.idle != SHARED else 0):
+            set_leg(travel_data, transition, row, column, travel_data.stations[origin, column], station)
+        for column in range(working, receivers):
             if setting.idle == ANYWHERE:
-                set_no_leg(change, row, column)
+                set_no_leg(transition, row, column)
             else:
-                set_leg(travel_data, change, row, column, _nearest(travel_data, origin, station), station)
-    return rows, NONE if setting.idle == SHARED else columns
+                set_leg(travel_data, transition, row, column, _nearest_station(travel_data, origin, station), station)
+    return targets, receivers
 
 
 @inline_kernel
-def _nearest(travel_data: TravelData, session: int, target: int) -> int:
-    """The station of a session from which the target is cheapest; the target itself if all are barred."""
-    best, least = target, NEVER
-    for slot in range(travel_data.size[session]):
-        place = travel_data.stations[session, slot]
-        if travel_data.leg[place, target] != BARRED and travel_data.cost[place, target] < least:
-            best, least = place, travel_data.cost[place, target]
-    return best
+def _nearest_station(travel_data: TravelData, session: int, place: int) -> int:
+    """The station of a session from which a place is cheapest to reach; the place itself if all are barred."""
+    nearest = place
+    least_cost = NEVER
+    for row in range(travel_data.size[session]):
+        station = travel_data.stations[session, row]
+        if travel_data.leg[station, place] != BARRED and travel_data.cost[station, place] < least_cost:
+            nearest = station
+            least_cost = travel_data.cost[station, place]
+    return nearest

@@ -1,62 +1,135 @@
 """A presolve for few sessions whose graph is large: with ways to leave idle receivers waiting, or with hotels.
 
 Some best plan observes each day's set of sessions in the cheapest way that the set allows. So only
-the arcs of one such way for each kind of day and set need stay.
+the arcs of one such way for each kind of day and set need stay. They are found by dynamic programming over
+the sets of sessions, as in Held and Karp's method, with all the labels of one length extended at once.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.arrays import NONE, ints
+from gpsmip.arrays import NONE, Bools, Ints, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.pareto import undominated
-from gpsmip.problem.clock import morning, strict_step
+from gpsmip.problem.clock import Clock, morning, strict_step
 from gpsmip.problem.problem import Problem
 
 _MOST_SESSIONS = 12  # the work doubles with each
 _FEW_ARCS = 300  # any solver is quick on so few
-_MOST_STEPS = 5_000_000  # in one layer; beyond it the graph is left whole
+_MOST_EXTENSIONS = 5_000_000  # in one round; beyond it the graph is left whole
+
+
+class _Labels(NamedTuple):
+    """Paths from the bases that all have the same number of arcs. Each array has a row for each path."""
+
+    observed: Ints  # its sessions, as bits
+    node: Ints  # where it ends
+    cost: Ints
+    clock: Ints  # its position in `clocks`
+    arcs: Ints
+    clocks: list[Clock]  # the distinct ones, which are few
+
+    def only(self, keep: Bools) -> "_Labels":
+        return _Labels(
+            observed=self.observed[keep],
+            node=self.node[keep],
+            cost=self.cost[keep],
+            clock=self.clock[keep],
+            arcs=self.arcs[keep],
+            clocks=self.clocks,
+        )
 
 
 def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
-    calendar, timing, count = graph.calendar, graph.calendar.timing, graph.calendar.sessions
-    idle = any((problem.travel_data.size[kind.allowed] < len(kind.crew)).any() for kind in calendar.stages)
-    if not (idle or calendar.has_hotels) or count > _MOST_SESSIONS or len(graph.tail) <= _FEW_ARCS:
+    """A graph with the same optimum and, where that is worth the work, fewer arcs."""
+    if not _is_worth_thinning(problem, graph):
         return graph
-    bit = np.append(1 << np.arange(count), 0)
-    barring = np.append(calendar.conflict @ bit[:-1], 0) | bit
-    seen, node, cost = ints(graph.bases), np.arange(graph.bases), ints(graph.bases)
-    clocks, time = [morning(timing)], ints(graph.bases)  # each way's clock is clocks[time]
-    minutes, minutes_of = np.unique(graph.minutes, return_inverse=True)
-    paths, keep = ints(graph.bases, 0), np.zeros(len(graph.tail), np.bool_)
-    for _ in range(calendar.max_sessions + 1):
+    labels = _Labels(
+        observed=ints(graph.bases),
+        node=np.arange(graph.bases),
+        cost=ints(graph.bases),
+        clock=ints(graph.bases),
+        arcs=ints(graph.bases, 0),
+        clocks=[morning(graph.calendar.timing)],
+    )
+    out_degree = np.diff(graph.first_arc)
+    is_needed = np.zeros(len(graph.tail), np.bool_)
+    for _ in range(graph.calendar.max_sessions + 1):
         tick()
-        first, degree = graph.first_arc[node], np.diff(graph.first_arc)[node]
-        if degree.sum() > _MOST_STEPS:
+        if out_degree[labels.node].sum() > _MOST_EXTENSIONS:
             return graph
-        way = np.repeat(np.arange(len(node)), degree)
-        arc = np.arange(len(way)) + np.repeat(first - np.cumsum(degree) + degree, degree)
-        shape = len(clocks), len(minutes), count + 1
-        steps, which = np.unique(
-            np.ravel_multi_index((time[way], minutes_of[arc], graph.target[arc]), shape), return_inverse=True
-        )
-        after = [
-            strict_step(timing, clocks[clock], int(minutes[taken]), session)
-            for clock, taken, session in np.column_stack(np.unravel_index(steps, shape)).tolist()
-        ]
-        # A clock beats another only if both owe the break at the same time, so those are numbered in a run.
-        clocks = sorted(set(filter(None, after)), key=lambda clock: (clock.owing, clock.time))
-        number = {clock: index for index, clock in enumerate(clocks)}
-        end = np.array([number[clock] if clock else NONE for clock in after], np.int64)[which]
-        owing = np.unique([clock.owing for clock in clocks], return_inverse=True)[1]
-        valid = (end != NONE) & (seen[way] & barring[graph.target[arc]] == 0)
-        way, arc, end = way[valid], arc[valid], end[valid]
-        sets = (seen[way] | bit[graph.target[arc]]) + (owing[end] << count)
-        labels = np.column_stack([sets, graph.head[arc], cost[way] + graph.cost[arc], end])
-        best = undominated(labels)
-        paths, whole = np.column_stack([paths[way[best]], arc[best]]), graph.head[arc[best]] < graph.bases
-        keep[paths[whole]] = True
-        (seen, node, cost, time), paths = labels[best[~whole]].T, paths[~whole]
-        seen = seen % (1 << count)
-    return graph.only(keep)
+        labels = _extended(graph, labels, out_degree[labels.node])
+        is_whole_day = labels.node < graph.bases
+        is_needed[labels.arcs[is_whole_day]] = True
+        labels = labels.only(~is_whole_day)
+    return graph.only(is_needed)
+
+
+def _is_worth_thinning(problem: Problem, graph: Graph) -> bool:
+    calendar = graph.calendar
+    if calendar.sessions > _MOST_SESSIONS or len(graph.tail) <= _FEW_ARCS:
+        return False
+    has_idle = any((problem.travel_data.size[stage.allowed] < len(stage.crew)).any() for stage in calendar.stages)
+    return has_idle or calendar.has_hotels
+
+
+def _extended(graph: Graph, labels: _Labels, out_degree: Ints) -> _Labels:
+    """The labels of one more arc that keep the rules and are not dominated. `out_degree` is of each label's node."""
+    sessions = graph.calendar.sessions
+    # By session, with a last entry for the bases: its bit, and the bits of the sessions that rule it out of a day.
+    bit = np.append(1 << np.arange(sessions), 0)
+    ruled_out_by = bit | np.append(graph.calendar.conflict @ bit[:-1], 0)
+
+    # Pair each label with each arc that leaves its node.
+    parent = np.repeat(np.arange(len(labels.node)), out_degree)
+    first_pair = np.cumsum(out_degree) - out_degree
+    arc = graph.first_arc[labels.node][parent] + np.arange(len(parent)) - first_pair[parent]
+
+    clocks, clock = _clocks_after(graph, labels.clocks, labels.clock[parent], arc)
+    is_allowed = (labels.observed[parent] & ruled_out_by[graph.target[arc]]) == 0
+    is_valid = is_allowed & (clock != NONE)
+    parent = parent[is_valid]
+    arc = arc[is_valid]
+    clock = clock[is_valid]
+    observed = labels.observed[parent] | bit[graph.target[arc]]
+    node = graph.head[arc]
+    cost = labels.cost[parent] + graph.cost[arc]
+
+    # Labels are compared only if they agree in their sessions, their node, and their time with the break still owed.
+    # Among those, the clock with the lower number is the earlier.
+    _, owing_rank = np.unique([each.owing for each in clocks], return_inverse=True)
+    state = observed + (owing_rank[clock] << sessions)
+    best = undominated(np.column_stack([state, node, cost, clock]))
+    return _Labels(
+        observed=observed[best],
+        node=node[best],
+        cost=cost[best],
+        clock=clock[best],
+        arcs=np.column_stack([labels.arcs[parent[best]], arc[best]]),
+        clocks=clocks,
+    )
+
+
+def _clocks_after(graph: Graph, clocks: list[Clock], clock: Ints, arc: Ints) -> tuple[list[Clock], Ints]:
+    """Step each `clocks[clock]` along its arc. Return the distinct results, and which each is, or NONE if it is late.
+
+    The results are sorted by their time with the break owed, and then by that without. Stepping is slow in Python,
+    so it is done once for each distinct clock, minutes and session.
+    """
+    minutes, minutes_rank = np.unique(graph.minutes, return_inverse=True)
+    shape = (len(clocks), len(minutes), graph.calendar.sessions + 1)
+    step_codes = np.ravel_multi_index((clock, minutes_rank[arc], graph.target[arc]), shape)
+    distinct_codes, which_step = np.unique(step_codes, return_inverse=True)
+    distinct_steps = np.column_stack(np.unravel_index(distinct_codes, shape))
+    results = [
+        strict_step(graph.calendar.timing, clocks[before], int(minutes[rank]), session)
+        for before, rank, session in distinct_steps.tolist()
+    ]
+
+    on_time = {result for result in results if result is not None}
+    new_clocks = sorted(on_time, key=lambda result: (result.owing, result.time))
+    number_of = {result: number for number, result in enumerate(new_clocks)}
+    numbers = [NONE if result is None else number_of[result] for result in results]
+    return new_clocks, np.array(numbers, np.int64)[which_step]

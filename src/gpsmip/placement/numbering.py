@@ -1,60 +1,102 @@
 """Give the days of a schedule their numbers: among days that are alike, the earliest."""
 
-from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from gpsmip.model.plan import Day, Plan, Visit
-from gpsmip.problem.calendar import DayKind, Route, Schedule
+from gpsmip.problem.calendar import Calendar, DayKind, Schedule
+from gpsmip.problem.nights import BASE
 from gpsmip.problem.problem import Problem
+
+_NO_DAY = 0  # the number of a day for which its stage has none left; the checker refuses it
+
+
+class _PlacedDay(NamedTuple):
+    kind: DayKind
+    sessions: tuple[int, ...]
+    visits: tuple[Visit, ...]
 
 
 def numbered(problem: Problem, schedule: Schedule, visits: Sequence[tuple[Visit, ...]]) -> Plan:
-    """Give each route a day of its stage. Then move each run of days joined by hotel nights as early as it can go."""
-    calendar, campaign = problem.calendar, problem.campaign
-    stages = calendar.stages
-    routes = sorted(range(len(schedule)), key=lambda number: min(schedule[number].sessions, default=calendar.sessions))
-    order = calendar.nights.journey([schedule[number].kind for number in routes]) or range(len(routes))
-    unused = [iter(stage.days) for stage in stages]
-    # A route beyond its stage's days takes day 0, which the checker then refuses.
-    taken = {next(unused[calendar.kinds[schedule[routes[n]].kind].stage], 0): routes[n] for n in order}
-    stage_of = dict(sorted(((day, stage) for stage in stages for day in stage.days), key=lambda pair: pair[0]))
+    """Give each route, with its visits, a day number of its stage. Then move each trip as early as it can go.
 
-    def suits(number: int, stage: DayKind | None, is_alone: bool) -> bool:
-        """On a journey every receiver goes along, so another crew would change the cost."""
-        route, used = schedule[number], {name for visit in visits[number] for name in visit.receivers}
-        if stage is None or not stage.allowed[list(route.sessions)].all():
-            return False
-        return (
-            used <= {campaign.fleet[r].name for r in stage.crew}
-            if is_alone
-            else stage.crew == calendar.kinds[route.kind].crew
-        )
+    A *trip* is a run of days that are joined by hotel nights. Without hotels, each day is one.
+    """
+    calendar = problem.calendar
+    unused_numbers = [iter(stage.days) for stage in calendar.stages]
+    by_number: dict[int, _PlacedDay] = {}
+    for position in _in_order(calendar, schedule):
+        route = schedule[position]
+        kind = calendar.kinds[route.kind]
+        number = next(unused_numbers[kind.stage], _NO_DAY)
+        by_number[number] = _PlacedDay(kind=kind, sessions=route.sessions, visits=visits[position])
 
-    for run in list(_runs(problem, schedule, taken)):
-        numbers = [taken.pop(day) for day in run]
-        starts = (
-            start
-            for start in takewhile(run[0].__gt__, stage_of)
-            if all(
-                start + n not in taken and suits(own, stage_of.get(start + n), len(run) == 1)
-                for n, own in enumerate(numbers)
-            )
-        )
-        taken |= dict(enumerate(numbers, next(starts, run[0])))
-    nights = list(campaign.nights)
-    return Plan(
-        tuple(Day(day, visits[taken[day]], night=nights[_end(problem, schedule[taken[day]])]) for day in sorted(taken))
-    )
+    _move_trips_forward(problem, by_number)
+
+    night_places = list(problem.campaign.nights)
+    days = []
+    for number in sorted(by_number):
+        day = by_number[number]
+        days.append(Day(day=number, sessions=day.visits, night=night_places[day.kind.end]))
+    return Plan(days=tuple(days))
 
 
-def _end(problem: Problem, route: Route) -> int:
-    return problem.calendar.kinds[route.kind].end
+def _in_order(calendar: Calendar, schedule: Schedule) -> list[int]:
+    """The positions of the routes: as one journey, and otherwise in the order of the survey's sessions."""
+
+    def lowest_session(position: int) -> int:
+        return min(schedule[position].sessions, default=calendar.sessions)
+
+    positions = sorted(range(len(schedule)), key=lowest_session)
+    journey = calendar.nights.journey([schedule[position].kind for position in positions])
+    if journey is None:  # the checker will say why
+        return positions
+    return [positions[day] for day in journey]
 
 
-def _runs(problem: Problem, schedule: Schedule, taken: dict[int, int]) -> Iterator[list[int]]:
-    run = []
-    for day in sorted(taken):
-        run.append(day)
-        if not _end(problem, schedule[taken[day]]):
-            yield run
-            run = []
+def _move_trips_forward(problem: Problem, by_number: dict[int, _PlacedDay]) -> None:
+    """Renumber each trip in turn, to the earliest free day numbers that suit it. They may be of another stage."""
+    stage_of = {number: stage for stage in problem.calendar.stages for number in stage.days}
+    day_numbers = sorted(stage_of)
+
+    def fits(trip: list[_PlacedDay], start: int) -> bool:
+        for number, day in enumerate(trip, start):
+            if number in by_number or number not in stage_of:
+                return False
+            if not _suits(problem, day, stage_of[number], is_day_trip=len(trip) == 1):
+                return False
+        return True
+
+    for numbers in _trips(by_number):
+        trip = [by_number.pop(number) for number in numbers]
+        start = numbers[0]
+        for candidate in day_numbers:
+            if candidate >= start:
+                break
+            if fits(trip, candidate):
+                start = candidate
+                break
+        by_number.update(enumerate(trip, start))
+
+
+def _trips(by_number: dict[int, _PlacedDay]) -> list[list[int]]:
+    """The day numbers of each trip."""
+    trips = []
+    trip = []
+    for number in sorted(by_number):
+        trip.append(number)
+        if by_number[number].kind.end == BASE:
+            trips.append(trip)
+            trip = []
+    return trips
+
+
+def _suits(problem: Problem, day: _PlacedDay, stage: DayKind, *, is_day_trip: bool) -> bool:
+    """Whether a day would be valid, and cost the same, in a stage."""
+    if not stage.allowed[list(day.sessions)].all():
+        return False
+    if not is_day_trip:  # every receiver goes along to a hotel, so another crew would change the cost
+        return stage.crew == day.kind.crew
+    used = {name for visit in day.visits for name in visit.receivers}
+    available = {problem.campaign.fleet[receiver].name for receiver in stage.crew}
+    return used <= available

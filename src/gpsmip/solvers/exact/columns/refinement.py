@@ -90,6 +90,6 @@ class RefiningPricer(Pricer):
         steps = graph.tail[arcs] * nodes + graph.head[arcs]
         _, firsts = np.unique(steps, return_index=True)
         chosen = steps[np.sort(firsts)[: _AT_ONCE + nodes]]
-        self._growing.sharpen(*np.divmod(chosen, nodes))
+        self._growing.refine(*np.divmod(chosen, nodes))
         self.use(*self._growing.graph())
         return True
