@@ -67,15 +67,14 @@ def generate(
     InputError
         If a number is not whole, or is outside its range.
     """
-    smallest = smallest or receivers
     with within("sessions"):
-        whole(sessions, most=limits.SESSIONS)
+        sessions = whole(sessions, most=limits.SESSIONS)
     with within("receivers"):
-        whole(receivers, most=limits.RECEIVERS)
+        receivers = whole(receivers, most=limits.RECEIVERS)
     with within("smallest"):
-        whole(smallest, most=receivers)
+        smallest = whole(smallest or receivers, most=receivers)
     with within("seed"):
-        whole(seed, least=0, most=limits.SEED)
+        seed = whole(seed, least=0, most=limits.SEED)
 
     rng = np.random.default_rng(seed)
     marks = max(receivers + 2, round(_MARKS_PER_SESSION * sessions))
