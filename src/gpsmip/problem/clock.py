@@ -64,7 +64,7 @@ def observe(timing: Timing, clock: Clock, minutes: int, session: int) -> Clock:
         time, late = _end_of_session(timing, session, clock.time + minutes)
         late += clock.late
     if clock.owing == NEVER:
-        return Clock(time=time, late=late, owing=NEVER, owing_late=0)
+        return Clock(time, late, NEVER, 0)  # by position, since keywords slow the interpreted searches by a tenth
     half_done = Clock(time=time, late=late, owing=clock.owing + minutes, owing_late=clock.owing_late)
     return _observe_owing(timing, half_done, session)
 
@@ -157,7 +157,7 @@ def on_time(timing: Timing, clock: Clock) -> Clock:
     # The last time for crews that owe the break is its latest start, or that by which they must be home without it.
     if owing >= time or clock.owing_late > 0 or owing > max(timing.pause.latest, timing.pause.spared_by):
         owing = NEVER
-    return Clock(time=time, late=0, owing=owing, owing_late=0)
+    return Clock(time, 0, owing, 0)  # neither case is late; by position, as in `observe`
 
 
 @inline_kernel
