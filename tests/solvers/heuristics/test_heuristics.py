@@ -7,14 +7,17 @@ from exhaustive import optimum
 
 import gpsmip
 from gpsmip import jit
+from gpsmip.arrays import NONE
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement.plans import cost_of
+from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import make_problem
 from gpsmip.solvers.heuristics.genetic import edge_assembly, exchange
 from gpsmip.solvers.heuristics.genetic.search import Genetic
 from gpsmip.solvers.heuristics.moves import days as at
 from gpsmip.solvers.heuristics.moves.chance import make_rng
 from gpsmip.solvers.heuristics.moves.days_plan import DaysPlan
+from gpsmip.solvers.heuristics.moves.strings import ruin_and_recreate
 from gpsmip.solvers.heuristics.tabu import memory as tabu
 from gpsmip.solvers.run import Run, Settings, Timer
 
@@ -58,6 +61,14 @@ def test_a_child_is_a_whole_plan_with_its_fathers_arcs(length):
         assert mother.days.day[:, at.COST].sum() == mother.days.tally[at.TOTAL_COST]
     schedule, cost = mother.news()
     assert inherited > 15 and cost_of(search.problem, schedule) == cost
+
+
+def test_the_first_move_logs_the_days_of_a_start_with_their_sizes():
+    """Tabu search walks the log by those sizes, and would otherwise read past its end."""
+    search = heuristic_for(gpsmip.generate(5, days=True))
+    plan = DaysPlan(search.problem, search.guide, [Route(0, (4, 3, 2)), Route(0, (1, 0))], make_rng(0))
+    ruin_and_recreate(plan.guide, plan.days, NONE)
+    assert plan.days.log[: plan.days.tally[at.LOGGED]].tolist() == [0, 3, 4, 3, 2, 0, 2, 1, 0]
 
 
 def test_a_dropped_arc_is_tabu_for_a_while_unless_it_gives_a_new_best():

@@ -73,8 +73,8 @@ def ruin_and_recreate(guide: Guide, days: DayLists, near: int) -> bool:
             if days.node[session, DAY] == NONE:
                 days.loose[count], count = session, count + 1
         for day in range(days.tally[TOP]):
+            refresh(guide, days, day)  # first, since the log records the day's size
             touch(days, day)
-            refresh(guide, days, day)
     _sort(guide, days, count)
     for number in range(count):
         reinsert(guide, days, days.loose[number], blink)
