@@ -1,3 +1,5 @@
+"""The moves, each against full re-pricing; annealing; and the paper's two heuristics."""
+
 import math
 
 import numpy as np
@@ -11,80 +13,100 @@ from gpsmip.arrays import NEVER
 from gpsmip.graph.reduced import NEARBY, least_changes
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement.plans import cost_of
+from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import make_problem
 from gpsmip.solvers.heuristics.anneal import search, swaps
 from gpsmip.solvers.heuristics.anneal.chains import DaysChain
-from gpsmip.solvers.heuristics.moves import days, strings
-from gpsmip.solvers.heuristics.moves import tour as tour_moves
+from gpsmip.solvers.heuristics.moves import days, three_opt
 from gpsmip.solvers.heuristics.moves.chance import make_rng
-from gpsmip.solvers.heuristics.moves.days_plan import make_guide
+from gpsmip.solvers.heuristics.moves.day_costs import refresh
+from gpsmip.solvers.heuristics.moves.insertion import reinsert
+from gpsmip.solvers.heuristics.moves.search_data import make_search_data
+from gpsmip.solvers.heuristics.moves.settling import CostTerms, penalised, shortfall
+from gpsmip.solvers.heuristics.moves.tour import COST, ORDER, Anchor, make_tour, rejoin
 from gpsmip.solvers.infeasibility.obstacles import obstacle
 
 
 def full_price(tour):
-    order = tour.state[tour_moves.ORDER, :-1]
+    order = tour.state[ORDER, :-1]
     assert sorted(order) == list(range(len(order)))
     return tour.cost[order, np.roll(order, -1)].sum()
 
 
+def random_tour(rng, size, seed):
+    """Its costs are wholly asymmetric for an even seed, and nearly symmetric for an odd one."""
+    cost = rng.integers(100, size=(size, size))
+    if seed % 2:
+        cost += 5 * (cost + cost.T)
+    without_loops = cost + 10**6 * np.eye(size)
+    width = min(6, size - 1)
+    successors = np.argsort(without_loops, axis=1)[:, :width]
+    predecessors = np.argsort(without_loops.T, axis=1)[:, :width]
+    return make_tour(cost, np.array([successors, predecessors]), rng.permutation(size), make_rng(seed))
+
+
 @pytest.mark.parametrize("size", [2, 3, 4, 5, 9, 25])
-def test_tour_moves_predict_their_change(size, monkeypatch):
-    rng, shapes, rejoin = np.random.default_rng(size), set(), tour_moves.rejoin
+def test_the_cost_delta_of_a_tour_move_matches_full_repricing(size, monkeypatch):
+    rng = np.random.default_rng(size)
+    shapes = set()
 
     def spy(tour, anchor, pieces, last):
-        shapes.add((anchor[1], *(np.sign(stop - start) for start, stop in pieces[:2]), pieces[0] < pieces[1]))
+        first, second, _ = pieces
+        senses = tuple(np.sign(stop - start) for start, stop in (first, second))
+        shapes.add((anchor.direction, senses, first < second))
         rejoin(tour, anchor, pieces, last)
 
-    monkeypatch.setattr(tour_moves, "rejoin", spy)
+    monkeypatch.setattr(three_opt, "rejoin", spy)
     for seed in range(12):
-        cost = rng.integers(100, size=(size, size))
-        cost = cost + 5 * (cost + cost.T) * (seed % 2)  # wholly asymmetric, or nearly symmetric
-        near = np.array([np.argsort(m + 10**6 * np.eye(size), axis=1)[:, : min(6, size - 1)] for m in (cost, cost.T)])
-        tour = tour_moves.make_tour(cost, near, rng.permutation(size), make_rng(seed))
+        tour = random_tour(rng, size, seed)
         for _ in range(80):
             before = full_price(tour)
             if rng.random() < 0.2:
-                tour_moves.kick(tour)
+                three_opt.kick(tour)
             else:
-                gain = tour_moves.improve(tour, tour_moves.Anchor(int(rng.integers(size)), int(rng.integers(2))))
+                anchor = Anchor(position=int(rng.integers(size)), direction=int(rng.integers(2)))
+                gain = three_opt.improve(tour, anchor)
                 assert gain == before - full_price(tour)
-            assert tour.tally[tour_moves.COST] == full_price(tour)
+            assert tour.totals[COST] == full_price(tour)
     assert size < 25 or len(shapes) >= 10
 
 
 def chains():
     for seed in range(80):
-        survey = gpsmip.Survey.from_dict(random_surveys.field_survey(seed))
-        if len(campaign_of(survey).pending) > 2 and not obstacle(problem := make_problem(campaign_of(survey))):
-            chain = DaysChain(
-                problem, make_guide(problem, least_changes(problem, lambda: None, NEARBY)), (), make_rng(seed)
-            )
-            chain.step(3, 1.0)
-            yield problem, chain
+        campaign = campaign_of(gpsmip.Survey.from_dict(random_surveys.field_survey(seed)))
+        if len(campaign.pending) <= 2:
+            continue
+        problem = make_problem(campaign)
+        if obstacle(problem):
+            continue
+        data = make_search_data(problem, least_changes(problem, lambda: None, NEARBY))
+        chain = DaysChain(problem, data, (), make_rng(seed))
+        chain.step(3, 1.0)
+        yield problem, chain
 
 
-def standing(chain):
-    """The chain's own days, whatever rules they break."""
-    chain.days.tally[days.BEST_COST] = NEVER
-    return chain.best()
+def current_schedule(chain):
+    """Whatever rules it breaks."""
+    chain.days.totals[days.BEST_COST] = NEVER
+    return chain.best_schedule()
 
 
-def test_insertion_predicts_its_change():
-    def value(chain):
-        cost, late, broken = chain.days.day[:, days.COST : days.BROKEN + 1].sum(axis=0)
-        return days.weighed(chain.days, days.Figures(cost, late, broken + days.shortfall(chain.guide, chain.days)))
+def penalised_cost_afresh(chain):
+    for day in range(chain.days.totals[days.SLOTS_USED]):
+        refresh(chain.data, chain.days, day)
+    sums = chain.days.day.sum(axis=0)
+    broken = sums[days.BROKEN] + shortfall(chain.data, chain.days)
+    return penalised(chain.days.penalty, CostTerms(cost=sums[days.COST], late=sums[days.LATE], broken=broken))
 
+
+def test_the_cost_delta_of_an_insertion_matches_full_repricing():
     count = 0
     for _, chain in chains():
-        guide, state = chain.guide, chain.days
-        for session in range(len(guide.near)):
-            days.unlink(state, session)
-            for day in range(state.tally[days.TOP]):
-                days.refresh(guide, state, day)
-            before, rise = value(chain), strings.reinsert(guide, state, session, 0.5)
-            for day in range(state.tally[days.TOP]):
-                days.refresh(guide, state, day)
-            assert value(chain) - before == pytest.approx(rise, abs=1e-3)
+        for session in range(chain.data.sessions):
+            days.unlink(chain.days.node, session)
+            before = penalised_cost_afresh(chain)
+            delta = reinsert(chain.data, chain.days, session, 0.5)
+            assert penalised_cost_afresh(chain) - before == pytest.approx(delta, abs=1e-3)
             count += 1
     assert count > 100
 
@@ -95,22 +117,19 @@ def test_running_cost_matches_full_repricing(move):
     for problem, chain in chains():
         for step in range(8):
             if move == "swap":
-                one, count = step % len(chain.guide.near), len(chain.guide.near)
-                jit.call(
-                    swaps.try_swap,
-                    chain.guide,
-                    chain.placer,
-                    chain.days,
-                    one,
-                    (one + 1 + step % 2) % count,
-                    [math.inf, 0.0][step % 2],
-                )
+                first = step % chain.data.sessions
+                second = (first + 1 + step % 2) % chain.data.sessions
+                threshold = 0.0 if step % 2 else math.inf
+                jit.call(swaps.try_swap, chain.data, chain.placer, chain.days, first, second, threshold)
             else:
                 chain.step(5, 1.0)
-            schedule = standing(chain)
-            true = cost_of(problem, schedule) if len(schedule) >= problem.calendar.min_days else NEVER
-            assert chain.current() == (None if true == NEVER else true)
-            valid += true < NEVER
+            schedule = current_schedule(chain)
+            true_cost = cost_of(problem, schedule) if len(schedule) >= problem.calendar.min_days else NEVER
+            if true_cost == NEVER:
+                assert chain.current_cost() is None
+            else:
+                assert chain.current_cost() == true_cost
+                valid += 1
     assert valid > 100
 
 
@@ -134,7 +153,7 @@ def test_malta():
 @pytest.mark.parametrize("days_too", [False, True])
 def test_twelve_receivers_with_mixed_sessions(days_too):
     data = gpsmip.generate(40, 12, smallest=4, days=days_too).to_dict()
-    data["receivers"] = [{"name": f"R{n}", "avoid": ["P01"] * (n == 0)} for n in range(12)]
+    data["receivers"] = [{"name": f"R{n}", "avoid": ["P01"] if n == 0 else []} for n in range(12)]
     survey = gpsmip.Survey.from_dict(data)
     assert gpsmip.check(survey, gpsmip.solve(survey, "anneal", iterations=300).plan).valid
 
@@ -164,11 +183,11 @@ def test_swap_descent_ends_where_no_swap_helps():
     result = gpsmip.solve(survey, "swap-descent")
     order = [int(visit.id[1:]) - 1 for visit in result.plan.days[0].sessions]
     problem = make_problem(campaign_of(survey))
-    for one in range(12):
-        for other in range(one):
+    for first in range(12):
+        for second in range(first):
             swapped = list(order)
-            swapped[one], swapped[other] = order[other], order[one]
-            assert problem.amount(cost_of(problem, [gpsmip.problem.calendar.Route(0, tuple(swapped))])) >= result.cost
+            swapped[first], swapped[second] = order[second], order[first]
+            assert problem.amount(cost_of(problem, [Route(0, tuple(swapped))])) >= result.cost
 
 
 def test_a_setting_that_the_solver_would_ignore_is_refused():
@@ -188,7 +207,7 @@ def test_a_short_cooling_of_many_days_ends_on_a_plan_near_a_long_one():
 
 
 def test_a_cooling_that_ends_before_the_limit_is_followed_by_another(monkeypatch):
-    monkeypatch.setattr(search.Annealer, "longest", 20)
+    monkeypatch.setattr(search.Annealer, "max_iterations_per_session", 20)
     result = gpsmip.solve(gpsmip.generate(20, days=True), "anneal", time_limit=2, threads=1)
     iterations = result.trace_frame().iteration.dropna()
     assert iterations.is_monotonic_increasing and iterations.max() > 3 * 20 * 20

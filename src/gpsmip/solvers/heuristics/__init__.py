@@ -1,1 +1,1 @@
-"""Methods that find plans and prove nothing."""
+"""Methods that find plans and prove nothing: none of them reports a bound."""

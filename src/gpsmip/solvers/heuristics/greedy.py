@@ -1,4 +1,7 @@
-"""A plan that needs nothing compiled, for a first run whose time may end before the search can start."""
+"""Greedy construction by the nearest-neighbour rule.
+
+It needs nothing compiled, so it gives a plan to a first run whose time may end before the search can start.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,52 +9,85 @@ from typing import Any
 
 import numpy as np
 
-from gpsmip.arrays import NEVER, Bools, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.model.check import Verdict, judge
 from gpsmip.placement.plans import plan_of
 from gpsmip.problem.calendar import DayKind, Route, Schedule
-from gpsmip.problem.problem import BARRED, Problem
+from gpsmip.problem.problem import BARRED, Problem, TravelData
+
+_BARRED_MINUTES = NEVER // 4  # a big M, of which a few can be added
 
 
 def greedy_plan(problem: Problem, overrides: Mapping[str, Any]) -> Verdict | None:
-    schedule = _nearest_first(problem)
-    plan = plan_of(problem, schedule, NEVER, insist=False, hurry=True) if problem.calendar.admits(schedule) else None
-    verdict = plan and judge(problem.campaign, replace(plan, overrides=overrides))
-    return verdict if verdict and verdict.valid else None
+    """A checked plan, or None if the greedy one breaks a rule."""
+    schedule = _greedy_schedule(problem)
+    if not problem.calendar.admits(schedule):
+        return None
+    plan = plan_of(problem, schedule, NEVER, insist=False, hurry=True)
+    if plan is None:
+        return None
+    verdict = judge(problem.campaign, replace(plan, overrides=overrides))
+    return verdict if verdict.valid else None
 
 
-def _nearest_first(problem: Problem) -> Schedule:
-    """Each day goes on to the nearest session that is sure to fit. Some rules may still be broken."""
-    calendar, routes = problem.calendar, []
-    left = np.ones(calendar.sessions, np.bool_)
+def _greedy_schedule(problem: Problem) -> Schedule:
+    """Fill day after day from the base and back, beginning with the stages that allow the fewest sessions."""
+    calendar = problem.calendar
+    routes = []
+    is_unplanned = np.ones(calendar.sessions, np.bool_)
     for stage in sorted(calendar.stages, key=lambda stage: stage.allowed.sum()):
         for _ in stage.days:
-            if not (day := _one_day(problem, stage, left & stage.allowed)):
+            sessions = _greedy_day(problem, stage, is_unplanned & stage.allowed)
+            if not sessions:
                 break
-            routes.append(Route(calendar.nights.kind(stage.stage, 0, 0), day))
-            left[list(day)] = False
+            routes.append(Route(kind=calendar.nights.kind(stage.stage, 0, 0), sessions=sessions))
+            is_unplanned[list(sessions)] = False
     return routes
 
 
-def _one_day(problem: Problem, stage: DayKind, is_open: Bools) -> tuple[int, ...]:
-    calendar, travel_data, timing = problem.calendar, problem.travel_data, problem.calendar.timing
-    stations = np.where(travel_data.stations < 0, travel_data.stations[:, :1], travel_data.stations)
-    base, timed = calendar.nights.places[0], calendar.timed
-    home = travel_data.minutes[:, base][stations].max(axis=1)
-    places, day, time = np.array([base]), list[int](), max(0, timing.pause.minutes)
+def _greedy_day(problem: Problem, stage: DayKind, is_candidate: Bools) -> tuple[int, ...]:
+    """Go on to the nearest session that is sure to fit, wherever the receivers are placed, until none is."""
+    calendar = problem.calendar
+    travel_data = problem.travel_data
+    timing = calendar.timing
+    base = calendar.nights.places[0]
+    # Each session's stations, padded with its first one so that a maximum can be taken over the row.
+    stations = np.where(travel_data.stations == NONE, travel_data.stations[:, :1], travel_data.stations)
+    has_idle_receivers = travel_data.size < len(stage.crew)
+    working_minutes_home = travel_data.minutes[:, base][stations].max(axis=1)
+
+    day: list[int] = []
+    places = np.array([base])  # where a receiver may be
+    time = max(0, timing.pause.minutes)  # the break is allowed for at the start
     while len(day) < calendar.max_sessions:
-        # The slowest leg from any place where a receiver may be, so that no placing takes longer.
-        slowest: Ints = np.where(travel_data.leg[places] == BARRED, NEVER // 4, travel_data.minutes[places]).max(axis=0)
-        minutes = slowest[stations].max(axis=1)
-        start = np.maximum(time + minutes * timed, timing.earliest)
-        back = np.maximum(home, travel_data.minutes[places, base].max() * (travel_data.size < len(stage.crew))) * timed
-        fits = (start <= timing.latest) & (start + timing.duration + back <= timing.length)
-        if not (choice := is_open & fits).any():
+        minutes_there = _slowest_legs(travel_data, places)[stations].max(axis=1)
+        if calendar.timed:
+            arrival = time + minutes_there
+            idle_minutes_home = np.where(has_idle_receivers, travel_data.minutes[places, base].max(), 0)
+            minutes_home = np.maximum(working_minutes_home, idle_minutes_home)
+        else:
+            arrival = time
+            minutes_home = 0
+        start = np.maximum(arrival, timing.earliest)
+        end = start + timing.duration
+        fits = is_candidate & (start <= timing.latest) & (end + minutes_home <= timing.length)
+        if not fits.any():
             break
-        day.append(session := int(np.argmin(np.where(choice, minutes + start, NEVER))))
-        is_open = is_open & ~calendar.conflict[session] if calendar.apart else is_open
-        is_open[session], time = False, start[session] + timing.duration[session]
-        places = np.union1d(
-            stations[session], places[: len(places) * timed * (travel_data.size[session] < len(stage.crew))]
-        )
+
+        session = int(np.argmin(np.where(fits, minutes_there + start, NEVER)))
+        day.append(session)
+        time = end[session]
+        is_candidate[session] = False
+        if calendar.apart:
+            is_candidate &= ~calendar.conflict[session]
+        if calendar.timed and has_idle_receivers[session]:
+            places = np.union1d(stations[session], places)
+        else:
+            places = np.unique(stations[session])
     return tuple(day)
+
+
+def _slowest_legs(travel_data: TravelData, origins: Ints) -> Ints:
+    """For each place, the minutes of the slowest leg to it from any of the origins."""
+    is_barred = travel_data.leg[origins] == BARRED
+    return np.where(is_barred, _BARRED_MINUTES, travel_data.minutes[origins]).max(axis=0)

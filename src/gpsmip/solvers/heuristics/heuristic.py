@@ -11,72 +11,96 @@ from gpsmip.graph.reduced import ANYWHERE, NEARBY, SHARED, Changes, least_change
 from gpsmip.problem.calendar import Schedule
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.heuristics.moves.chance import make_rng
-from gpsmip.solvers.heuristics.moves.days import Guide
-from gpsmip.solvers.heuristics.moves.days_plan import make_guide
-from gpsmip.solvers.heuristics.moves.tour_plan import TourGround
-from gpsmip.solvers.heuristics.pacing import Chain, Effort, pace
+from gpsmip.solvers.heuristics.moves.search_data import SearchData, make_search_data
+from gpsmip.solvers.heuristics.moves.tour_plan import TourData
+from gpsmip.solvers.heuristics.pacing import Chain, Effort, never, run_chain
 from gpsmip.solvers.run import Run
 
 TINY = 12  # sessions; more time would add nothing
-TURN = 1000  # what a chain's number rises by when it starts again
+RESTART_STRIDE = 1000  # a chain's number, which seeds it, is its thread's plus this for each restart
+_SHORTEST_RESTART = 0.1  # seconds
+
 # A tiny survey with hotels has few journeys, and they lie far apart. So it gets further, shorter chains.
-_CHAINS, _SHARE, _HEATS = 9, 0.3, (1, 3, 9)
+_HOTEL_RESTARTS = 8
+_HOTEL_RESTART_SHARE = 0.3  # of the first chain's effort
+_HOTEL_HEATS = (1, 3, 9)  # by turns
+
+# Placing the receivers of a long day is slow, so the matrices alone find a rough order first.
+_ROUGH_SHARE = 0.2  # of the effort
+_REFINING_SHARE = 0.8
+_REFINING_HEAT = 0.25  # more would lose that order
 
 
 class TourChainMaker(Protocol):
-    def __call__(self, ground: TourGround, start: Schedule, rng: Ints, trial: bool = ...) -> Chain: ...
+    def __call__(self, data: TourData, start: Schedule, rng: Ints, approximate: bool = ...) -> Chain: ...
 
 
 class DaysChainMaker(Protocol):
-    def __call__(self, problem: Problem, guide: Guide, start: Schedule, rng: Ints, trial: bool = ...) -> Chain: ...
+    def __call__(
+        self, problem: Problem, data: SearchData, start: Schedule, rng: Ints, approximate: bool = ...
+    ) -> Chain: ...
 
 
 class Heuristic:
-    """A subclass names its two chains."""
+    """A subclass names its two chains: one for a survey that is a single tour, and one for working days."""
 
-    on_tour: ClassVar[TourChainMaker]
-    on_days: ClassVar[DaysChainMaker]
-    moves_per_iteration: ClassVar[tuple[float, float]] = (1, 1)  # about, on a tour and on days
-    longest: ClassVar[float] = math.inf  # iterations for each session, with days, beyond which a second try gains more
+    tour_chain: ClassVar[TourChainMaker]
+    days_chain: ClassVar[DaysChainMaker]
+    # About how many moves of annealing one of its iterations is worth.
+    tour_moves_per_iteration: ClassVar[float] = 1
+    days_moves_per_iteration: ClassVar[float] = 1
+    # On working days, the length of a chain beyond which a restart gains more.
+    max_iterations_per_session: ClassVar[float] = math.inf
 
     def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
-        self.problem, self.run = problem, run
-        idle = ANYWHERE if problem.travel_data.ahead else SHARED if problem.oriented else NEARBY
-        self.changes: Changes = changes or least_changes(problem, run.tick, idle)
+        self.problem = problem
+        self.run = run
+        if changes is None:
+            changes = least_changes(problem, run.tick, _supposed_idle_places(problem))
+        self.changes: Changes = changes
         self.is_tour = problem.calendar.is_tour and problem.reducible
-        if problem.calendar.is_tour:
-            self.ground = TourGround(self.changes.cost, problem.calendar, run.schedule)
+        if problem.calendar.is_tour:  # even if the reduction is not exact, a tour gives the rough order
+            self.tour_data = TourData(changes.cost, problem.calendar, run.schedule)
 
     @cached_property
-    def guide(self) -> Guide:
-        return make_guide(self.problem, self.changes)
+    def search_data(self) -> SearchData:
+        return make_search_data(self.problem, self.changes)
 
     def solve(self) -> None:
-        run, calendar, settings = self.run, self.problem.calendar, self.run.settings
-        start, numbers = run.schedule or run.hint, range(settings.threads)
-        if settings.timed and not settings.iterations and calendar.sessions > TINY:
-            run.together(*(partial(self._use_the_time, start, number) for number in numbers))
+        """Run chains on every thread, for the time or the iterations that the settings give."""
+        run = self.run
+        settings = run.settings
+        start = run.schedule or run.hint
+        is_tiny = self.problem.calendar.sessions <= TINY
+        if settings.iterations:
+            self._on_every_thread(Effort(settings.iterations), start)
+        elif settings.timed and not is_tiny:
+            run.together(*(partial(self._use_all_the_time, start, thread) for thread in range(settings.threads)))
             run.timed_out = True
         else:
-            effort = Effort(settings.iterations or self.usual_iterations())
-            is_rugged = calendar.has_hotels and calendar.sessions <= TINY and not settings.iterations
-            for turn in range(_CHAINS if is_rugged else 1):
-                share, heat = effort.share(_SHARE if turn else 1), _HEATS[turn % len(_HEATS)]
-                attempt = partial(self.attempt, share, () if turn else start, heat=heat)
-                run.together(*(partial(attempt, TURN * turn + number) for number in numbers))
+            effort = Effort(self.usual_iterations())
+            self._on_every_thread(effort, start)
+            if is_tiny and self.problem.calendar.has_hotels:
+                for restart in range(1, _HOTEL_RESTARTS + 1):
+                    heat = _HOTEL_HEATS[restart % len(_HOTEL_HEATS)]
+                    self._on_every_thread(effort.share(_HOTEL_RESTART_SHARE), (), restart, heat)
 
     def usual_iterations(self) -> int:
-        sessions, work = (
-            self.problem.calendar.sessions,
-            self.problem.calendar.longest_day * len(self.problem.group) ** 2,
-        )
+        """The effort when the user sets none. It grows with the sessions, up to a cap for large surveys."""
+        calendar = self.problem.calendar
+        sessions = calendar.sessions
         if self.is_tour:
             moves = min(500 + 300 * sessions, 100_000)
-        elif self.guide.exact:
+            return int(moves / self.tour_moves_per_iteration)
+        if self.search_data.is_exact:
             moves = min(5000 * sessions, 600_000)
-        else:
-            moves = max(2000, min((2500 if sessions <= TINY else 5000) * sessions, 20_000_000 // (work + 50)))
-        return int(moves / self.moves_per_iteration[not self.is_tour])
+        else:  # each move places the receivers of a few days
+            receivers = len(self.problem.group)
+            work_per_move = 50 + calendar.longest_day * receivers**2
+            affordable = 20_000_000 // work_per_move
+            moves_per_session = 2500 if sessions <= TINY else 5000
+            moves = max(2000, min(moves_per_session * sessions, affordable))
+        return int(moves / self.days_moves_per_iteration)
 
     def attempt(
         self,
@@ -84,36 +108,65 @@ class Heuristic:
         start: Schedule,
         number: int = 0,
         heat: float = 1,
-        enough: Callable[[], bool] = bool,
+        enough: Callable[[], bool] = never,
         most_days: int | None = None,
     ) -> None:
-        """Run chain `number` from a start, which may be empty or break rules. Less `heat` keeps it nearer to that."""
-        problem, run, kind, rng = self.problem, self.run, type(self), make_rng(self.run.settings.seed, number)
-        if self.is_tour:
-            whole = sum(len(route.sessions) for route in start) == problem.calendar.sessions
-            chain = kind.on_tour(self.ground, start if whole and len(start) <= self.ground.copies else (), rng)
-        else:
-            if not self.guide.exact and not start and problem.calendar.longest_day > TINY:
-                # Placing the receivers of a long day is slow, so the guide alone finds the broad order.
-                if not run.schedule:  # something to return, should the search be stopped meanwhile
-                    pace(kind.on_days(problem, self.guide, (), make_rng(0)), run, Effort(1))
-                start, effort, heat = self._rough_order(effort.share(0.2), number), effort.share(0.8), heat / 4
-            chain = kind.on_days(problem, self.guide._replace(max_days=most_days or self.guide.max_days), start, rng)
-        pace(chain, run, effort, heat, traced=number % TURN == 0, enough=enough)
+        """Run the chain `number` from a start, which may be empty or break rules.
 
-    def _use_the_time(self, start: Schedule, number: int) -> None:
-        clock, with_days = self.run.clock, not self.is_tour and self.guide.exact
-        most = self.longest * self.problem.calendar.sessions if with_days else math.inf
-        for turn in count():
-            self.attempt(Effort(most, clock.left()), () if turn else start, number + TURN * turn)
-            if clock.left() < 0.1:
+        Less `heat` keeps it nearer to that start. It ends early once `enough` returns true. On working days,
+        `most_days` takes the place of the calendar's limit.
+        """
+        rng = make_rng(self.run.settings.seed, number)
+        if self.is_tour:
+            chain = type(self).tour_chain(self.tour_data, start if self._fits_tour(start) else (), rng)
+        else:
+            data = self.search_data
+            if not start and not data.is_exact and self.problem.calendar.longest_day > TINY:
+                start = self._rough_order(effort.share(_ROUGH_SHARE), number)
+                effort = effort.share(_REFINING_SHARE)
+                heat *= _REFINING_HEAT
+            if most_days:
+                data = data._replace(max_days=most_days)
+            chain = type(self).days_chain(self.problem, data, start, rng)
+        is_first_thread = number % RESTART_STRIDE == 0
+        run_chain(chain, self.run, effort, heat, traced=is_first_thread, enough=enough)
+
+    def _on_every_thread(self, effort: Effort, start: Schedule, restart: int = 0, heat: float = 1) -> None:
+        numbers = [thread + RESTART_STRIDE * restart for thread in range(self.run.settings.threads)]
+        self.run.together(*(partial(self.attempt, effort, start, number, heat) for number in numbers))
+
+    def _use_all_the_time(self, start: Schedule, thread: int) -> None:
+        """Cool over the time that is left, and start afresh if the chain ends before that."""
+        clock = self.run.clock
+        iterations = math.inf
+        if not self.is_tour and self.search_data.is_exact:
+            iterations = self.max_iterations_per_session * self.problem.calendar.sessions
+        for restart in count():
+            effort = Effort(iterations=iterations, seconds=clock.left())
+            self.attempt(effort, start if restart == 0 else (), thread + RESTART_STRIDE * restart)
+            if clock.left() < _SHORTEST_RESTART:
                 return
 
+    def _fits_tour(self, start: Schedule) -> bool:
+        has_every_session = sum(len(route.sessions) for route in start) == self.problem.calendar.sessions
+        return has_every_session and len(start) <= self.tour_data.base_copies
+
     def _rough_order(self, effort: Effort, number: int) -> Schedule:
-        kind, rng = type(self), make_rng(self.run.settings.seed, number)
+        """The best order by the matrices alone. That search offers no plan, so a quickly built one is offered first."""
+        days_chain = type(self).days_chain
+        if not self.run.schedule:
+            run_chain(days_chain(self.problem, self.search_data, (), make_rng(0)), self.run, Effort(iterations=1))
+        rng = make_rng(self.run.settings.seed, number)
         if self.problem.calendar.is_tour:
-            chain = kind.on_tour(self.ground, (), rng, trial=True)
+            chain = type(self).tour_chain(self.tour_data, (), rng, approximate=True)
         else:
-            chain = kind.on_days(self.problem, self.guide, (), rng, trial=True)
-        pace(chain, self.run, effort)
-        return chain.best()
+            chain = days_chain(self.problem, self.search_data, (), rng, approximate=True)
+        run_chain(chain, self.run, effort)
+        return chain.best_schedule()
+
+
+def _supposed_idle_places(problem: Problem) -> int:
+    """Where the matrices suppose idle receivers to be (graph/reduced.py). `SearchData.is_lower_bound` depends on it."""
+    if problem.travel_data.ahead:
+        return ANYWHERE
+    return SHARED if problem.oriented else NEARBY

@@ -1,4 +1,8 @@
-"""The `anneal` solver, and the annealing that exact solvers start from."""
+"""The `anneal` solver, and the annealing that exact solvers start from or run beside them.
+
+It is simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) with geometric cooling, and with temperatures taken
+from the survey's costs. It proves no bound.
+"""
 
 import threading
 from collections.abc import Callable
@@ -8,9 +12,22 @@ from gpsmip import jit
 from gpsmip.arrays import Floats
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.heuristics.anneal.chains import DaysChain, TourChain, anneal_days, anneal_tour
-from gpsmip.solvers.heuristics.heuristic import TINY, TURN, Heuristic
-from gpsmip.solvers.heuristics.pacing import Effort
+from gpsmip.solvers.heuristics.heuristic import RESTART_STRIDE, TINY, Heuristic
+from gpsmip.solvers.heuristics.pacing import Effort, never
 from gpsmip.solvers.run import Run
+
+# A warm start leaves most of the time to the exact solver.
+_WARM_START_FRACTION = 10  # it has one in so many of the usual iterations
+_WARM_START_TIME_FRACTION = 5  # and of the seconds left
+_WARM_START_SECONDS = 3.0  # at most
+
+# The restarts of `persist`.
+_GROWTH = 1.25  # of the time, from each to the next
+_MARGIN = 0.05  # seconds kept back, so that the last one has cooled by the time limit
+_SHORTEST = 0.05  # seconds
+_STRETCH = 1.5  # one takes all the time left if that is at most so many times its own; a short last one is wasted
+_REHEAT = 0.5  # the heat of one that starts from the best plan
+_REHEAT_SHARE = 1 / 3  # of its time, where another heuristic makes the fresh starts
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -19,10 +36,14 @@ def solve(problem: Problem, run: Run) -> None:
 
 def warm_start(problem: Problem, run: Run) -> None:
     """A quick plan for an exact solver to start from. The smallest surveys need none."""
-    if problem.calendar.sessions > TINY:
-        annealer = Annealer(problem, run)
-        effort = Effort(annealer.usual_iterations() / 10, min(3.0, run.clock.left() / 5))
-        annealer.attempt(effort, run.schedule or run.hint)
+    if problem.calendar.sessions <= TINY:
+        return
+    annealer = Annealer(problem, run)
+    effort = Effort(
+        iterations=annealer.usual_iterations() / _WARM_START_FRACTION,
+        seconds=min(_WARM_START_SECONDS, run.clock.left() / _WARM_START_TIME_FRACTION),
+    )
+    annealer.attempt(effort, run.schedule or run.hint)
 
 
 def with_annealing(problem: Problem, run: Run, exact: Callable[[], None]) -> None:
@@ -38,43 +59,68 @@ def with_annealing(problem: Problem, run: Run, exact: Callable[[], None]) -> Non
         finally:
             ended.set()
 
-    run.together(search, lambda: Annealer(problem, run).persist(ended.is_set))
+    def anneal() -> None:
+        Annealer(problem, run).persist(enough=ended.is_set)
+
+    run.together(search, anneal)
 
 
 class Annealer(Heuristic):
-    on_tour, on_days = TourChain, DaysChain
-    longest = 3000
-    merit: Floats | None = None  # reduced costs, which choose better neighbours than costs do
+    tour_chain = TourChain
+    days_chain = DaysChain
+    max_iterations_per_session = 3000
+    merit: Floats | None = None  # the reduced costs of a tour's LP, which choose better neighbours than costs do
 
     @property
     def is_compiled(self) -> bool:
         return jit.is_ready(anneal_tour if self.is_tour else anneal_days)
 
-    def persist(self, enough: Callable[[], bool] = bool, number: int = 1, fresh: Heuristic | None = None) -> None:
-        """Search again and again, each time for longer: afresh (by `fresh`, if any), and from the best by turns."""
-        sessions = self.problem.calendar.sessions
-        seconds = (sessions / 400) ** 2 + 0.05 if self.is_tour else 1 + sessions / 50
-        for turn in count():
+    def persist(self, enough: Callable[[], bool] = never, number: int = 1, fresh: Heuristic | None = None) -> None:
+        """Restart again and again, each time for longer, until `enough` returns true or the run stops.
+
+        Restarts begin afresh and from the best plan by turns. The heuristic `fresh`, if given, makes the fresh ones.
+        `number` tells this thread's chains from those of others.
+        """
+        seconds = self._first_restart_seconds()
+        for restart in count():
             if enough():
                 return
             self.run.tick()
-            if self.merit is not None and self.ground.copies == 1:
-                self.ground.near = self.ground.nearest(self.merit if turn % 3 < 2 else self.ground.cost)
-            left = self.run.clock.left() - 0.05
-            effort = Effort(seconds=max(0.05, seconds if left > 1.5 * seconds else left))  # a short last one is wasted
-            most_days = self._a_day_fewer() if turn % 4 == 2 else None
-            if turn % 2:
-                self.attempt(effort.share(1 / 3 if fresh else 1), self.run.schedule, number + TURN * turn, 0.5, enough)
+            self._choose_neighbours(restart)
+            left = self.run.clock.left() - _MARGIN
+            is_last = left <= _STRETCH * seconds
+            effort = Effort(seconds=max(_SHORTEST, left if is_last else seconds))
+            chain_number = number + RESTART_STRIDE * restart
+            if restart % 2 == 0:
+                most_days = self._one_day_fewer() if restart % 4 == 2 else None  # in every other fresh start
+                heuristic = self if fresh is None else fresh
+                heuristic.attempt(effort, (), chain_number, enough=enough, most_days=most_days)
             else:
-                (fresh or self).attempt(effort, (), number + TURN * turn, 1, enough, most_days)
-            seconds *= 1.25
+                if fresh is not None:
+                    effort = effort.share(_REHEAT_SHARE)
+                self.attempt(effort, self.run.schedule, chain_number, heat=_REHEAT, enough=enough)
+            seconds *= _GROWTH
 
-    def _a_day_fewer(self) -> int | None:
-        """Than the best plan has, if the bound leaves room for that saving."""
-        run, calendar = self.run, self.problem.calendar
-        has_room = run.bound is not None and run.cost - run.bound > calendar.day_cost / 2 > 0
-        return (
-            len(run.schedule) - 1
-            if has_room and len(run.schedule) > calendar.min_days and not calendar.has_hotels
-            else None
-        )
+    def _first_restart_seconds(self) -> float:
+        sessions = self.problem.calendar.sessions
+        if self.is_tour:
+            return 0.05 + (sessions / 400) ** 2
+        return 1 + sessions / 50
+
+    def _choose_neighbours(self, restart: int) -> None:
+        """By reduced costs, once they are known; but by costs in every third restart, for variety."""
+        if self.merit is None:
+            return
+        data = self.tour_data
+        if data.base_copies == 1:  # the LP has one base, so its matrix fits no other tour
+            data.neighbours = data.neighbours_by(data.cost if restart % 3 == 2 else self.merit)
+
+    def _one_day_fewer(self) -> int | None:
+        """One day fewer than the best plan has, if the gap to the bound leaves room for that saving; or None."""
+        run = self.run
+        calendar = self.problem.calendar
+        if run.bound is None or calendar.day_cost == 0 or calendar.has_hotels:
+            return None
+        days = len(run.schedule)
+        has_room = run.cost - run.bound > calendar.day_cost / 2
+        return days - 1 if has_room and days > calendar.min_days else None

@@ -1,8 +1,8 @@
-"""Edge assembly crossover on asymmetric tours (Nagata and Soler, 2012). A tour is held as each node's successor.
+"""Edge assembly crossover (EAX) on asymmetric tours (Nagata and Soler, 2012). A tour is held as each node's successor.
 
-Follow an arc of parent A, then an arc of parent B backwards, and so on: that closes into *AB-cycles*. Giving A the
-arcs of B on some of them leaves subtours, which are joined in the cheapest way. A child replaces A if it gains most
-for the variety that it takes from the population.
+Follow an arc of the mother, then an arc of the father backwards, and so on: that closes into *AB-cycles*. A child is
+the mother with the father's arcs on some of them. That leaves subtours, which are joined in the cheapest way. The
+mother is replaced by the child that gains most for the entropy that it takes from the population's arcs.
 """
 
 from typing import NamedTuple
@@ -15,165 +15,289 @@ from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.heuristics.moves.chance import below
 
 _CHILDREN = 20  # of a pair
-# Rows of Brood.work. STARTS holds a node of each AB-cycle; FIRST and SIZE are of subtours; CHANGED lists nodes.
-CHILD, BEFORE, BEFORE_IN_B, STARTS, SUBTOUR, FIRST, SIZE, CHANGED, IS_CHANGED, BEST_NODE, BEST_NEXT = WORK = range(11)
+_LEAST_ENTROPY_LOSS = 1e-9  # a child that loses none, or adds some, is ranked as if it lost this
+
+# Rows of EaxPopulation.scratch. These have an entry for each node:
+_SUCCESSOR = 0  # in the child
+_PREDECESSOR = 1  # in the child
+_FATHER_PREDECESSOR = 2
+_IS_UNTRACED = 3  # 1 if the parents' arcs from it differ, until its AB-cycle is found
+_IS_CHANGED = 4  # 1 if it is listed in _CHANGED
+_SUBTOUR = 5  # of the child, or NONE
+# These have an entry for each AB-cycle, or each subtour:
+_CYCLE_NODE = 6  # any one of its nodes
+_SUBTOUR_NODE = 7  # any one of its nodes
+_SUBTOUR_SIZE = 8  # NEVER once it is joined to another
+# These are lists:
+_CHANGED = 9  # the nodes whose successor in the child has been set
+_BEST_CHANGED = 10  # the same, for the best child so far
+_BEST_SUCCESSOR = 11  # and the successor of each in that child
+_SCRATCH_ROWS = 12
 
 
-class Brood(NamedTuple):
-    cost: Ints
-    near: Ints  # as a Tour's
-    after: Ints  # [member, node]
-    length: Ints
-    uses: NDArray[np.int16]  # members that have each arc
-    entropy: Floats  # of an arc, by its uses
-    work: Ints
-    tally: Ints  # the number of nodes changed
+class EaxPopulation(NamedTuple):
+    cost: Ints  # [origin, target]
+    neighbours: Ints  # as a Tour's
+    successor: Ints  # [member, node]
+    tour_cost: Ints  # [member]
+    arc_uses: NDArray[np.int16]  # [origin, target]: the members that have it
+    entropy: Floats  # [uses]: an arc's term, -p ln p, where p is the share of the members that have it
+    scratch: Ints
+    changed_count: Ints  # one entry: the length in use of the row _CHANGED
     rng: Ints
 
 
-def make_brood(cost: Ints, near: Ints, orders: Ints, rng: Ints) -> Brood:
+class _Joint(NamedTuple):
+    """A way to join a subtour to another, by cutting one arc of each."""
+
+    delta: int
+    inside: int  # the subtour's arc from this node is cut
+    outside: int  # and the other's from this one
+    is_reversed: int  # 1 if the subtour goes in backwards
+
+
+def make_population(cost: Ints, neighbours: Ints, orders: Ints, rng: Ints) -> EaxPopulation:
     members, size = orders.shape
-    after, uses = ints(members, size), np.zeros((size, size), np.int16)
-    np.put_along_axis(after, orders, np.roll(orders, -1, axis=1), axis=1)
-    np.add.at(uses, (np.arange(size), after), 1)
+    nodes = np.arange(size)
+    successor = ints(members, size)
+    np.put_along_axis(successor, orders, np.roll(orders, -1, axis=1), axis=1)
+    arc_uses = np.zeros((size, size), np.int16)
+    np.add.at(arc_uses, (nodes, successor), 1)
     share = np.arange(members + 2) / members
-    entropy, length = -share * np.log(share + (share == 0)), cost[np.arange(size), after].sum(axis=1)
-    return Brood(cost, near, after, length, uses, entropy, ints(len(WORK), size), ints(1), rng)
+    return EaxPopulation(
+        cost=cost,
+        neighbours=neighbours,
+        successor=successor,
+        tour_cost=cost[nodes, successor].sum(axis=1),
+        arc_uses=arc_uses,
+        entropy=-share * np.log(np.where(share == 0, 1, share)),
+        scratch=ints(_SCRATCH_ROWS, size),
+        changed_count=ints(1),
+        rng=rng,
+    )
+
+
+def order_of(population: EaxPopulation, member: int) -> Ints:
+    """A member's nodes in the order of its tour, from node 0."""
+    successor = population.successor[member].tolist()
+    order = [0]
+    while len(order) < len(successor):
+        order.append(successor[order[-1]])
+    return np.array(order)
 
 
 @kernel
-def breed(brood: Brood, mothers: Ints, fathers: Ints, wide: bool) -> int:
-    """Return how many mothers were replaced. With `wide`, a child takes several AB-cycles and not just one."""
-    replaced = 0
+def breed(population: EaxPopulation, mothers: Ints, fathers: Ints, several_cycles: bool) -> None:
+    """Replace each mother by her best child, if one gains. A child takes one AB-cycle, unless `several_cycles`."""
     for pair in range(len(mothers)):
-        replaced += _breed_pair(brood, mothers[pair], fathers[pair], wide)
-    return replaced
+        _breed_pair(population, mothers[pair], fathers[pair], several_cycles)
 
 
 @kernel
-def _breed_pair(brood: Brood, a: int, b: int, wide: bool) -> bool:
-    work, own, other = brood.work, brood.after[a], brood.after[b]
-    cycles, best, best_gain, best_count = _find_cycles(brood, own, other), 0.0, 0, 0
-    for child in range(0 if cycles < 2 else _CHILDREN if wide else min(cycles, _CHILDREN)):
-        brood.tally[0] = 0
-        for number in (
-            range(child, child + 1) if not wide else range(min(cycles - 1, 2 + below(brood.rng, 1 + cycles // 2)))
-        ):
-            pick = number + below(brood.rng, cycles - number)
-            work[STARTS, number], work[STARTS, pick] = work[STARTS, pick], work[STARTS, number]
-            node = start = work[STARTS, number]
-            while True:
-                _link(brood, node, other[node])
-                node = work[BEFORE_IN_B, own[node]]
-                if node == start:
-                    break
-        _join_subtours(brood)
-        gain, lost, changed = 0, 0.0, work[CHANGED, : brood.tally[0]]
-        for node in changed:
-            old, new = own[node], work[CHILD, node]
-            if old != new:
-                gain += brood.cost[node, old] - brood.cost[node, new]
-                lost += brood.entropy[brood.uses[node, old]] - brood.entropy[brood.uses[node, old] - 1]
-                lost += brood.entropy[brood.uses[node, new]] - brood.entropy[brood.uses[node, new] + 1]
-        if gain > 0 and gain / max(lost, 1e-9) > best:
-            best, best_gain, best_count = gain / max(lost, 1e-9), gain, len(changed)
-            for slot in range(best_count):
-                work[BEST_NODE, slot], work[BEST_NEXT, slot] = changed[slot], work[CHILD, changed[slot]]
-        for node in changed:
-            work[CHILD, node], work[BEFORE, own[node]], work[IS_CHANGED, node] = own[node], node, 0
-    for slot in range(best_count):
-        node, new = work[BEST_NODE, slot], work[BEST_NEXT, slot]
-        brood.uses[node, own[node]] -= 1
-        brood.uses[node, new] += 1
-        own[node] = new
-    brood.length[a] -= best_gain
-    return best_gain > 0
+def _breed_pair(population: EaxPopulation, mother_index: int, father_index: int, several_cycles: bool) -> None:
+    scratch = population.scratch
+    mother = population.successor[mother_index]
+    father = population.successor[father_index]
+    cycles = _find_cycles(scratch, mother, father)
+    if cycles < 2:  # the only child would be the father
+        return
+
+    best_score = 0.0
+    best_gain = 0
+    best_count = 0
+    children = _CHILDREN if several_cycles else min(cycles, _CHILDREN)
+    for child in range(children):
+        # The cycles are shuffled as they are taken. Children of one cycle each take the next, so that none repeats.
+        if several_cycles:
+            first = 0
+            stop = min(cycles - 1, 2 + below(population.rng, 1 + cycles // 2))
+        else:
+            first = child
+            stop = child + 1
+        population.changed_count[0] = 0
+        for slot in range(first, stop):
+            drawn = slot + below(population.rng, cycles - slot)
+            start = scratch[_CYCLE_NODE, drawn]
+            scratch[_CYCLE_NODE, drawn] = scratch[_CYCLE_NODE, slot]
+            scratch[_CYCLE_NODE, slot] = start
+            _take_cycle(population, mother, father, start)
+        _join_subtours(population)
+
+        changed = scratch[_CHANGED, : population.changed_count[0]]
+        gain, entropy_loss = _gain_and_entropy_loss(population, mother, changed)
+        score = gain / max(entropy_loss, _LEAST_ENTROPY_LOSS)
+        if score > best_score:
+            best_score = score
+            best_gain = gain
+            best_count = len(changed)
+            for index in range(best_count):
+                scratch[_BEST_CHANGED, index] = changed[index]
+                scratch[_BEST_SUCCESSOR, index] = scratch[_SUCCESSOR, changed[index]]
+
+        for node in changed:  # the next child begins as the mother again
+            scratch[_SUCCESSOR, node] = mother[node]
+            scratch[_PREDECESSOR, mother[node]] = node
+            scratch[_IS_CHANGED, node] = 0
+
+    for index in range(best_count):
+        node = scratch[_BEST_CHANGED, index]
+        successor = scratch[_BEST_SUCCESSOR, index]
+        population.arc_uses[node, mother[node]] -= 1
+        population.arc_uses[node, successor] += 1
+        mother[node] = successor
+    population.tour_cost[mother_index] -= best_gain
 
 
 @inline_kernel
-def _find_cycles(brood: Brood, own: Ints, other: Ints) -> int:
-    """Also makes the child a copy of its mother."""
-    work, cycles = brood.work, 0
-    for node in range(len(own)):
-        work[CHILD, node], work[BEFORE, own[node]], work[BEFORE_IN_B, other[node]] = own[node], node, node
-        work[SUBTOUR, node] = own[node] != other[node]
-    for start in range(len(own)):
-        node, work[STARTS, cycles] = start, start
-        cycles += work[SUBTOUR, start]
-        while work[SUBTOUR, node]:
-            work[SUBTOUR, node], node = 0, work[BEFORE_IN_B, own[node]]
+def _find_cycles(scratch: Ints, mother: Ints, father: Ints) -> int:
+    """List a node of each AB-cycle, and return how many there are. Also make the child a copy of its mother."""
+    for node in range(len(mother)):
+        scratch[_SUCCESSOR, node] = mother[node]
+        scratch[_PREDECESSOR, mother[node]] = node
+        scratch[_FATHER_PREDECESSOR, father[node]] = node
+        scratch[_IS_UNTRACED, node] = mother[node] != father[node]
+    cycles = 0
+    for start in range(len(mother)):
+        if not scratch[_IS_UNTRACED, start]:
+            continue
+        scratch[_CYCLE_NODE, cycles] = start
+        cycles += 1
+        node = start
+        while scratch[_IS_UNTRACED, node]:
+            scratch[_IS_UNTRACED, node] = 0
+            node = scratch[_FATHER_PREDECESSOR, mother[node]]
     return cycles
 
 
 @inline_kernel
-def _link(brood: Brood, node: int, following: int) -> None:
-    work = brood.work
-    work[CHILD, node], work[BEFORE, following] = following, node
-    if not work[IS_CHANGED, node]:
-        work[IS_CHANGED, node], work[CHANGED, brood.tally[0]] = 1, node
-        brood.tally[0] += 1
-
-
-@kernel
-def _join_subtours(brood: Brood) -> None:
-    work, count = brood.work, 0
-    for node in range(len(brood.cost)):
-        work[SUBTOUR, node] = NONE
-    for node in work[CHANGED, : brood.tally[0]]:
-        if work[SUBTOUR, node] == NONE:
-            work[FIRST, count], work[SIZE, count] = node, _label(work, node, count)
-            count += 1
-    for _ in range(count - 1):
-        least = 0
-        for subtour in range(count):
-            least = subtour if work[SIZE, subtour] < work[SIZE, least] else least
-        _, node, host, turned = _cheapest_joint(brood, least)
-        into, following, onward = work[SUBTOUR, host], work[CHILD, node], work[CHILD, host]
-        work[SIZE, into] += _label(work, node, into)
-        work[SIZE, least] = NEVER
-        if turned:
-            last, at = host, node
-            while last != following:
-                before = work[BEFORE, at]
-                _link(brood, last, at)
-                last, at = at, before
-            _link(brood, following, onward)
-        else:
-            _link(brood, host, following)
-            _link(brood, node, onward)
+def _take_cycle(population: EaxPopulation, mother: Ints, father: Ints, start: int) -> None:
+    """Give the child the father's arcs on the AB-cycle through a node."""
+    node = start
+    while True:
+        _set_successor(population, node, father[node])
+        node = population.scratch[_FATHER_PREDECESSOR, mother[node]]
+        if node == start:
+            break
 
 
 @inline_kernel
-def _label(work: Ints, node: int, subtour: int) -> int:
+def _gain_and_entropy_loss(population: EaxPopulation, mother: Ints, changed: Ints) -> tuple[int, float]:
+    """Were the child to replace its mother."""
+    entropy = population.entropy
+    gain = 0
+    loss = 0.0
+    for node in changed:
+        old = mother[node]
+        new = population.scratch[_SUCCESSOR, node]
+        if old != new:
+            gain += population.cost[node, old] - population.cost[node, new]
+            old_uses = population.arc_uses[node, old]
+            new_uses = population.arc_uses[node, new]
+            loss += entropy[old_uses] - entropy[old_uses - 1]
+            loss += entropy[new_uses] - entropy[new_uses + 1]
+    return gain, loss
+
+
+@inline_kernel
+def _set_successor(population: EaxPopulation, node: int, successor: int) -> None:
+    scratch = population.scratch
+    scratch[_SUCCESSOR, node] = successor
+    scratch[_PREDECESSOR, successor] = node
+    if not scratch[_IS_CHANGED, node]:
+        scratch[_IS_CHANGED, node] = 1
+        scratch[_CHANGED, population.changed_count[0]] = node
+        population.changed_count[0] += 1
+
+
+@kernel
+def _join_subtours(population: EaxPopulation) -> None:
+    """Make the child one tour, by joining its smallest subtour to another again and again."""
+    scratch = population.scratch
+    for node in range(len(population.cost)):
+        scratch[_SUBTOUR, node] = NONE
+    subtours = 0
+    for node in scratch[_CHANGED, : population.changed_count[0]]:  # every subtour has one of these
+        if scratch[_SUBTOUR, node] == NONE:
+            scratch[_SUBTOUR_NODE, subtours] = node
+            scratch[_SUBTOUR_SIZE, subtours] = _label_subtour(scratch, node, subtours)
+            subtours += 1
+
+    for _ in range(subtours - 1):
+        smallest = 0
+        for subtour in range(subtours):
+            if scratch[_SUBTOUR_SIZE, subtour] < scratch[_SUBTOUR_SIZE, smallest]:
+                smallest = subtour
+        joint = _cheapest_joint(population, smallest)
+        after_inside = scratch[_SUCCESSOR, joint.inside]
+        after_outside = scratch[_SUCCESSOR, joint.outside]
+        host = scratch[_SUBTOUR, joint.outside]
+        scratch[_SUBTOUR_SIZE, host] += _label_subtour(scratch, joint.inside, host)
+        scratch[_SUBTOUR_SIZE, smallest] = NEVER
+        if joint.is_reversed:
+            last = joint.outside
+            node = joint.inside
+            while last != after_inside:
+                old_predecessor = scratch[_PREDECESSOR, node]
+                _set_successor(population, last, node)
+                last = node
+                node = old_predecessor
+            _set_successor(population, after_inside, after_outside)
+        else:
+            _set_successor(population, joint.outside, after_inside)
+            _set_successor(population, joint.inside, after_outside)
+
+
+@inline_kernel
+def _label_subtour(scratch: Ints, node: int, label: int) -> int:
+    """Label the subtour through a node, and return its size."""
     size = 0
-    while work[SUBTOUR, node] != subtour:
-        work[SUBTOUR, node], node, size = subtour, work[CHILD, node], size + 1
+    while scratch[_SUBTOUR, node] != label:
+        scratch[_SUBTOUR, node] = label
+        node = scratch[_SUCCESSOR, node]
+        size += 1
     return size
 
 
 @inline_kernel
-def _cheapest_joint(brood: Brood, subtour: int) -> tuple[int, int, int, int]:
-    """The rise; the node after which the subtour is opened; the one outside that it follows; and whether it is turned.
+def _cheapest_joint(population: EaxPopulation, subtour: int) -> _Joint:
+    """Among the neighbours of the subtour's nodes; or among all nodes, if every neighbour is in the subtour itself.
 
     Costs are nearly symmetric, so a subtour often fits better backwards.
     """
-    work, cost, size = brood.work, brood.cost, brood.work[SIZE, subtour]
-    node, skew, best = work[FIRST, subtour], 0, (NEVER, NONE, NONE, 0)
+    scratch = population.scratch
+    cost = population.cost
+    size = scratch[_SUBTOUR_SIZE, subtour]
+    inside = scratch[_SUBTOUR_NODE, subtour]
+    reversal_delta = 0
     for _ in range(size):
-        skew, node = skew + cost[work[CHILD, node], node] - cost[node, work[CHILD, node]], work[CHILD, node]
-    for everywhere in range(2):
-        for _ in range(size if best[1] == NONE else 0):
-            following = work[CHILD, node]
-            for rank in range(len(cost) if everywhere else 2 * brood.near.shape[2]):
-                other = rank if everywhere else brood.near[rank & 1, node, rank >> 1]
-                if work[SUBTOUR, other] != subtour:
-                    turned = rank & 1
-                    host, onward = (other, work[CHILD, other]) if turned else (work[BEFORE, other], other)
-                    if turned:
-                        rise = skew - cost[following, node] + cost[host, node] + cost[following, onward]
-                    else:
-                        rise = cost[node, onward] + cost[host, following] - cost[node, following]
-                    if rise - cost[host, onward] < best[0]:
-                        best = (rise - cost[host, onward], node, host, turned)
-            node = following
+        after_inside = scratch[_SUCCESSOR, inside]
+        reversal_delta += cost[after_inside, inside] - cost[inside, after_inside]
+        inside = after_inside
+
+    best = _Joint(delta=NEVER, inside=NONE, outside=NONE, is_reversed=0)
+    for among_all in range(2):
+        candidates = len(cost) if among_all else 2 * population.neighbours.shape[2]
+        for _ in range(size):
+            after_inside = scratch[_SUCCESSOR, inside]
+            for candidate in range(candidates):
+                # Candidates alternate: a node to follow `inside`, then one to precede it in the reversed subtour.
+                is_reversed = candidate & 1
+                other = candidate if among_all else population.neighbours[is_reversed, inside, candidate >> 1]
+                if scratch[_SUBTOUR, other] == subtour:
+                    continue
+                if is_reversed:
+                    outside = other
+                    after_outside = scratch[_SUCCESSOR, other]
+                    added = cost[outside, inside] + cost[after_inside, after_outside] + reversal_delta
+                    cut = cost[after_inside, inside] + cost[outside, after_outside]
+                else:
+                    outside = scratch[_PREDECESSOR, other]
+                    after_outside = other
+                    added = cost[inside, after_outside] + cost[outside, after_inside]
+                    cut = cost[inside, after_inside] + cost[outside, after_outside]
+                if added - cut < best.delta:
+                    best = _Joint(delta=added - cut, inside=inside, outside=outside, is_reversed=is_reversed)
+            inside = after_inside
+        if best.inside != NONE:
+            break
     return best

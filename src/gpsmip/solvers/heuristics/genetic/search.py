@@ -1,8 +1,12 @@
-"""The `genetic` solver: edge assembly crossover on one tour, and hybrid genetic search on working days."""
+"""The `genetic` solver, which proves no bound.
+
+On one tour it uses edge assembly crossover (Nagata and Soler, 2012), and on working days hybrid genetic search (after
+Vidal, 2022).
+"""
 
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.heuristics.genetic.tours import TourPopulation
-from gpsmip.solvers.heuristics.genetic.working_days import MOVES, DaysPopulation
+from gpsmip.solvers.heuristics.genetic.working_days import EDUCATION_MOVES, DaysPopulation
 from gpsmip.solvers.heuristics.heuristic import Heuristic
 from gpsmip.solvers.run import Run
 
@@ -12,5 +16,7 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 class Genetic(Heuristic):
-    on_tour, on_days = TourPopulation, DaysPopulation
-    moves_per_iteration = (2, MOVES / 2)  # a population needs twice the moves that one plan does
+    tour_chain = TourPopulation
+    days_chain = DaysPopulation
+    tour_moves_per_iteration = 2
+    days_moves_per_iteration = EDUCATION_MOVES / 2  # a population needs twice the moves that one plan does

@@ -1,4 +1,8 @@
-"""The genetic algorithm on one tour: populations bred until they agree, each as large as the effort left allows."""
+"""The genetic algorithm on one tour.
+
+A population is founded with locally optimal tours, and bred by edge assembly crossover until it has converged. Then
+another is founded, as large as the effort left allows.
+"""
 
 import numpy as np
 
@@ -6,88 +10,119 @@ from gpsmip import jit
 from gpsmip.arrays import NEVER, Ints
 from gpsmip.jit import kernel
 from gpsmip.problem.calendar import Schedule
-from gpsmip.solvers.heuristics.genetic.edge_assembly import Brood, breed, make_brood
-from gpsmip.solvers.heuristics.moves.tour import BEST_COST, COST, ORDER, Tour, kick_and_descend, make_tour, settle_tour
-from gpsmip.solvers.heuristics.moves.tour_plan import TourGround, TourPlan, nearest_neighbour
-from gpsmip.solvers.heuristics.pacing import STAGES
+from gpsmip.solvers.heuristics.genetic.edge_assembly import EaxPopulation, breed, make_population, order_of
+from gpsmip.solvers.heuristics.moves.three_opt import kick_and_descend
+from gpsmip.solvers.heuristics.moves.tour import BEST_COST, COST, ORDER, Tour, make_tour, settle_tour
+from gpsmip.solvers.heuristics.moves.tour_plan import TourData, TourPlan, nearest_neighbour_tour
+from gpsmip.solvers.heuristics.pacing import PHASES
 
-_FIRST, _MOST = 12, 400  # members. The first population shows what one costs
-_CAUTION = 0.45  # a larger one also needs more generations
-_KICKS = 0.1  # for each node, with which a founder is improved
-_STALE = 3  # generations of no gain, after which children take more from their fathers; and then, the end
+_MIN_MEMBERS = 12  # the first population has so many, and shows what a member costs
+_MAX_MEMBERS = 400
+_SIZE_CAUTION = 0.45  # of the members that the effort left seems to allow, since more also need more generations
+_KICKS_PER_NODE = 0.1  # with which a founder is improved
+_STALE_GENERATIONS = 3  # with no gain, after which children take several AB-cycles; and after as many more, the end
+_MEMBERS_PER_UNIT_GAINED = 50  # a generation must gain more than one unit of cost for so many members
 
 
 @kernel
 def educate(tour: Tour, kicks: int) -> None:
+    """Iterated local search."""
     for _ in range(kicks):
-        settle_tour(tour, kick_and_descend(tour) <= 0)
+        delta = kick_and_descend(tour)
+        settle_tour(tour, delta <= 0)
 
 
 class TourPopulation(TourPlan):
     """An iteration makes one founder, or breeds one pair. `tour` holds the best member so far."""
 
-    span = (1.0, 1.0)
+    levels = (1.0, 1.0)  # not used
 
-    def __init__(self, ground: TourGround, start: Schedule, rng: Ints, trial: bool = False) -> None:
-        super().__init__(ground, start, rng, trial)
-        self._random, self._stage, self._done = np.random.default_rng(rng), 0, 0
-        self._found(_FIRST)
+    def __init__(self, data: TourData, start: Schedule, rng: Ints, approximate: bool = False) -> None:
+        super().__init__(data, start, rng, approximate)
+        self._random = np.random.default_rng(rng)
+        self._phase = 0
+        self._iterations = 0  # so far
+        self._begin_population(_MIN_MEMBERS)
 
-    def _found(self, size: int) -> None:
-        self._size, self._founders, self._began = size, list[Ints](), self._done
-        self._brood: Brood | None = None
-        self._mothers, self._wide, self._stale, self._record = np.arange(0), False, 0, NEVER
+    def _begin_population(self, size: int) -> None:
+        self._size = size
+        self._iterations_at_founding = self._iterations
+        self._founders: list[Ints] = []
+        self._population: EaxPopulation | None = None  # once all its founders are there
+        self._mothers = self._fathers = np.arange(0)  # the pairs of this generation that have yet to breed
+        self._several_cycles = False
+        self._stale_generations = 0
+        self._last_total_cost = NEVER
 
-    def begin(self, stage: int) -> None:
-        self._stage = stage
+    def begin_phase(self, phase: int) -> None:
+        self._phase = phase
 
     def step(self, iterations: int, level: float) -> None:
-        end = self._done + iterations
-        while self._done < end:
-            if self._brood is None:
+        end = self._iterations + iterations
+        while self._iterations < end:
+            if self._population is None:
                 self._add_founder()
             else:
-                self._breed(self._brood, end - self._done)
+                self._breed(self._population, max_pairs=end - self._iterations)
 
     def _add_founder(self) -> None:
-        ground, tour = self.ground, self.tour
-        if self._done:
-            order = nearest_neighbour(ground.cost, int(self._random.integers(len(ground.cost))))
-            tour = make_tour(ground.cost, ground.near, order, tour.rng)
-        jit.call(educate, tour, 1 + int(_KICKS * len(ground.cost)), wait=False)
+        """The very first comes from the chain's start, and the others from nearest-neighbour tours."""
+        data = self.data
+        tour = self.tour
+        if self._iterations > 0:
+            order = nearest_neighbour_tour(data.cost, first=int(self._random.integers(tour.size)))
+            tour = make_tour(data.cost, data.neighbours, order, tour.rng)
+        kicks = 1 + int(_KICKS_PER_NODE * tour.size)
+        jit.call(educate, tour, kicks, wait=False)
         self._founders.append(tour.best.copy())
-        self._keep(tour.best, tour.tally[BEST_COST])
-        self._done += 1
+        if tour.totals[BEST_COST] < self.tour.totals[BEST_COST]:
+            self._save_as_best(tour.best, tour.totals[BEST_COST])
+        self._iterations += 1
         if len(self._founders) == self._size:
-            self._brood = make_brood(ground.cost, ground.near, np.array(self._founders), tour.rng)
+            self._population = make_population(data.cost, data.neighbours, np.array(self._founders), tour.rng)
 
-    def _breed(self, brood: Brood, most: int) -> None:
+    def _breed(self, population: EaxPopulation, max_pairs: int) -> None:
         """In a generation each member is mother once and father once."""
-        if not len(self._mothers):
+        if len(self._mothers) == 0:
             self._mothers = self._random.permutation(self._size)
             self._fathers = np.roll(self._mothers, 1)
-        jit.call(breed, brood, self._mothers[:most].copy(), self._fathers[:most].copy(), self._wide, wait=False)
-        self._done += len(self._mothers[:most])
-        self._mothers, self._fathers = self._mothers[most:], self._fathers[most:]
-        best = int(np.argmin(brood.length))
-        if brood.length[best] < self.tour.tally[BEST_COST]:
-            after, order = brood.after[best].tolist(), [0]
-            while len(order) < len(after):
-                order.append(after[order[-1]])
-            self._keep(np.array(order), brood.length[best])
-        if not len(self._mothers):
-            self._end_generation(brood)
+        mothers = self._mothers[:max_pairs].copy()
+        fathers = self._fathers[:max_pairs].copy()
+        self._mothers = self._mothers[max_pairs:]
+        self._fathers = self._fathers[max_pairs:]
+        jit.call(breed, population, mothers, fathers, self._several_cycles, wait=False)
+        self._iterations += len(mothers)
 
-    def _end_generation(self, brood: Brood) -> None:
-        total = int(brood.length.sum())
-        self._stale, self._record = (self._stale + 1) * (total >= self._record - self._size // 50), total
-        if self._stale >= _STALE and (self._wide or brood.length.min() == brood.length.max()):
-            left = self._done * (STAGES - self._stage - 1) / (self._stage + 1)
-            self._found(int(np.clip(_CAUTION * self._size * left / (self._done - self._began), _FIRST, _MOST)))
-        elif self._stale >= _STALE:
-            self._wide, self._stale = True, 0
+        best = int(np.argmin(population.tour_cost))
+        if population.tour_cost[best] < self.tour.totals[BEST_COST]:
+            self._save_as_best(order_of(population, best), population.tour_cost[best])
+        if len(self._mothers) == 0:
+            self._end_generation(population)
 
-    def _keep(self, order: Ints, cost: int) -> None:
-        if cost < self.tour.tally[BEST_COST]:
-            self.tour.best[:] = self.tour.state[ORDER, :-1] = order
-            self.tour.tally[[COST, BEST_COST]] = cost
+    def _end_generation(self, population: EaxPopulation) -> None:
+        total_cost = int(population.tour_cost.sum())
+        has_gained = self._last_total_cost - total_cost > self._size // _MEMBERS_PER_UNIT_GAINED
+        self._last_total_cost = total_cost
+        self._stale_generations = 0 if has_gained else self._stale_generations + 1
+        if self._stale_generations < _STALE_GENERATIONS:
+            return
+        has_converged = population.tour_cost.min() == population.tour_cost.max()
+        if has_converged or self._several_cycles:
+            self._begin_population(self._affordable_size())
+        else:
+            self._several_cycles = True
+            self._stale_generations = 0
+
+    def _affordable_size(self) -> int:
+        """Of the next population, going by the iterations that this one took."""
+        phases_done = self._phase + 1
+        iterations_left = self._iterations * (PHASES - phases_done) / phases_done
+        iterations_taken = self._iterations - self._iterations_at_founding
+        size = _SIZE_CAUTION * self._size * iterations_left / iterations_taken
+        return int(np.clip(size, _MIN_MEMBERS, _MAX_MEMBERS))
+
+    def _save_as_best(self, order: Ints, cost: int) -> None:
+        """Only the parts of `tour` that are reported, since no further move is made on it."""
+        self.tour.best[:] = order
+        self.tour.state[ORDER, :-1] = order
+        self.tour.totals[[COST, BEST_COST]] = cost

@@ -1,315 +1,240 @@
-"""Working days as linked lists, with what is needed to price an insertion in constant time.
+"""The state of a search on working days: each day is a circular linked list of its sessions.
 
-A move touches some days and changes their lists. `rise_of` then prices it, and `settle` keeps or undoes it.
-Rules are soft: lateness and broken rules are paid for, at the prices in `Days.price`.
-Day d has the node `sessions + d`, which stands for the night places at both of its ends. An empty day
-is worked if either is a hotel.
+Nodes below `sessions` are sessions. Day d also has a *head*, the node `sessions + d`, which comes before its first
+session and after its last, and stands for the night places at both ends. The number d is only a slot in the arrays:
+the day's kind says where it lies in the calendar.
+
+A move calls `touch` on each day before it changes that day, and `refresh` (day_costs.py) afterwards. Then `cost_delta`
+prices the move, and `settle` keeps or undoes it (settling.py). Rules are soft: the plan may be late or break them, at
+the prices in `DayLists.penalty`.
 """
 
 from typing import NamedTuple
 
-from gpsmip.arrays import NEVER, NONE, Bools, Floats, Ints
+import numpy as np
+
+from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.placement.labels import Placer, place_day
-from gpsmip.problem.clock import Clock, Timing, joined, lateness, morning, observe
+from gpsmip.problem.calendar import Schedule
+from gpsmip.problem.clock import Clock, morning
+from gpsmip.solvers.heuristics.moves.search_data import SearchData, end_of, stage_of, start_of
 
-# Columns of Days.node. LEAVES and REACHES are its row and column in the guide's matrices. The clock on leaving it
-# starts at FORWARDS, and the mirrored clock, of all from its session on, at BACKWARDS.
-NEXT, PREVIOUS, DAY, LEAVES, REACHES, FORWARDS, _, _, _, BACKWARDS, _, _, _ = NODE_COLUMNS = range(13)
-# Columns of Days.day: the guide's figures, then the true ones as of the last accepted move.
-KIND, SIZE, WORKED, BUSY, COST, LATE, BROKEN, TRUE_COST, TRUE_LATE, TRUE_BROKEN, TOUCHED = DAY_COLUMNS = range(11)
-# Days.tally. TOP is above every day in use. SHORT is the shortfall of days as of the last accepted move.
-TOTAL_COST, TOTAL_LATE, TOTAL_BROKEN, USED, SHORT, TOP, BEST_COST, CHANGED, LOGGED, MOVES, ON_TIME = TALLY = range(11)
-PER_MINUTE, PER_RULE, MOST_PER_MINUTE = range(3)  # Days.price
+# Columns of DayLists.node
+NEXT = 0
+PREVIOUS = 1
+DAY = 2  # that a session is on; NONE for one that is on no day, and for a head
+ORIGIN = 3  # its row in the matrices: the session itself, or the night place where the day starts
+TARGET = 4  # its column in the matrices: the session itself, or the night place where the day ends
+FORWARD_CLOCK = 5  # four columns: the Clock on leaving the node
+BACKWARD_CLOCK = 9  # four columns: the mirrored Clock of the rest of the day, this node included
+_NODE_COLUMNS = 13
 
+# Columns of DayLists.day
+KIND = 0
+SIZE = 1  # its number of sessions
+WORKED = 2  # 1 if it has a session, or starts or ends at a hotel
+BUSY = 3  # minutes of changes and sessions, without waiting
+COST = 4  # by the matrices, until `cost_delta` has placed the receivers; with `day_cost`
+LATE = 5  # minutes of lateness, likewise
+BROKEN = 6  # the number of rules broken, likewise
+SETTLED_COST = 7  # the true COST, as of the last move that was kept
+SETTLED_LATE = 8
+SETTLED_BROKEN = 9
+TOUCHED = 10  # 1 if the current move has logged it
+_DAY_COLUMNS = 11
 
-class Figures(NamedTuple):
-    cost: int
-    late: int
-    broken: int
+# Entries of DayLists.totals. The first five describe the plan, and the others the search.
+TOTAL_COST = 0  # the sum of SETTLED_COST, in which the first day also pays `day_cost`
+TOTAL_LATE = 1  # the sum of SETTLED_LATE
+TOTAL_BROKEN = 2  # the sum of SETTLED_BROKEN, plus SETTLED_SHORTFALL
+SETTLED_SHORTFALL = 3  # working days lacking for `min_days`, as of the last move that was kept
+DAYS_WORKED = 4  # the sum of WORKED
+PLAN_TOTALS = slice(TOTAL_COST, DAYS_WORKED + 1)
+SLOTS_USED = 5  # no day from this one on has ever been used
+BEST_COST = 6  # the least TOTAL_COST of a valid plan so far, or NEVER
+DAYS_TOUCHED = 7  # the length in use of DayLists.touched
+LOG_LENGTH = 8  # the length in use of DayLists.log
+MOVES = 9  # made so far
+MOVES_ON_TIME = 10  # those since the penalties last changed that left no lateness
+_TOTALS = 11
 
+# Entries of DayLists.penalty
+PER_MINUTE = 0  # of lateness
+PER_RULE = 1  # that is broken
+MAX_PER_MINUTE = 2  # the cap on PER_MINUTE
+_PENALTIES = 3
+MINUTE_PENALTY_CAP = 10  # the usual MAX_PER_MINUTE, in units of the big M
 
-class Guide(NamedTuple):
-    """Changes between sessions, exact or estimated, and the calendar."""
-
-    cost: Ints
-    minutes: Ints
-    near: Ints
-    timing: Timing
-    backwards: Timing
-    timed: bool
-    exact: bool  # else each day that a move touches is priced by placing the receivers
-    optimistic: bool  # the guide never prices a day too high
-    allowed: Bools  # [kind, session]
-    capacity: Ints  # days of each stage
-    nights: int  # places
-    travel: Ints  # the cost of a travel day of each kind, or NONE
-    conflicts: Ints  # [session, any]: sessions for other days, padded with NONE
-    max_sessions: int
-    min_days: int
-    max_days: int
-    day_cost: int
-    per_minute: float  # the first price of lateness
-    dear: float  # the least price of a broken rule
+# A record of DayLists.log holds a day as it was before the current move. These are offsets into it.
+LOG_KIND = 0
+LOG_SIZE = 1
+LOG_SESSIONS = 2  # from here on, in order
 
 
 class DayLists(NamedTuple):
-    node: Ints
-    day: Ints
-    tally: Ints
-    price: Floats
-    stage_used: Ints
-    changed: Ints  # the days that the move in hand has touched
-    log: Ints  # their kinds, sizes and sessions before it
-    loose: Ints  # the sessions that it has taken out
-    scratch: Ints  # as long as there are sessions
-    reaches: Ints  # scratch, by night place
-    best_next: Ints
-    best_kind: Ints
+    sessions: int
+    node: Ints  # [node, column]
+    day: Ints  # [day, column]
+    totals: Ints
+    penalty: Floats
+    worked_in_stage: Ints  # [stage]: its working days
+    touched: Ints  # the days that the current move has touched
+    log: Ints  # a record for each of them, in the same order
+    removed: Ints  # the sessions that the current move has taken out
+    session_scratch: Ints  # an entry for each session
+    night_scratch: Ints  # an entry for each night place
+    best_next: Ints  # the column NEXT of the best valid plan
+    best_kind: Ints  # and its column KIND
     rng: Ints
 
 
-@kernel
-def refresh(guide: Guide, days: DayLists, day: int) -> None:
-    """Work out the guide's figures for a day whose list has changed."""
-    node, base, kind = days.node, len(guide.near), days.day[day, KIND]
-    size = busy = cost = late = broken = 0
-    before, at, end, clock = (
-        node[base + day, LEAVES],
-        node[base + day, NEXT],
-        node[base + day, REACHES],
-        morning(guide.timing),
+def make_day_lists(data: SearchData, start: Schedule, rng: Ints) -> DayLists:
+    """With the days of `start` linked but not priced. The first move prices them, and inserts the other sessions."""
+    sessions = data.sessions
+    slots = data.max_days
+    days = DayLists(
+        sessions=sessions,
+        node=ints(sessions + slots, _NODE_COLUMNS),
+        day=ints(slots, _DAY_COLUMNS),
+        totals=ints(_TOTALS),
+        penalty=np.full(_PENALTIES, data.big_m),
+        worked_in_stage=ints(len(data.stage_capacity)),
+        touched=ints(slots),
+        log=ints(sessions + LOG_SESSIONS * slots),
+        removed=ints(sessions),
+        session_scratch=ints(sessions),
+        night_scratch=ints(data.night_places),
+        best_next=np.arange(sessions + slots, dtype=np.int64),
+        best_kind=ints(slots),
+        rng=rng,
     )
-    while at < base:
-        size += 1
-        cost += max(0, guide.cost[before, at])
-        broken += int(guide.cost[before, at] == NONE) + (not guide.allowed[kind, at]) + _clashes(guide, days, at, day)
-        if guide.timed:
-            clock = observe(guide.timing, clock, guide.minutes[before, at], at)
-            busy += guide.minutes[before, at] + guide.timing.duration[at]
-            _set_clock(days, at, FORWARDS, clock)
-        before, at = at, node[at, NEXT]
-    worked = int(size > 0 or before + end > 2 * base)
-    if worked:
-        last = guide.cost[before, end] if size else guide.travel[kind]
-        cost += max(0, last) + guide.day_cost
-        broken += (last == NONE) + max(0, size - guide.max_sessions)
-    if size and guide.timed:
-        busy, late = busy + guide.minutes[before, end], lateness(guide.timing, clock, guide.minutes[before, end])
-        _look_back(guide, days, day)
-    if worked != days.day[day, WORKED]:
-        days.tally[USED] += 2 * worked - 1
-        days.stage_used[kind // guide.nights**2] += 2 * worked - 1
-    days.day[day, SIZE], days.day[day, WORKED], days.day[day, BUSY] = size, worked, busy
-    days.day[day, COST], days.day[day, LATE], days.day[day, BROKEN] = cost, late, broken
+    days.totals[BEST_COST] = NEVER
+    days.penalty[MAX_PER_MINUTE] = MINUTE_PENALTY_CAP * data.big_m
 
-
-@inline_kernel
-def _look_back(guide: Guide, days: DayLists, day: int) -> None:
-    node, base = days.node, len(guide.near)
-    after, at, clock = node[base + day, REACHES], node[base + day, PREVIOUS], morning(guide.backwards)
-    while at < base:
-        clock = observe(guide.backwards, clock, guide.minutes[at, after], at)
-        _set_clock(days, at, BACKWARDS, clock)
-        after, at = at, node[at, PREVIOUS]
-
-
-@inline_kernel
-def _clock(days: DayLists, at: int, way: int) -> Clock:
-    return Clock(days.node[at, way], days.node[at, way + 1], days.node[at, way + 2], days.node[at, way + 3])
-
-
-@inline_kernel
-def _set_clock(days: DayLists, at: int, way: int, clock: Clock) -> None:
-    days.node[at, way], days.node[at, way + 1], days.node[at, way + 2], days.node[at, way + 3] = clock
-
-
-@inline_kernel
-def _clashes(guide: Guide, days: DayLists, session: int, day: int) -> int:
-    count = 0
-    for slot in range(guide.conflicts.shape[1]):
-        other = guide.conflicts[session, slot]
-        if other == NONE:
-            break
-        count += days.node[other, DAY] == day
-    return count
-
-
-@inline_kernel
-def _arc(guide: Guide, days: DayLists, origin: int, target: int) -> float:
-    cost = guide.cost[origin, target]
-    return days.price[PER_RULE] if cost == NONE else float(cost)
-
-
-@inline_kernel
-def day_surcharge(guide: Guide, days: DayLists, session: int, day: int) -> float:
-    """What adding a session to a day costs in broken rules, wherever in the day it goes."""
-    broken = 2 * _clashes(guide, days, session, day) + (days.day[day, SIZE] >= guide.max_sessions)
-    return days.price[PER_RULE] * (broken + (not guide.allowed[days.day[day, KIND], session]))
-
-
-@inline_kernel
-def insertion(guide: Guide, days: DayLists, session: int, day: int, before: int) -> float:
-    """What putting a session after node `before` adds in travel and lateness, by the guide."""
-    after = days.node[before, NEXT]
-    origin, target = days.node[before, LEAVES], days.node[after, REACHES]
-    added = _arc(guide, days, origin, session) + _arc(guide, days, session, target)
-    if before == after:
-        added += guide.day_cost - days.day[day, COST] - days.price[PER_RULE] * days.day[day, BROKEN]
-    else:
-        added -= _arc(guide, days, origin, target)
-    if guide.timed:
-        clock = observe(guide.timing, _clock(days, before, FORWARDS), guide.minutes[origin, session], session)
-        late = joined(guide.timing, clock, guide.minutes[session, target], _clock(days, after, BACKWARDS))
-        added += days.price[PER_MINUTE] * (late - days.day[day, LATE])
-    return added
-
-
-@inline_kernel
-def link(days: DayLists, session: int, day: int, before: int) -> None:
-    node, after = days.node, days.node[before, NEXT]
-    node[session, PREVIOUS], node[session, NEXT], node[session, DAY] = before, after, day
-    node[before, NEXT] = node[after, PREVIOUS] = session
-
-
-@inline_kernel
-def unlink(days: DayLists, session: int) -> None:
     node = days.node
-    before, after = node[session, PREVIOUS], node[session, NEXT]
-    node[before, NEXT], node[after, PREVIOUS], node[session, DAY] = after, before, NONE
+    _set_ends(data, days, 0)
+    node[sessions:] = node[sessions]  # every day begins as kind 0
+    node[:sessions, ORIGIN] = node[:sessions, TARGET] = np.arange(sessions)
+    node[:, NEXT] = node[:, PREVIOUS] = np.arange(len(node))
+    node[:, DAY] = NONE
+    _link_start(data, days, start)
+    return days
+
+
+def _link_start(data: SearchData, days: DayLists, start: Schedule) -> None:
+    """A start may have more days than the calendar has, in all or in one stage. Those are left out."""
+    spare_days = data.stage_capacity.copy()
+    for route in start:
+        day = days.totals[SLOTS_USED]
+        stage = stage_of(data.night_places, route.kind)
+        if day == data.max_days or spare_days[stage] == 0:
+            continue
+        spare_days[stage] -= 1
+        days.totals[SLOTS_USED] += 1
+        set_kind(data, days, day, route.kind)
+        order = np.array(route.sessions, np.int64)
+        relink(days, day, order, 0, len(order))
 
 
 @inline_kernel
-def set_kind(guide: Guide, days: DayLists, day: int, kind: int) -> None:
-    if kind != days.day[day, KIND]:
-        days.stage_used[days.day[day, KIND] // guide.nights**2] -= days.day[day, WORKED]
-        days.stage_used[kind // guide.nights**2] += days.day[day, WORKED]
-        days.day[day, KIND], base = kind, len(guide.near)
-        days.node[base + day, LEAVES] = base + kind // guide.nights % guide.nights
-        days.node[base + day, REACHES] = base + kind % guide.nights
+def set_kind(data: SearchData, days: DayLists, day: int, kind: int) -> None:
+    old_kind = days.day[day, KIND]
+    if kind != old_kind:
+        worked = days.day[day, WORKED]
+        days.worked_in_stage[stage_of(data.night_places, old_kind)] -= worked
+        days.worked_in_stage[stage_of(data.night_places, kind)] += worked
+        days.day[day, KIND] = kind
+        _set_ends(data, days, day)
+
+
+@kernel
+def _set_ends(data: SearchData, days: DayLists, day: int) -> None:
+    """Write into a day's head where and when a day of its kind starts and ends. The matrix pricing reads them there."""
+    head = days.sessions + day
+    kind = days.day[day, KIND]
+    days.node[head, ORIGIN] = days.sessions + start_of(data.night_places, kind)
+    days.node[head, TARGET] = days.sessions + end_of(data.night_places, kind)
+    write_clock(days.node, head, FORWARD_CLOCK, morning(data.timing))
+    write_clock(days.node, head, BACKWARD_CLOCK, morning(data.mirrored_timing))
 
 
 @inline_kernel
-def write_order(days: DayLists, day: int, out: Ints, start: int) -> int:
-    """Write a day's sessions from `out[start]` on, and return where they end."""
-    base = len(days.scratch)
-    at = days.node[base + day, NEXT]
-    while at < base:
-        out[start], start, at = at, start + 1, days.node[at, NEXT]
-    return start
+def read_clock(node: Ints, row: int, column: int) -> Clock:
+    return Clock(node[row, column], node[row, column + 1], node[row, column + 2], node[row, column + 3])
+
+
+@inline_kernel
+def write_clock(node: Ints, row: int, column: int, clock: Clock) -> None:
+    node[row, column], node[row, column + 1], node[row, column + 2], node[row, column + 3] = clock
+
+
+@inline_kernel
+def link(node: Ints, session: int, day: int, before: int) -> None:
+    """Put a session on a day, after the node `before`."""
+    after = node[before, NEXT]
+    node[session, PREVIOUS] = before
+    node[session, NEXT] = after
+    node[session, DAY] = day
+    node[before, NEXT] = session
+    node[after, PREVIOUS] = session
+
+
+@inline_kernel
+def unlink(node: Ints, session: int) -> None:
+    before = node[session, PREVIOUS]
+    after = node[session, NEXT]
+    node[before, NEXT] = after
+    node[after, PREVIOUS] = before
+    node[session, DAY] = NONE
+
+
+@inline_kernel
+def relink(days: DayLists, day: int, order: Ints, first: int, stop: int) -> None:
+    """Make `order[first:stop]` the sessions of a day. The caller must relink those that it had before, too."""
+    node = days.node
+    head = days.sessions + day
+    node[head, NEXT] = head
+    node[head, PREVIOUS] = head
+    for index in range(first, stop):
+        link(node, order[index], day, node[head, PREVIOUS])
+
+
+@inline_kernel
+def write_order(days: DayLists, day: int, out: Ints, first: int) -> int:
+    """Write a day's sessions from `out[first]` on, and return the index after the last."""
+    index = first
+    session = days.node[days.sessions + day, NEXT]
+    while session < days.sessions:
+        out[index] = session
+        index += 1
+        session = days.node[session, NEXT]
+    return index
 
 
 @kernel
 def touch(days: DayLists, day: int) -> None:
-    """Log a day before the move in hand first changes it."""
-    if not days.day[day, TOUCHED]:
-        days.day[day, TOUCHED], days.changed[days.tally[CHANGED]] = 1, day
-        days.tally[CHANGED] += 1
-        days.tally[TOP] = max(days.tally[TOP], day + 1)
-        start = days.tally[LOGGED]
-        days.log[start], days.log[start + 1] = days.day[day, KIND], days.day[day, SIZE]
-        days.tally[LOGGED] = write_order(days, day, days.log, start + 2)
+    """Log a day before the current move first changes it."""
+    if days.day[day, TOUCHED]:
+        return
+    totals = days.totals
+    days.day[day, TOUCHED] = 1
+    days.touched[totals[DAYS_TOUCHED]] = day
+    totals[DAYS_TOUCHED] += 1
+    totals[SLOTS_USED] = max(totals[SLOTS_USED], day + 1)
+    record = totals[LOG_LENGTH]
+    days.log[record + LOG_KIND] = days.day[day, KIND]
+    days.log[record + LOG_SIZE] = days.day[day, SIZE]
+    totals[LOG_LENGTH] = write_order(days, day, days.log, record + LOG_SESSIONS)
 
 
 @inline_kernel
-def weighed(days: DayLists, figures: Figures) -> float:
-    return figures.cost + days.price[PER_MINUTE] * figures.late + days.price[PER_RULE] * figures.broken
-
-
-@inline_kernel
-def shortfall(guide: Guide, days: DayLists) -> int:
-    return max(0, guide.min_days - days.tally[USED])
-
-
-@inline_kernel
-def _rise(guide: Guide, days: DayLists) -> Figures:
-    cost, late, broken = 0, 0, shortfall(guide, days) - days.tally[SHORT]
-    for number in range(days.tally[CHANGED]):
-        day = days.changed[number]
-        cost += days.day[day, COST] - days.day[day, TRUE_COST]
-        late += days.day[day, LATE] - days.day[day, TRUE_LATE]
-        broken += days.day[day, BROKEN] - days.day[day, TRUE_BROKEN]
-    return Figures(cost, late, broken)
-
-
-@kernel
-def rise_of(guide: Guide, placer: Placer, days: DayLists, limit: float) -> float:
-    """What the move in hand adds to the weighed cost. Above `limit`, this may be only a lower bound."""
-    rise = weighed(days, _rise(guide, days))
-    if guide.exact or (rise > limit and guide.optimistic):
-        return rise
-    for number in range(days.tally[CHANGED]):
-        _price_truly(guide, placer, days, days.changed[number])
-    return weighed(days, _rise(guide, days))
-
-
-@kernel
-def settle(guide: Guide, days: DayLists, keep: bool) -> None:
-    """Keep or undo the move in hand, once `rise_of` has priced it."""
-    tally = days.tally
-    if keep:
-        rise = _rise(guide, days)
-        tally[TOTAL_COST] += rise.cost
-        tally[TOTAL_LATE] += rise.late
-        tally[TOTAL_BROKEN] += rise.broken
-        tally[SHORT] = shortfall(guide, days)
-    else:
-        _undo(guide, days)
-    for number in range(tally[CHANGED]):
-        day = days.changed[number]
-        days.day[day, TOUCHED] = 0
-        for column in range(3 * keep):
-            days.day[day, TRUE_COST + column] = days.day[day, COST + column]
-        if not (keep and guide.exact):
-            refresh(guide, days, day)
-    tally[CHANGED] = tally[LOGGED] = 0
-    if is_valid(days) and tally[TOTAL_COST] < tally[BEST_COST]:
-        _keep_as_best(days)
-
-
-@inline_kernel
-def is_valid(days: DayLists) -> bool:
-    return days.tally[TOTAL_LATE] == 0 and days.tally[TOTAL_BROKEN] == 0
-
-
-@inline_kernel
-def is_new_best(guide: Guide, days: DayLists) -> bool:
-    """Whether keeping the move in hand would give the best valid plan so far."""
-    rise, tally = _rise(guide, days), days.tally
-    is_kept = tally[TOTAL_LATE] + rise.late == 0 and tally[TOTAL_BROKEN] + rise.broken == 0
-    return is_kept and tally[TOTAL_COST] + rise.cost < tally[BEST_COST]
-
-
-@kernel
-def _price_truly(guide: Guide, placer: Placer, days: DayLists, day: int) -> None:
-    order = days.scratch
-    size, kind = write_order(days, day, order, 0), days.day[day, KIND]
-    broken, barred = max(0, size - guide.max_sessions), 0
-    for slot in range(size):
-        barred += not guide.allowed[kind, order[slot]]
-        broken += _clashes(guide, days, order[slot], day)
-    if size and not barred:  # a barred session may need more receivers than there are
-        _, rank = place_day(placer, kind, order, size)
-        days.day[day, COST], days.day[day, LATE] = rank.cost + guide.day_cost, rank.late
-        days.day[day, BROKEN] = broken + rank.broken
-
-
-@inline_kernel
-def _undo(guide: Guide, days: DayLists) -> None:
-    start, base = 0, len(days.scratch)
-    for number in range(days.tally[CHANGED]):
-        day, kind, size = days.changed[number], days.log[start], days.log[start + 1]
-        set_kind(guide, days, day, kind)
-        days.node[base + day, NEXT] = days.node[base + day, PREVIOUS] = base + day
-        for slot in range(size):
-            link(days, days.log[start + 2 + slot], day, days.node[base + day, PREVIOUS])
-        start += 2 + size
-
-
-@kernel
-def _keep_as_best(days: DayLists) -> None:
-    days.tally[BEST_COST] = min(NEVER, days.tally[TOTAL_COST])
-    for at in range(len(days.scratch) + days.tally[TOP]):
-        days.best_next[at] = days.node[at, NEXT]
-    for day in range(days.tally[TOP]):
-        days.best_kind[day] = days.day[day, KIND]
+def restore_touched_days(data: SearchData, days: DayLists) -> None:
+    """Give each day that the current move touched its logged kind and sessions again."""
+    record = 0
+    for index in range(days.totals[DAYS_TOUCHED]):
+        day = days.touched[index]
+        first = record + LOG_SESSIONS
+        stop = first + days.log[record + LOG_SIZE]
+        set_kind(data, days, day, days.log[record + LOG_KIND])
+        relink(days, day, days.log, first, stop)
+        record = stop

@@ -1,146 +1,128 @@
 """A heuristic's plan under field rules: the state that moves work on, from a schedule and back to one."""
 
+from collections import Counter
+
 import numpy as np
 
-from gpsmip.arrays import NEVER, NONE, Ints, ints
-from gpsmip.graph.reduced import Changes
+from gpsmip.arrays import NEVER, NONE, Ints
 from gpsmip.placement.labels import make_placer
 from gpsmip.placement.plans import search_beam
-from gpsmip.problem.calendar import Route, Schedule
-from gpsmip.problem.clock import mirrored, morning
+from gpsmip.problem.calendar import Calendar, Route, Schedule
 from gpsmip.problem.problem import Problem
-from gpsmip.solvers.heuristics.moves import days as field
-from gpsmip.solvers.heuristics.moves.days import DayLists, Guide
-from gpsmip.solvers.heuristics.moves.penalties import hold_lateness, hurry
+from gpsmip.solvers.heuristics.moves.days import (
+    BEST_COST,
+    DAYS_WORKED,
+    KIND,
+    NEXT,
+    SLOTS_USED,
+    TOTAL_COST,
+    make_day_lists,
+)
+from gpsmip.solvers.heuristics.moves.penalties import cap_minute_penalty, press_for_punctuality, uncap_minute_penalty
+from gpsmip.solvers.heuristics.moves.search_data import BASE, SearchData, uses_hotel
+from gpsmip.solvers.heuristics.moves.settling import is_valid
 
-_NEIGHBOURS = 50  # enough to reach several other days
-# In stages of a search, of which there are 400.
-_SQUEEZES, _SPELL = (30, 100), 45  # while the search still strays enough to find room for a whole day
-_HURRY = 200  # from here on, the price of lateness might not adapt in time
+# These count the phases of a chain, of which there are 400 (pacing.py).
+_DAY_FEWER_FROM = (30, 100)  # while the search is still hot enough to find room for a whole day's sessions
+_DAY_FEWER_FOR = 45
+_PUNCTUAL_FROM = 200  # from here on, the penalty for lateness might not adapt in time
+
 _MANY_DAYS = 8  # with fewer, ordinary moves can empty a day
-
-
-def make_guide(problem: Problem, changes: Changes) -> Guide:
-    calendar, count = problem.calendar, problem.calendar.sessions
-    near = ints(count, min(count, _NEIGHBOURS))
-    for session in range(count):
-        out, back = changes.cost[session, :count], changes.cost[:count, session]
-        distance = np.where((out == NONE) | (back == NONE), NEVER, out + back)
-        distance[session] = NONE
-        near[session] = np.argsort(distance, kind="stable")[: near.shape[1]]
-    others = [np.flatnonzero(row) for row in calendar.conflict] if calendar.apart else []
-    conflicts = ints(count, max(map(len, others), default=0)) + NONE
-    for session, row in enumerate(others):
-        conflicts[session, : len(row)] = row
-    idle = (problem.travel_data.size < len(problem.group)).any()
-    return Guide(
-        *changes,
-        near=near,
-        timing=calendar.timing,
-        backwards=mirrored(calendar.timing),
-        timed=calendar.timed,
-        exact=problem.reducible and not problem.travel_data.trade_off,
-        optimistic=problem.reducible or not (problem.oriented or (idle and not problem.travel_data.ahead)),
-        allowed=np.array([stage.allowed for stage in calendar.stages])[calendar.nights.parts[0]],
-        capacity=np.array([len(stage.days) for stage in calendar.stages], np.int64),
-        nights=calendar.nights.count,
-        travel=calendar.travel,
-        conflicts=conflicts,
-        max_sessions=calendar.max_sessions,
-        min_days=calendar.min_days,
-        max_days=calendar.max_days,
-        day_cost=calendar.day_cost,
-        per_minute=float((changes.cost.max() + 2) / (changes.minutes.max() + 1)),
-        dear=float(3 * max(changes.cost.max(), problem.travel_data.cost.max(), 0) + calendar.day_cost + 1),
-    )
+_CLOSE_NEIGHBOURS = 5  # the changes to so many are typical of a good plan
 
 
 class DaysPlan:
-    """With `trial`, the guide is taken at its word, so the search is quick but has no news."""
+    """All of a `Chain` on working days but its loop.
 
-    def __init__(self, problem: Problem, guide: Guide, start: Schedule, rng: Ints, trial: bool = False) -> None:
-        self.guide = guide._replace(exact=True) if trial else guide
+    With `approximate`, the matrices are taken as exact even if they are not. The search is then quick, but its costs
+    are not true, so it reports none.
+    """
+
+    def __init__(
+        self, problem: Problem, data: SearchData, start: Schedule, rng: Ints, approximate: bool = False
+    ) -> None:
+        self.data = data._replace(is_exact=True) if approximate else data
         self.placer = make_placer(problem, *search_beam(problem))
-        self.days = _make_days(guide, _as_one_journey(problem, start), rng)
-        self._trial, self._reported = trial, NEVER
-        close = guide.cost[np.arange(len(guide.near))[:, None], guide.near[:, 1:6]]
-        self.scale = max(1.0, float(close[close != NONE].mean()) if (close != NONE).any() else guide.dear / 6)
+        self.days = make_day_lists(data, _as_one_journey(problem.calendar, start), rng)
+        self.cost_scale = _typical_change_cost(data)
+        self._approximate = approximate
+        self._reported_cost = NEVER
 
-    def begin(self, stage: int) -> None:
-        """Small moves seldom empty one of many full days. So the plan is made to do with a day fewer for a spell."""
-        guide, used = self.guide, int(self.days.tally[field.USED])
-        squeeze = stage in _SQUEEZES and guide.timed and used > max(_MANY_DAYS, guide.min_days)
-        if squeeze or stage - _SPELL in _SQUEEZES:
-            self.guide = guide._replace(max_days=used - 1 if squeeze else len(self.days.day))
-            hold_lateness(guide, self.days, squeeze)
-        elif stage >= _HURRY:
-            hurry(self.days)
+    def begin_phase(self, phase: int) -> None:
+        """Small moves seldom empty one of many full days. So the plan must do with a day fewer for some phases."""
+        data = self.data
+        worked = int(self.days.totals[DAYS_WORKED])
+        if phase in _DAY_FEWER_FROM and data.timed and worked > max(_MANY_DAYS, data.min_days):
+            self.data = data._replace(max_days=worked - 1)
+            cap_minute_penalty(self.days)
+        elif phase - _DAY_FEWER_FOR in _DAY_FEWER_FROM:
+            self.data = data._replace(max_days=len(self.days.day))
+            uncap_minute_penalty(data, self.days)
+        elif phase >= _PUNCTUAL_FROM:
+            press_for_punctuality(self.days)
 
-    def current(self) -> int | None:
-        valid = field.is_valid(self.days) and not self._trial
-        return int(self.days.tally[field.TOTAL_COST]) - self.guide.day_cost if valid else None
-
-    def news(self) -> tuple[Schedule, int] | None:
-        if self._trial or self.days.tally[field.BEST_COST] == self._reported:
+    def current_cost(self) -> int | None:
+        if self._approximate or not is_valid(self.days):
             return None
-        self._reported = int(self.days.tally[field.BEST_COST])
-        return self.best(), self._reported - self.guide.day_cost
+        return self._plan_cost(self.days.totals[TOTAL_COST])
 
-    def best(self) -> Schedule:
-        """The best valid schedule, or failing that the one that the search stands on."""
-        days, base = self.days, len(self.guide.near)
-        found = days.tally[field.BEST_COST] < NEVER
-        after = (days.best_next if found else days.node[:, field.NEXT]).tolist()
+    def new_best(self) -> tuple[Schedule, int] | None:
+        best_cost = int(self.days.totals[BEST_COST])
+        if self._approximate or best_cost == self._reported_cost:
+            return None
+        self._reported_cost = best_cost
+        return self.best_schedule(), self._plan_cost(best_cost)
+
+    def best_schedule(self) -> Schedule:
+        """The best valid schedule, or failing that the current one."""
+        days = self.days
+        if days.totals[BEST_COST] < NEVER:
+            successor = days.best_next.tolist()
+            kinds = days.best_kind
+        else:
+            successor = days.node[:, NEXT].tolist()
+            kinds = days.day[:, KIND]
         routes = []
-        for day in range(days.tally[field.TOP]):
-            sessions, at = [], after[base + day]
-            while at < base:
-                sessions.append(at)
-                at = after[at]
-            kind = int(days.best_kind[day] if found else days.day[day, field.KIND])
-            routes += [Route(kind, tuple(sessions))] * bool(sessions or kind % self.guide.nights**2)
+        for day in range(days.totals[SLOTS_USED]):
+            sessions = []
+            session = successor[days.sessions + day]
+            while session < days.sessions:
+                sessions.append(session)
+                session = successor[session]
+            kind = int(kinds[day])
+            if sessions or uses_hotel(self.data.night_places, kind):
+                routes.append(Route(kind=kind, sessions=tuple(sessions)))
         return routes
 
+    def _plan_cost(self, total: int) -> int:
+        """The search charges `day_cost` for every day, but the first is free."""
+        return int(total) - self.data.day_cost
 
-def _as_one_journey(problem: Problem, start: Schedule) -> Schedule:
-    """A start may break any rule but this. If its nights do not join up, its days go from the base and back."""
-    calendar, nights = problem.calendar, problem.calendar.nights
-    stages = [calendar.kinds[route.kind].stage for route in start]
-    fits = len(start) <= calendar.max_days and all(stages.count(s) <= len(calendar.stages[s].days) for s in set(stages))
-    if not calendar.has_hotels or (fits and nights.journey([route.kind for route in start]) is not None):
+
+def _typical_change_cost(data: SearchData) -> float:
+    """The mean cost of a change to a close neighbour, which is the unit of temperatures."""
+    sessions = np.arange(data.sessions)[:, None]
+    costs = data.cost[sessions, data.neighbours[:, 1 : 1 + _CLOSE_NEIGHBOURS]]
+    possible = costs[costs != NONE]
+    typical = float(possible.mean()) if len(possible) else data.big_m / 6  # about half of the largest cost
+    return max(1.0, typical)
+
+
+def _as_one_journey(calendar: Calendar, start: Schedule) -> Schedule:
+    """A start may break any rule, but its nights must join up. If they do not, its days go from the base and back."""
+    if not calendar.has_hotels:
         return start
-    loops = (Route(nights.kind(stage, 0, 0), route.sessions) for stage, route in zip(stages, start, strict=True))
-    return [*[Route(nights.kind(0, nights.first, 0), ())] * bool(nights.first), *(r for r in loops if r.sessions)]
+    nights = calendar.nights
+    stages = [calendar.kinds[route.kind].stage for route in start]
+    stages_have_room = all(count <= len(calendar.stages[stage].days) for stage, count in Counter(stages).items())
+    keeps_every_day = stages_have_room and len(start) <= calendar.max_days
+    if keeps_every_day and nights.journey([route.kind for route in start]) is not None:
+        return start
 
-
-def _make_days(guide: Guide, start: Schedule, rng: Ints) -> DayLists:
-    count, slots = len(guide.near), guide.max_days
-    node = ints(count + slots, len(field.NODE_COLUMNS))
-    node[:, field.NEXT] = node[:, field.PREVIOUS] = np.arange(count + slots)
-    node[:, field.DAY] = NONE
-    node[:, field.LEAVES] = node[:, field.REACHES] = np.minimum(np.arange(count + slots), count)
-    node[count:, field.FORWARDS :] = *morning(guide.timing), *morning(guide.backwards)
-    days = DayLists(
-        node=node,
-        day=ints(slots, len(field.DAY_COLUMNS)),
-        tally=ints(len(field.TALLY)),
-        price=np.array([1, 1, 10]) * guide.dear,
-        stage_used=ints(len(guide.capacity)),
-        changed=ints(slots),
-        log=ints(count + 2 * slots),
-        loose=ints(count),
-        scratch=ints(count),
-        reaches=ints(guide.nights),
-        best_next=np.arange(count + slots, dtype=np.int64),
-        best_kind=ints(slots),
-        rng=rng,
-    )
-    days.tally[field.BEST_COST] = NEVER
-    spare = guide.capacity.copy()
-    for route in start:  # the start may break rules: what has no place here is inserted afresh
-        if (day := days.tally[field.TOP]) < slots and spare[stage := route.kind // guide.nights**2]:
-            spare[stage], days.tally[field.TOP] = spare[stage] - 1, day + 1
-            field.set_kind(guide, days, day, route.kind)
-            for session in route.sessions:
-                field.link(days, session, day, node[count + day, field.PREVIOUS])
-    return days
+    routes = []
+    if nights.first != BASE:  # a travel day brings the crews home first
+        routes.append(Route(kind=nights.kind(0, nights.first, BASE), sessions=()))
+    for stage, route in zip(stages, start, strict=True):
+        if route.sessions:
+            routes.append(Route(kind=nights.kind(stage, BASE, BASE), sessions=route.sessions))
+    return routes

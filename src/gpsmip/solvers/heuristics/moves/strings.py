@@ -1,258 +1,213 @@
-"""Moves on working days: string removal with greedy reinsertion (Christiaens and Vanden Berghe, 2020), and swaps."""
+"""The main move on working days: ruin and recreate by string removal (Christiaens and Vanden Berghe, 2020).
 
-import math
-from typing import NamedTuple
+It takes a *string* of consecutive sessions out of each of a few days that pass near one session, and inserts them again
+one by one (insertion.py). It may also give a day another stage, or first move a night (hotels.py).
+"""
 
 from gpsmip.arrays import NONE
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves import days as at
-from gpsmip.solvers.heuristics.moves.chance import below, uniform
+from gpsmip.solvers.heuristics.moves.chance import below, coin_flip, one_in, uniform
+from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.days import (
+    BUSY,
     DAY,
+    DAYS_WORKED,
     KIND,
+    MOVES,
     NEXT,
     PREVIOUS,
     SIZE,
-    TOP,
-    USED,
+    SLOTS_USED,
+    TOUCHED,
     DayLists,
-    Guide,
-    day_surcharge,
-    insertion,
-    link,
-    refresh,
     set_kind,
-    shortfall,
     touch,
     unlink,
 )
-from gpsmip.solvers.heuristics.moves.hotels import drop_needless_stays, kind_of, move_night, nearest_night
+from gpsmip.solvers.heuristics.moves.hotels import drop_needless_stays, move_night
+from gpsmip.solvers.heuristics.moves.insertion import BLINK_RATE, reinsert, sort_removed
+from gpsmip.solvers.heuristics.moves.search_data import BASE, SearchData, kind_of, uses_hotel
 
-# The first three are the paper's.
-_REMOVED = 10  # sessions in an average move
+# These two are Christiaens and Vanden Berghe's.
+_MEAN_REMOVED = 10  # sessions in a move
 _LONGEST_STRING = 10
-_BLINK = 0.01  # the chance that reinsertion overlooks a place
-_FEW_SESSIONS = 20  # below it, or where the guide only estimates, greed misleads; so it often blinks far more
-_AT_RANDOM = 6  # sessions: with so few, it may even place them at random
-_LONG_DAY = 40  # in a longer one, only the places beside a session's neighbours are tried
-_KIND_ODDS = 8  # one move in so many also gives a day another kind
-_NIGHT_ODDS = 4  # and one in so many moves a night; the rest mend the days around it
 
+# Placing receivers is slow, so where that is needed the mean is drawn from this range instead.
+_MIN_MEAN_REMOVED = 2
+_MAX_MEAN_REMOVED = 8
 
-class _Place(NamedTuple):
-    merit: float  # the rise, or more if the place was overlooked
-    rise: float
-    day: int
-    before: int
+_FEW_DAYS = 2  # with so few, one day may lose several strings
+_FEW_SESSIONS = 20  # below this, or where the matrices only estimate, greedy insertion misleads; so it blinks far more
+_HIGH_BLINK_RATE = 0.5  # the most that it then blinks
+_RANDOM_SESSIONS = 6  # except that with about so few sessions it may always blink, which inserts them at random
+
+# One move in so many does each of these.
+_STAGE_ODDS = 8  # gives a day another stage, too
+_NIGHT_ODDS = 4  # moves a night
+_NIGHT_ALONE_ODDS = 4  # of those that move a night: leaves the days around it as they are
 
 
 @kernel
-def ruin_and_recreate(guide: Guide, days: DayLists, near: int) -> bool:
-    """Make a move near a session, or anywhere with NONE, and return whether it may be undone.
+def ruin_and_recreate(data: SearchData, days: DayLists, centre: int) -> bool:
+    """Make a move near the session `centre`, or anywhere with NONE. Return whether it may be undone.
 
-    The first move places every session that has no day yet.
+    Two moves must be kept: the first, which completes the plan; and one that drops a day above `max_days`.
     """
-    count, blink = 0, _BLINK
-    optional = days.tally[at.MOVES] > 0 and days.tally[USED] <= guide.max_days
-    if guide.nights > 1 and days.tally[at.MOVES] > 0 and (not optional or below(days.rng, _NIGHT_ODDS) == 0):
-        used, centre = days.tally[USED], move_night(guide, days, not optional)
-        drop_needless_stays(guide, days)
-        optional = optional or days.tally[USED] == used
-        if centre != NONE and below(days.rng, 4):
-            count = _remove_strings(guide, days, centre, True)
-    elif optional:
-        count = _remove_strings(guide, days, near, days.tally[USED] <= 2)
-        if len(guide.capacity) > 1 and below(days.rng, _KIND_ODDS) == 0:
-            _change_kind(guide, days)
-        if (not guide.exact or len(guide.near) < _FEW_SESSIONS) and below(days.rng, 2):
-            blink = min(1.0, max(0.5, _AT_RANDOM / len(guide.near))) * uniform(days.rng)
-    elif days.tally[at.MOVES] > 0:
-        count = _empty_lightest_day(guide, days)
+    rng = days.rng
+    has_hotels = data.night_places > 1
+    worked_before = days.totals[DAYS_WORKED]
+    has_too_many_days = worked_before > data.max_days
+    blink_rate = BLINK_RATE
+    removed = 0
+
+    if days.totals[MOVES] == 0:
+        removed = _take_up_start(data, days)
+        may_undo = False
+    elif has_hotels and (has_too_many_days or one_in(rng, _NIGHT_ODDS)):
+        beside_night = move_night(data, days, has_too_many_days)
+        drop_needless_stays(data, days)
+        may_undo = not has_too_many_days or days.totals[DAYS_WORKED] == worked_before
+        if beside_night != NONE and not one_in(rng, _NIGHT_ALONE_ODDS):
+            removed = _remove_strings(data, days, beside_night, True)
+    elif has_too_many_days:
+        removed = _empty_lightest_day(data, days)
+        may_undo = False
     else:
-        for session in range(len(guide.near)):
-            if days.node[session, DAY] == NONE:
-                days.loose[count], count = session, count + 1
-        for day in range(days.tally[TOP]):
-            refresh(guide, days, day)  # first, since the log records the day's size
-            touch(days, day)
-    _sort(guide, days, count)
-    for number in range(count):
-        reinsert(guide, days, days.loose[number], blink)
-    if guide.nights > 1:
-        drop_needless_stays(guide, days)
-    return optional
+        removed = _remove_strings(data, days, centre, worked_before <= _FEW_DAYS)
+        may_undo = True
+        if len(data.stage_capacity) > 1 and one_in(rng, _STAGE_ODDS):
+            _change_stage(data, days, days.touched[0])
+        greed_misleads = not data.is_exact or data.sessions < _FEW_SESSIONS
+        if greed_misleads and coin_flip(rng):
+            highest_rate = min(1.0, max(_HIGH_BLINK_RATE, _RANDOM_SESSIONS / data.sessions))
+            blink_rate = highest_rate * uniform(rng)
 
-
-@kernel
-def swap(guide: Guide, days: DayLists, one: int, other: int) -> None:
-    node = days.node
-    if node[one, PREVIOUS] == other:
-        one, other = other, one
-    day, before, other_day = node[one, DAY], node[one, PREVIOUS], node[other, DAY]
-    touch(days, day)
-    touch(days, other_day)
-    unlink(days, one)
-    link(days, one, other_day, other)
-    unlink(days, other)
-    link(days, other, day, before)
-    refresh(guide, days, day)
-    refresh(guide, days, other_day)
+    sort_removed(data, days, removed)
+    for index in range(removed):
+        reinsert(data, days, days.removed[index], blink_rate)
+    if has_hotels:
+        drop_needless_stays(data, days)
+    return may_undo
 
 
 @inline_kernel
-def _empty_lightest_day(guide: Guide, days: DayLists) -> int:
+def _take_up_start(data: SearchData, days: DayLists) -> int:
+    """Price the days of the starting plan, and list the sessions that it lacks as removed. Return how many."""
+    for day in range(days.totals[SLOTS_USED]):
+        refresh(data, days, day)  # first, since the log records the day's size
+        touch(days, day)
+    removed = 0
+    for session in range(data.sessions):
+        if days.node[session, DAY] == NONE:
+            days.removed[removed] = session
+            removed += 1
+    return removed
+
+
+@inline_kernel
+def _empty_lightest_day(data: SearchData, days: DayLists) -> int:
+    """Remove every session of the least busy day, and return how many."""
     lightest = NONE
-    for day in range(days.tally[TOP]):
-        if days.day[day, SIZE] and (lightest == NONE or days.day[day, at.BUSY] < days.day[lightest, at.BUSY]):
+    for day in range(days.totals[SLOTS_USED]):
+        if days.day[day, SIZE] == 0:
+            continue
+        if lightest == NONE or days.day[day, BUSY] < days.day[lightest, BUSY]:
             lightest = day
     touch(days, lightest)
-    count = days.day[lightest, SIZE]
-    for number in range(count):
-        days.loose[number] = days.node[len(guide.near) + lightest, NEXT]
-        unlink(days, days.loose[number])
-    refresh(guide, days, lightest)
-    return count
+    size = days.day[lightest, SIZE]
+    for index in range(size):
+        session = days.node[data.sessions + lightest, NEXT]
+        unlink(days.node, session)
+        days.removed[index] = session
+    refresh(data, days, lightest)
+    return size
 
 
 @kernel
-def _remove_strings(guide: Guide, days: DayLists, centre: int, again: bool) -> int:
-    """Take a string out of each of a few days that pass near a session; with `again`, even days already touched."""
-    sessions, rng, count = len(guide.near), days.rng, 0
-    longest = min(float(_LONGEST_STRING), sessions / days.tally[USED])
-    average = _REMOVED if guide.exact else 2 + below(rng, _REMOVED - 3)  # placing receivers is slow
-    strings = 1 + int(uniform(rng) * max(1.0, 4 * average / (1 + longest) - 1))
-    centre = below(rng, sessions) if centre == NONE else centre
-    for rank in range(guide.near.shape[1]):
-        session = guide.near[centre, rank]
+def _remove_strings(data: SearchData, days: DayLists, centre: int, from_touched_days: bool) -> int:
+    """Take a string out of each of a few days that pass near `centre`, and return the number of sessions removed.
+
+    With mean c and strings of up to l sessions, there are up to 4 c / (1 + l) - 1 strings.
+    """
+    rng = days.rng
+    mean_day_size = data.sessions / days.totals[DAYS_WORKED]
+    longest = min(float(_LONGEST_STRING), mean_day_size)
+    mean_removed = _MEAN_REMOVED
+    if not data.is_exact:
+        mean_removed = _MIN_MEAN_REMOVED + below(rng, _MAX_MEAN_REMOVED - _MIN_MEAN_REMOVED + 1)
+    most_strings = max(1.0, 4 * mean_removed / (1 + longest) - 1)
+    strings_left = 1 + int(uniform(rng) * most_strings)
+    if centre == NONE:
+        centre = below(rng, data.sessions)
+
+    removed = 0
+    for rank in range(data.neighbours.shape[1]):
+        session = data.neighbours[centre, rank]
         day = days.node[session, DAY]
-        if day != NONE and (again or not days.day[day, at.TOUCHED]):
-            count = _remove_string(guide, days, count, session, min(longest, average))
-            strings -= 1
-            if strings == 0:
-                break
-    return count
+        if day == NONE or (days.day[day, TOUCHED] and not from_touched_days):
+            continue
+        touch(days, day)
+        removed = _remove_string(days, session, min(longest, mean_removed), removed)
+        refresh(data, days, day)
+        strings_left -= 1
+        if strings_left == 0:
+            break
+    return removed
 
 
 @inline_kernel
-def _remove_string(guide: Guide, days: DayLists, count: int, session: int, longest: float) -> int:
-    """Remove a string around a session. Half of the time a run inside it is spared."""
-    node, rng, base, day = days.node, days.rng, len(guide.near), days.node[session, DAY]
-    size = days.day[day, SIZE]
+def _remove_string(days: DayLists, session: int, longest: float, removed: int) -> int:
+    """Remove a string around a session, and return the new count of `removed` sessions.
+
+    Half of the time it is a split string: a run of sessions inside it is spared.
+    """
+    node = days.node
+    rng = days.rng
+    size = days.day[node[session, DAY], SIZE]
     length = min(size, 1 + int(uniform(rng) * min(size, longest + 1)))
-    spared = 1 + below(rng, min(size - length, 2 * length)) if 1 < length < size and below(rng, 2) else 0
-    gap = 1 + below(rng, max(1, length - 1))
+    spared = 0
+    if 1 < length < size and coin_flip(rng):
+        spared = 1 + below(rng, min(size - length, 2 * length))
+    first_spared = 1 + below(rng, max(1, length - 1))
+
     first = last = session
     for _ in range(length + spared - 1):
-        if node[last, NEXT] >= base or (node[first, PREVIOUS] < base and below(rng, 2)):
+        can_grow_forwards = node[last, NEXT] < days.sessions
+        can_grow_backwards = node[first, PREVIOUS] < days.sessions
+        if not can_grow_forwards or (can_grow_backwards and coin_flip(rng)):
             first = node[first, PREVIOUS]
         else:
             last = node[last, NEXT]
-    touch(days, day)
-    for slot in range(length + spared):
-        taken, first = first, node[first, NEXT]
-        if not gap <= slot < gap + spared:
-            unlink(days, taken)
-            days.loose[count], count = taken, count + 1
-    refresh(guide, days, day)
-    return count
+
+    current = first
+    for index in range(length + spared):
+        following = node[current, NEXT]
+        if not first_spared <= index < first_spared + spared:
+            unlink(node, current)
+            days.removed[removed] = current
+            removed += 1
+        current = following
+    return removed
 
 
 @kernel
-def _change_kind(guide: Guide, days: DayLists) -> None:
-    """Give a day that was just thinned another stage, by exchange if that has no day to spare. Neither may be away."""
-    day, stage = days.changed[0], below(days.rng, len(guide.capacity))
-    kind = kind_of(guide, stage, 0, 0)
-    if days.day[day, KIND] % guide.nights**2:
+def _change_stage(data: SearchData, days: DayLists, day: int) -> None:
+    """Give a touched day a random stage. If that stage is full, exchange kinds with a random day instead.
+
+    Days that use a hotel are left alone, since their nights would no longer join up.
+    """
+    stage = below(days.rng, len(data.stage_capacity))
+    old_kind = days.day[day, KIND]
+    if uses_hotel(data.night_places, old_kind):
         return
-    if days.day[day, SIZE] and days.stage_used[stage] >= guide.capacity[stage]:
-        other = below(days.rng, days.tally[TOP])
-        kind = days.day[other, KIND]
-        if days.day[other, SIZE] == 0 or kind % guide.nights**2:
+    new_kind = kind_of(data.night_places, stage, BASE, BASE)
+    if days.day[day, SIZE] > 0 and days.worked_in_stage[stage] >= data.stage_capacity[stage]:
+        other_day = below(days.rng, days.totals[SLOTS_USED])
+        new_kind = days.day[other_day, KIND]
+        if days.day[other_day, SIZE] == 0 or uses_hotel(data.night_places, new_kind):
             return
-        touch(days, other)
-        set_kind(guide, days, other, days.day[day, KIND])
-        refresh(guide, days, other)
-    set_kind(guide, days, day, kind)
-    refresh(guide, days, day)
-
-
-@inline_kernel
-def _sort(guide: Guide, days: DayLists, count: int) -> None:
-    """Order the loose sessions: at random, longest first, furthest first or nearest first, as 4 : 4 : 2 : 1."""
-    rule, base, loose, keys = below(days.rng, 11), len(guide.near), days.loose, days.scratch
-    for number in range(count):
-        session, key = loose[number], 0
-        if rule >= 8:
-            key = guide.cost[base, session] if rule == 10 else -guide.cost[base, session]
-        elif rule >= 4:
-            key = -guide.timing.duration[session]
-        key, slot = key * 256 + below(days.rng, 256), number  # ties at random
-        while slot > 0 and keys[slot - 1] > key:
-            loose[slot], keys[slot] = loose[slot - 1], keys[slot - 1]
-            slot -= 1
-        loose[slot], keys[slot] = session, key
-
-
-@kernel
-def reinsert(guide: Guide, days: DayLists, session: int, blink: float) -> float:
-    """Put a session in its best place, overlooking each with chance `blink`. Return the predicted rise."""
-    node, base = days.node, len(guide.near)
-    best = _Place(math.inf, math.inf, NONE, NONE)
-    empty, any_long = days.tally[TOP], False
-    for day in range(days.tally[TOP]):
-        size = days.day[day, SIZE]
-        if not days.day[day, at.WORKED]:
-            empty = min(empty, day)
-            continue
-        excess = days.day[day, at.BUSY] + guide.timing.duration[session] - guide.timing.length
-        if excess > 0 and days.price[at.PER_MINUTE] * (excess - days.day[day, at.LATE]) > best.merit:
-            continue
-        surcharge, before = day_surcharge(guide, days, session, day), base + day
-        any_long = any_long or size > _LONG_DAY
-        for _ in range(size + 1 if size <= _LONG_DAY else 2):
-            best = _better(days, best, surcharge + insertion(guide, days, session, day, before), day, before, blink)
-            before = node[before, PREVIOUS]
-    for slot in range(2 * guide.near.shape[1] if any_long else 0):
-        other = guide.near[session, slot >> 1]
-        day, before = node[other, DAY], node[other, PREVIOUS] if slot & 1 else other
-        if day != NONE and days.day[day, SIZE] > _LONG_DAY:
-            rise = day_surcharge(guide, days, session, day) + insertion(guide, days, session, day, before)
-            best = _better(days, best, rise, day, before, blink)
-    kind = _spare_kind(guide, days, session) if days.tally[USED] < guide.max_days else NONE
-    if kind != NONE:
-        idle_kind = days.day[empty, KIND]
-        set_kind(guide, days, empty, kind)
-        rise = insertion(guide, days, session, empty, base + empty)
-        rise += days.price[at.PER_RULE] * ((not guide.allowed[kind, session]) - min(1, shortfall(guide, days)))
-        best = _better(days, best, rise, empty, base + empty, blink)
-        set_kind(guide, days, empty, idle_kind)
-    touch(days, best.day)
-    if best.day == empty:
-        set_kind(guide, days, empty, kind)
-    link(days, session, best.day, best.before)
-    refresh(guide, days, best.day)
-    return best.rise
-
-
-@inline_kernel
-def _better(days: DayLists, best: _Place, rise: float, day: int, before: int, blink: float) -> _Place:
-    """An overlooked place counts as breaking one to five rules, so that it is still there if no other is."""
-    merit = rise
-    if rise < best.merit and uniform(days.rng) < blink:
-        merit += days.price[at.PER_RULE] * (1 + 4 * uniform(days.rng))
-    return _Place(merit, rise, day, before) if merit < best.merit else best
-
-
-@inline_kernel
-def _spare_kind(guide: Guide, days: DayLists, session: int) -> int:
-    """A kind of a stage with a day to spare, at random; one that allows the session if any does."""
-    stages, found = len(guide.capacity), NONE
-    first = below(days.rng, stages)
-    for step in range(stages):
-        stage = (first + step) % stages
-        if days.stage_used[stage] < guide.capacity[stage]:
-            night = nearest_night(guide, days, session) if guide.nights > 1 and stage == stages - 1 else 0
-            found = kind_of(guide, stage, night, night)
-            if guide.allowed[found, session]:
-                break
-    return found
+        touch(days, other_day)
+        set_kind(data, days, other_day, old_kind)
+        refresh(data, days, other_day)
+    set_kind(data, days, day, new_kind)
+    refresh(data, days, day)

@@ -1,286 +1,222 @@
-"""One tour on asymmetric costs, and the moves on it: a double-bridge kick, and a descent by segment
-moves and reversals (all of 3-opt) on neighbour lists. Running sums of each arc's skew, the
-cost backwards less the cost forwards, price any reversal in constant time.
+"""The state of a search on one tour with asymmetric costs, and the step by which every move rearranges it.
 
-A move is seen from an anchor node, looking forwards (way 0) or backwards (way 1). Nodes are then
-named by their offset from the anchor, and arcs are priced in the direction of looking.
+An arc's *skew* is its cost backwards less its cost forwards. Prefix sums of the skews along the tour price the
+reversal of any piece in constant time.
+
+A move is seen from an *anchor* node, looking forwards or backwards along the tour, so that one piece of code makes a
+move and its mirror image. Nodes are then named by their *offset* from the anchor, and arcs run as it looks.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpsmip.arrays import Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below
 
-ORDER, POSITION, SKEW, SKEW_BEFORE = range(4)
-COST, SAVED_COST, BEST_COST, WAITING = range(4)
-_REACH = 30  # nodes between the cuts of a kick along the tour; a wider one is seldom repaired
+# Rows of Tour.state. Each has one entry more than there are nodes, which only SKEW_BEFORE uses.
+ORDER = 0  # the node at each position
+POSITION = 1  # the position of each node
+SKEW = 2  # of the arc from each position to the next
+SKEW_BEFORE = 3  # the sum of SKEW over the earlier positions
+_STATE_ROWS = 4
 
-Piece = tuple[int, int]  # first and last offset; it is reversed if the first is the greater
-_NO_PIECE = (0, 0)
+# Entries of Tour.totals
+COST = 0  # of Tour.state
+SAVED_COST = 1  # of Tour.saved
+BEST_COST = 2  # of Tour.best
+ACTIVE_COUNT = 3  # the length in use of Tour.active
+_TOTALS = 4
+
+# Directions of looking
+FORWARDS = 0
+BACKWARDS = 1
+
+Piece = tuple[int, int]  # its first and last offset; it is reversed if the first is the greater
+NO_PIECE = (0, 0)
 
 
 class Anchor(NamedTuple):
     position: int
-    way: int
+    direction: int
 
 
 class Tour(NamedTuple):
-    cost: Ints
-    near: Ints  # [way, node, rank]: where to go next (0), where to come from (1)
-    state: Ints  # the four rows named above
-    saved: Ints
-    best: Ints
-    tally: Ints
-    waiting: Ints  # nodes to look at again
-    is_waiting: Ints
-    new_order: Ints  # scratch, for the stretch that a move lays anew
-    new_skew: Ints
+    size: int  # nodes
+    cost: Ints  # [origin, target]
+    neighbours: Ints  # [direction, node, rank]: its cheapest successors (FORWARDS) and predecessors (BACKWARDS)
+    state: Ints
+    saved: Ints  # the state as of the last move that was kept
+    best: Ints  # the best order so far
+    totals: Ints
+    active: Ints  # a stack of the nodes at which a descent has still to look, since their arcs have changed
+    is_active: Ints  # [node]
+    new_order: Ints  # scratch: the stretch that `rejoin` lays
+    new_skew: Ints  # scratch: the skew of the arc into each of its nodes, and out of the last
     rng: Ints
 
 
-def make_tour(cost: Ints, near: Ints, order: Ints, rng: Ints) -> Tour:
+def make_tour(cost: Ints, neighbours: Ints, order: Ints, rng: Ints) -> Tour:
+    """With every node active."""
     size = len(order)
-    state = ints(4, size + 1)
-    state[ORDER, :size], state[POSITION, order] = order, range(size)
-    after = state[ORDER, [*range(1, size), 0]]
-    state[SKEW, :size] = cost[after, order] - cost[order, after]
+    following = np.roll(order, -1)
+    state = ints(_STATE_ROWS, size + 1)
+    state[ORDER, :size] = order
+    state[POSITION, order] = range(size)
+    state[SKEW, :size] = cost[following, order] - cost[order, following]
     state[SKEW_BEFORE, 1:] = state[SKEW, :size].cumsum()
-    tally = ints(4) + cost[order, after].sum()
-    tally[WAITING] = size
-    waiting = order.copy(), ints(size) + 1
-    return Tour(cost, near, state, state.copy(), order.copy(), tally, *waiting, ints(size), ints(size), rng)
-
-
-@inline_kernel
-def kick_and_descend(tour: Tour) -> int:
-    """Return the rise in cost. The first call only descends."""
-    if tour.tally[WAITING] == 0:
-        kick(tour)
-    descend(tour)
-    return tour.tally[COST] - tour.tally[SAVED_COST]
+    totals = ints(_TOTALS)
+    totals[[COST, SAVED_COST, BEST_COST]] = cost[order, following].sum()
+    totals[ACTIVE_COUNT] = size
+    return Tour(
+        size=size,
+        cost=cost,
+        neighbours=neighbours,
+        state=state,
+        saved=state.copy(),
+        best=order.copy(),
+        totals=totals,
+        active=order.copy(),
+        is_active=np.ones(size, np.int64),
+        new_order=ints(size),
+        new_skew=ints(size),
+        rng=rng,
+    )
 
 
 @inline_kernel
 def settle_tour(tour: Tour, keep: bool) -> None:
     """Keep or undo all that was done since the last call."""
-    source, target = (tour.state, tour.saved) if keep else (tour.saved, tour.state)
-    for row in range(4):
+    totals = tour.totals
+    if keep:
+        source = tour.state
+        target = tour.saved
+        totals[SAVED_COST] = totals[COST]
+    else:
+        source = tour.saved
+        target = tour.state
+        totals[COST] = totals[SAVED_COST]
+    for row in range(_STATE_ROWS):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
-    tour.tally[COST] = tour.tally[SAVED_COST] = tour.tally[COST if keep else SAVED_COST]
-    if tour.tally[COST] < tour.tally[BEST_COST]:
-        tour.tally[BEST_COST] = tour.tally[COST]
+    if totals[COST] < totals[BEST_COST]:
+        totals[BEST_COST] = totals[COST]
         for position in range(len(tour.best)):
             tour.best[position] = tour.state[ORDER, position]
 
 
-@kernel
-def kick(tour: Tour) -> None:
-    """Turn A B C D into A D C B. The cuts are near one another, along the tour or on the ground."""
-    size, rng = len(tour.best), tour.rng
-    anchor = Anchor(below(rng, size), 0)
-    first = second = third = 0
-    if below(rng, 2):
-        one = _wander(tour, tour.state[ORDER, anchor.position])
-        two = _wander(tour, one)
-        a, b, c = (_offset(tour, anchor, one), _offset(tour, anchor, two), _offset(tour, anchor, _wander(tour, two)))
-        first, third = min(a, b, c), max(a, b, c)
-        second = a + b + c - first - third
-    if not 0 < first < second < third:
-        reach = max(1, min(2 + below(rng, _REACH), (size - 1) // 3))
-        first = 1 + below(rng, reach)
-        second = first + 1 + below(rng, reach)
-        third = second + 1 + below(rng, reach)
-    if third < size:
-        rejoin(tour, anchor, ((second + 1, third), (first + 1, second), (1, first)), third)
-    elif size == 3:
-        rejoin(tour, anchor, ((2, 1), _NO_PIECE, _NO_PIECE), 2)
+@inline_kernel
+def _position_at(tour: Tour, anchor: Anchor, offset: int) -> int:
+    steps_forwards = offset if anchor.direction == FORWARDS else tour.size - offset
+    position = anchor.position + steps_forwards
+    return position - tour.size if position >= tour.size else position
 
 
 @inline_kernel
-def _wander(tour: Tour, node: int) -> int:
-    for _ in range(1 + below(tour.rng, 4)):
-        node = tour.near[0, node, below(tour.rng, tour.near.shape[2])]
-    return node
-
-
-@kernel
-def descend(tour: Tour) -> None:
-    while tour.tally[WAITING] > 0:
-        tour.tally[WAITING] -= 1
-        node = tour.waiting[tour.tally[WAITING]]
-        tour.is_waiting[node] = 0
-        for way in range(2):
-            if improve(tour, Anchor(tour.state[POSITION, node], way)) > 0:
-                break
+def node_at(tour: Tour, anchor: Anchor, offset: int) -> int:
+    """The offsets 0 and `tour.size` are both the anchor's."""
+    return tour.state[ORDER, _position_at(tour, anchor, offset)]
 
 
 @inline_kernel
-def improve(tour: Tour, anchor: Anchor) -> int:
-    """Make the first move found that drops the anchor's arc and gains; return its predicted gain."""
-    way = anchor.way
-    a, a1 = _node(tour, anchor, 0), _node(tour, anchor, 1)
-    for rank in range(tour.near.shape[2]):
-        joined = tour.near[way, a, rank]
-        gain = _arc(tour, way, a, a1) - _arc(tour, way, a, joined)
-        if gain <= 0:
-            break
-        at = _offset(tour, anchor, joined)
-        made = _enter_forwards(tour, anchor, at, gain)
-        if made == 0:
-            made = _enter_backwards(tour, anchor, at, gain)
-        if made > 0:
-            return made
-    return 0
+def offset_of(tour: Tour, anchor: Anchor, node: int) -> int:
+    steps_forwards = tour.state[POSITION, node] - anchor.position
+    offset = steps_forwards if anchor.direction == FORWARDS else -steps_forwards
+    return offset + tour.size if offset < 0 else offset
 
 
 @inline_kernel
-def _enter_forwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
-    """The anchor leads to offset `at` and on. The piece skipped goes in later, either way round."""
-    way, size = anchor.way, len(tour.best)
-    a1, b = _node(tour, anchor, 1), _node(tour, anchor, at - 1)
-    gain += _arc(tour, way, b, _node(tour, anchor, at))
-    for turned in range(2):
-        open_gain = gain - (_skew(tour, anchor, 1, at - 1) if turned else 0)
-        for rank in range(tour.near.shape[2]):
-            other = tour.near[way ^ turned, b, rank]
-            left = open_gain - _arc(tour, way ^ turned, b, other)
-            if left <= 0:
-                break
-            offset = _offset(tour, anchor, other)
-            last = offset if turned else (offset if offset > 0 else size) - 1
-            if last >= at:
-                c, c1 = _node(tour, anchor, last), _node(tour, anchor, last + 1)
-                left += _arc(tour, way, c, c1) - (_arc(tour, way, a1, c1) if turned else _arc(tour, way, c, a1))
-                if left > 0:
-                    rejoin(tour, anchor, ((at, last), (at - 1, 1) if turned else (1, at - 1), _NO_PIECE), last)
-                    return left
-    return 0
+def arc(cost: Ints, direction: int, origin: int, target: int) -> int:
+    """The cost of an arc, as seen in a direction of looking."""
+    return cost[origin, target] if direction == FORWARDS else cost[target, origin]
 
 
 @inline_kernel
-def _enter_backwards(tour: Tour, anchor: Anchor, at: int, gain: int) -> int:
-    """The anchor leads to offset `at` and back: one reversal, perhaps with a second cut."""
-    way, size = anchor.way, len(tour.best)
-    a1, b1 = _node(tour, anchor, 1), _node(tour, anchor, at + 1)
-    gain += _arc(tour, way, _node(tour, anchor, at), b1)
-    turned = gain - _skew(tour, anchor, 1, at)
-    if turned > _arc(tour, way, a1, b1):
-        rejoin(tour, anchor, ((at, 1), _NO_PIECE, _NO_PIECE), at)
-        return turned - _arc(tour, way, a1, b1)
-    for rank in range(tour.near.shape[2]):
-        other = tour.near[way, b1, rank]
-        if gain <= _arc(tour, way, b1, other):
-            break
-        offset = _offset(tour, anchor, other)
-        last = (offset if offset > 0 else size) - 1
-        if last > at:  # reverse the next piece too
-            c = _node(tour, anchor, last)
-            left = turned - _arc(tour, way, b1, other) + _arc(tour, way, c, other) - _arc(tour, way, a1, c)
-            left -= _skew(tour, anchor, at + 1, last)
-            if left > 0:
-                rejoin(tour, anchor, ((at, 1), (last, at + 1), _NO_PIECE), last)
-                return left
-        elif 0 < offset < at:  # reverse only the part after `other`
-            c = _node(tour, anchor, offset + 1)
-            left = gain - _arc(tour, way, other, b1) + _arc(tour, way, other, c) - _arc(tour, way, c, a1)
-            left -= _skew(tour, anchor, offset + 1, at)
-            if left > 0:
-                rejoin(tour, anchor, ((at, offset + 1), (1, offset), _NO_PIECE), at)
-                return left
-    return 0
+def reversal_delta(tour: Tour, anchor: Anchor, first: int, last: int) -> int:
+    """How much more the arcs between two offsets cost when that piece is reversed."""
+    start = _position_at(tour, anchor, first)
+    stop = _position_at(tour, anchor, last)
+    if anchor.direction == BACKWARDS:
+        start, stop = stop, start
+    delta = tour.state[SKEW_BEFORE, stop] - tour.state[SKEW_BEFORE, start]
+    if stop < start:  # the piece wraps round the end of the array
+        delta += tour.state[SKEW_BEFORE, tour.size]
+    return delta
 
 
 @kernel
 def rejoin(tour: Tour, anchor: Anchor, pieces: tuple[Piece, Piece, Piece], last: int) -> None:
-    """Lay the pieces, which cover offsets 1 to `last`, after the anchor."""
-    state, way, size = tour.state, anchor.way, len(tour.best)
-    end, previous, count = _node(tour, anchor, last + 1), _node(tour, anchor, 0), 0
-    _wake(tour, previous)
-    _wake(tour, end)
+    """Lay the pieces, which cover the offsets 1 to `last`, after the anchor. The nodes at their ends become active."""
+    state = tour.state
+    cost = tour.cost
+    direction = anchor.direction
+    previous = node_at(tour, anchor, 0)
+    end = node_at(tour, anchor, last + 1)
+    _activate(tour, previous)
+    _activate(tour, end)
+    delta = -arc(cost, direction, previous, node_at(tour, anchor, 1))
+
+    laid = 0
     for start, stop in pieces:
-        if start == 0:
+        if start == 0:  # NO_PIECE
             break
-        head, tail, high = _node(tour, anchor, start), _node(tour, anchor, stop), max(start, stop)
-        tour.tally[COST] += _arc(tour, way, previous, head)
-        tour.tally[COST] -= _arc(tour, way, _node(tour, anchor, high), _node(tour, anchor, high + 1))
-        if start > stop:
-            tour.tally[COST] += _skew(tour, anchor, stop, start)
-        _link(tour, way, previous, head, count)
-        step, sign = (1, 1) if start <= stop else (-1, -1)
-        shift = -1 if (start <= stop) == (way == 1) else 0  # the arc into the next node of the piece
+        head = node_at(tour, anchor, start)
+        tail = node_at(tour, anchor, stop)
+        is_reversed = start > stop
+
+        # Each piece gains an arc into it, and loses the arc that led out of it.
+        old_last = max(start, stop)
+        delta += arc(cost, direction, previous, head)
+        delta -= arc(cost, direction, node_at(tour, anchor, old_last), node_at(tour, anchor, old_last + 1))
+        if is_reversed:
+            delta += reversal_delta(tour, anchor, stop, start)
+        tour.new_skew[laid] = _skew(cost, direction, previous, head)
+
+        # The skews inside it are copied, which is quicker than reading the matrix.
+        step = -1 if is_reversed else 1
+        positions_fall = is_reversed == (direction == FORWARDS)
+        shift = -1 if positions_fall else 0  # an arc's skew is stored at the lower of its two positions
         for offset in range(start, stop + step, step):
-            position = _position(tour, anchor, offset)
-            tour.new_order[count] = state[ORDER, position]
-            count += 1
+            position = _position_at(tour, anchor, offset)
+            tour.new_order[laid] = state[ORDER, position]
+            laid += 1
             if offset != stop:
-                tour.new_skew[count] = sign * state[SKEW, position + shift if position + shift >= 0 else size - 1]
-        _wake(tour, head)
-        _wake(tour, tail)
+                arc_position = position + shift if position + shift >= 0 else tour.size - 1
+                tour.new_skew[laid] = step * state[SKEW, arc_position]
+        _activate(tour, head)
+        _activate(tour, tail)
         previous = tail
-    tour.tally[COST] += _arc(tour, way, previous, end)
-    tour.tally[COST] -= _arc(tour, way, _node(tour, anchor, 0), _node(tour, anchor, 1))
-    _link(tour, way, previous, end, count)
+
+    tour.totals[COST] += delta + arc(cost, direction, previous, end)
+    tour.new_skew[laid] = _skew(cost, direction, previous, end)
     _write_back(tour, anchor, last)
 
 
 @inline_kernel
-def _link(tour: Tour, way: int, origin: int, target: int, slot: int) -> None:
-    tour.new_skew[slot] = _arc(tour, way, target, origin) - _arc(tour, way, origin, target)
+def _skew(cost: Ints, direction: int, origin: int, target: int) -> int:
+    return arc(cost, direction, target, origin) - arc(cost, direction, origin, target)
 
 
 @inline_kernel
 def _write_back(tour: Tour, anchor: Anchor, last: int) -> None:
-    state, size = tour.state, len(tour.best)
-    for slot in range(last):
-        position = _position(tour, anchor, slot + 1)
-        state[ORDER, position] = tour.new_order[slot]
-        state[POSITION, tour.new_order[slot]] = position
-    for slot in range(last + 1):
-        state[SKEW, _position(tour, anchor, slot + anchor.way)] = tour.new_skew[slot]
+    """Copy the new stretch into the state, at the offsets 1 to `last`."""
+    state = tour.state
+    for index in range(last):
+        position = _position_at(tour, anchor, index + 1)
+        state[ORDER, position] = tour.new_order[index]
+        state[POSITION, tour.new_order[index]] = position
+    shift = 1 if anchor.direction == BACKWARDS else 0  # to the end of each arc that has the lower position
+    for index in range(last + 1):
+        state[SKEW, _position_at(tour, anchor, index + shift)] = tour.new_skew[index]
     total = 0
-    for position in range(size):
+    for position in range(tour.size):
         total += state[SKEW, position]
         state[SKEW_BEFORE, position + 1] = total
 
 
 @inline_kernel
-def _position(tour: Tour, anchor: Anchor, offset: int) -> int:
-    size = len(tour.best)
-    position = anchor.position + (size - offset if anchor.way else offset)
-    return position - size if position >= size else position
-
-
-@inline_kernel
-def _node(tour: Tour, anchor: Anchor, offset: int) -> int:
-    return tour.state[ORDER, _position(tour, anchor, offset)]
-
-
-@inline_kernel
-def _offset(tour: Tour, anchor: Anchor, node: int) -> int:
-    offset = (
-        anchor.position - tour.state[POSITION, node] if anchor.way else tour.state[POSITION, node] - anchor.position
-    )
-    return offset + len(tour.best) if offset < 0 else offset
-
-
-@inline_kernel
-def _arc(tour: Tour, way: int, origin: int, target: int) -> int:
-    return tour.cost[target, origin] if way else tour.cost[origin, target]
-
-
-@inline_kernel
-def _skew(tour: Tour, anchor: Anchor, first: int, last: int) -> int:
-    """How much more the piece between two offsets costs when it is reversed."""
-    one, other = _position(tour, anchor, first), _position(tour, anchor, last)
-    start, stop = (other, one) if anchor.way else (one, other)
-    total = tour.state[SKEW_BEFORE, stop] - tour.state[SKEW_BEFORE, start]
-    return total + tour.state[SKEW_BEFORE, len(tour.best)] if stop < start else total
-
-
-@inline_kernel
-def _wake(tour: Tour, node: int) -> None:
-    if not tour.is_waiting[node]:
-        tour.waiting[tour.tally[WAITING]], tour.is_waiting[node] = node, 1
-        tour.tally[WAITING] += 1
+def _activate(tour: Tour, node: int) -> None:
+    if not tour.is_active[node]:
+        tour.is_active[node] = 1
+        tour.active[tour.totals[ACTIVE_COUNT]] = node
+        tour.totals[ACTIVE_COUNT] += 1
