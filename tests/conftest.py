@@ -118,4 +118,4 @@ def brief_designs(monkeypatch):
     """A full search for cheap sessions takes seconds, and is for the benchmarks."""
     from gpsmip.design.joint import search
 
-    monkeypatch.setattr(search, "_WORK", 2_000_000)
+    monkeypatch.setattr(search, "_WORK_PER_TURN", 2_000_000)

@@ -12,11 +12,12 @@ from conftest import SHARED, needs_shared
 
 import gpsmip
 from gpsmip.design.bounds import tree_bound
-from gpsmip.design.network import Site
+from gpsmip.design.network import DesignSpace
 
 
 def reached(start, pairs):
-    seen, size = {start}, 0
+    seen = {start}
+    size = 0
     while size != len(seen):
         size = len(seen)
         seen |= {end for pair in pairs if seen & set(pair) for end in pair}
@@ -24,13 +25,20 @@ def reached(start, pairs):
 
 
 def is_forest(pairs):
-    return all(pair[1] not in reached(pair[0], pairs[:n] + pairs[n + 1 :]) for n, pair in enumerate(pairs))
+    """No baseline has its ends joined by the others."""
+    for number, (origin, target) in enumerate(pairs):
+        others = pairs[:number] + pairs[number + 1 :]
+        if target in reached(origin, others):
+            return False
+    return True
 
 
 def check_sessions(made, receivers, permanent):
     """Return, for each baseline, the sessions that are credited with it."""
-    data, credited = made.survey.to_dict(), {}
-    assert data["receivers"] == receivers and made.lower_bound <= len(data["sessions"])
+    data = made.survey.to_dict()
+    assert data["receivers"] == receivers
+    assert made.lower_bound <= len(data["sessions"])
+    credited = {}
     for session in data["sessions"]:
         assert len(set(session["stations"]) - permanent) <= receivers
         assert {end for pair in session["baselines"] for end in pair} == set(session["stations"])
@@ -57,7 +65,8 @@ def site(rng, count):
 @pytest.mark.parametrize("seed", range(70))
 def test_stations_alone(seed):
     rng = random.Random(seed)
-    stations, occupations = site(rng, rng.choice([2, 3, 4, 7, 15, 30])), rng.choice([1, 2, 2, 3])
+    stations = site(rng, rng.choice([2, 3, 4, 7, 15, 30]))
+    occupations = rng.choice([1, 2, 2, 3])
     permanent = set(rng.sample(list(stations.name), min(len(stations) - 1, rng.choice([0, 0, 1, 3]))))
     receivers = rng.randint(1 if permanent else 2, 6)
     made = gpsmip.design(
@@ -66,16 +75,16 @@ def test_stations_alone(seed):
         occupations=occupations,
         permanent=sorted(permanent),
         units="m",
-        repeat=1 + (seed % 9 == 0),
+        repeat=2 if seed % 9 == 0 else 1,
     )
     credited = check_sessions(made, receivers, permanent)
     assert all(made.occupations[name] >= occupations for name in stations.name)
     assert reached("P0", list(credited)) == set(stations.name)
     for pair, ids in credited.items():
         one, other = pair
-        assert other in reached(one, [p for p in credited if p != pair]) or (
-            len(ids) > 1 and (len(stations) == 2 or permanent)
-        )
+        is_in_a_loop = other in reached(one, [another for another in credited if another != pair])
+        may_lack_a_loop = len(stations) == 2 or permanent
+        assert is_in_a_loop or (may_lack_a_loop and len(ids) > 1)
     if seed % 7 == 0:
         assert gpsmip.solve(made.survey, "anneal", iterations=500).plan is not None
 
@@ -87,19 +96,29 @@ def test_baselines_are_short():
     at = {name: (x, y) for name, x, y in grid.itertuples(index=False)}
     survey = gpsmip.design(grid, receivers=4).survey
     lengths = [math.dist(at[one], at[other]) for session in survey.sessions for one, other in session.baselines]
-    assert sum(lengths) / len(lengths) < 1350 and max(lengths) < 3200 and len(survey.sessions) <= 60
+    assert sum(lengths) / len(lengths) < 1350
+    assert max(lengths) < 3200
+    assert len(survey.sessions) <= 60
 
 
 def fewest_sessions(pairs, receivers, permanent):
+    """By trying every session that could hold the first baseline left."""
+
+    def fits(session):
+        crewed = {end for pair in session for end in pair} - permanent
+        return len(crewed) <= receivers and is_forest(session)
+
     @cache
     def fewest(left):
         if not left:
             return 0
-        groups = ((left[0], *more) for size in range(len(left)) for more in combinations(left[1:], size))
-        fitting = (
-            g for g in groups if len({end for pair in g for end in pair} - permanent) <= receivers and is_forest(g)
-        )
-        return 1 + min(fewest(tuple(pair for pair in left if pair not in group)) for group in fitting)
+        counts = []
+        for size in range(len(left)):
+            for companions in combinations(left[1:], size):
+                session = (left[0], *companions)
+                if fits(session):
+                    counts.append(1 + fewest(tuple(pair for pair in left if pair not in session)))
+        return min(counts)
 
     return fewest(tuple(pairs))
 
@@ -107,11 +126,9 @@ def fewest_sessions(pairs, receivers, permanent):
 @pytest.mark.parametrize("seed", range(40))
 def test_given_baselines(seed):
     rng = random.Random(seed)
-    stations, receivers, repeat = (
-        site(rng, rng.choice([2, 4, 6, 9, 20])),
-        rng.randint(2, 6),
-        rng.choice([1, 1, 1, 2, 3]),
-    )
+    stations = site(rng, rng.choice([2, 4, 6, 9, 20]))
+    receivers = rng.randint(2, 6)
+    repeat = rng.choice([1, 1, 1, 2, 3])
     every = list(combinations(stations.name, 2))
     pairs = rng.sample(every, min(len(every), rng.choice([3, 7, 8, 40])))
     permanent = set(rng.sample(list(stations.name), rng.choice([0, 0, 1, 2]))) - {pairs[0][0]}
@@ -126,7 +143,8 @@ def test_given_baselines(seed):
         assert made.lower_bound <= fewest_sessions(pairs, receivers, permanent) <= len(made.survey.sessions)
         numbered = [tuple(sorted(int(name[1:]) for name in pair)) for pair in pairs]
         crewed = ~stations.name.isin(permanent).to_numpy()
-        assert tree_bound(Site(None, crewed, receivers), numbered) <= len(made.survey.sessions)
+        space = DesignSpace(points=None, crewed=crewed, fixed=None, receivers=receivers, max_metres=math.inf)
+        assert tree_bound(space, numbered) <= len(made.survey.sessions)
 
 
 def frames(points, pairs):
@@ -146,7 +164,7 @@ def test_durations_and_the_summary():
     sources = frames({"A": (0, 0), "B": (3000, 0), "C": (3000, 4000), "D": (3000, 16_000)}, ["AB", "BC", "CA", "CD"])
     made = gpsmip.design(*sources, receivers=2, duration=30, minutes_per_km=2.5)
     assert sorted(session.duration for session in made.survey.sessions) == [37.5, 40, 42.5, 60]
-    told = "\n".join(made.notes + made.warnings)
+    messages = "\n".join(made.notes + made.warnings)
     for part in (
         "4 sessions; the lower bound is 4",
         "12.000 km, C to D",
@@ -155,7 +173,7 @@ def test_durations_and_the_summary():
         "single baseline: D",
         "no survey standard",
     ):
-        assert part in told
+        assert part in messages
 
 
 @needs_shared
@@ -187,9 +205,13 @@ def test_is_another_receiver_worth_hiring(cli, save, tmp_path):
         "-o",
         "s.json",
     )
+    assert code == 0
+    columns = {"receivers": 0, "sessions": 1, "cost": 4}
     rows = [line.split() for line in out.splitlines()[2:4]]
-    assert code == 0 and [row[0] for row in rows] == ["2", "3"] and int(rows[0][1]) > int(rows[1][1])
-    assert float(rows[1][4]) == gpsmip.solve(gpsmip.read(tmp_path / "s-r3.json")).cost
+    table = {heading: [row[column] for row in rows] for heading, column in columns.items()}
+    assert table["receivers"] == ["2", "3"]
+    assert int(table["sessions"][0]) > int(table["sessions"][1])
+    assert float(table["cost"][1]) == gpsmip.solve(gpsmip.read(tmp_path / "s-r3.json")).cost
 
 
 @pytest.mark.parametrize(

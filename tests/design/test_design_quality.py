@@ -1,8 +1,10 @@
 """Designs against their audits, and against the cost of the sessions that they start from."""
 
+import inspect
 import random
 from collections import Counter
 from itertools import combinations
+from typing import NamedTuple
 
 import pandas as pd
 import pytest
@@ -10,7 +12,9 @@ from test_design import check_sessions, frames, site
 
 import gpsmip
 from gpsmip.design.joint import search
+from gpsmip.design.options import DesignOptions
 from gpsmip.model.quantities import parse_clock
+from gpsmip.quality.requirements import QualityOptions
 
 FIELD = {"base": "P0", "setup": 15, "day_length": "9h", "day_cost": 120, "units": "m"}
 
@@ -21,15 +25,25 @@ def spread(count, seed=0):
     return pd.DataFrame(rows, columns=["name", "x", "y"])
 
 
+class Planned(NamedTuple):
+    cost: float
+    audit: gpsmip.Audit
+
+
 def planned(made):
     result = gpsmip.solve(made.survey, "anneal", iterations=3000, threads=1)
-    return result.cost, gpsmip.audit(made.survey, result.plan)
+    return Planned(cost=result.cost, audit=gpsmip.audit(made.survey, result.plan))
+
+
+def worst_mm(audit):
+    return max(mark.horizontal_mm for mark in audit.stations)
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_a_design_passes_its_audit_or_says_why_not(seed):
     rng = random.Random(seed)
-    stations, receivers = site(rng, rng.choice([4, 7, 12])), rng.randint(2, 4)
+    stations = site(rng, rng.choice([4, 7, 12]))
+    receivers = rng.randint(2, 4)
     choices = {
         "occupations": 3,
         "accuracy_h": rng.choice([12, 25]),
@@ -43,16 +57,17 @@ def test_a_design_passes_its_audit_or_says_why_not(seed):
         "hotel": {"P2": 30},
         "idle": "ahead",
     }
-    options = dict(rng.sample(sorted(choices.items()), 4)) | (
-        {"repeat": 2, "repeat_gap": "2h"} if seed % 3 == 0 else {}
-    )
+    options = dict(rng.sample(sorted(choices.items()), 4))
+    if seed % 3 == 0:
+        options |= {"repeat": 2, "repeat_gap": "2h"}
     pairs = rng.sample(list(combinations(stations.name, 2)), len(stations) + 2)
     baselines = pd.DataFrame(pairs, columns=["from", "to"]) if seed % 2 else None
     made = gpsmip.design(stations, baselines, receivers=receivers, **FIELD, **options)
     check_sessions(made, receivers, set(options.get("permanent", ())))
-    audit = planned(made)[1]
-    assert audit.holds or [w for w in made.warnings if any(word in w for word in ("met", "baseline"))], audit.findings
-    assert audit.holds or baselines is not None or "accuracy_h" in options or "max_baseline" in options, audit.findings
+    audit = planned(made).audit
+    says_why = any("met" in warning or "baseline" in warning for warning in made.warnings)
+    may_be_impossible = baselines is not None or "accuracy_h" in options or "max_baseline" in options
+    assert audit.holds or (says_why and may_be_impossible), audit.findings
 
 
 def test_occupations_are_fresh_set_ups():
@@ -63,25 +78,26 @@ def test_occupations_are_fresh_set_ups():
 
 def test_baselines_are_added_until_every_mark_is_accurate():
     loose = gpsmip.design(spread(12), receivers=3, control="P0", **FIELD)
-    most = round(0.7 * max(mark.horizontal_mm for mark in gpsmip.audit(loose.survey).stations))
+    most = round(0.7 * worst_mm(gpsmip.audit(loose.survey)))
     tight = gpsmip.design(spread(12), receivers=3, control="P0", accuracy_h=most, **FIELD)
-    assert planned(tight)[1].holds and not tight.warnings
+    assert planned(tight).audit.holds and not tight.warnings
     hopeless = gpsmip.design(spread(12), receivers=3, accuracy_h=0.5, **FIELD)
     assert "--accuracy-h 0.5 cannot be met" in hopeless.warnings[0] and len(hopeless.survey.sessions) < 15
 
 
 def test_control_that_the_baselines_leave_out_is_tied_in():
     sources = frames({"A": (0, 0), "B": (3000, 0), "C": (3000, 4000), "K": (-2000, 500)}, ["AB", "BC", "CA"])
-    assert planned(gpsmip.design(*sources, receivers=3, control="K"))[1].holds
+    assert planned(gpsmip.design(*sources, receivers=3, control="K")).audit.holds
 
 
 def test_the_windows_keep_repeats_apart_in_every_plan_and_use_midday():
     made = gpsmip.design(spread(14), receivers=3, repeat=2, repeat_gap="2h", **FIELD)
     spans = {s.id: [parse_clock(time) / 1000 for time in s.window] for s in made.survey.sessions}
     for group in made.survey.different_days:
-        first, second = sorted(spans[name] for name in group)
-        assert second[0] - (first[1] - 60) >= 120
-    assert len({tuple(span) for span in spans.values()}) > 2 and planned(made)[1].holds
+        (_, first_closes), (second_opens, _) = sorted(spans[name] for name in group)
+        latest_first_start = first_closes - 60
+        assert second_opens - latest_first_start >= 120
+    assert len({tuple(span) for span in spans.values()}) > 2 and planned(made).audit.holds
     short = gpsmip.design(spread(5), receivers=3, repeat=2, repeat_gap="9h", **FIELD)
     assert any("--repeat-gap 540 cannot be met" in warning for warning in short.warnings)
 
@@ -90,8 +106,13 @@ def test_the_windows_keep_repeats_apart_in_every_plan_and_use_midday():
 def test_radial_networks(hubs, permanent):
     made = gpsmip.design(spread(9), receivers=3, hub=hubs, permanent=permanent, **FIELD)
     credited = check_sessions(made, 3, set(permanent))
-    rays = Counter(mark for pair, ids in credited.items() if pair & set(hubs) for mark in pair for _ in ids)
-    assert min(rays[f"P{n}"] for n in range(9)) >= 2 and not made.warnings and planned(made)[1].holds
+    rays = Counter()
+    for pair, sessions in credited.items():
+        if pair & set(hubs):
+            rays.update(dict.fromkeys(pair, len(sessions)))
+    assert min(rays[f"P{n}"] for n in range(9)) >= 2
+    assert not made.warnings
+    assert planned(made).audit.holds
 
 
 def test_no_crew_idles_that_could_observe_for_nothing():
@@ -101,13 +122,16 @@ def test_no_crew_idles_that_could_observe_for_nothing():
 
 
 def test_sessions_chosen_by_cost_are_cheaper_as_accurate_and_repeat(monkeypatch):
-    monkeypatch.setattr(search, "_WORK", 40_000_000)
+    monkeypatch.setattr(search, "_WORK_PER_TURN", 40_000_000)
     made, again = (gpsmip.design(spread(20), receivers=3, **FIELD) for _ in range(2))
-    monkeypatch.setattr(search, "_HEATS", ())
+    monkeypatch.setattr(search, "_TURNS", ())
     start = gpsmip.design(spread(20), receivers=3, **FIELD)
-    (cost, audit), (before, old) = planned(made), planned(start)
-    assert made.survey == again.survey and cost < 0.92 * before and audit.holds
-    assert max(m.horizontal_mm for m in audit.stations) <= 1.1 * max(m.horizontal_mm for m in old.stations)
+    after = planned(made)
+    before = planned(start)
+    assert made.survey == again.survey
+    assert after.cost < 0.92 * before.cost
+    assert after.audit.holds
+    assert worst_mm(after.audit) <= 1.1 * worst_mm(before.audit)
 
 
 def test_ctrl_c_or_the_time_limit_gives_the_best_design_so_far():
@@ -117,4 +141,18 @@ def test_ctrl_c_or_the_time_limit_gives_the_best_design_so_far():
 
     for stop, cause in [({"progress": interrupt}, "Ctrl-C"), ({"time_limit": 1e-6}, "the time limit")]:
         made = gpsmip.design(spread(20), receivers=3, **FIELD, **stop)
-        assert f"cut short by {cause}" in "".join(made.notes) and planned(made)[1].holds
+        assert f"cut short by {cause}" in "".join(made.notes) and planned(made).audit.holds
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [(gpsmip.design, DesignOptions), (gpsmip.compare_receivers, DesignOptions), (gpsmip.audit, QualityOptions)],
+)
+def test_help_has_an_entry_for_every_argument(function, options):
+    section = inspect.getdoc(function).split("Parameters\n----------\n")[1].split("\n\nReturns")[0]
+    explained = set()
+    for line in section.splitlines():
+        if not line.startswith(" "):
+            explained.update(line.split(" : ")[0].split(", "))
+    named = set(inspect.signature(function).parameters) - {"options"}
+    assert explained == named | set(options.model_fields)

@@ -18,10 +18,10 @@ EVERYTHING |= {"occupations": 1, "repeat_gap": 90, "max_baseline": 25}
 
 def network(groups, points=None, **more):
     """A session for each group of marks, which stand 1 km apart on a line unless they are given points."""
-    sessions = [
-        {"id": f"S{n}", **(group if isinstance(group, dict) else {"stations": [str(mark) for mark in group]})}
-        for n, group in enumerate(groups)
-    ]
+    sessions = []
+    for number, group in enumerate(groups):
+        fields = group if isinstance(group, dict) else {"stations": [str(mark) for mark in group]}
+        sessions.append({"id": f"S{number}", **fields})
     names = dict.fromkeys(name for session in sessions for name in session["stations"])
     points = points or {name: (1000 * n, 0) for n, name in enumerate(names)}
     stations = [{"name": str(name), "x": x, "y": y} for name, (x, y) in points.items()]
@@ -79,11 +79,14 @@ def test_simulated_adjustments_scatter_as_predicted():
     km = np.array([math.dist(points[int(b.origin)], points[int(b.target)]) / 1000 for b in outcome.baselines])
 
     def adjust(sigma):
-        noise, weighted = random.normal(size=(len(km), 20_000)), design / sigma[:, None]
+        noise = random.normal(size=(len(km), 20_000))
+        weighted = design / sigma[:, None]
         errors = np.linalg.lstsq(weighted, noise, rcond=None)[0]
         return errors, noise - weighted @ errors
 
-    (east, residuals), (north, _), (up, _) = adjust(5 + km), adjust(5 + km), adjust(10 + km)
+    east, residuals = adjust(5 + km)
+    north, _ = adjust(5 + km)
+    up, _ = adjust(10 + km)
     assert [m.horizontal_mm for m in free] == approx(np.quantile(np.hypot(east, north), 0.95, axis=1), rel=0.03)
     assert [m.vertical_mm for m in free] == approx(np.quantile(abs(up), 0.95, axis=1), rel=0.03)
     assert [b.redundancy for b in outcome.baselines] == approx(residuals.var(axis=1), rel=0.05, abs=1e-9)
@@ -103,7 +106,8 @@ def test_control_is_the_flagged_marks_or_the_permanent_or_the_first():
         outcome = gpsmip.audit(network(["BA", "AC"], stations=stations), **options)
         return [m.name for m in outcome.stations if m.control], any("Control" in note for note in outcome.notes)
 
-    permanent, flagged = {"permanent": True}, {"control": True}
+    permanent = {"permanent": True}
+    flagged = {"control": True}
     assert control({}) == control({"Z": permanent}) == (["B"], True)
     assert control({"C": permanent}) == (["C"], True)
     assert control({"C": permanent, "A": flagged}) == (["A"], False)
@@ -180,7 +184,8 @@ def test_repeat_gaps_go_round_the_clock(starts, kept):
     survey = network(sessions, days={"max": 3})
     plan = plan_of(*({session.id: "AB"} for session in survey.sessions))
     outcome = gpsmip.audit(survey, plan, repeat_gap="2h")
-    assert outcome.holds == kept != bool(about(outcome, "minutes apart"))
+    assert outcome.holds == kept
+    assert bool(about(outcome, "minutes apart")) != kept
 
 
 @pytest.mark.parametrize("plan", [None, plan_of({"S1": "AB"}, done=["S0"])])
@@ -232,9 +237,12 @@ def test_marks_need_coordinates_of_one_kind(cli, save):
 @pytest.mark.parametrize("output", ["s.json", "s.xlsx"])
 @pytest.mark.parametrize("command", ["import --sessions sessions.csv", "design --receivers 2"])
 def test_the_requirements_are_stored(cli, save, tmp_path, command, output):
-    save("marks.csv", STATIONS), save("sessions.csv", SESSIONS)
+    save("marks.csv", STATIONS)
+    save("sessions.csv", SESSIONS)
     given = {"sigma_h": "3,0.5", "sigma_v": "6,0", "accuracy_h": 90, "accuracy_v": 92.5, "max_baseline": 25}
-    flags = [part for key, value in given.items() for part in (f"--{key.replace('_', '-')}", value)]
+    flags = []
+    for key, value in given.items():
+        flags += [f"--{key.replace('_', '-')}", value]
     assert cli(*command.split(), "--stations", "marks.csv", "-o", output, "--control", "bravo,007", *flags).code == 0
     survey = gpsmip.read(tmp_path / output)
     assert [station.name for station in survey.stations if station.control] == ["Bravo", "007"]

@@ -1,4 +1,8 @@
-"""The fewest sessions that could hold some baselines."""
+"""Lower bounds on the sessions that it takes to observe some baselines.
+
+Both rest on this: a session's baselines form a forest, and a tree of k baselines has k + 1 marks. *Field* baselines
+are those with a crew at each end. Leaving out the others only relaxes the problem, so a bound for them holds for all.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,80 +10,122 @@ from itertools import islice
 
 import numpy as np
 
-from gpsmip.design.network import Baseline, Site, stations_of
-from gpsmip.quality.connections import Pieces
+from gpsmip.design.network import Baseline, DesignSpace, marks_in
+from gpsmip.quality.connections import component_labels
 from gpsmip.solvers.bounds.rounding import safe_floor, whole_bound
 
-_MOST_TREES = 150_000
+_MOST_TREES = 150_000  # with more, the linear program is too slow to be of use
+_LP_SECONDS = 4
+_SMALLEST_TREE = 2  # receivers
 
 
-def counting_bound(site: Site, baselines: list[Baseline]) -> int:
-    """A session's forest has one baseline fewer than stations in each of its trees."""
-    receivers, crewed = site.receivers, site.crewed
-    field = [baseline for baseline in baselines if crewed[list(baseline)].all()]
-    stations = stations_of(baselines)
-    most_stations = min(receivers, int(crewed[stations].sum())) + int((~crewed[stations]).sum())
-    # Receivers needed over all sessions: one for each baseline and one more for each tree...
-    pieces = Pieces(field)
-    parts = defaultdict(list)
-    for baseline in field:
-        parts[pieces.of(baseline[0])].append(baseline)
-    by_trees = sum(len(part) + _over(len(part), min(receivers, len(stations_of(part))) - 1) for part in parts.values())
-    # ...and at each station, one for every so many of its baselines.
-    degree, repeats = Counter(end for baseline in field for end in baseline), Counter[int]()
+def counting_bound(space: DesignSpace, baselines: list[Baseline]) -> int:
+    """The best of several counts of what is needed, over what one session can hold."""
+    receivers = space.receivers
+    field = [baseline for baseline in baselines if space.needs_two_crews(baseline)]
+    marks = marks_in(baselines)
+    crewed = [mark for mark in marks if space.crewed[mark]]
+
+    permanent = len(marks) - len(crewed)
+    most_marks = min(receivers, len(crewed)) + permanent  # of one session
+    by_baselines = _divided_up(len(baselines), most_marks - 1)
+    by_field_baselines = _divided_up(len(field), receivers - 1)
+
+    # The repeats of a baseline are in different sessions, and a session holds at most r - 1 field baselines of a mark.
+    repeats_at = Counter[int]()
     for baseline, count in Counter(baselines).items():
         for end in baseline:
-            repeats[end] = max(repeats[end], count)
-    visits = [max(repeats[s], _over(degree[s], receivers - 1)) for s in stations if crewed[s]]
-    totals = _over(len(baselines), most_stations - 1), _over(len(field), receivers - 1)
-    return max(*totals, _over(max(by_trees, sum(visits)), receivers), *repeats.values(), *visits)
+            repeats_at[end] = max(repeats_at[end], count)
+    degree = Counter(end for baseline in field for end in baseline)
+    occupations = [max(repeats_at[mark], _divided_up(degree[mark], receivers - 1)) for mark in crewed]
+
+    setups = max(_setups_for_trees(space, field), sum(occupations))
+    by_setups = _divided_up(setups, receivers)
+    return max(by_baselines, by_field_baselines, by_setups, *repeats_at.values(), *occupations)
 
 
-def tree_bound(site: Site, baselines: list[Baseline]) -> int:
-    """LPs that cover the baselines with trees, each charged a share of a session; 0 if there are too many trees.
+def _setups_for_trees(space: DesignSpace, field: list[Baseline]) -> int:
+    """Over all sessions: one for each field baseline, and one more for each tree. No tree spans two networks."""
+    network_of = component_labels(space.marks, field)
+    networks = defaultdict(list)
+    for origin, target in field:
+        networks[network_of[origin]].append((origin, target))
+    setups = 0
+    for baselines in networks.values():
+        largest_tree = min(space.receivers, len(marks_in(baselines))) - 1
+        setups += len(baselines) + _divided_up(len(baselines), largest_tree)
+    return setups
 
-    Only baselines between crewed stations count. A tree that leaves no room for another is charged a
-    whole session. Smaller ones pay by their receivers, or by their baselines: two trees have r - 2 at most.
+
+def tree_bound(space: DesignSpace, baselines: list[Baseline]) -> int:
+    """From linear programs that cover the field baselines with trees; 0 if there are too many trees.
+
+    Each tree is charged a share of a session, so that the trees of one session never pay more than a whole. A tree
+    that leaves no room for another pays the whole. Smaller ones pay by their receivers, of which a session has r; or
+    by their baselines, of which two or more trees have at most r - 2.
+
+    The bound is taken from the dual prices, scaled until no tree is worth more than its charge. So it holds whatever
+    the solver's tolerances.
     """
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
 
-    field, receivers = Counter(b for b in baselines if site.crewed[list(b)].all()), site.receivers
+    receivers = space.receivers
+    field = Counter(baseline for baseline in baselines if space.needs_two_crews(baseline))
     trees = list(islice(_trees(list(field), receivers - 1), _MOST_TREES + 1))
     if not 0 < len(trees) <= _MOST_TREES:
         return 0
-    sizes, demand, pieces = np.array(list(map(len, trees))), np.array(list(field.values())), Pieces(field)
-    holds = csr_array((np.ones(sizes.sum()), np.concatenate(trees), np.append(0, np.cumsum(sizes))))
+
+    tree_baselines = np.array([len(tree) for tree in trees])
+    tree_receivers = tree_baselines + 1
+    fills_session = tree_receivers + _SMALLEST_TREE > receivers
+    row_starts = np.append(0, np.cumsum(tree_baselines))
+    covers = csr_array((np.ones(tree_baselines.sum()), np.concatenate(trees), row_starts))  # [tree, baseline]
+    demand = np.array(list(field.values()))
+    network_of_mark = component_labels(space.marks, field)
+    network_of_baseline = [network_of_mark[origin] for origin, _ in field]
+
     bound = 0
-    for session, shares in ((receivers, sizes + 1), (max(1, receivers - 2), sizes)):
-        charge = np.where(sizes + 3 > receivers, session, shares)
-        answer = linprog(charge, A_ub=-holds.T, b_ub=-demand, method="highs-ipm", options={"time_limit": 4})
-        if answer.success:
-            prices = np.maximum(-answer.ineqlin.marginals, 0)
-            prices /= max(1, float((holds @ prices / charge).max()))
-            # No tree spans two separate networks, and charges are whole, so each network's part is rounded up.
-            parts = np.bincount([pieces.of(baseline[0]) for baseline in field], prices * demand).tolist()
-            bound = max(bound, _over(sum(whole_bound(safe_floor(part, part)) for part in parts), session))
+    for whole_session, shares in ((receivers, tree_receivers), (max(1, receivers - 2), tree_baselines)):
+        charges = np.where(fills_session, whole_session, shares)
+        answer = linprog(charges, A_ub=-covers.T, b_ub=-demand, method="highs-ipm", options={"time_limit": _LP_SECONDS})
+        if not answer.success:
+            continue
+        prices = np.maximum(-answer.ineqlin.marginals, 0)
+        prices /= max(1, float((covers @ prices / charges).max()))
+        # No tree spans two networks, and charges are whole numbers, so each network's part is rounded up.
+        parts = np.bincount(network_of_baseline, weights=prices * demand).tolist()
+        least_charge = sum(whole_bound(safe_floor(part, part)) for part in parts)
+        bound = max(bound, _divided_up(least_charge, whole_session))
     return bound
 
 
 def _trees(baselines: list[Baseline], most: int) -> Iterator[tuple[int, ...]]:
-    """Every tree of up to `most` baselines, once, as their numbers."""
-    at = defaultdict(list)
+    """Every tree of up to `most` baselines, as their numbers.
+
+    Each is listed once: it grows from its lowest baseline, and a baseline that is passed over is never offered again.
+    """
+    baselines_at = defaultdict(list)
     for number, baseline in enumerate(baselines):
         for end in baseline:
-            at[end].append(number)
+            baselines_at[end].append(number)
 
-    def grown(tree: tuple[int, ...], stations: set[int], choices: list[int]) -> Iterator[tuple[int, ...]]:
+    def grown(tree: tuple[int, ...], marks: set[int], frontier: list[int]) -> Iterator[tuple[int, ...]]:
         yield tree
-        for index, number in enumerate(choices if len(tree) < most else ()):
-            for new in set(baselines[number]) - stations:
-                further = [n for n in at[new] if n > tree[0] and stations.isdisjoint(baselines[n])]
-                yield from grown((*tree, number), stations | {new}, choices[index + 1 :] + further)
+        if len(tree) >= most:
+            return
+        for position, number in enumerate(frontier):
+            for new_mark in set(baselines[number]) - marks:  # one, or none if the baseline would close a loop
+                onward = [
+                    other for other in baselines_at[new_mark] if other > tree[0] and marks.isdisjoint(baselines[other])
+                ]
+                yield from grown((*tree, number), marks | {new_mark}, frontier[position + 1 :] + onward)
 
-    for first, (one, other) in enumerate(baselines):
-        yield from grown((first,), {one, other}, [number for number in at[one] + at[other] if number > first])
+    for first, (origin, target) in enumerate(baselines):
+        frontier = [number for number in baselines_at[origin] + baselines_at[target] if number > first]
+        yield from grown((first,), {origin, target}, frontier)
 
 
-def _over(amount: int, each: int) -> int:
-    return -(-amount // max(1, each))
+def _divided_up(amount: int, capacity: int) -> int:
+    """The quotient, rounded up. A capacity of 0 counts as 1."""
+    return -(-amount // max(1, capacity))

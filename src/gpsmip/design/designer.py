@@ -1,60 +1,54 @@
-"""From files to a designed survey, with a summary of what its network is like."""
+"""From files to a designed survey. The package's docstring lists the steps."""
 
-import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any
-
-import numpy as np
-from pydantic import BeforeValidator
+from typing import Any
 
 from gpsmip import jit
-from gpsmip.arrays import Bools
-from gpsmip.design.accuracy import MARGIN, components, covariance_of, strengthening
-from gpsmip.design.from_baselines import group_baselines
-from gpsmip.design.from_stations import design_network
-from gpsmip.design.joint.chain import Aims, Freedom
+from gpsmip.design.candidate import CandidateDesign, SessionMaker, Windows
+from gpsmip.design.initial import InitialDesign, initial_design
+from gpsmip.design.inputs import DesignInputs
 from gpsmip.design.joint.search import DesignSearch
-from gpsmip.design.layout import Brief, Layout, Windows
-from gpsmip.design.network import Baseline, Forest, Site, stations_of
-from gpsmip.design.radial import radial_network
-from gpsmip.design.summary import summary, unmet, weaknesses
-from gpsmip.io.importing.assemble import Draft, Ground
-from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions.reading import SessionList, open_sessions, read_baselines
-from gpsmip.io.notes import Notes
+from gpsmip.design.network import DesignSpace, Forest, baselines_in, marks_in
+from gpsmip.design.options import DEFAULT_DURATION, DesignOptions
+from gpsmip.design.shortfalls import unmet_requirements, weaknesses
+from gpsmip.design.summary import summary
+from gpsmip.design.targets import design_targets
+from gpsmip.io.importing.assemble import Draft
+from gpsmip.io.importing.sessions.reading import SessionList
 from gpsmip.io.tables.sources import Source
-from gpsmip.model import limits
-from gpsmip.model.errors import InputError, counted, listed, shown, within
-from gpsmip.model.geodesy import in_metres
-from gpsmip.model.overrides import NameList
-from gpsmip.model.parts import Station
-from gpsmip.model.records import Amount, Seed, whole
+from gpsmip.model.errors import InputError, counted
 from gpsmip.model.result import Progress
+from gpsmip.model.survey import Survey
 from gpsmip.options import Options
 from gpsmip.quality.audit import audit
 from gpsmip.quality.observations import count_setups
-from gpsmip.quality.requirements import with_defaults
 from gpsmip.solvers.run import Timer
 
-DEFAULT_DURATION, SECONDS = 60, 60
-_WORST_LOSS, _MEAN_LOSS = 1.06, 1.15  # of accuracy, that cheaper baselines may bring where no tolerance is given
-_MOST_FREE = 200  # marks; with more, following their covariances would take all the time
-
-_Few = Annotated[int, BeforeValidator(lambda value: whole(value, most=100))]
-
-
-class DesignOptions(ImportOptions):
-    repeat: _Few = 1
-    minutes_per_km: Amount = 0
-    seed: Seed = 0
-    hub: NameList = ()
+_DEFAULT_SECONDS = 60
 
 
 @dataclass(frozen=True)
 class Design(Draft):
-    """A `Draft` whose sessions were designed. No grouping has fewer sessions than `lower_bound`."""
+    """A `Draft` whose sessions were designed.
+
+    Attributes
+    ----------
+    survey : Survey
+        Ready for `solve`. Each session lists the independent baselines that are credited to it.
+    notes : tuple of str
+        What was understood and assumed, and a summary of the design: its cost, sessions and worst mark.
+    warnings : tuple of str
+        What needs a look: doubts about the files, weak parts of the network, and each requirement that is not met.
+    lower_bound : int
+        No grouping has fewer sessions. From stations alone, it counts only the occupations required. It is no bound
+        on cost.
+    occupations : dict of str to int
+        The number of sessions that each mark is in.
+    interrupted : bool
+        Whether Ctrl-C ended the search, so that this is only the best design so far.
+    """
 
     lower_bound: int
     occupations: dict[str, int]
@@ -72,10 +66,79 @@ def design(
 ) -> Design:
     """Design the sessions for some baselines, or for stations alone.
 
-    The sources are files or DataFrames. The options are those of `gpsmip design` (docs/designing.md),
-    with underscores for hyphens.
+    Sessions are chosen by what the campaign will cost. Every valid plan of the result passes `audit`, or a warning
+    says which requirement is not met, and why.
+
+    Every argument after `baselines` is a keyword. A length of time is minutes, or text such as "2h" or "1:30". A list
+    of names may also be text, such as "A,B".
+
+    Parameters
+    ----------
+    stations : path or DataFrame
+        The stations, in any form that `import_survey` reads. They need coordinates, unless `baselines` and `travel`
+        are given and nothing depends on a baseline's length.
+    baselines : path or DataFrame, optional
+        A table of the baselines to observe, with the columns "from" and "to". More are added where a tolerance or a
+        control mark needs them, or a crew would be idle. Without it, a network is made of all the stations.
+    receivers : int
+        How many there are, not counting those of permanent stations.
+    time_limit : float, default 60
+        Seconds, after which the best design so far is returned, as it is after Ctrl-C. The search usually ends sooner.
+    progress : callable, optional
+        Called again and again with a `Progress`, whose `cost` is that of the best design so far.
+    hub : list of str, optional
+        Make a radial network: in each of its occupations a mark gets a baseline from one of these, in turn and the
+        nearest first. It cannot be given with `baselines`.
+    repeat : int, default 1
+        Observe every baseline so many times, on different days.
+    duration : float or str, default 60
+        The length of each session.
+    minutes_per_km : float, default 0
+        Added to `duration` for each kilometre of the session's longest baseline.
+    seed : int, default 0
+        The same seed gives the same design, unless the search is cut short.
+    control : list of str, optional
+        The marks that are held fixed. One that `baselines` leaves out is tied to its nearest marks. By default they
+        are the permanent stations; with none, the first mark.
+    sigma_h, sigma_v : (float, float) or str, default (5, 1) and (10, 1)
+        A baseline's horizontal and vertical standard deviation: mm, and ppm of its length.
+    accuracy_h, accuracy_v : float, optional
+        The most horizontal and vertical error that any mark may have, in mm at 95%. Baselines are added until every
+        mark passes. If twelve for each mark would not do, none are.
+    occupations : int, default 2
+        The fewest sessions for each mark, as far as `baselines` allows.
+    repeat_gap : float or str, optional
+        The sessions of a repeated baseline get windows that keep their times of day this far apart. It makes no
+        repeats; see `repeat`.
+    max_baseline : float, optional
+        In km. No longer baseline is made, unless a mark can be reached in no other way.
+    reset : float or str, optional
+        The time to set a receiver up anew where it stands. By default it is `setup`, or else 0, so that every
+        occupation is an independent set-up.
+    name, base, permanent, objective, idle
+        The survey's title, its places, and how a change is costed, as in `import_survey`.
+    day_start, day_length, day_cost, max_days, break_, hotel
+        The working days, as in `import_survey`.
+    done, first_day, from_hotel
+        Where a campaign stands, as in `import_survey`. The sessions of a design have the ids S1, S2 and so on.
+    columns, angles, crs, units, encoding, delimiter, layer
+        How to read the files, as in `import_survey`.
+    travel, osrm, fill, speed, detour, setup, walk_speed, max_walk
+        The travel times, as in `import_survey`.
+
+    Returns
+    -------
+    Design
+        The survey, with notes, warnings and a lower bound on its sessions.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, an option is unknown or has a bad value, coordinates are needed but missing, the
+        receivers are too few for a baseline, or the network is too small or too large.
     """
-    return next(designs(stations, baselines, [receivers], options, time_limit, progress))
+    (only,) = designs(stations, baselines, [receivers], options, time_limit, progress)
+    return only
 
 
 def designs(
@@ -86,178 +149,91 @@ def designs(
     time_limit: float | None,
     progress: Callable[[Progress], object] | None,
 ) -> Iterator[Design]:
-    """A design for each count of receivers. The files are read, and a router is asked, only once."""
-    choices = [DesignOptions.checked(options | {"receivers": count}) for count in counts]
-    if any(choice.receivers is None for choice in choices):
+    """A design for each count of receivers, made on demand. The files are read, and a router is asked, only once."""
+    each_options = [DesignOptions.checked(options | {"receivers": count}) for count in counts]
+    if any(checked.receivers is None for checked in each_options):
         raise InputError("receivers: say how many there are")
-    seconds = SECONDS if time_limit is None else Options.checked(time_limit=time_limit).seconds
-    designer = _Designer(stations, baselines, choices[0])
-    return (designer.design(choice, Timer(seconds), progress or bool) for choice in choices)
+    seconds = _DEFAULT_SECONDS if time_limit is None else Options.checked(time_limit=time_limit).seconds
+    inputs = DesignInputs(stations, baselines, each_options[0])
+    for checked in each_options:
+        yield _design(inputs, checked, Timer(seconds), progress)
 
 
-class _Designer:
-    def __init__(self, stations: Source, baselines: Source | None, options: DesignOptions) -> None:
-        self.notes = notes = Notes()
-        if baselines is not None and options.hub:
-            raise InputError("--hub makes its own baselines; drop it or --baselines")
-        tables = [] if baselines is None else open_sessions(baselines, "baselines", options, notes)
-        self.ground = Ground(stations, options, tables, notes)
-        known = {station.name: station for station in self.ground.stations}
-        self.pairs = read_baselines(tables, self.ground.names, self.ground.mapping, notes) if tables else None
-        self.ground.mapping.require_found()
-        marks = [station.name for station in self.ground.stations if station not in self.ground.hotel_sites]
-        names = marks if self.pairs is None else list(dict.fromkeys(name for pair in self.pairs for name in pair))
-        with within("--hub"):
-            self.hubs = list(dict.fromkeys(map(self.ground.names.require, options.hub)))
-        if self.hubs:  # the first mark is the datum, if there is no other
-            names = [
-                *self.hubs,
-                *(n for n in names if n not in self.hubs and (known[n].control or not known[n].permanent)),
-            ]
-        names += [station.name for station in known.values() if station.control and station.name not in names]
-        self.stations = [known.get(name) or Station(name=name) for name in names]
-        if self.pairs is None and self.ground.base:
-            notes.understood.append(f"The base, {self.ground.base}, is observed like any other station")
-        hotels = [hotel.place for hotel in self.ground.hotels]
-        if self.pairs is None and (observed := [name for name in hotels if name in names]):
-            notes.understood.append(f"Hotels among the stations are observed like any other: {listed(observed)}")
-        reached = {*names, self.ground.base, *hotels}
-        if unused := [name for name in known if name not in reached and not self.hubs]:
-            notes.warnings.append(f"no baseline reaches {listed(unused)}")
-        lacking = [station.name for station in self.stations if not station.located]
-        by_length = options.minutes_per_km, options.accuracy_h, options.accuracy_v, options.max_baseline
-        if lacking and (self.pairs is None or any(by_length)):
-            raise InputError(f"{listed(map(shown, lacking))} must have coordinates, to measure baselines by; add them")
-        self.located = not lacking
-        if options.duration is None:
-            notes.understood.append(f"Duration: {DEFAULT_DURATION} minutes a session (assumed; see --duration)")
-        if not limits.PLACES >= len(names) >= 2 or all(station.permanent for station in self.stations):
-            raise InputError(
-                f"a network needs 2 to {limits.PLACES:,} stations, not all of them permanent; there are {len(names):,}"
-            )
+@jit.patiently()  # so that a seed gives the same design on a first run
+def _design(
+    inputs: DesignInputs, options: DesignOptions, clock: Timer, progress: Callable[[Progress], object] | None
+) -> Design:
+    started = time.monotonic()
+    if options.reset is None:  # with a reset, every occupation is an independent set-up
+        options = options.model_copy(update={"reset": options.setup or 0})
+    space = inputs.space(options)
+    initial = initial_design(inputs, space, options, clock)
+    maker = _session_maker(inputs, space, options, initial)
 
-    @jit.patiently()  # so that a seed gives the same design on a first run
-    def design(self, options: DesignOptions, clock: Timer, progress: Callable[[Progress], object]) -> Design:
-        started = time.monotonic()
-        options = options.model_copy(update={"reset": options.setup or 0} if options.reset is None else {})
-        self.ground.options, self.options, self.clock = options, options, clock
-        self.wanted = wanted = with_defaults(options.over(None))
-        points = in_metres(self.stations) if self.located else np.zeros((len(self.stations), 2))
-        crewed = np.array([not station.permanent for station in self.stations])
-        self.site = Site(points, crewed, options.receivers or 0, 1000 * MARGIN * (wanted.max_baseline or math.inf))
-        forests, copies, bound = self._from_stations() if self.pairs is None else self._from_baselines()
-        baselines = [baseline for forest in forests for baseline in forest]
-        longest = min(self.site.longest, max(float(np.linalg.norm(points[a] - points[b])) for a, b in baselines))
-        duration = DEFAULT_DURATION if options.duration is None else options.duration
-        brief = Brief(self.stations, self.site, duration, options.minutes_per_km, longest)
+    # A session of permanent stations alone needs no plan, so the search does not see it.
+    crewed = [forest for forest in initial.forests if space.crews_for(marks_in(forest)) > 0]
+    uncrewed = [forest for forest in initial.forests if space.crews_for(marks_in(forest)) == 0]
+    search = DesignSearch(
+        maker=maker,
+        survey=inputs.draft(_sorted_sessions(maker, initial.forests * initial.rounds, {}), options).survey,
+        targets=design_targets(space, initial, options.required, is_free=inputs.is_free),
+        clock=clock,
+        seed=options.seed,
+        progress=progress,
+    )
+    outcome = search.run(CandidateDesign(forests=crewed), initial.rounds)
 
-        manned = [forest for forest in forests if crewed[stations_of(forest)].any()]
-        unmanned = [forest for forest in forests if not crewed[stations_of(forest)].any()]
-        first = self._draft(brief, forests * copies, {})
-        search = DesignSearch(
-            brief, self._aims(baselines, copies, longest), first.survey, clock, options.seed, progress
-        )
-        search.run(Layout(manned), copies)
-        best = search.best
-        windows = best.windows if best else search.windows(search.start) or {}
-        draft = self._draft(brief, (best.layout if best else search.start).forests + unmanned * copies, windows)
-
-        survey, notes, warnings = draft.survey, list(draft.notes), list(draft.warnings)
-        report = audit(survey) if self.located else None
-        asked = len(self.pairs or ()) * options.repeat
-        if self.pairs and (more := sum(len(session.baselines) for session in survey.sessions) - asked) > 0:
-            notes.append(
-                f"Added: {counted(more, 'baseline')}, for accuracy, for control or for crews that would be idle"
-            )
-        notes += [*search.outcome(), *summary(survey, bound, report)]
-        warnings += [*weaknesses(survey, radial=bool(self.hubs)), *unmet(survey, report), *search.doubts(windows)]
-        warnings += jit.slowdowns(started)
-        return Design(
-            survey, tuple(notes), tuple(warnings), bound, dict(count_setups(survey, None)), search.interrupted
-        )
-
-    def _draft(self, brief: Brief, forests: list[Forest], windows: Windows) -> Draft:
-        """Sessions are sorted, so that the first mark stays the datum that `audit` assumes."""
-        order = sorted(range(len(forests)), key=lambda number: sorted(forests[number]))
-        windows = {new: windows[old] for new, old in enumerate(order) if old in windows}
-        notes, before = self.notes, len(self.notes.understood)
-        survey = self.ground.survey(SessionList(*brief.sessions(Layout([forests[n] for n in order]), windows)))
-        draft = Draft(survey, tuple(notes.understood), tuple(dict.fromkeys(notes.warnings)))
-        del notes.understood[before:]
-        return draft
-
-    def _aims(self, baselines: list[Baseline], copies: int, longest: float) -> Aims:
-        site, least = self.site, self.wanted.occupations or 0
-        chosen = self.pairs is None and not self.hubs
-        need = np.minimum(least, np.bincount(np.ravel(baselines * copies), minlength=len(site.points))) * (
-            site.crewed | chosen
-        )
-        freedom = None
-        if chosen and len(site.points) <= _MOST_FREE and len(set(baselines)) == len(baselines):
-            freedom = Freedom(self._fixed(), [], [], longest)
-            for part in components(self.wanted, copies):
-                variance = covariance_of(site.points, baselines, freedom.fixed, part).diagonal()
-                told = variance.max() <= part.limit < math.inf
-                freedom.components.append(part if told else part._replace(limit=variance.max() * _WORST_LOSS**2))
-                freedom.sums.append(math.inf if told else variance.sum() * _MEAN_LOSS**2)
-        return Aims(need, self.wanted.repeat_gap or 0, freedom)
-
-    def _fixed(self) -> Bools:
-        choices = np.array([s.control for s in self.stations]), ~self.site.crewed, np.arange(len(self.stations)) == 0
-        return next(fixed for fixed in choices if fixed.any())
-
-    def _grouped(self, baselines: list[Baseline]) -> tuple[list[Forest], int]:
-        site = self.site
-        for baseline in baselines:
-            if site.crewed[list(baseline)].sum() > site.receivers:
-                named = " to ".join(self.stations[end].name for end in baseline)
-                raise InputError(f"the baseline {named} needs two receivers; give --receivers 2 or more")
-        _require_few_enough(len(baselines) / (site.receivers + int((~site.crewed).sum()) - 1))
-        return group_baselines(site, baselines, self.options.seed, lambda: self.clock.left() < self.clock.limit / 2)
-
-    def _strengthening(self, baselines: list[Baseline]) -> list[Baseline]:
-        return strengthening(self.site, baselines, self._fixed(), components(self.wanted, self.options.repeat))
-
-    def _from_baselines(self) -> tuple[list[Forest], int, int]:
-        """The sessions, how often to repeat them, and the lower bound."""
-        number, repeat = {station.name: index for index, station in enumerate(self.stations)}, self.options.repeat
-        ends = (sorted(number[name] for name in pair) for pair in self.pairs or ())
-        baselines = [(one, other) for one, other in ends]
-        marks, points = stations_of(baselines), self.site.points
-        for control in range(len(marks), len(number)):  # those that the list leaves out come last
-            nearest = sorted(marks, key=lambda mark: float(np.linalg.norm(points[mark] - points[control])))
-            baselines += [(mark, control) for mark in nearest[: max(2, self.wanted.occupations or 0)]]
-        baselines += self._strengthening(baselines)
-        forests, bound = self._grouped(baselines * repeat)
-        if repeat > 1:  # a grouping that is done over again is quicker to search, and its repeats are easily kept apart
-            once = self._grouped(baselines)[0]
-            if self.wanted.repeat_gap or len(once) * repeat <= len(forests):
-                return once, repeat, bound
-        return forests, 1, bound
-
-    def _from_stations(self) -> tuple[list[Forest], int, int]:
-        site, repeat, wanted = self.site, self.options.repeat, self.wanted.occupations or 1
-        if site.receivers == 1 and site.crewed.all():
-            raise InputError(
-                "one receiver cannot observe a baseline; give --receivers 2 or more, or name --permanent stations"
-            )
-        if len(self.hubs) == len(self.stations):
-            raise InputError("--hub: every station is a hub; leave some to be fixed from them")
-        each, bound = (
-            math.ceil(wanted / repeat),
-            max(wanted, math.ceil(wanted * int(site.crewed.sum()) / site.receivers)),
-        )
-        _require_few_enough(bound)
-        if self.hubs:
-            rounds = radial_network(site, list(range(len(self.hubs))), each)
-            forests = [forest for baselines in rounds for forest in self._grouped(baselines)[0]]
-        else:
-            forests = design_network(site, each)
-        if more := self._strengthening([baseline for forest in forests for baseline in forest]):
-            forests += self._grouped(more)[0]
-        return forests, repeat, bound
+    forests = outcome.forests + uncrewed * initial.rounds
+    draft = inputs.draft(_sorted_sessions(maker, forests, outcome.windows), options)
+    survey = draft.survey
+    audited = audit(survey) if inputs.located else None
+    notes = (
+        *draft.notes,
+        *_added_baselines(inputs, options, survey),
+        *outcome.notes,
+        *summary(survey, initial.lower_bound, audited),
+    )
+    warnings = (
+        *draft.warnings,
+        *weaknesses(survey, radial=bool(inputs.hubs)),
+        *unmet_requirements(survey, audited),
+        *outcome.warnings,
+        *jit.slowdowns(started),
+    )
+    return Design(
+        survey=survey,
+        notes=notes,
+        warnings=warnings,
+        lower_bound=initial.lower_bound,
+        occupations=dict(count_setups(survey, plan=None)),
+        interrupted=outcome.interrupted,
+    )
 
 
-def _require_few_enough(sessions: float) -> None:
-    if sessions > limits.SESSIONS:
-        raise InputError(f"this needs more than the limit of {limits.SESSIONS:,} sessions; split the network")
+def _session_maker(
+    inputs: DesignInputs, space: DesignSpace, options: DesignOptions, initial: InitialDesign
+) -> SessionMaker:
+    longest = max(space.metres(*baseline) for baseline in baselines_in(initial.forests))
+    return SessionMaker(
+        stations=inputs.stations,
+        space=space,
+        duration=DEFAULT_DURATION if options.duration is None else options.duration,
+        minutes_per_km=options.minutes_per_km,
+        max_new_metres=min(space.max_metres, longest),
+    )
+
+
+def _sorted_sessions(maker: SessionMaker, forests: list[Forest], windows: Windows) -> SessionList:
+    """In the order of their baselines, so that the first mark stays the datum that `audit` assumes."""
+    order = sorted(range(len(forests)), key=lambda session: sorted(forests[session]))
+    renumbered_windows = {new: windows[old] for new, old in enumerate(order) if old in windows}
+    return maker.sessions(CandidateDesign(forests=[forests[old] for old in order]), renumbered_windows)
+
+
+def _added_baselines(inputs: DesignInputs, options: DesignOptions, survey: Survey) -> Iterator[str]:
+    if not inputs.baselines:
+        return
+    observations = sum(len(session.baselines) for session in survey.sessions)
+    added = observations - len(inputs.baselines) * options.repeat
+    if added > 0:
+        yield f"Added: {counted(added, 'baseline')}, for accuracy, for control or for crews that would be idle"

@@ -1,145 +1,185 @@
-"""Make a network of short baselines from stations alone.
+"""Make a network of short baselines from stations alone, by greedy construction.
 
 A session's baselines form a forest, so any loop spans several sessions. It is therefore enough
 that the network is connected and has no bridge: no baseline whose loss would cut it in two.
 """
 
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from gpsmip.design.network import Baseline, Forest, Site, stations_of
-from gpsmip.quality.connections import Pieces, explore
+from gpsmip.design.network import Baseline, DesignSpace, Forest, baseline_between, bridges, marks_in
+from gpsmip.quality.connections import component_labels
 
-_NEAR = 24  # candidates around each station of a growing session
-_SATISFIED = 2.2  # a station that has its occupations counts as this much further away
-_OBSERVED = 2.0  # and so does one that already has a baseline to the session
-_TOO_LONG = 1000  # repeats that are better than a baseline over the limit
-
-
-def design_network(site: Site, occupations: int) -> list[Forest]:
-    return _Designer(site, occupations).design()
+_NEIGHBOURS = 24  # candidates around each mark of a growing session
+_SATISFIED_FACTOR = 2.2  # a mark that has its occupations counts as this much further away
+_LINKED_FACTOR = 2.0  # and so does one that already has a baseline to the session
+_TOO_LONG_PENALTY = 1000  # so many repeats are still better than a baseline over the limit
+_LEAST_METRES = 1e-3  # added to each distance, so that the factors tell coincident marks apart too
+_FEWEST_BASELINES = 2  # at a permanent station, so that each checks the other
 
 
-class _Designer:
-    def __init__(self, site: Site, occupations: int) -> None:
-        self.site, self.count = site, len(site.points)
+class _Opening(NamedTuple):
+    """A possible first baseline of a session. The least is the best."""
+
+    penalty: int
+    distance: float
+    origin: int
+    target: int
+
+
+def design_network(space: DesignSpace, occupations: int) -> list[Forest]:
+    """Sessions that occupy each mark so many times, and put each baseline in a loop."""
+    builder = _NetworkBuilder(space, occupations)
+    builder.occupy_crewed_marks()
+    builder.attach_permanent_stations()
+    builder.close_loops()
+    builder.drop_needless_sessions()
+    return builder.forests
+
+
+class _NetworkBuilder:
+    def __init__(self, space: DesignSpace, occupations: int) -> None:
         self.forests: list[Forest] = []
-        self.observed = Counter[Baseline]()
-        self.owed = np.full(self.count, occupations)
-        self.near = KDTree(site.points).query(site.points, min(_NEAR + 1, self.count))[1].tolist()
+        self._space = space
+        self._observed = Counter[Baseline]()
+        self._owed = np.full(space.marks, occupations)  # negative once a mark has more than it needs
+        _, nearest = KDTree(space.points).query(space.points, min(_NEIGHBOURS + 1, space.marks))
+        self._neighbours = nearest.tolist()
 
-    def design(self) -> list[Forest]:
-        points = self.site.points - self.site.points.mean(axis=0)
-        # Sweeping from one end to the other leaves no stragglers to be fetched from far away.
-        for station in np.argsort(points @ np.linalg.svd(points, full_matrices=False)[2][0], kind="stable").tolist():
-            while self.owed[station] > 0 and self.site.crewed[station]:
-                self._add_session(self._shortest_from([station]))
-        for station in np.flatnonzero(~self.site.crewed).tolist():
-            self._attach(station)
-        while (side := weak_side(self.count, self.observed)) is not None:
-            self._add_session(self._shortest_from(side, across=True))
-        self._prune()
-        return self.forests
+    def occupy_crewed_marks(self) -> None:
+        """Sweeping from one end of the area to the other leaves no stragglers to be fetched from far away."""
+        centred = self._space.points - self._space.points.mean(axis=0)
+        principal_axis = np.linalg.svd(centred, full_matrices=False).Vh[0]
+        for mark in np.argsort(centred @ principal_axis, kind="stable").tolist():
+            if self._space.crewed[mark]:
+                self._occupy(mark)
 
-    def _gap(self, one: int, other: int) -> float:
-        return float(np.linalg.norm(self.site.points[one] - self.site.points[other])) + 1e-3
+    def attach_permanent_stations(self) -> None:
+        for mark in np.flatnonzero(~self._space.crewed).tolist():
+            self._join_nearest_sessions(mark)
+            self._occupy(mark)
 
-    def _shortest_from(self, side: list[int], *, across: bool = False) -> Baseline:
-        """The best baseline out of a set of stations that the receivers can observe; a new one if there is any."""
-        site, best = self.site, (np.inf, np.inf, 0, 0)
-        for one in side:
-            gaps = np.linalg.norm(site.points - site.points[one], axis=1) + 1e-3
-            gaps *= 1 if across else np.where((self.owed > 0) & site.crewed, 1, _SATISFIED)
-            crews = site.crewed.astype(int) + site.crewed[one]
-            gaps[(crews == 0) | (crews > site.receivers)] = gaps[side] = np.inf
-            for other in np.argsort(gaps, kind="stable").tolist():
-                if gaps[other] == np.inf:
+    def close_loops(self) -> None:
+        while part := _weakly_tied_part(self._space.marks, self._observed):
+            self._add_session(self._best_baseline_from(part, prefer_owed=False))
+
+    def drop_needless_sessions(self) -> None:
+        """Those that later ones have made needless, both for occupations and for loops."""
+        for forest in list(self.forests):
+            marks = marks_in(forest)
+            if (self._owed[marks] >= 0).any():
+                continue
+            remaining = self._observed - Counter(forest)
+            if not _weakly_tied_part(self._space.marks, remaining):
+                self.forests.remove(forest)
+                self._observed = remaining
+                self._owed[marks] += 1
+
+    def _occupy(self, mark: int) -> None:
+        while self._owed[mark] > 0:
+            self._add_session(self._best_baseline_from([mark], prefer_owed=True))
+
+    def _distance(self, one: int, other: int) -> float:
+        return self._space.metres(one, other) + _LEAST_METRES
+
+    def _best_baseline_from(self, part: list[int], *, prefer_owed: bool) -> Baseline:
+        """The shortest out of a set of marks that the receivers can observe; a new one in range, if there is any."""
+        space = self._space
+        openings = []
+        for origin in part:
+            distances = space.metres_from(origin) + _LEAST_METRES
+            if prefer_owed:
+                distances *= np.where((self._owed > 0) & space.crewed, 1, _SATISFIED_FACTOR)
+            crews = space.crewed.astype(int) + space.crewed[origin]
+            distances[(crews == 0) | (crews > space.receivers)] = np.inf
+            distances[part] = np.inf
+            for target in np.argsort(distances, kind="stable").tolist():
+                if distances[target] == np.inf:
                     break
-                flaws = self.observed[_pair(one, other)] + _TOO_LONG * (self._gap(one, other) > site.longest)
-                best = min(best, (flaws, gaps[other], one, other))
-                if not flaws:
+                penalty = self._observed[baseline_between(origin, target)]
+                if self._distance(origin, target) > space.max_metres:
+                    penalty += _TOO_LONG_PENALTY
+                openings.append(_Opening(penalty=penalty, distance=distances[target], origin=origin, target=target))
+                if penalty == 0:
                     break
-        return _pair(*best[2:])
+        best = min(openings)
+        return baseline_between(best.origin, best.target)
 
     def _add_session(self, first: Baseline) -> None:
-        """Fill the session with stations near it that still want occupations."""
-        site, members, forest = self.site, list(first), [first]
-        while site.crewed[members].sum() < site.receivers:
-            choices = [
-                (
-                    self._gap(member, other)
-                    * (1 if self.owed[other] > 0 else _SATISFIED)
-                    * self._crowding(other, members),
-                    member,
-                    other,
-                )
-                for member in members
-                for other in self.near[member]
-                if site.crewed[other] and other not in members and not self.observed[_pair(member, other)]
-                if self._gap(member, other) <= site.longest
-            ]
-            if not choices:
+        """Start with one baseline, and give the other receivers marks nearby."""
+        members = list(first)
+        forest = [first]
+        while self._space.crews_for(members) < self._space.receivers:
+            extension = self._best_extension(members)
+            if extension is None:
                 break
-            _, member, other = min(choices)
-            members.append(other)
-            forest.append(_pair(member, other))
+            member, newcomer = extension
+            members.append(newcomer)
+            forest.append(baseline_between(member, newcomer))
         self.forests.append(forest)
-        self.observed.update(forest)
-        self.owed[members] -= 1
+        self._observed.update(forest)
+        self._owed[members] -= 1
 
-    def _crowding(self, station: int, members: list[int]) -> float:
-        return _OBSERVED ** any(self.observed[_pair(station, member)] for member in members)
+    def _best_extension(self, members: list[int]) -> tuple[int, int] | None:
+        """A mark of a session, and a crewed one outside it, with a short new baseline between them."""
+        choices = []
+        for member in members:
+            for newcomer in self._neighbours[member]:
+                if not self._space.crewed[newcomer] or newcomer in members or self._is_observed(member, newcomer):
+                    continue
+                distance = self._distance(member, newcomer)
+                if distance > self._space.max_metres:
+                    continue
+                if self._owed[newcomer] <= 0:
+                    distance *= _SATISFIED_FACTOR
+                if any(self._is_observed(newcomer, other) for other in members):
+                    distance *= _LINKED_FACTOR
+                choices.append((distance, member, newcomer))
+        if not choices:
+            return None
+        _, member, newcomer = min(choices)
+        return member, newcomer
 
-    def _attach(self, permanent: int) -> None:
-        """A permanent station joins the nearest sessions, until it has two baselines and its occupations."""
-        gaps = np.linalg.norm(self.site.points - self.site.points[permanent], axis=1)
-        nearest = sorted(
-            (gaps[s], s, n) for n, forest in enumerate(self.forests) for s in stations_of(forest) if self.site.crewed[s]
-        )
-        degree = sum(permanent in baseline for baseline in self.observed)
-        for gap, station, number in nearest:
-            if (self.owed[permanent] <= 0 and degree >= 2) or gap > self.site.longest:
+    def _is_observed(self, one: int, other: int) -> bool:
+        return self._observed[baseline_between(one, other)] > 0
+
+    def _join_nearest_sessions(self, permanent: int) -> None:
+        """Until the station has its occupations, and enough baselines."""
+        space = self._space
+        metres_to = space.metres_from(permanent)
+        chances = []
+        for session, forest in enumerate(self.forests):
+            chances += [(metres_to[mark], mark, session) for mark in marks_in(forest) if space.crewed[mark]]
+
+        degree = sum(permanent in baseline for baseline in self._observed)
+        for metres, mark, session in sorted(chances):
+            has_enough = self._owed[permanent] <= 0 and degree >= _FEWEST_BASELINES
+            if has_enough or metres > space.max_metres:
                 break
-            if (
-                permanent not in stations_of(self.forests[number])
-                and not self.observed[baseline := _pair(station, permanent)]
-            ):
-                self.forests[number].append(baseline)
-                self.observed[baseline] += 1
-                self.owed[permanent] -= 1
-                degree += 1
-        while self.owed[permanent] > 0:
-            self._add_session(self._shortest_from([permanent]))
-
-    def _prune(self) -> None:
-        """Drop the sessions that later ones have made needless."""
-        for forest in list(self.forests):
-            members = stations_of(forest)
-            if (self.owed[members] < 0).all() and weak_side(
-                self.count, rest := self.observed - Counter(forest)
-            ) is None:
-                self.forests.remove(forest)
-                self.observed = rest
-                self.owed[members] += 1
+            forest = self.forests[session]
+            if permanent in marks_in(forest) or self._is_observed(mark, permanent):
+                continue
+            baseline = baseline_between(mark, permanent)
+            forest.append(baseline)
+            self._observed[baseline] += 1
+            self._owed[permanent] -= 1
+            degree += 1
 
 
-def weak_side(count: int, observed: Counter[Baseline]) -> list[int] | None:
-    """A small set of stations joined to the rest by at most one observation; None if there is no such set."""
+def _weakly_tied_part(marks: int, observed: Counter[Baseline]) -> list[int]:
+    """A small set of marks that at most one observation joins to the others; empty if there is no such set.
+
+    Without its bridges a network falls into parts. The set is the smallest part that has at most one bridge.
+    """
     cut = set(bridges(observed))
-    pieces, sides = Pieces(baseline for baseline in observed if baseline not in cut), defaultdict(list)
-    for station in range(count):
-        sides[pieces.of(station)].append(station)
-    links = Counter(pieces.of(end) for baseline in cut for end in baseline)
-    return min((side for piece, side in sides.items() if links[piece] <= 1), key=len) if len(sides) > 1 else None
-
-
-def bridges(observed: Counter[Baseline]) -> list[Baseline]:
-    """The baselines that lie in no loop. One that is observed twice is a loop."""
-    lines = list(observed.elements())
-    return [lines[line] for line in explore(lines, (one for one, _ in lines))[1]]
-
-
-def _pair(one: int, other: int) -> Baseline:
-    return (one, other) if one < other else (other, one)
+    part_of = component_labels(marks, (baseline for baseline in observed if baseline not in cut))
+    parts = defaultdict(list)
+    for mark in range(marks):
+        parts[part_of[mark]].append(mark)
+    if len(parts) == 1:
+        return []
+    bridges_at = Counter(part_of[end] for baseline in cut for end in baseline)
+    return min((members for part, members in parts.items() if bridges_at[part] <= 1), key=len)

@@ -1,20 +1,28 @@
 """Radial networks: every mark is tied straight to a hub, once for each of its occupations."""
 
-import numpy as np
-
-from gpsmip.design.network import Baseline, Site
+from gpsmip.design.network import Baseline, DesignSpace, baseline_between
 
 
-def radial_network(site: Site, hubs: list[int], occupations: int) -> list[list[Baseline]]:
-    """A round of baselines for each occupation. A mark takes the hubs that can serve it in turn, the nearest first."""
-    rounds: list[list[Baseline]] = [[] for _ in range(occupations)]
-    for mark in sorted(set(range(len(site.points))) - set(hubs)):
-        metres = {hub: np.linalg.norm(site.points[hub] - site.points[mark]) for hub in hubs}
-        nearest = sorted(hubs, key=lambda hub: (site.crewed[[hub, mark]].sum() > site.receivers, metres[hub], hub))
-        able = [
-            hub for hub in nearest if metres[hub] <= site.longest and site.crewed[[hub, mark]].sum() <= site.receivers
-        ]
-        for number, baselines in enumerate(rounds):
-            hub = able[number % len(able)] if able else nearest[0]
-            baselines.append((min(hub, mark), max(hub, mark)))
-    return rounds
+def radial_network(space: DesignSpace, hubs: list[int], occupations: int) -> list[list[Baseline]]:
+    """A list of baselines for each occupation. A mark takes its hubs in turn."""
+    by_occupation: list[list[Baseline]] = [[] for _ in range(occupations)]
+    for mark in range(space.marks):
+        if mark in hubs:
+            continue
+        serving = _hubs_serving(space, hubs, mark)
+        for occupation, baselines in enumerate(by_occupation):
+            hub = serving[occupation % len(serving)]
+            baselines.append(baseline_between(hub, mark))
+    return by_occupation
+
+
+def _hubs_serving(space: DesignSpace, hubs: list[int], mark: int) -> list[int]:
+    """Those in range that the receivers can observe with it, the nearest first; or else the next best one."""
+    by_distance = sorted(hubs, key=lambda hub: (space.metres(hub, mark), hub))
+    observable = [hub for hub in by_distance if space.crews_for((hub, mark)) <= space.receivers]
+    in_range = [hub for hub in observable if space.metres(hub, mark) <= space.max_metres]
+    if in_range:
+        return in_range
+    if observable:
+        return observable[:1]
+    return by_distance[:1]

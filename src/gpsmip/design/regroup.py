@@ -1,124 +1,190 @@
-"""Annealing kernels that move baselines between a fixed number of sessions.
+"""Simulated annealing that moves baselines between a fixed number of sessions.
 
-A session's faults are its receivers too many and its loops. Its spread is the greatest distance
-between two of its crewed stations.
+A session's *faults* are its loops, and the crews that it needs beyond the receivers that there are. Its *spread* is
+the greatest distance between two of its crewed marks. The annealing lowers the faults plus a weight times the spread.
 """
 
 import math
 from typing import NamedTuple
 
-from gpsmip.arrays import NONE, Bools, Floats, Ints
+import numpy as np
+
+from gpsmip import jit
+from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
+from gpsmip.design.census import MarkSets, SessionCensus, clear_sets, count_baseline, make_mark_sets
+from gpsmip.design.network import DesignSpace, Forest, baselines_in
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.heuristics.moves.chance import below, tolerance
+
+FAULTS, SPREAD, BEST_SPREAD = range(3)  # the slots of `Grouping.totals`
+
+_SPARE_SLOTS = 2  # in a session's row of `members`: one to be overfull by, and one to make an exchange through
+_DRAWS_FOR_A_FAULT = 20  # baselines drawn, in search of one whose session has a fault
+_FAR_MOVE_ODDS = 10  # one move in so many goes to any session
 
 
 class Grouping(NamedTuple):
     ends: Ints  # [baseline, 2]
-    first_at: Ints  # the baselines at station v are at[first_at[v]:first_at[v + 1]]
-    at: Ints
+    first_at: Ints  # the baselines at mark m are baselines_at[first_at[m]:first_at[m + 1]]
+    baselines_at: Ints
     points: Floats
     crewed: Bools
     receivers: int
-    session: Ints  # of each baseline
-    members: Ints  # [session, slot]
-    size: Ints
+    session_of: Ints  # each baseline
+    best_session_of: Ints  # the same, in the grouping of least spread that had no faults
+    members: Ints  # [session, slot]: its baselines
+    size: Ints  # of each session, as are the next two
     faults: Ints
     spread: Floats
-    best: Ints  # `session`, as it was in the most compact grouping without faults
-    totals: Floats  # faults, spread, the best's spread
-    above: Ints  # scratch for each station; NONE between uses
-    seen: Ints
+    totals: Floats
+    sets: MarkSets
     rng: Ints
 
 
-@kernel
-def measure(grouping: Grouping, session: int) -> tuple[int, float]:
-    above, seen, points = grouping.above, grouping.seen, grouping.points
-    count = crews = loops = 0
-    for slot in range(grouping.size[session]):
-        root = NONE
-        for side in range(2):
-            station = grouping.ends[grouping.members[session, slot], side]
-            if above[station] == NONE:
-                above[station], seen[count], count = station, station, count + 1
-                crews += grouping.crewed[station]
-            while above[station] != station:
-                station = above[station]
-            if side:
-                loops += root == station
-                above[root] = station
-            root = station
-    widest = 0.0
-    for one in range(count):
-        above[seen[one]] = NONE
-        for other in range(one if grouping.crewed[seen[one]] else 0):
-            if grouping.crewed[seen[other]]:
-                square = 0.0
-                for axis in range(points.shape[1]):
-                    square += (points[seen[one], axis] - points[seen[other], axis]) ** 2
-                widest = max(widest, square)
-    return max(0, crews - grouping.receivers) + loops, math.sqrt(widest)
+def make_grouping(space: DesignSpace, forests: list[Forest], rng: Ints) -> Grouping:
+    sessions = len(forests)
+    ends = np.array(baselines_in(forests), np.int64)
+    size = np.array([len(forest) for forest in forests], np.int64)
+    session_of = np.repeat(np.arange(sessions, dtype=np.int64), size)
+
+    most_marks = space.receivers + int((~space.crewed).sum())
+    members = ints(sessions, max(int(size.max()), most_marks) + _SPARE_SLOTS)
+    for session, first in enumerate(np.cumsum(size) - size):
+        members[session, : size[session]] = range(first, first + size[session])
+
+    by_mark = np.argsort(ends.ravel(), kind="stable")
+    grouping = Grouping(
+        ends=ends,
+        first_at=np.searchsorted(ends.ravel()[by_mark], np.arange(space.marks + 1)),
+        baselines_at=by_mark // 2,
+        points=np.ascontiguousarray(space.points),
+        crewed=space.crewed,
+        receivers=space.receivers,
+        session_of=session_of,
+        best_session_of=session_of.copy(),
+        members=members,
+        size=size,
+        faults=ints(sessions),
+        spread=np.zeros(sessions),
+        totals=np.zeros(3),
+        sets=make_mark_sets(space.marks),
+        rng=rng,
+    )
+    for session in range(sessions):
+        grouping.faults[session], grouping.spread[session] = jit.call(_measure, grouping, session)
+    grouping.totals[FAULTS] = grouping.faults.sum()
+    grouping.totals[SPREAD] = grouping.spread.sum()
+    return grouping
+
+
+def forests_of(grouping: Grouping, session_of: Ints) -> list[Forest]:
+    forests: list[Forest] = [[] for _ in grouping.size]
+    for (origin, target), session in zip(grouping.ends.tolist(), session_of.tolist(), strict=True):
+        forests[session].append((origin, target))
+    return forests
 
 
 @kernel
-def regroup(grouping: Grouping, steps: int, temperature: float, spread_weight: float) -> None:
-    """With no weight on the spread, stop as soon as there are no faults."""
+def regroup(grouping: Grouping, moves: int, temperature: float, spread_weight: float) -> None:
+    """Try so many moves. With no weight on the spread, stop as soon as there are no faults."""
     totals = grouping.totals
-    for _ in range(steps):
-        if totals[0] == 0 and spread_weight == 0:
+    for _ in range(moves):
+        if totals[FAULTS] == 0 and spread_weight == 0:
             return
         _try_a_move(grouping, tolerance(grouping.rng, temperature), spread_weight)
-        if totals[0] == 0 and totals[1] < totals[2]:
-            totals[2] = totals[1]
-            for baseline in range(len(grouping.best)):
-                grouping.best[baseline] = grouping.session[baseline]
+        if totals[FAULTS] == 0 and totals[SPREAD] < totals[BEST_SPREAD]:
+            totals[BEST_SPREAD] = totals[SPREAD]
+            for baseline in range(len(grouping.session_of)):
+                grouping.best_session_of[baseline] = grouping.session_of[baseline]
 
 
 @inline_kernel
-def _try_a_move(grouping: Grouping, allowance: float, spread_weight: float) -> None:
+def _try_a_move(grouping: Grouping, threshold: float, spread_weight: float) -> None:
     """Send a baseline to a session that it touches, or to any, perhaps in exchange for one of that session's."""
-    rng, count = grouping.rng, len(grouping.session)
-    baseline = below(rng, count)
-    for _ in range(20 if grouping.totals[0] and spread_weight == 0 else 0):  # look for one that is in trouble
-        if grouping.faults[grouping.session[baseline]]:
-            break
-        baseline = below(rng, count)
-    station = grouping.ends[baseline, below(rng, 2)]
-    first = grouping.first_at[station]
-    touching = grouping.at[first + below(rng, grouping.first_at[station + 1] - first)]
-    source, target = grouping.session[baseline], grouping.session[touching if below(rng, 10) else below(rng, count)]
+    rng = grouping.rng
+    session_of = grouping.session_of
+    baseline = below(rng, len(session_of))
+    if grouping.totals[FAULTS] > 0 and spread_weight == 0:
+        for _ in range(_DRAWS_FOR_A_FAULT):
+            if grouping.faults[session_of[baseline]] > 0:
+                break
+            baseline = below(rng, len(session_of))
+
+    mark = grouping.ends[baseline, below(rng, 2)]
+    first = grouping.first_at[mark]
+    companion = grouping.baselines_at[first + below(rng, grouping.first_at[mark + 1] - first)]
+    if below(rng, _FAR_MOVE_ODDS) == 0:
+        companion = below(rng, len(session_of))
+    source = session_of[baseline]
+    target = session_of[companion]
     if source == target:
         return
-    full = grouping.size[target] == grouping.members.shape[1] - 1
-    other = NONE
-    if full or grouping.size[source] == 1 or below(rng, 2):
-        other = grouping.members[target, below(rng, grouping.size[target])]
-    _exchange(grouping, baseline, other, source, target)
-    (faults, spread), (more_faults, more_spread) = measure(grouping, source), measure(grouping, target)
-    worse = faults + more_faults - grouping.faults[source] - grouping.faults[target]
-    wider = spread + more_spread - grouping.spread[source] - grouping.spread[target]
-    if worse + spread_weight * wider > allowance:
-        _exchange(grouping, baseline, other, target, source)
+
+    target_is_full = grouping.size[target] == grouping.members.shape[1] - 1
+    in_return = NONE
+    if target_is_full or grouping.size[source] == 1 or below(rng, 2) == 1:
+        in_return = grouping.members[target, below(rng, grouping.size[target])]
+    _exchange(grouping, baseline, in_return, source, target)
+
+    source_faults, source_spread = _measure(grouping, source)
+    target_faults, target_spread = _measure(grouping, target)
+    faults_delta = source_faults + target_faults - grouping.faults[source] - grouping.faults[target]
+    spread_delta = source_spread + target_spread - grouping.spread[source] - grouping.spread[target]
+    if faults_delta + spread_weight * spread_delta > threshold:
+        _exchange(grouping, baseline, in_return, target, source)
         return
-    grouping.faults[source], grouping.faults[target] = faults, more_faults
-    grouping.spread[source], grouping.spread[target] = spread, more_spread
-    grouping.totals[0] += worse
-    grouping.totals[1] += wider
+    grouping.faults[source] = source_faults
+    grouping.faults[target] = target_faults
+    grouping.spread[source] = source_spread
+    grouping.spread[target] = target_spread
+    grouping.totals[FAULTS] += faults_delta
+    grouping.totals[SPREAD] += spread_delta
+
+
+@kernel
+def _measure(grouping: Grouping, session: int) -> tuple[int, float]:
+    """Its faults and its spread."""
+    sets = grouping.sets
+    crewed = grouping.crewed
+    census = SessionCensus(marks=0, crews=0, loops=0)
+    for slot in range(grouping.size[session]):
+        baseline = grouping.members[session, slot]
+        census = count_baseline(sets, crewed, census, grouping.ends[baseline, 0], grouping.ends[baseline, 1])
+    clear_sets(sets, census)
+    faults = max(0, census.crews - grouping.receivers) + census.loops
+
+    points = grouping.points
+    widest_squared = 0.0
+    for slot in range(census.marks):
+        mark = sets.members[slot]
+        if not crewed[mark]:
+            continue
+        for earlier_slot in range(slot):
+            other = sets.members[earlier_slot]
+            if crewed[other]:
+                squared = 0.0
+                for axis in range(points.shape[1]):
+                    squared += (points[mark, axis] - points[other, axis]) ** 2
+                widest_squared = max(widest_squared, squared)
+    return faults, math.sqrt(widest_squared)
 
 
 @inline_kernel
-def _exchange(grouping: Grouping, baseline: int, other: int, source: int, target: int) -> None:
+def _exchange(grouping: Grouping, baseline: int, in_return: int, source: int, target: int) -> None:
     _move(grouping, baseline, source, target)
-    if other != NONE:
-        _move(grouping, other, target, source)
+    if in_return != NONE:
+        _move(grouping, in_return, target, source)
 
 
 @inline_kernel
 def _move(grouping: Grouping, baseline: int, source: int, target: int) -> None:
-    members, size, slot = grouping.members, grouping.size, 0
+    members = grouping.members
+    size = grouping.size
+    slot = 0
     while members[source, slot] != baseline:
         slot += 1
     size[source] -= 1
-    members[source, slot], members[target, size[target]] = members[source, size[source]], baseline
+    members[source, slot] = members[source, size[source]]
+    members[target, size[target]] = baseline
     size[target] += 1
-    grouping.session[baseline] = target
+    grouping.session_of[baseline] = target

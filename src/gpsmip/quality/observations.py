@@ -1,68 +1,131 @@
-"""What a survey observes: its baselines and, under a plan, its set-ups."""
+"""What a survey observes: its baselines and, under a plan, its set-ups and the times of its repeats."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.geodesy import metres_from
 from gpsmip.model.parts import Session, Station
 from gpsmip.model.plan import Plan
+from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.survey import Survey
-from gpsmip.quality.connections import Pieces
+from gpsmip.quality.connections import closes_loop
 from gpsmip.quality.requirements import marks_of
 
 
 class Observation(NamedTuple):
+    """A baseline, as one session observes it."""
+
     session: str
     origin: str
     target: str
     km: float
 
+    @property
+    def name(self) -> str:
+        return f"{self.origin} to {self.target}"
+
+
+class SessionStart(NamedTuple):
+    session: str
+    time_of_day: int  # in thousandths of a minute
+
+
+class RepeatedBaseline(NamedTuple):
+    name: str
+    starts: list[SessionStart]  # of those of its observations whose start is known
+
 
 def located_marks(survey: Survey) -> dict[str, Station]:
     """Every mark, by name. All must have coordinates of one kind."""
-    known = {station.name: station for station in survey.stations if station.located}
+    located = {station.name: station for station in survey.stations if station.located}
     names = marks_of(survey)
-    if lost := [shown(name) for name in names if name not in known]:
+    unlocated = [shown(name) for name in names if name not in located]
+    if unlocated:
         raise InputError(
-            f"stations: no coordinates for {listed(lost)}, and the audit needs the length of each baseline; "
+            f"stations: no coordinates for {listed(unlocated)}, and the audit needs the length of each baseline; "
             "give lat and lon, or x and y (rough ones will do)"
         )
-    if len(kinds := {known[name].lat is None: shown(name) for name in names}) > 1:
-        raise InputError(f"stations: {listed(kinds.values())} mix lat, lon with x, y; use one kind for all")
-    return {name: known[name] for name in names}
+    example_of_kind = {}
+    for name in names:
+        kind = "grid" if located[name].lat is None else "geographic"
+        example_of_kind[kind] = shown(name)
+    if len(example_of_kind) > 1:
+        raise InputError(f"stations: {listed(example_of_kind.values())} mix lat, lon with x, y; use one kind for all")
+    return {name: located[name] for name in names}
 
 
 def observed_in(session: Session, marks: Mapping[str, Station]) -> list[Observation]:
     """Its baselines, or else the shortest tree that spans its stations."""
 
-    def rays(origin: str, targets: tuple[str, ...]) -> list[Observation]:
-        metres = metres_from(marks[origin], [marks[name] for name in targets]).tolist()
-        return [Observation(session.id, origin, name, m / 1000) for name, m in zip(targets, metres, strict=True)]
+    def observations_from(origin: str, targets: Sequence[str]) -> list[Observation]:
+        lengths = metres_from(marks[origin], [marks[name] for name in targets]).tolist()
+        return [
+            Observation(session=session.id, origin=origin, target=target, km=metres / 1000)
+            for target, metres in zip(targets, lengths, strict=True)
+        ]
 
+    observations = []
     if session.baselines:
-        return [ray for origin, target in session.baselines for ray in rays(origin, (target,))]
-    names = session.stations
-    pairs = [ray for number, name in enumerate(names[:-1]) for ray in rays(name, names[number + 1 :])]
-    return tree_and_rest(sorted(pairs, key=lambda pair: int(pair.km * 1e6 + 0.5)))[0]
+        for origin, target in session.baselines:
+            observations += observations_from(origin, [target])
+        return observations
+
+    for position, origin in enumerate(session.stations[:-1]):
+        observations += observations_from(origin, session.stations[position + 1 :])
+    observations.sort(key=_whole_millimetres)  # a stable sort, so ties stay in the order of the stations
+    tree, _ = split_by_independence(observations)
+    return tree
 
 
-def tree_and_rest(observations: Iterable[Observation]) -> tuple[list[Observation], list[Observation]]:
-    """Taken in turn: those that join something new, and those that close a loop."""
-    pieces, tree, rest = Pieces[str](), list[Observation](), list[Observation]()
-    for one in observations:
-        (tree if pieces.join(one.origin, one.target) else rest).append(one)
-    return tree, rest
+def _whole_millimetres(observation: Observation) -> int:
+    return int(observation.km * 1e6 + 0.5)
+
+
+def split_by_independence(observations: Sequence[Observation]) -> tuple[list[Observation], list[Observation]]:
+    """Of one session's baselines, taken in turn: the independent ones, and the trivial ones, which close a loop."""
+    is_trivial = closes_loop((observation.origin, observation.target) for observation in observations)
+    independent = []
+    trivial = []
+    for observation, closes in zip(observations, is_trivial, strict=True):
+        if closes:
+            trivial.append(observation)
+        else:
+            independent.append(observation)
+    return independent, trivial
 
 
 def count_setups(survey: Survey, plan: Plan | None) -> Counter[str]:
     """The independent set-ups of each mark under a valid plan; with none, the most that any plan could have."""
     setups = Counter(name for session in survey.sessions for name in session.stations)
-    if plan is not None and survey.travel.reset is None:
-        for day in plan.days:
-            standing: dict[str, str] = {}
-            for visit in day.sessions:
-                setups.subtract(name for receiver, name in visit.receivers.items() if standing.get(receiver) == name)
-                standing |= visit.receivers
+    if plan is None or survey.travel.reset is not None:
+        return setups
+    for day in plan.days:
+        last_mark_of: dict[str, str] = {}
+        for visit in day.sessions:
+            for receiver, mark in visit.receivers.items():
+                if last_mark_of.get(receiver) == mark:  # it was left standing
+                    setups[mark] -= 1
+                last_mark_of[receiver] = mark
     return setups
+
+
+def repeated_baselines(observations: Sequence[Observation], plan: Plan | None) -> list[RepeatedBaseline]:
+    """Those that are observed more than once, in either direction."""
+    start_of = {}
+    if plan is not None:
+        for day in plan.days:
+            for visit in day.sessions:
+                start_of[visit.id] = SessionStart(session=visit.id, time_of_day=parse_clock(visit.start) % DAY)
+
+    by_ends = defaultdict(list)
+    for observation in observations:
+        by_ends[frozenset((observation.origin, observation.target))].append(observation)
+
+    repeated = []
+    for repeats in by_ends.values():
+        if len(repeats) > 1:
+            starts = [start_of[repeat.session] for repeat in repeats if repeat.session in start_of]
+            repeated.append(RepeatedBaseline(name=repeats[0].name, starts=starts))
+    return repeated

@@ -1,28 +1,32 @@
-"""Improve a design by turns: anneal its sessions within their days, then plan those sessions under every rule.
+"""Improve a design by turns: anneal its sessions within their days, and then plan those sessions under every rule.
 
-The first kind of turn knows the clock but no windows, and never adds a day. The second is the `anneal` solver, and
-only its price counts. Effort is counted in steps, so a seed repeats unless the time limit ends the search.
+The annealing (`annealer.py`) knows the clock but no windows, and keeps the days that it is given. The planning is the
+`anneal` solver, and only its cost counts. Effort is counted in work and not in seconds, so a seed gives the same
+design unless the time limit ends the search.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpsmip import jit
-from gpsmip.arrays import NEVER, NONE
-from gpsmip.design.joint.chain import Aims, DesignChain
-from gpsmip.design.layout import Brief, Layout, Windows
-from gpsmip.design.network import stations_of
+from gpsmip.arrays import NEVER
+from gpsmip.design.candidate import CandidateDesign, SessionMaker, Windows
+from gpsmip.design.joint.annealer import Annealed, JointAnnealer, TemperatureRange
+from gpsmip.design.joint.day_count import with_a_day_fewer, with_a_day_more
+from gpsmip.design.joint.spare_crews import with_spare_crews_credited, without_costly_crews
+from gpsmip.design.network import Forest
+from gpsmip.design.targets import DesignTargets
+from gpsmip.design.windows import repeat_windows
 from gpsmip.model.errors import counted
 from gpsmip.model.result import Progress
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.placement.plans import cost_of
-from gpsmip.problem.calendar import Route
+from gpsmip.problem.calendar import Schedule
 from gpsmip.problem.problem import Problem, make_problem
 from gpsmip.solvers.heuristics.anneal.search import Annealer
 from gpsmip.solvers.heuristics.moves.chance import make_rng
@@ -30,173 +34,259 @@ from gpsmip.solvers.heuristics.pacing import Effort
 from gpsmip.solvers.infeasibility.obstacles import obstacle
 from gpsmip.solvers.run import Run, Settings, Stopped, Timer
 
-_WORK = 45_000_000  # of a turn, about three seconds; for fewer than _MANY baselines, by the square of their share
-_MANY = 90
-_HEATS = ((0.7, 0.1), (0.7, 0.1), (0.5, 0.08), (0.35, 0.05))  # of each turn, in typical legs
-_FIRST_ROUND = 0.6  # of the work, where the sessions are then repeated
-_PLANNING = 0.05  # of the solver's usual iterations, in each turn
+_TURNS = (  # the later ones refine what the earlier found
+    TemperatureRange(hot=0.7, cold=0.1),
+    TemperatureRange(hot=0.7, cold=0.1),
+    TemperatureRange(hot=0.5, cold=0.08),
+    TemperatureRange(hot=0.35, cold=0.05),
+)
+_WORK_PER_TURN = 45_000_000  # about three seconds
+_BASELINES_FOR_FULL_WORK = 90  # fewer get less, by the square of their share
+_FIRST_ROUND_SHARE = 0.6  # of the work, where that round of sessions is then repeated
+_ANNEALING_SHARE = 0.8  # of a turn's time; the rest is for planning
+_PLANNING_SHARE = 0.05  # of the solver's usual iterations
+_REPLANNING_EFFORT = 0.2  # of that, where only spare crews have changed
+_FEWEST_PLANNING_ITERATIONS = 200
+
+_TIME_LIMIT = "the time limit"
+_CTRL_C = "Ctrl-C"
 
 
-class Trial(NamedTuple):
-    unplanned: bool
-    lacking: int  # set-ups
-    too_close: bool  # repeats
-    cost: float
-    layout: Layout
+class SearchOutcome(NamedTuple):
+    forests: list[Forest]  # of all rounds
+    windows: Windows
+    notes: list[str]
+    warnings: list[str]
+    interrupted: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PlannedDesign:
+    candidate: CandidateDesign  # with the solver's schedule, which is empty if it found none
     windows: Windows
     problem: Problem
+    cost: float
+    lacking_occupations: int
+    repeats_too_close: bool
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.candidate.schedule)
+
+    def rank(self) -> tuple[float, ...]:
+        """The least is the best. Requirements come before cost."""
+        return (
+            not self.has_plan,
+            self.lacking_occupations,
+            self.repeats_too_close,
+            self.cost,
+            len(self.candidate.forests),
+            -self.candidate.observations,
+        )
 
 
 class DesignSearch:
     def __init__(
-        self, brief: Brief, aims: Aims, survey: Survey, clock: Timer, seed: int, progress: Callable[[Progress], object]
+        self,
+        *,
+        maker: SessionMaker,
+        survey: Survey,
+        targets: DesignTargets,
+        clock: Timer,
+        seed: int,
+        progress: Callable[[Progress], object] | None,
     ) -> None:
-        self.brief, self.aims, self.survey = brief, aims, survey
-        self.clock, self.seed, self.progress = clock, seed, progress
-        self.start, self.trials = Layout([]), list[Trial]()
-        self.stopped_by, self.interrupted = "", False
+        """`survey` is that of the first design. Each candidate is planned by putting its sessions into that."""
+        self._maker = maker
+        self._survey = survey
+        self._targets = targets
+        self._clock = clock
+        self._seed = seed
+        self._progress = progress
+        self._start = CandidateDesign(forests=[])
+        self._best: _PlannedDesign | None = None
+        self._stopped_by: str | None = None
 
-    @property
-    def best(self) -> Trial | None:
-        return min(self.trials, key=_rank, default=None)
-
-    def run(self, layout: Layout, copies: int) -> None:
-        """Design one round of sessions, and then repeat it. The best so far is kept, however the search ends."""
-        self.start, aims = layout, self.aims
+    def run(self, start: CandidateDesign, rounds: int) -> SearchOutcome:
+        """Improve one round of sessions, and repeat it. The best so far is kept, however the search ends."""
+        self._start = start
         try:
-            try:
-                self.aims = aims if copies == 1 else aims._replace(need=-(-aims.need // copies), gap=0)
-                self._turns(1 if copies == 1 else _FIRST_ROUND)
-            finally:
-                if copies > 1:
-                    self.start = (self.best.layout if self.best else layout).repeated(copies)
-                    self.aims, self.trials = Aims(aims.need, aims.gap, regroup=False), []
-            if copies > 1:
-                self._turns((1 - _FIRST_ROUND) * bool(aims.gap))
+            if rounds == 1:
+                self._improve(work_share=1)
+            else:
+                self._improve_and_repeat(rounds)
         except Stopped:
-            self.stopped_by = "the time limit"
+            self._stopped_by = _TIME_LIMIT
         except KeyboardInterrupt:
-            self.stopped_by, self.interrupted = "Ctrl-C", True
+            self._stopped_by = _CTRL_C
 
-    def windows(self, layout: Layout) -> Windows | None:
-        return self.brief.windows(layout, campaign_of(self.survey), self.aims.gap) if self.aims.gap else None
+        windows = self._best.windows if self._best else self._windows(self._start)
+        return SearchOutcome(
+            forests=self._best_candidate().forests,
+            windows=windows,
+            notes=list(self._notes()),
+            warnings=list(self._warnings(windows)),
+            interrupted=self._stopped_by == _CTRL_C,
+        )
 
-    def outcome(self) -> Iterator[str]:
-        if (best := self.best) and not best.unplanned:
-            yield f"Cost: {best.cost}, in {counted(len(best.layout.schedule), 'day')}; gpsmip solve may find less"
-        if self.stopped_by:
-            yield f"The search was cut short by {self.stopped_by}, so the same seed may not repeat it"
+    def _best_candidate(self) -> CandidateDesign:
+        return self._best.candidate if self._best else self._start
 
-    def doubts(self, windows: Windows) -> Iterator[str]:
-        if (best := self.best) and best.unplanned and not self.stopped_by:
-            why = obstacle(best.problem) or "gpsmip solve may find one, or say why there is none"
-            yield f"no plan was found, so the sessions were not chosen by their cost: {why}"
-        elif self.aims.gap and not self.survey.different_days:
-            yield "--repeat-gap does nothing, since no baseline is repeated; see --repeat"
-        elif self.aims.gap and not windows:
-            yield (
-                f"--repeat-gap {self.aims.gap} cannot be met: no plan was found with repeats so far apart; "
-                "lengthen the day, or ask for less"
-            )
+    def _improve_and_repeat(self, rounds: int) -> None:
+        """Once the round is repeated, only the order may change, and only a repeat gap gives a reason to change it."""
+        targets = self._targets
+        try:
+            occupations_a_round = -(-targets.occupations // rounds)  # rounded up
+            self._targets = replace(targets, occupations=occupations_a_round, repeat_gap=0)
+            self._improve(work_share=_FIRST_ROUND_SHARE)
+        finally:  # a search that was stopped must still give every round
+            self._start = self._best_candidate().repeated(rounds)
+            self._targets = replace(targets, may_regroup=False, accuracy=())
+            self._best = None
+        self._improve(work_share=1 - _FIRST_ROUND_SHARE if targets.repeat_gap else 0)
 
-    def _turns(self, share: float) -> None:
-        layout = self.start
-        self.trials.append(last := self._planned(replace(layout, schedule=()) if self.aims.gap else layout))
-        if last.windows and campaign_of(self.survey).calendar.length:  # those first windows waste days
-            last = self._planned(layout, apart=False)
-        work = share * _WORK * min(1, sum(map(len, layout.forests)) / _MANY) ** 2
-        too_few, more = 0, None  # days that failed; a layout with another, since its repeats were too close
-        for turn, (hot, cold) in enumerate(_HEATS if share and not last.unplanned else ()):
-            may_drop = 0 < turn < len(_HEATS) - 1 and len(last.layout.schedule) > too_few + 1 and not more
-            start = more or (_a_day_fewer(last) if may_drop else None) or last.layout
-            chain = DesignChain(self.brief, self.aims, last.problem, start, make_rng(self.seed, turn))
-            allowed = 0.8 * (share if self.aims.regroup else 1) * self.clock.left() / (len(_HEATS) - turn)
-            cooled = chain.cool(work, hot, cold, partial(self._share_spent, self.clock.elapsed(), allowed))
-            too_few = too_few if chain.found else len(start.schedule)
-            more = _a_day_more(cooled, last.problem) if last.too_close and not chain.found else None
-            if not (trial := self._planned(cooled)).unplanned:
-                final = self.brief.credited(self._without_dear_crews(trial))
-                self.trials.append(self._planned(final, share=0.2) if any(cooled.spare.values()) else trial)
-                last = last if more else min(trial, last, key=_rank) if turn else trial
+    def _improve(self, work_share: float) -> None:
+        current = self._plan_the_start()
+        if not work_share or not current.has_plan:
+            return
+        too_few_days = 0  # the last number of days in which the annealing could not keep the rules
+        retry = None  # a candidate with a day more, in which the repeats may keep their gap
+        for turn in range(len(_TURNS)):
+            is_middle_turn = 0 < turn < len(_TURNS) - 1
+            if retry is not None:
+                start = retry
+            elif is_middle_turn and len(current.candidate.schedule) - 1 > too_few_days:
+                start = with_a_day_fewer(current.candidate, current.problem.calendar)
+            else:
+                start = current.candidate
 
-    def _share_spent(self, since: float, allowed: float) -> float:
+            annealed = self._anneal(start, current.problem, turn, work_share)
+            retry = None
+            if not annealed.keeps_rules:
+                too_few_days = len(start.schedule)
+                if current.repeats_too_close:
+                    retry = with_a_day_more(annealed.candidate, current.problem.calendar)
+
+            planned = self._plan(annealed.candidate)
+            if not planned.has_plan:
+                continue
+            self._offer(self._without_spare_crews(planned))
+            if retry is None and (turn == 0 or planned.rank() <= current.rank()):
+                current = planned
+
+    def _plan_the_start(self) -> _PlannedDesign:
+        """Offer it as it is, and return the plan that the annealing is to start from."""
+        if not self._targets.repeat_gap:
+            planned = self._plan(self._start)
+        else:  # its schedule knows nothing of the windows
+            planned = self._plan(replace(self._start, schedule=()))
+        self._offer(planned)
+        if planned.windows and campaign_of(self._survey).calendar.length:  # those first windows waste days
+            return self._plan(self._start, keep_gap=False)
+        return planned
+
+    def _anneal(self, start: CandidateDesign, problem: Problem, turn: int, work_share: float) -> Annealed:
+        annealer = JointAnnealer(self._maker, self._targets, problem, start, make_rng(self._seed, turn))
+        size_share = min(1, self._start.observations / _BASELINES_FOR_FULL_WORK)
+        work = work_share * _WORK_PER_TURN * size_share**2
+
+        is_last_phase = not self._targets.may_regroup
+        phase_seconds = self._clock.left() if is_last_phase else work_share * self._clock.left()
+        seconds = _ANNEALING_SHARE * phase_seconds / (len(_TURNS) - turn)
+        began = self._clock.elapsed()
+
+        def time_used() -> float:
+            self._tick()
+            share = (self._clock.elapsed() - began) / max(seconds, 1e-9)
+            if share >= 1:
+                self._stopped_by = _TIME_LIMIT
+            return share
+
+        return annealer.cool(work, _TURNS[turn], time_used)
+
+    def _without_spare_crews(self, planned: _PlannedDesign) -> _PlannedDesign:
+        """A finished design has no station in a session without a baseline."""
+        if not any(planned.candidate.spare.values()):
+            return planned
+        candidate = without_costly_crews(planned.candidate, planned.problem, self._maker, self._tick)
+        return self._plan(with_spare_crews_credited(candidate, self._maker), effort=_REPLANNING_EFFORT)
+
+    def _offer(self, planned: _PlannedDesign) -> None:
+        if self._best is None or planned.rank() < self._best.rank():
+            self._best = planned
+
+    def _plan(self, candidate: CandidateDesign, *, effort: float = 1, keep_gap: bool = True) -> _PlannedDesign:
+        """With windows for the repeats, unless those leave no plan."""
+        windows = self._windows(candidate) if keep_gap else {}
+        planned = self._plan_within(windows, candidate, effort)
+        if windows and not planned.has_plan:
+            return self._plan_within({}, candidate, effort)
+        return planned
+
+    def _plan_within(self, windows: Windows, candidate: CandidateDesign, effort: float) -> _PlannedDesign:
         self._tick()
-        share = (self.clock.elapsed() - since) / max(allowed, 1e-9)
-        self.stopped_by = "the time limit" if share >= 1 else self.stopped_by
-        return share
+        listing = self._maker.sessions(candidate, windows)
+        survey = self._survey.replace(sessions=listing.sessions, different_days=listing.different_days)
+        problem = make_problem(campaign_of(survey))
+        run = self._solve(problem, candidate.schedule, effort)
+        if not run.schedule:
+            self._tick()  # perhaps for lack of time, which must not pass for a design with no plan
+
+        lacking = np.maximum(self._targets.occupations - candidate.occupations(self._maker.space.marks), 0)
+        needs_windows = bool(self._targets.repeat_gap and candidate.repeat_groups())
+        return _PlannedDesign(
+            candidate=replace(candidate, schedule=run.schedule),
+            windows=windows,
+            problem=problem,
+            cost=problem.amount(run.cost) if run.schedule else math.inf,
+            lacking_occupations=int(lacking.sum()),
+            repeats_too_close=needs_windows and not windows,
+        )
+
+    def _solve(self, problem: Problem, hint: Schedule, effort: float) -> Run:
+        """A short run of the `anneal` solver, from a schedule that may be empty or may break rules."""
+        run = Run(self._clock, Settings(seed=self._seed))
+        if obstacle(problem):
+            return run
+        with suppress(Stopped):
+            solver = Annealer(problem, run)
+            hint_cost = cost_of(problem, hint) if hint else NEVER
+            if hint_cost < NEVER:
+                run.offer(hint, hint_cost)
+            iterations = _FEWEST_PLANNING_ITERATIONS + solver.usual_iterations() * _PLANNING_SHARE * effort
+            solver.attempt(Effort(iterations), hint)
+        return run
+
+    def _windows(self, candidate: CandidateDesign) -> Windows:
+        if not self._targets.repeat_gap:
+            return {}
+        return repeat_windows(candidate, self._maker, campaign_of(self._survey), self._targets.repeat_gap)
 
     def _tick(self) -> None:
-        cost = None if (best := self.best) is None or best.unplanned else best.cost
-        self.progress(Progress(self.clock.elapsed(), cost, None, compiling=jit.is_compiling()))
-        if self.clock.left() <= 0:
+        """Report progress, and stop at the time limit."""
+        if self._progress is not None:
+            cost = self._best.cost if self._best and self._best.has_plan else None
+            self._progress(Progress(seconds=self._clock.elapsed(), cost=cost, bound=None, compiling=jit.is_compiling()))
+        if self._clock.left() <= 0:
             raise Stopped
 
-    def _planned(self, layout: Layout, share: float = 1, *, apart: bool = True) -> Trial:
-        """With windows for the repeats, unless those leave no plan."""
-        visits = np.bincount(
-            [mark for forest in layout.forests for mark in stations_of(forest)], minlength=len(self.aims.need)
-        )
-        lacking, wants_gap = int(np.maximum(self.aims.need - visits, 0).sum()), bool(self.aims.gap and layout.sharing())
-        for windows in [*filter(None, [self.windows(layout) if apart else None]), {}]:
-            self._tick()
-            sessions, groups = self.brief.sessions(layout, windows)
-            problem = make_problem(campaign_of(self.survey.replace(sessions=sessions, different_days=groups)))
-            run = Run(self.clock, Settings(self.seed))
-            with suppress(Stopped):
-                if not obstacle(problem):
-                    annealer = Annealer(problem, run)
-                    if layout.schedule and (cost := cost_of(problem, layout.schedule)) < NEVER:
-                        run.offer(layout.schedule, cost)
-                    annealer.attempt(Effort(200 + annealer.usual_iterations() * _PLANNING * share), layout.schedule)
-            if run.schedule:
-                break
-            self._tick()
-        price = problem.amount(run.cost) if run.schedule else math.inf
-        layout = replace(layout, schedule=run.schedule)
-        return Trial(not run.schedule, lacking, wants_gap and not windows, price, layout, windows, problem)
+    def _notes(self) -> Iterator[str]:
+        best = self._best
+        if best and best.has_plan:
+            yield f"Cost: {best.cost}, in {counted(len(best.candidate.schedule), 'day')}; gpsmip solve may find less"
+        if self._stopped_by:
+            yield f"The search was cut short by {self._stopped_by}, so the same seed may not repeat it"
 
-    def _without_dear_crews(self, trial: Trial) -> Layout:
-        """Leave a spare crew idle wherever its observing would cost something."""
-        problem, layout, spare = trial.problem, trial.layout, dict[int, list[int]]()
-        least = cost_of(problem, layout.schedule)
-        for number, marks in layout.spare.items():
-            for mark in marks:
-                self._tick()
-                stations, size = problem.travel_data.stations.copy(), problem.travel_data.size.copy()
-                slot = np.argmax(stations[number] == problem.campaign.legs.index[self.brief.stations[mark].name])
-                stations[number], size[number] = np.append(np.delete(stations[number], slot), NONE), size[number] - 1
-                without = replace(problem, travel_data=problem.travel_data._replace(stations=stations, size=size))
-                if size[number] and (cost := cost_of(without, layout.schedule)) < least:
-                    problem, least = without, cost
-                else:
-                    spare[number] = [*spare.get(number, []), mark]
-        return replace(layout, spare=spare)
-
-
-def _rank(trial: Trial) -> tuple[float, ...]:
-    """Of equally cheap designs, that with the fewest sessions, and then with the most baselines."""
-    return *trial[:4], len(trial.layout.forests), -sum(map(len, trial.layout.forests))
-
-
-def _a_day_fewer(trial: Trial) -> Layout | None:
-    """Share out the shortest day that ends where it starts, if the others might hold it."""
-    calendar, routes = trial.problem.calendar, list(trial.layout.schedule)
-    kinds = [calendar.kinds[route.kind] for route in routes]
-    loops = [day for day, kind in enumerate(kinds) if kind.start == kind.end and routes[day].sessions]
-    others = sum(bool(route.sessions) for route in routes) - 1
-    if not loops or len(routes) <= calendar.min_days or others * calendar.longest_day < calendar.sessions:
-        return None
-    for session in routes.pop(min(loops, key=lambda day: len(routes[day].sessions))).sessions:
-        day = min(range(len(routes)), key=lambda day: len(routes[day].sessions) or math.inf)
-        routes[day] = Route(routes[day].kind, (*routes[day].sessions, session))
-    return replace(trial.layout, schedule=routes)
-
-
-def _a_day_more(layout: Layout, problem: Problem) -> Layout:
-    """From the base and back, with the last sessions of the two fullest days."""
-    routes, nights = sorted(layout.schedule, key=lambda route: -len(route.sessions)), problem.calendar.nights
-    full = [route for route in routes[:2] if len(route.sessions) > 1]
-    if not full or len(routes) >= problem.calendar.max_days:
-        return layout
-    new = Route(nights.kind(nights.stages - 1, 0, 0), tuple(route.sessions[-1] for route in full))
-    return replace(layout, schedule=[*(Route(kind, own[:-1]) for kind, own in full), *routes[len(full) :], new])
+    def _warnings(self, windows: Windows) -> Iterator[str]:
+        best = self._best
+        gap = self._targets.repeat_gap
+        if best and not best.has_plan and not self._stopped_by:
+            reason = obstacle(best.problem) or "gpsmip solve may find one, or say why there is none"
+            yield f"no plan was found, so the sessions were not chosen by their cost: {reason}"
+        elif gap and not self._survey.different_days:
+            yield "--repeat-gap does nothing, since no baseline is repeated; see --repeat"
+        elif gap and not windows:
+            yield (
+                f"--repeat-gap {gap} cannot be met: no plan was found with repeats so far apart; "
+                "lengthen the day, or ask for less"
+            )

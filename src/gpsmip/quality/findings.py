@@ -1,0 +1,118 @@
+"""The audit's checks. Each finding says where the survey falls short of a requirement, and how to mend that."""
+
+from collections.abc import Iterator
+from itertools import combinations, groupby
+
+from gpsmip.model.errors import counted, listed
+from gpsmip.model.quantities import DAY, MILLI, format_clock, to_milli
+from gpsmip.quality.assessment import Assessment
+from gpsmip.quality.observations import SessionStart, count_setups, split_by_independence
+
+_MOST_DECIMALS = 6
+
+
+def findings_of(assessment: Assessment) -> Iterator[str]:
+    yield from _inaccurate_marks(assessment)
+    yield from _too_few_setups(assessment)
+    yield from _weak_baselines(assessment)
+    yield from _loops_within_sessions(assessment)
+    yield from _close_repeats(assessment)
+
+
+def _inaccurate_marks(assessment: Assessment) -> Iterator[str]:
+    required = assessment.required
+    for mark in assessment.marks:
+        if mark.horizontal_mm is None:
+            yield (
+                f"{mark.name} is not tied to control, so it cannot be fixed: "
+                "add baselines that join it to a control mark, or name one in its part of the network (--control)"
+            )
+        for direction, error, tolerance in (
+            ("horizontal", mark.horizontal_mm, required.accuracy_h),
+            ("vertical", mark.vertical_mm, required.accuracy_v),
+        ):
+            if error and tolerance and error > tolerance:
+                yield (
+                    f"{mark.name} has a predicted {direction} error of {_shown_above(error, tolerance)} mm at 95%, "
+                    f"and {tolerance} mm is allowed: "
+                    "hold a nearer mark fixed, or add baselines to it, best from a control mark"
+                )
+
+
+def _too_few_setups(assessment: Assessment) -> Iterator[str]:
+    required = assessment.required.occupations or 0
+    sessions_at = count_setups(assessment.survey, plan=None)
+    for mark in assessment.marks:
+        if mark.setups is None or mark.setups >= required:
+            continue
+        sessions = sessions_at[mark.name]
+        mends = []
+        if sessions < required:
+            mends.append(f"observe it in {counted(required - sessions, 'more session')}")
+        if mark.setups < sessions:
+            mends.append("solve with --reset, so that a receiver that stays on it is set up anew")
+        yield f"{mark.name} has {counted(mark.setups, 'set-up')}, and {required} are required: {', and '.join(mends)}"
+
+
+def _weak_baselines(assessment: Assessment) -> Iterator[str]:
+    max_km = assessment.required.max_baseline
+    for baseline in assessment.baselines:
+        name = f"Baseline {baseline.origin} to {baseline.target} (session {baseline.session})"
+        if baseline.redundancy == 0:
+            yield (
+                f"{name} is unchecked, so a blunder in it cannot be seen: "
+                "observe it again, or close a loop through it in another session"
+            )
+        if max_km and baseline.km > max_km:
+            yield (
+                f"{name} is {_shown_above(baseline.km, max_km)} km long, and {max_km} km is allowed: "
+                "replace it with shorter ones, through a mark in between"
+            )
+
+
+def _loops_within_sessions(assessment: Assessment) -> Iterator[str]:
+    for session, group in groupby(assessment.observations, key=lambda observation: observation.session):
+        observations = list(group)
+        independent, trivial = split_by_independence(observations)
+        if trivial:
+            yield (
+                f"The baselines of session {session} form a loop, so only {len(independent)} of its "
+                f"{len(observations)} can be independent, and the predictions flatter it: "
+                f"remove {listed(observation.name for observation in trivial)}, or use another session"
+            )
+
+
+def _close_repeats(assessment: Assessment) -> Iterator[str]:
+    """A baseline with fewer than two known starts is left to the notes."""
+    gap = assessment.required.repeat_gap
+    if not gap:
+        return
+    if to_milli(gap) > DAY // 2:
+        mend = "ask for less, since no two times of day are more than 12 hours apart"
+    else:
+        mend = "give these sessions windows that keep them apart, and solve again"
+    for baseline in assessment.repeats:
+        if len(baseline.starts) < 2:
+            continue
+        widest = max(_apart_on_the_clock(first, second) for first, second in combinations(baseline.starts, 2))
+        if widest < to_milli(gap):
+            times = listed(f"{format_clock(start.time_of_day)} (session {start.session})" for start in baseline.starts)
+            yield (
+                f"Baseline {baseline.name} is observed at {times}, "
+                f"at most {widest / MILLI:g} minutes apart on the clock, and {gap} are required: {mend}"
+            )
+
+
+def _apart_on_the_clock(first: SessionStart, second: SessionStart) -> int:
+    """The shorter way round."""
+    difference = abs(first.time_of_day - second.time_of_day)
+    return min(difference, DAY - difference)
+
+
+def _shown_above(value: float, limit: float) -> str:
+    """A value, with enough decimals to show that it is above the limit."""
+    for decimals in range(1, _MOST_DECIMALS + 1):
+        text = f"{value:.{decimals}f}"
+        if float(text) > limit:
+            return text
+    return str(value)
