@@ -115,6 +115,23 @@ def test_radial_networks(hubs, permanent):
     assert planned(made).audit.holds
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"receivers": 3, "hub": "A,B,Far"},
+        {"receivers": 3, "hub": "Far,A", "max_baseline": 20},
+        {"receivers": 1, "hub": "Far,A", "permanent": "A"},
+    ],
+    ids=["nearer hubs suffice", "out of range", "too few receivers"],
+)
+def test_a_hub_that_no_mark_takes_is_observed_like_any_mark(options):
+    points = {"A": (0, 0), "B": (3000, 0), "C": (3000, 4000), "D": (0, 4000), "Far": (30_000, 0)}
+    stations, _ = frames(points, [])
+    made = gpsmip.design(stations, **options)
+    assert set(made.occupations) == set(points)
+    assert made.occupations["Far"] >= 2
+
+
 def test_no_crew_idles_that_could_observe_for_nothing():
     points = {"A": (0, 0), "B": (3000, 0), "C": (3000, 4000), "D": (0, 4000), "E": (1500, 9000)}
     made = gpsmip.design(*frames(points, ["AB", "BC", "CD", "DE", "EA"]), receivers=4, occupations=1, setup=10)

@@ -1,19 +1,32 @@
 """Radial networks: every mark is tied straight to a hub, once for each of its occupations."""
 
-from gpsmip.design.network import Baseline, DesignSpace, baseline_between
+from gpsmip.design.network import Baseline, DesignSpace, baseline_between, baselines_in, marks_in
 
 
 def radial_network(space: DesignSpace, hubs: list[int], occupations: int) -> list[list[Baseline]]:
-    """A list of baselines for each occupation. A mark takes its hubs in turn."""
+    """A list of baselines for each occupation.
+
+    A crewed hub that no mark takes would be in no session, so it is observed like any other mark.
+    """
     by_occupation: list[list[Baseline]] = [[] for _ in range(occupations)]
     for mark in range(space.marks):
-        if mark in hubs:
-            continue
-        serving = _hubs_serving(space, hubs, mark)
-        for occupation, baselines in enumerate(by_occupation):
-            hub = serving[occupation % len(serving)]
-            baselines.append(baseline_between(hub, mark))
+        if mark not in hubs:
+            _tie_to_hubs(space, hubs, mark, by_occupation)
+
+    observed = marks_in(baselines_in(by_occupation))
+    taken = [hub for hub in hubs if hub in observed]
+    for hub in hubs:
+        if hub not in taken and space.crewed[hub]:
+            _tie_to_hubs(space, taken, hub, by_occupation)
     return by_occupation
+
+
+def _tie_to_hubs(space: DesignSpace, hubs: list[int], mark: int, by_occupation: list[list[Baseline]]) -> None:
+    """A mark takes its hubs in turn."""
+    serving = _hubs_serving(space, hubs, mark)
+    for occupation, baselines in enumerate(by_occupation):
+        hub = serving[occupation % len(serving)]
+        baselines.append(baseline_between(hub, mark))
 
 
 def _hubs_serving(space: DesignSpace, hubs: list[int], mark: int) -> list[int]:
