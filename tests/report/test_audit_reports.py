@@ -6,14 +6,16 @@ import pytest
 from conftest import line_survey
 from openpyxl import load_workbook
 from pypdf import PdfReader
-from test_page import browser, opened  # noqa: F401
-from test_reports import AUDIT_SHEETS
+from report_samples import AUDIT_SHEETS, DESKTOP, PHONE, Solved
 
 import gpsmip
-from gpsmip.report.content import review
+from gpsmip.report.content.audit_section import AUDIT_TITLE, audit_section_of
 from gpsmip.report.maps.error_map import error_maps
 
-SPUR, FAR = "<img src=x>", "=$x_1$"
+pytest_plugins = ["browsing"]
+
+SPUR = "<img src=x>"
+FAR = "=$x_1$"
 PLACES = {"A": (0, 0), "B": (3000, 0), "C": (0, 4000), SPUR: (9000, 0), FAR: (9000, 5000), "F": (6000, 6000)}
 
 
@@ -28,7 +30,7 @@ def planned(pairs=("AB", "BC", "CA", ("B", SPUR), (FAR, "F")), places=PLACES, **
         }
         | more
     )
-    return survey, gpsmip.solve(survey, "anneal", iterations=200)
+    return Solved(survey=survey, result=gpsmip.solve(survey, "anneal", iterations=200))
 
 
 @pytest.fixture(scope="module")
@@ -38,71 +40,94 @@ def flawed():
 
 def text_of(file):
     if file.suffix == ".pdf":
-        return " ".join(" ".join(page.extract_text() for page in PdfReader(file).pages).split())
+        text = " ".join(page.extract_text() for page in PdfReader(file).pages)
+        return " ".join(text.split())
     if file.suffix == ".xlsx":
         return " ".join(str(cell) for sheet in load_workbook(file) for row in sheet.values for cell in row)
     return file.read_text("utf-8").replace("&lt;", "<").replace("&gt;", ">")
 
 
 @pytest.fixture(params=[".html", ".pdf", ".xlsx"])
-def told(request, tmp_path):
+def reported_text(request, tmp_path):
+    """Write a report in each format that has the audit, and read its text."""
+
     def write(survey, result, **options):
-        gpsmip.report(survey, result, file := tmp_path / f"p{request.param}", **options)
+        file = tmp_path / f"p{request.param}"
+        gpsmip.report(survey, result, file, **options)
         return text_of(file)
 
     return write
 
 
-def test_each_format_tells_all_that_the_audit_does(told, flawed):
-    text, audit = told(*flawed), gpsmip.audit(flawed[0], flawed[1].plan)
+def test_each_format_says_all_that_the_audit_does(reported_text, flawed):
+    text = reported_text(*flawed)
+    audit = gpsmip.audit(flawed.survey, flawed.result.plan)
     wanted = [*audit.findings, *audit.notes, f"has {len(audit.findings)} findings", "against no standard"]
     wanted += ["marks within 25 mm", "over tolerance", "no path to control", "Redundancy"]
     assert [line for line in wanted if line not in text] == []
 
 
-def test_a_sound_network_has_no_findings(told):
-    assert "The audit has no findings." in told(*planned(["AB", "BC", "CA"], travel={"speed_kmh": 40, "reset": 5}))
+def test_a_sound_network_has_no_findings(reported_text):
+    triangle = planned(["AB", "BC", "CA"], travel={"speed_kmh": 40, "reset": 5})
+    assert "The audit has no findings." in reported_text(*triangle)
 
 
-def test_no_section_without_coordinates_or_for_one_crew(told, flawed):
+def test_no_section_without_coordinates_or_for_one_crew(reported_text, flawed):
     survey = gpsmip.Survey.from_dict(line_survey())
-    crew = next(iter(flawed[1].plan.days[0].sessions[0].receivers))
-    assert "The audit" not in told(survey, gpsmip.solve(survey)) + told(*flawed, crew=crew)
+    assert "The audit" not in reported_text(survey, gpsmip.solve(survey))
+    crew, *_ = flawed.result.plan.days[0].sessions[0].receivers
+    assert "The audit" not in reported_text(*flawed, crew=crew)
 
 
 @pytest.mark.parametrize("change", [{"control": True}, {"x": 0, "y": 0}], ids=["all control", "one spot"])
-def test_networks_with_nothing_to_scale(told, change):
+def test_networks_with_nothing_to_scale(reported_text, change):
     stations = [{"name": name, "x": PLACES[name][0], "y": 0} | change for name in "AB"]
-    assert "The audit has" in told(*planned(["AB"], stations=stations))
+    assert "The audit has" in reported_text(*planned(["AB"], stations=stations))
 
 
-def test_done_sessions_are_audited_too(told):
+def test_done_sessions_are_audited_too(reported_text):
     sessions = [{"id": "Old", "stations": ["A", "F"], "done": True}]
-    assert "Baseline A to F (session Old) is unchecked" in told(*planned(sessions=sessions))
+    assert "Baseline A to F (session Old) is unchecked" in reported_text(*planned(sessions=sessions))
 
 
 def test_the_map_draws_errors_to_its_scale(flawed):
-    found = review.review_of(flawed[0], flawed[1].plan)
-    (scene,) = error_maps(found, 720, 480)
-    _, radius, text = scene.gauge
-    errors = sorted(filter(None, (mark.horizontal_mm for mark in found.audit.stations)), reverse=True)
-    assert [r / radius * float(text.split()[1]) for _, r in scene.circles] == pytest.approx(errors)
-    assert found.roles == {"A": "control", "B": "station", "C": "station", SPUR: "over", FAR: "adrift", "F": "adrift"}
-    (spur,) = scene.unchecked
-    assert math.dist(*spur) / scene.scale[0] * float(scene.scale[1].split()[0]) == pytest.approx(6)
+    section = audit_section_of(flawed.survey, flawed.result.plan)
+    assert section.roles == {
+        "A": "control",
+        "B": "station",
+        "C": "station",
+        SPUR: "over_tolerance",
+        FAR: "untied",
+        "F": "untied",
+    }
+    (layout,) = error_maps(section, 720, 480)
+
+    _, scale_mm, _ = layout.scale_circle.text.split()
+    mm_per_pixel = float(scale_mm) / layout.scale_circle.radius
+    errors = sorted((mark.horizontal_mm for mark in section.audit.stations if mark.horizontal_mm), reverse=True)
+    assert [circle.radius * mm_per_pixel for circle in layout.circles] == pytest.approx(errors)
+
+    scale_km, _ = layout.scale_bar.text.split()
+    km_per_pixel = float(scale_km) / layout.scale_bar.length
+    (spur,) = layout.unchecked
+    assert math.dist(*spur) * km_per_pixel == pytest.approx(6)
 
 
 def test_the_vertical_tolerance_marks_the_map_too():
     survey, result = planned(specification={"accuracy_v": 30})
-    assert [name for name, role in review.review_of(survey, result.plan).roles.items() if role == "over"] == [SPUR]
+    roles = audit_section_of(survey, result.plan).roles
+    assert [name for name, role in roles.items() if role == "over_tolerance"] == [SPUR]
 
 
+@pytest.mark.slow
 def test_long_lists_are_cut_except_in_the_workbook(tmp_path):
     places = {f"M{n}": (n % 20 * 1000, n // 20 * 1000) for n in range(320)}
-    outcome = planned([(f"M{n}", f"M{n + 1}") for n in range(319)], places)
+    chain = planned([(f"M{n}", f"M{n + 1}") for n in range(319)], places)
     for name in ("p.html", "p.xlsx"):
-        gpsmip.report(*outcome, tmp_path / name)
-    assert "And 120 more" in text_of(tmp_path / "p.html") and "No room for 320 names" in text_of(tmp_path / "p.html")
+        gpsmip.report(*chain, tmp_path / name)
+    page = text_of(tmp_path / "p.html")
+    assert "And 120 more" in page
+    assert "No room for 320 names" in page
     assert load_workbook(tmp_path / "p.xlsx")["Audit marks"].max_row == 321
 
 
@@ -111,26 +136,32 @@ def test_the_workbook_has_numbers_and_a_map_and_reads_back(cli, tmp_path):
     gpsmip.save(survey, tmp_path / "s.json")
     gpsmip.report(survey, result, tmp_path / "p.xlsx")
     book = load_workbook(tmp_path / "p.xlsx")
-    assert book.sheetnames[-3:] == ["Audit 2", *AUDIT_SHEETS[1:]] and len(book["Audit 2"]._images) == 1
+    assert book.sheetnames[-3:] == ["Audit 2", *AUDIT_SHEETS[1:]]
+    assert len(book["Audit 2"]._images) == 1
     assert ("S3", "B", SPUR, 6, 0, "unchecked") in book["Audit baselines"].values
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     checked = cli("check", "s.json", "p.xlsx", "--json")
-    assert checked.json == {"valid": True, "cost": result.cost, "violations": []} and not checked.err
+    assert checked.json == {"valid": True, "cost": result.cost, "violations": []}
+    assert not checked.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selector", ["#day", "#crew"])
-def test_a_crew_on_a_phone_is_not_shown_it(opened, flawed, selector):  # noqa: F811
-    page = opened(*flawed, 360)
+def test_a_crew_on_a_phone_is_not_shown_it(open_report, flawed, selector):
+    page = open_report(*flawed, PHONE)
     for summary in page.locator("#audit summary:visible").all():
         summary.click()
-    assert SPUR in page.locator("#audit table").first.inner_text() and page.locator("img").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert SPUR in page.locator("#audit table").first.inner_text()
+    assert page.locator("img").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
     page.select_option(selector, index=1)
     assert "audit" not in page.inner_text("body").casefold()
 
 
-def test_it_prints_after_the_crew_sheets(opened, flawed, tmp_path):  # noqa: F811
-    opened(*flawed, 1100).pdf(path=tmp_path / "p.pdf", format="A4")
+@pytest.mark.slow
+def test_it_prints_after_the_crew_sheets(open_report, flawed, tmp_path):
+    open_report(*flawed, DESKTOP).pdf(path=tmp_path / "p.pdf", format="A4")
     pages = [page.extract_text() for page in PdfReader(tmp_path / "p.pdf").pages]
-    (first,) = [number for number, text in enumerate(pages) if review.TITLE in text]
-    assert "Leave at" in pages[first - 1] and not any("Leave at" in text for text in pages[first:])
+    (first,) = [number for number, text in enumerate(pages) if AUDIT_TITLE in text]
+    assert "Leave at" in pages[first - 1]
+    assert not any("Leave at" in text for text in pages[first:])

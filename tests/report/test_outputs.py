@@ -25,7 +25,8 @@ from gpsmip.report import outputs
 from gpsmip.report.maps import fonts
 from gpsmip.report.writers import ics
 
-FUNDY, OTHER = INSTANCES / "fundy.json", INPUTS / "other"
+FUNDY = INSTANCES / "fundy.json"
+OTHER = INPUTS / "other"
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX devices and signals")
 
 
@@ -34,7 +35,9 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX devices an
 def test_a_full_standard_output_costs_no_file(tmp_path, command):
     with open("/dev/full", "w") as full:
         code, _, err = finish(start(*command, FUNDY, "-o", "p.json", stdout=full, cwd=tmp_path))
-    assert code == 2 and "standard output cannot be written" in err and "296" in (tmp_path / "p.json").read_text()
+    assert code == 2
+    assert "standard output cannot be written" in err
+    assert "296" in (tmp_path / "p.json").read_text()
 
 
 @posix
@@ -43,7 +46,8 @@ def test_a_closed_terminal_costs_no_file(tmp_path):
     process = start("solve", FUNDY, "-o", "p.json", "-o", "p.csv", stdout=theirs, stderr=theirs, cwd=tmp_path)
     os.close(ours)
     os.close(theirs)
-    assert process.wait(100) == 0 and {file.name for file in tmp_path.iterdir()} == {"p.json", "p.csv"}
+    assert process.wait(100) == 0
+    assert {file.name for file in tmp_path.iterdir()} == {"p.json", "p.csv"}
 
 
 @pytest.mark.parametrize(("fault", "code"), [(gpsmip.InputError("p.svg: cannot be written"), 2), (KeyError("x"), 4)])
@@ -51,9 +55,10 @@ def test_one_output_that_fails_costs_no_other(cli, tmp_path, monkeypatch, fault,
     def fail(briefing):
         raise fault
 
-    monkeypatch.setitem(outputs.FORMATS, ".svg", outputs._Format(fail))
+    monkeypatch.setitem(outputs.FORMATS, ".svg", outputs._Format(write=fail))
     outcome = cli("solve", FUNDY, "-o", "p.svg", "-o", "p.csv", "--trace", "t.csv")
-    assert (outcome.code, {file.name for file in tmp_path.iterdir()}) == (code, {"p.csv", "t.csv"})
+    assert outcome.code == code
+    assert {file.name for file in tmp_path.iterdir()} == {"p.csv", "t.csv"}
     assert "Cost 296" in outcome.out
 
 
@@ -75,23 +80,36 @@ main()
     assert (code, out, err.strip()) == (3, "", "interrupted")
 
 
-def events(survey, tmp_path, **options):
-    survey = survey if isinstance(survey, gpsmip.Survey) else gpsmip.read(OTHER / f"{survey}.json")
-    crew = options.pop("crew", None)
+def events(survey, tmp_path, crew=None, **options):
+    """Solve a survey, which may be the name of an input file, and read its calendar back from c.ics."""
+    if isinstance(survey, str):
+        survey = gpsmip.read(OTHER / f"{survey}.json")
     gpsmip.report(survey, gpsmip.solve(survey, **options), tmp_path / "c.ics", start_date="2027-03-15", crew=crew)
     return vobject.readOne((tmp_path / "c.ics").read_text("utf-8")).vevent_list
 
 
+def uids(survey, tmp_path):
+    return {event.uid.value for event in events(survey, tmp_path)}
+
+
 def test_a_replanned_calendar_replaces_its_own_events_and_no_others(tmp_path, monkeypatch):
-    first = {event.uid.value: int(event.sequence.value) for event in events("site-one", tmp_path)}
+    first_sequences = {event.uid.value: int(event.sequence.value) for event in events("site-one", tmp_path)}
     monkeypatch.setattr(ics, "_EPOCH", ics._EPOCH - dt.timedelta(seconds=1))  # as if a second had passed
-    again = events("site-one", tmp_path, done=["S1"], first_day=2, receivers=3)
-    assert len(again) == 2 and all(int(event.sequence.value) > first[event.uid.value] for event in again)
-    assert not first.keys() & {event.uid.value for event in events("site-two", tmp_path)}
-    near, far = (line_survey() for _ in range(2))
+    replanned = events("site-one", tmp_path, done=["S1"], first_day=2, receivers=3)
+    assert len(replanned) == 2
+    assert all(int(event.sequence.value) > first_sequences[event.uid.value] for event in replanned)
+    assert uids("site-two", tmp_path).isdisjoint(first_sequences)
+
+
+def test_an_event_keeps_the_uid_that_it_has_in_calendars_already_imported(tmp_path):
+    assert "efce8cd4-00bd-5adf-8b46-3b66701f3b3c" in uids("greenwich", tmp_path)
+
+
+def test_surveys_that_differ_only_in_travel_times_share_no_events(tmp_path):
+    near = line_survey()
+    far = line_survey()
     far["travel"]["minutes"][0][1] = 99
-    one, other = ({e.uid.value for e in events(gpsmip.Survey.from_dict(data), tmp_path)} for data in (near, far))
-    assert not one & other
+    assert uids(gpsmip.Survey.from_dict(near), tmp_path).isdisjoint(uids(gpsmip.Survey.from_dict(far), tmp_path))
 
 
 def test_a_crew_with_no_work_gets_a_valid_calendar(tmp_path):
@@ -112,17 +130,25 @@ def test_days_that_overlap_earn_a_warning_and_book_no_crew_twice(cli, tmp_path):
     file = OTHER / "overlapping-days.json"
     for command in (["solve", file, "-o", "p.json"], ["check", file, "p.json"]):
         code, _, err = cli(*command)
-        assert code == 0 and "day 2 leaves before day 1 is back" in err
-    spans = sorted((e.dtstart.value, e.dtend.value) for e in events("overlapping-days", tmp_path, crew="R1"))
-    assert len(spans) == 2 and spans[0][1] < spans[1][0] and spans[1][0].day == 17
+        assert code == 0
+        assert "day 2 leaves before day 1 is back" in err
+    first, second = sorted(events("overlapping-days", tmp_path, crew="R1"), key=lambda event: event.dtstart.value)
+    assert first.dtend.value < second.dtstart.value
+    assert second.dtstart.value.day == 17
 
 
 def test_a_route_is_cut_at_the_date_line(cli, tmp_path):
     cli("solve", OTHER / "dateline.json", "-o", "r.geojson")
     shapes = [feature["geometry"] for feature in json.loads((tmp_path / "r.geojson").read_text())["features"]]
     lines = [line for shape in shapes if shape["type"] == "MultiLineString" for line in shape["coordinates"]]
-    assert len(lines) == 6 and all(abs(a[0] - b[0]) < 1 for line in lines for a, b in pairwise(line))
-    assert lines[0][-1][0] == -lines[1][0][0] == 180 and -16.85 < lines[0][-1][1] == lines[1][0][1] < -16.75
+    assert len(lines) == 6
+    for line in lines:
+        longitudes = [lon for lon, _ in line]
+        assert all(abs(after - before) < 1 for before, after in pairwise(longitudes))
+    exit_lon, exit_lat = lines[0][-1]
+    entry_lon, entry_lat = lines[1][0]
+    assert (exit_lon, entry_lon) == (180, -180)
+    assert -16.85 < exit_lat == entry_lat < -16.75
 
 
 def test_names_that_spreadsheets_would_misread(cli, save, tmp_path):
@@ -130,26 +156,32 @@ def test_names_that_spreadsheets_would_misread(cli, save, tmp_path):
     survey = save("s.json", line_survey(receivers=[{"name": name} for name in names]))
     assert cli("solve", survey, "-o", "p.csv", "-o", "p.xlsx").code == 0
     assert "History 2" in load_workbook(tmp_path / "p.xlsx").sheetnames
-    for mark in ",;\t":
-        cells = [c for row in csv.reader(io.StringIO((tmp_path / "p.csv").read_text()), delimiter=mark) for c in row]
-        assert not any(cell.startswith(("=", "@")) for cell in cells)
-    assert cli("check", survey, "p.csv")[::2] == (0, "")
+    for delimiter in ",;\t":
+        for row in csv.reader(io.StringIO((tmp_path / "p.csv").read_text()), delimiter=delimiter):
+            assert not any(cell.startswith(("=", "@")) for cell in row)
+    checked = cli("check", survey, "p.csv")
+    assert (checked.code, checked.err) == (0, "")
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_a_model_has_every_digit(tmp_path, suffix):
-    gpsmip.export(gpsmip.read(OTHER / "lp-digits.json"), file := tmp_path / f"m{suffix}")
+    file = tmp_path / f"m{suffix}"
+    gpsmip.export(gpsmip.read(OTHER / "lp-digits.json"), file)
     assert re.search(r"\s1000000001\.001\s", file.read_text())
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_highs_reads_our_models_too(tmp_path, suffix):
-    gpsmip.export(gpsmip.example("fundy"), file := tmp_path / f"m{suffix}")
+    file = tmp_path / f"m{suffix}"
+    gpsmip.export(gpsmip.example("fundy"), file)
     code = """
 import sys
 from scipy.optimize._highspy._core import _Highs
-(highs := _Highs()).setOptionValue("output_flag", False)
-highs.readModel(sys.argv[1]), highs.run(), print(round(highs.getObjectiveValue()))
+highs = _Highs()
+highs.setOptionValue("output_flag", False)
+highs.readModel(sys.argv[1])
+highs.run()
+print(round(highs.getObjectiveValue()))
 """
     assert subprocess.run([sys.executable, "-c", code, file], capture_output=True).stdout.split()[-1] == b"296"
 
@@ -163,11 +195,13 @@ def test_a_graph_file_reads_back_or_says_why_it_cannot(tmp_path):
 
 
 def square_font(path, character):
-    builder, pen = FontBuilder(1000), TTGlyphPen(None)
+    """Write a font that has only that character, and draws it as a square."""
+    pen = TTGlyphPen(None)
     pen.moveTo((100, 0))
     for point in ((100, 800), (900, 800), (900, 0)):
         pen.lineTo(point)
     pen.closePath()
+    builder = FontBuilder(1000)
     builder.setupGlyphOrder([".notdef", "square"])
     builder.setupCharacterMap({ord(character): "square"})
     builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "square": pen.glyph()})
@@ -182,12 +216,17 @@ def square_font(path, character):
 
 @pytest.mark.parametrize("suffix", [".png", ".pdf"])
 def test_a_system_font_draws_what_ours_lacks_or_a_warning_says_so(cli, save, tmp_path, monkeypatch, suffix):
-    survey, pictures = save("s.json", line_survey(name="\u6e2c")), []
+    survey = save("s.json", line_survey(name="\u6e2c"))
+    pictures = []
     for installed in ([], [square_font(tmp_path / "square.ttf", "\u6e2c")]):
-        fonts._covering.cache_clear()
+        fonts._fonts_covering.cache_clear()
         monkeypatch.setattr(font_manager, "findSystemFonts", installed.copy)
         code, _, err = cli("solve", survey, "-o", f"p{suffix}")
-        assert code == 0 and ("no font on this computer has" in err) == (not installed)
+        assert code == 0
+        assert ("no font on this computer has" in err) == (not installed)
         pictures.append((tmp_path / f"p{suffix}").read_bytes())
-    fonts._covering.cache_clear()
-    assert pictures[0] != pictures[1] and (suffix == ".png" or b"Square" in pictures[1])
+    fonts._fonts_covering.cache_clear()
+    without_the_font, with_the_font = pictures
+    assert with_the_font != without_the_font
+    if suffix == ".pdf":
+        assert b"Square" in with_the_font

@@ -1,101 +1,90 @@
 """The HTML page, in a real browser."""
 
-import os
-import shutil
 from itertools import combinations
 
 import pytest
-from playwright.sync_api import sync_playwright
-from test_reports import NAMES, awkward_survey
+from pypdf import PdfReader
+from report_samples import AWKWARD_NAMES, DESKTOP, PHONE, solved_awkward_survey
 
 import gpsmip
 
+pytest_plugins = ["browsing"]
+pytestmark = pytest.mark.slow
 
-@pytest.fixture(scope="module")
-def browser():
-    found = os.environ.get("GPSMIP_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    if not found:
-        pytest.skip("no Chromium found; install it, or set GPSMIP_CHROMIUM to its path")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--disable-background-networking"])
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Open a survey's page. Afterwards, nothing may have been fetched or logged."""
-    noise, file = [], tmp_path / "plan.html"
-
-    def open_page(survey, result, width, **options):
-        gpsmip.report(survey, result, file)
-        page = browser.new_page(viewport={"width": width, "height": 800}, **options)
-        page.on("console", noise.append)
-        page.on("pageerror", noise.append)
-        page.on("request", lambda request: request.url == file.as_uri() or noise.append(request.url))
-        page.goto(file.as_uri())
-        return page
-
-    yield open_page
-    assert not noise
+LABEL_BOXES_OF_EACH_MAP = """
+maps => maps.map(map => [...map.querySelectorAll('.label')].map(label => {
+    const box = label.getBBox();
+    return {left: box.x, top: box.y, right: box.x + box.width, bottom: box.y + box.height};
+}))
+"""
 
 
 @pytest.fixture(scope="module")
 def solved():
-    return (survey := awkward_survey()), gpsmip.solve(survey)
+    return solved_awkward_survey()
 
 
-@pytest.mark.parametrize("width", [1100, 360])
-def test_the_selectors_show_one_crews_day_with_the_plans_times(opened, solved, width):
-    page = opened(*solved, width)
+def occupations_on_the_sheet(page):
+    """The station, start, end and session of each row but the last, which is the way back."""
+    occupations = []
+    for row in page.locator(".sheet:visible tbody tr").all()[:-1]:
+        _, place, start, end, session, _ = row.locator("td").all_inner_texts()
+        station = place.split("\n")[0]  # its coordinates follow
+        occupations.append((station, start, end, session))
+    return occupations
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_selectors_show_one_crews_day_with_the_plans_times(open_report, solved, width):
+    page = open_report(*solved, width)
+    days = solved.result.plan.days
     assert "proved optimal" in page.inner_text("header")
-    assert page.locator("section:visible").count() == len(solved[1].plan.days) + 1
-    for day in solved[1].plan.days:
+    assert page.locator("section:visible").count() == len(days) + 1
+    for day in days:
         page.select_option("#day", str(day.day))
         page.select_option("#crew", label="Blue")
-        assert (
-            page.locator("section:visible").count()
-            == page.locator(".sheet:visible").count()
-            == page.locator(".bar:visible").count()
-            == 1
-        )
-        rows = [row.locator("td").all_inner_texts() for row in page.locator(".sheet:visible tbody tr").all()][:-1]
-        expected = [[v.receivers["Blue"], v.start, v.end, v.id] for v in day.sessions if "Blue" in v.receivers]
-        assert [[row[1].split("\n")[0], *row[2:5]] for row in rows] == expected
+        for part in ("section", ".sheet", ".bar"):
+            assert page.locator(f"{part}:visible").count() == 1
+        visits = [visit for visit in day.sessions if "Blue" in visit.receivers]
+        expected = [(visit.receivers["Blue"], visit.start, visit.end, visit.id) for visit in visits]
+        assert occupations_on_the_sheet(page) == expected
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
-def test_names_stay_text(opened, solved):
-    page = opened(*solved, 1100)
+def test_names_stay_text(open_report, solved):
+    page = open_report(*solved, DESKTOP)
     assert page.locator("img").count() == 0
-    assert set(page.locator("#overview .wide .label").all_text_contents()) > set(NAMES)
+    assert set(page.locator("#overview .wide .label").all_text_contents()) > AWKWARD_NAMES
     assert "54.600500,-3.134500" in page.locator("a.where").last.get_attribute("href")
 
 
-def test_it_reads_without_scripts(opened, solved):
-    page = opened(*solved, 360, java_script_enabled=False)
-    assert page.locator("figure:visible").count() >= 3 and not page.locator("nav").is_visible()
+def test_it_reads_without_scripts(open_report, solved):
+    page = open_report(*solved, PHONE, java_script_enabled=False)
+    assert page.locator("figure:visible").count() >= 3
+    assert not page.locator("nav").is_visible()
 
 
-@pytest.mark.parametrize("width", [1100, 360])
+def is_left_of_or_above(box, other):
+    return box["right"] <= other["left"] or box["bottom"] <= other["top"] + 0.5
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
 @pytest.mark.parametrize("name", ["malta", "crowded"])
-def test_labels_do_not_collide(opened, width, name):
+def test_labels_do_not_collide(open_report, width, name):
     survey = gpsmip.example("malta") if name == "malta" else gpsmip.generate(90, days=True)
-    page = opened(survey, gpsmip.solve(survey, "anneal", iterations=3000), width)
+    page = open_report(survey, gpsmip.solve(survey, "anneal", iterations=3000), width)
     assert ("Schematic" in page.inner_text("main")) == (name == "malta")
-    script = (
-        "maps => maps.map(map => [...map.querySelectorAll('.label')].map(label => "
-        "label.getBBox()).map(b => [b.x, b.y, b.width, b.height]))"
-    )
-    maps = page.locator("figure:visible svg").evaluate_all(script)
+    maps = page.locator("figure:visible svg").evaluate_all(LABEL_BOXES_OF_EACH_MAP)
     assert len(maps[0]) > 10
     for boxes in maps:
-        for (x, y, w, h), (x2, y2, w2, h2) in combinations(boxes, 2):
-            assert x + w <= x2 or x2 + w2 <= x or y + h <= y2 + 0.5 or y2 + h2 <= y + 0.5
+        for box, other in combinations(boxes, 2):
+            assert is_left_of_or_above(box, other) or is_left_of_or_above(other, box)
 
 
-def test_each_sheet_prints_on_its_own_page(opened, solved, tmp_path):
-    from pypdf import PdfReader
-
-    page = opened(*solved, 1100)
+def test_each_sheet_prints_on_its_own_page(open_report, solved, tmp_path):
+    page = open_report(*solved, DESKTOP)
     page.pdf(path=tmp_path / "p.pdf", format="A4")
-    sheets = [text for text in (p.extract_text() for p in PdfReader(tmp_path / "p.pdf").pages) if "Leave at" in text]
-    assert len(sheets) == page.locator(".sheet").count() and all(text.count("Leave at") == 1 for text in sheets)
+    printed = [paper.extract_text() for paper in PdfReader(tmp_path / "p.pdf").pages]
+    sheets = [text for text in printed if "Leave at" in text]
+    assert len(sheets) == page.locator(".sheet").count()
+    assert all(text.count("Leave at") == 1 for text in sheets)

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import json
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import fastkml
@@ -16,34 +17,40 @@ from openpyxl import load_workbook
 from PIL import Image
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
+from report_samples import (
+    AUDIT_SHEETS,
+    AWKWARD_NAMES,
+    assert_stints_fill_the_day,
+    awkward_survey,
+    solved_awkward_survey,
+)
 
 import gpsmip
+from gpsmip.model.quantities import MILLI
 from gpsmip.model.survey import campaign_of
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.dates import Dates
 
-AWKWARD = {"Church": "<img src=x>", "Quarry": "=1+1", "Weir": "$x_1$", "Tarn": "Għarb", "Red": "=Crew/[1]"}
-NAMES = list(AWKWARD.values())[:4]
-AUDIT_SHEETS = ["Audit", "Audit marks", "Audit baselines"]
 
+class Occupation(NamedTuple):
+    """The columns of `Plan.to_frame`."""
 
-def awkward_survey():
-    text = json.dumps(gpsmip.example("valley").to_dict())
-    for plain, awkward in AWKWARD.items():
-        text = text.replace(f'"{plain}"', json.dumps(awkward))
-    return gpsmip.Survey.from_dict(json.loads(text))
+    day: int
+    session: str
+    receiver: str
+    station: str
+    start: str
+    end: str
 
 
 @pytest.fixture(scope="module")
 def solved():
-    return (survey := awkward_survey()), gpsmip.solve(survey)
+    return solved_awkward_survey()
 
 
 @pytest.fixture
 def occupations(solved):
-    return sorted(
-        map(tuple, solved[1].plan.to_frame().to_numpy().tolist())
-    )  # day, session, receiver, station, start, end
+    return sorted(Occupation(**row) for row in solved.result.plan.to_frame().to_dict("records"))
 
 
 @pytest.fixture
@@ -55,10 +62,54 @@ def written(solved, tmp_path):
     return write
 
 
+def by_heading(rows):
+    header, *body = rows
+    return [dict(zip(header, row, strict=True)) for row in body]
+
+
 def schedule_occupations(rows):
-    header, *rows = rows
-    cells = ((row, crew, place) for row in rows for crew, place in zip(header[5:], row[5:], strict=True))
-    return sorted((int(row[0]), row[1], crew, place, row[2], row[3]) for row, crew, place in cells if row[1] and place)
+    receivers = rows[0][5:]  # their columns follow the five that every schedule has
+    found = []
+    for row in by_heading(rows):
+        for receiver in receivers:
+            if row["Session"] and row[receiver]:
+                occupation = Occupation(
+                    day=int(row["Day"]),
+                    session=row["Session"],
+                    receiver=receiver,
+                    station=row[receiver],
+                    start=row["Start"],
+                    end=row["End"],
+                )
+                found.append(occupation)
+    return sorted(found)
+
+
+def crew_sheet_occupations(rows, receiver):
+    found = []
+    for row in by_heading(rows):
+        if row["Session"]:
+            occupation = Occupation(
+                day=row["Day"],
+                session=row["Session"],
+                receiver=receiver,
+                station=row["Go to"],
+                start=row["Start"],
+                end=row["Stop"],
+            )
+            found.append(occupation)
+    return sorted(found)
+
+
+def route_of(occupation, routes):
+    """The one route that is named after its day and its crew."""
+    day = f"Day {occupation.day},"
+    (route,) = (route for route in routes if route.name.startswith(day) and route.name.endswith(occupation.receiver))
+    return route
+
+
+def in_words(occupation):
+    return f"{occupation.session} from {occupation.start} to {occupation.end}"
 
 
 def test_csv(written, occupations):
@@ -68,30 +119,23 @@ def test_csv(written, occupations):
 
 
 def test_xlsx(written, occupations, solved):
-    book = CalamineWorkbook.from_path(file := written(".xlsx"))
+    file = written(".xlsx")
+    book = CalamineWorkbook.from_path(file)
     assert book.sheet_names == ["Summary", "Schedule", "=Crew__1_", "Blue", "Hired", *AUDIT_SHEETS]
-    assert ["Cost", solved[1].cost] in book.get_sheet_by_name("Summary").to_python()
+    assert ["Cost", solved.result.cost] in book.get_sheet_by_name("Summary").to_python()
     assert schedule_occupations(book.get_sheet_by_name("Schedule").to_python()) == occupations
-    blue = [
-        (row[0], row[8], "Blue", row[3], row[6], row[7])
-        for row in book.get_sheet_by_name("Blue").to_python()[1:]
-        if row[8]
-    ]
-    assert sorted(blue) == [row for row in occupations if row[2] == "Blue"]
+    blue = crew_sheet_occupations(book.get_sheet_by_name("Blue").to_python(), "Blue")
+    assert blue == [occupation for occupation in occupations if occupation.receiver == "Blue"]
     assert not any(cell.data_type == "f" for sheet in load_workbook(file) for row in sheet for cell in row)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_a_schedule_reads_back_with_its_overrides(cli, tmp_path, suffix):
     gpsmip.save(awkward_survey(), tmp_path / "s.json")
-    cost = cli("solve", "s.json", "--day-length", "12h", "--done", "S2", "-o", f"p{suffix}", "--json").json["cost"]
+    solve = ["solve", "s.json", "--day-length", "12h", "--done", "S2", "--json"]
+    cost = cli(*solve, "-o", f"p{suffix}").json["cost"]
     assert cli("check", "s.json", f"p{suffix}", "--json").json == {"valid": True, "cost": cost, "violations": []}
-    assert (
-        cli("solve", "s.json", "--day-length", "12h", "--done", "S2", "--initial", f"p{suffix}", "--json").json[
-            "saving"
-        ]
-        == 0
-    )
+    assert cli(*solve, "--initial", f"p{suffix}").json["saving"] == 0
 
 
 def test_a_workbook_edited_by_hand_is_priced_again(cli, save, tmp_path):
@@ -100,92 +144,114 @@ def test_a_workbook_edited_by_hand_is_priced_again(cli, save, tmp_path):
     book["Schedule"]["A4"] = book["Schedule"]["A5"] = 2
     book.save(tmp_path / "p.xlsx")
     verdict = cli("check", "s.json", "p.xlsx", "--json").json
-    assert verdict["valid"] and verdict["cost"] > 85
+    assert verdict["valid"]
+    assert verdict["cost"] > 85
 
 
 def test_geojson(written, occupations):
     collection = geojson.loads(written(".geojson").read_text("utf-8"))
-    about = [feature.properties for feature in collection.features]
-    points = {f.properties["name"]: f.geometry.coordinates for f in collection.features if f.geometry.type == "Point"}
-    assert collection.is_valid and points.keys() > set(NAMES) and points["Office"] == [-3.1345, 54.6005]
-    stops = [
-        (a["day"], s["session"], a["receiver"], s["station"], s["start"], s["end"])
-        for a in about
-        for s in a.get("stops", ())
-    ]
-    assert sorted(stops) == occupations
+    assert collection.is_valid
+    points = {}
+    found = []
+    for feature in collection.features:
+        properties = feature.properties
+        if feature.geometry.type == "Point":
+            points[properties["name"]] = feature.geometry.coordinates
+        for stop in properties.get("stops", ()):
+            occupation = Occupation(
+                day=properties["day"],
+                session=stop["session"],
+                receiver=properties["receiver"],
+                station=stop["station"],
+                start=stop["start"],
+                end=stop["end"],
+            )
+            found.append(occupation)
+    assert points.keys() > AWKWARD_NAMES
+    assert points["Office"] == [-3.1345, 54.6005]
+    assert sorted(found) == occupations
 
 
 def test_kml(written, occupations):
     document = fastkml.KML.parse(written(".kml")).features[0]
-    marks = {mark.name: mark for folder in document.features for mark in folder.features}
-    assert marks.keys() > set(NAMES) and marks["Office"].geometry.coords[0][:2] == (-3.1345, 54.6005)
-    for day, session, crew, _, start, end in occupations:
-        (route,) = (mark for name, mark in marks.items() if name.startswith(f"Day {day},") and name.endswith(crew))
-        assert f"{session} from {start} to {end}" in route.description and "<img" not in route.description
+    placemarks = {placemark.name: placemark for folder in document.features for placemark in folder.features}
+    assert placemarks.keys() > AWKWARD_NAMES
+    assert placemarks["Office"].geometry.coords[0][:2] == (-3.1345, 54.6005)
+    for occupation in occupations:
+        route = route_of(occupation, placemarks.values())
+        assert in_words(occupation) in route.description
+        assert "<img" not in route.description
 
 
 def test_gpx(written, occupations):
     gpx = gpxpy.parse(written(".gpx").read_text("utf-8"))
-    assert {point.name for point in gpx.waypoints} > set(NAMES)
-    for day, session, crew, station, start, end in occupations:
-        (route,) = (r for r in gpx.routes if r.name.startswith(f"Day {day},") and r.name.endswith(crew))
-        assert route.points[0].name == route.points[-1].name == "Office"
-        assert any(p.name == station and f"{session} from {start} to {end}" in p.description for p in route.points)
+    assert {point.name for point in gpx.waypoints} > AWKWARD_NAMES
+    for occupation in occupations:
+        points = route_of(occupation, gpx.routes).points
+        assert points[0].name == points[-1].name == "Office"
+        assert any(point.name == occupation.station and in_words(occupation) in point.description for point in points)
 
 
 def test_ics(written, occupations):
     events = vobject.readOne(written(".ics").read_text("utf-8")).vevent_list
+    found = []
+    for event in events:
+        start = f"{event.dtstart.value:%F %H:%M}"
+        end = f"{event.dtend.value:%H:%M}"
+        found.append((event.categories.value[0], event.location.value, start, end))
     dates = {1: "2027-03-12", 2: "2027-03-15", 3: "2027-03-16"}  # a Friday, then past the weekend
-    found = [
-        (e.categories.value[0], e.location.value, f"{e.dtstart.value:%F %H:%M}", f"{e.dtend.value:%H:%M}")
-        for e in events
-    ]
-    assert sorted(found) == sorted(
-        (crew, place, f"{dates[day]} {start}", end) for day, _, crew, place, start, end in occupations
-    )
+    expected = []
+    for occupation in occupations:
+        start = f"{dates[occupation.day]} {occupation.start}"
+        expected.append((occupation.receiver, occupation.station, start, occupation.end))
+    assert sorted(found) == sorted(expected)
     assert len({event.uid.value for event in events}) == len(events)
 
 
 def test_one_crews_calendar(solved, tmp_path):
     gpsmip.report(*solved, tmp_path / "blue.ics", start_date=dt.date(2027, 3, 12), crew="blue")
-    assert {e.categories.value[0] for e in vobject.readOne((tmp_path / "blue.ics").read_text("utf-8")).vevent_list} == {
-        "Blue"
-    }
+    events = vobject.readOne((tmp_path / "blue.ics").read_text("utf-8")).vevent_list
+    assert {event.categories.value[0] for event in events} == {"Blue"}
 
 
+@pytest.mark.slow
 def test_pictures(written):
     texts = {element.text for element in ElementTree.parse(written(".svg")).iter("{http://www.w3.org/2000/svg}text")}
+    assert texts > AWKWARD_NAMES
     pages = [page.extract_text() for page in PdfReader(written(".pdf")).pages]
-    assert texts > set(NAMES) and len(pages) > 2 and all(name in pages[0] for name in NAMES)
+    assert len(pages) > 2
+    assert all(name in pages[0] for name in AWKWARD_NAMES)
     with Image.open(written(".png")) as image:
-        assert (0, 0x72, 0xB2) in {colour for _, colour in image.convert("RGB").getcolors(2**24)}
+        colours = {colour for _, colour in image.convert("RGB").getcolors(2**24)}
+    observing_blue = (0, 0x72, 0xB2)
+    assert observing_blue in colours
 
 
 def test_the_timelines_bars_are_the_plans_times(solved, occupations):
     def minutes(clock):
         return int(clock[:2]) * 60 + int(clock[3:])
 
-    bars = [
-        tuple(round(x / 1000) for x in path.get_extents().intervalx)
-        for bars in gpsmip.plot_timeline(*solved).axes[0].collections
-        for path, colour in zip(bars.get_paths(), bars.get_facecolors(), strict=True)
-        if colour[0] == 0
-    ]
-    assert sorted(bars) == sorted((minutes(row[4]), minutes(row[5])) for row in occupations)
+    observing = []
+    for bars in gpsmip.plot_timeline(*solved).axes[0].collections:
+        for path, (red, *_) in zip(bars.get_paths(), bars.get_facecolors(), strict=True):
+            if red == 0:  # only the blue of observing has none
+                start, end = path.get_extents().intervalx
+                observing.append((round(start / MILLI), round(end / MILLI)))
+    expected = [(minutes(occupation.start), minutes(occupation.end)) for occupation in occupations]
+    assert sorted(observing) == sorted(expected)
 
 
 def test_figures_for_the_api(solved):
-    assert isinstance(gpsmip.plot_map(*solved, day=solved[1].plan.days[0].day), Figure)
-    cost, bound = gpsmip.plot_trace(solved[1]).axes[0].lines[-2:]
-    assert cost.get_ydata()[-1] == bound.get_ydata()[-1] == solved[1].cost
+    assert isinstance(gpsmip.plot_map(*solved, day=solved.result.plan.days[0].day), Figure)
+    cost, bound = gpsmip.plot_trace(solved.result).axes[0].lines[-2:]
+    assert cost.get_ydata()[-1] == bound.get_ydata()[-1] == solved.result.cost
 
 
 def test_each_crews_day_is_accounted_for(solved):
-    for crews in Briefing(campaign_of(solved[0]), solved[1]).crew_days.values():
-        for crew in crews:
-            ends = [crew.span[0], *(stint.end for stint in crew.stints)]
-            assert [stint.start for stint in crew.stints] == ends[:-1] and ends[-1] == crew.span[1]
+    briefing = Briefing(campaign_of(solved.survey), solved.result)
+    for crew_days in briefing.crew_days.values():
+        for crew_day in crew_days:
+            assert_stints_fill_the_day(crew_day)
 
 
 @pytest.mark.parametrize("suffix", [".html", ".xlsx", ".csv", ".svg", ".pdf"])
@@ -212,7 +278,9 @@ def test_a_proof_is_repeated_only_for_the_survey_and_cost_that_it_was_made_for(c
 
 def test_report_refuses_an_invalid_plan(cli, tmp_path):
     code, out, _ = cli("report", INSTANCES / "fundy.json", INSTANCES / "plans/malta.observed.json", "-o", "p.html")
-    assert code == 1 and "invalid" in out and not (tmp_path / "p.html").exists()
+    assert code == 1
+    assert "invalid" in out
+    assert not (tmp_path / "p.html").exists()
 
 
 @pytest.mark.parametrize(
@@ -231,7 +299,9 @@ def test_an_output_is_refused_before_the_solve(cli, save, tmp_path, monkeypatch,
     monkeypatch.setattr("gpsmip.solvers.auto.solve", lambda problem, run: pytest.fail("it started to solve"))
     (tmp_path / "link.json").hardlink_to(save("s.json", line_survey()))
     code, out, err = cli("solve", "s.json", "-o", output)
-    assert (code, out) == (2, "") and message in err and json.loads((tmp_path / "s.json").read_text()) == line_survey()
+    assert (code, out) == (2, "")
+    assert message in err
+    assert json.loads((tmp_path / "s.json").read_text()) == line_survey()
 
 
 def test_a_failed_write_leaves_the_old_file(solved, save, tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""From day numbers to dates."""
+"""From a plan's day numbers to dates, given a start date and the days of the week that are worked."""
 
 import datetime as dt
 import re
@@ -8,6 +8,7 @@ from typing import Self
 from gpsmip.model.errors import InputError, shown
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_LAST_DATE = dt.date(9000, 1, 1)  # Python's dates end in 9999, and a day's clock times may run on past its date
 
 
 @dataclass(frozen=True)
@@ -15,39 +16,56 @@ class Dates:
     """Day 1 is the first workday on or after the start; each further number is the next workday."""
 
     start: dt.date
-    workdays: frozenset[int]
+    workdays: frozenset[int]  # Monday is 0
 
     @classmethod
     def parse(cls, start: dt.date | str | None, workdays: str | None) -> Self | None:
+        """From --start-date and --workdays. None if neither is given."""
         if start is None:
             if workdays is not None:
                 raise InputError("--workdays needs --start-date; give the date of day 1")
             return None
-        try:
-            date = dt.date.fromisoformat(str(start)[:10] if isinstance(start, dt.date) else str(start).strip())
-        except ValueError:
-            raise InputError(f"--start-date: {shown(start)} is not a date; write it like 2027-03-15") from None
-        return cls(date, _workdays("mon-sun" if workdays is None else str(workdays)))
+        if workdays is None:
+            workdays = "mon-sun"
+        return cls(start=_parse_date(start), workdays=_parse_workdays(str(workdays)))
 
     def of(self, day: int) -> dt.date:
-        week = [offset for offset in range(7) if (self.start.weekday() + offset) % 7 in self.workdays]
-        weeks, rest = divmod(day - 1, len(week))
-        offset = 7 * weeks + week[rest]
-        if self.start.toordinal() + offset > dt.date(9000, 1, 1).toordinal():
-            raise InputError(f"day {day} falls after the year 9000; check --start-date and the day numbers")
-        return self.start + dt.timedelta(offset)
+        first_week = [offset for offset in range(7) if (self.start.weekday() + offset) % 7 in self.workdays]
+        weeks, day_in_week = divmod(day - 1, len(first_week))
+        offset = 7 * weeks + first_week[day_in_week]
+        if self.start.toordinal() + offset > _LAST_DATE.toordinal():
+            raise InputError(
+                f"day {day} falls after the year {_LAST_DATE.year}; check --start-date and the day numbers"
+            )
+        return self.start + dt.timedelta(days=offset)
 
 
-def _workdays(text: str) -> frozenset[int]:
-    def weekday(word: str) -> int:
-        for number, name in enumerate(_WEEK):
-            if word == str(number + 1) or (len(word) > 1 and name.startswith(word)):
-                return number
-        raise InputError(f"--workdays: {shown(word)} is not a day of the week; write mon-fri or mon,wed,sat")
+def _parse_date(start: dt.date | str) -> dt.date:
+    text = str(start).strip()
+    if isinstance(start, dt.date):
+        text = text[: len("YYYY-MM-DD")]  # a datetime is a date too, and its time is dropped
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--start-date: {shown(start)} is not a date; write it like 2027-03-15") from None
 
+
+def _parse_workdays(text: str) -> frozenset[int]:
+    """Days and ranges of days, such as mon-wed,sat. A range may wrap round the week, as sun-thu does."""
     days = set()
     for part in re.split(r"[,\s]+", text.strip().casefold()):
-        first, _, last = part.partition("-")
-        start = weekday(first)
-        days |= {(start + step) % 7 for step in range((weekday(last or first) - start) % 7 + 1)}
+        first_word, _, last_word = part.partition("-")
+        first = _parse_weekday(first_word)
+        last = _parse_weekday(last_word) if last_word else first
+        length = (last - first) % 7 + 1
+        days |= {(first + step) % 7 for step in range(length)}
     return frozenset(days)
+
+
+def _parse_weekday(word: str) -> int:
+    """From 1 to 7, or from two or more first letters of a name: one would not tell Tuesday from Thursday."""
+    for number, name in enumerate(_WEEK):
+        is_abbreviation = len(word) > 1 and name.startswith(word)
+        if is_abbreviation or word == str(number + 1):
+            return number
+    raise InputError(f"--workdays: {shown(word)} is not a day of the week; write mon-fri or mon,wed,sat")

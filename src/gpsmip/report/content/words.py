@@ -1,210 +1,192 @@
-"""What every kind of report says about a result."""
+"""What every kind of report says about a result as a whole: its cost, its proof, its rules and its warnings."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import counted, listed
-from gpsmip.model.parts import Station
-from gpsmip.model.quantities import DAY, MILLI, format_clock, parse_clock
+from gpsmip.model.parts import Break
+from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
-from gpsmip.report.content.briefing import Briefing, CrewDay
-from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.briefing import Briefing
 
-_STOPS = {"finished": "", "time_limit": " when time ran out", "interrupt": " when it was interrupted"}
-_CLASHES = {None: "", "halts": "Stop on the way for the break.", "misses": "This leaves no time for the whole break."}
+_CUT_SHORT = {"time_limit": " when time ran out", "interrupt": " when it was interrupted"}
+_LEAST_PRINTED_SHARE = 5e-5  # a smaller gap would print as 0.00%, and look like a proof
 
 
 def percent(share: float | None) -> str:
     if share is None:
         return "-"
-    return "0%" if share == 0 else "<0.01%" if 0 < share < 5e-5 else f"{share:.2%}"
+    if share == 0:
+        return "0%"
+    if 0 < share < _LEAST_PRINTED_SHARE:
+        return "<0.01%"
+    return f"{share:.2%}"
 
 
 def headline(result: Result) -> str:
+    """What was found, and what was proved."""
     if result.plan is None:
         if result.status == "infeasible":
             return f"No plan exists: {result.reason}."
-        return f"No plan had been found{_STOPS[result.stopped_by] or ' when the search ended'}, but one may exist."
+        when = _CUT_SHORT.get(result.stopped_by, " when the search ended")
+        return f"No plan had been found{when}, but one may exist."
     size = f"Cost {result.cost} in {counted(len(result.plan.days), 'working day')}"
     if result.status == "optimal":
         return f"{size}, proved optimal: no plan costs less."
     if result.bound is None:
         return f"{size}. This plan is valid, but not proved the best."
+    when = _CUT_SHORT.get(result.stopped_by, "")
     gap = f"no plan costs less than {result.bound}, so at most {percent(result.gap)} could be saved"
-    return f"{size}. Not proved the best{_STOPS[result.stopped_by]}: {gap}."
+    return f"{size}. Not proved the best{when}: {gap}."
 
 
 def saving(result: Result) -> str | None:
+    """None if there is no initial plan to compare with."""
     if result.saving is None:
         return None
-    share = percent(result.saving / result.initial_cost if result.initial_cost else 0)
-    return f"Saving over the initial plan ({result.initial_cost}): {result.saving} ({share})."
+    share = result.saving / result.initial_cost if result.initial_cost else 0
+    return f"Saving over the initial plan ({result.initial_cost}): {result.saving} ({percent(share)})."
+
+
+def headline_and_saving(result: Result) -> list[str]:
+    sentences = [headline(result), saving(result)]
+    return [sentence for sentence in sentences if sentence is not None]
 
 
 def cost_unit(campaign: Campaign) -> str:
-    is_time = campaign.travel.cost is None and not campaign.move_penalty and not campaign.calendar.cost
-    return " (minutes)" if is_time and not any(campaign.nights.values()) else ""
+    """To follow the word Cost. Empty unless the cost is travel time and nothing else."""
+    has_other_costs = campaign.move_penalty or campaign.calendar.cost or any(campaign.nights.values())
+    if campaign.travel.cost is not None or has_other_costs:
+        return ""
+    return " (minutes)"
 
 
 def small_print(campaign: Campaign, result: Result) -> list[str]:
-    """What the cost counts, and what the plan rests on."""
-    legs = "minutes" if campaign.travel.cost is None else "cost"
-    parts = [f"the {legs} of " + ("every leg" if campaign.objective == "sum" else "the longest leg of each change")]
-    parts += [f"{campaign.move_penalty} for each leg"] * bool(campaign.move_penalty)
-    parts += [f"{campaign.calendar.cost} for each day after the first"] * bool(campaign.calendar.cost)
-    parts += ["each night at a hotel"] * bool(campaign.hotels)
-    moving = "Crews move only between sessions, and travel" if campaign.idle == "stay" else "Travel"
-    lines = [f"The cost counts {listed(parts)}. {moving} times are taken as given.", *rules_in_force(campaign)]
+    """What the cost counts, what the plan assumes, and the result's warnings."""
+    lines = [_what_the_cost_counts(campaign), *rules_in_force(campaign)]
     if campaign.pending and not any(session.duration for session in campaign.pending):
         lines.append("The sessions have no durations, so the clock times count travel alone.")
-    if result.plan and any(parse_clock(day.end) >= DAY for day in result.plan.days):
-        lines.append("Clock times go on past midnight: 26:00 is two the next morning.")
-    if result.plan and (overrides := result.plan.overrides):
-        told = (f"{key.replace('_', ' ')} {listed(v) if isinstance(v, list) else v}" for key, v in overrides.items())
-        lines.append(f"Planned with these changes to the survey: {'; '.join(told)}.")
-    return [*lines, *(f"Warning: {warning}." for warning in result.warnings)]
-
-
-def rules_in_force(campaign: Campaign) -> list[str]:
-    """Fresh set-ups, idle crews that go ahead, hotels and the break."""
-    lines, rules = [], campaign.calendar
-    if (reset := campaign.travel.reset) is not None:
-        counts = "counts as a leg" if campaign.travel.cost is None else "costs nothing"
-        takes = f", which takes {reset} min and {counts}" * bool(reset)
-        lines.append(f"A receiver that stays on its mark is set up anew for each session{takes}.")
-    if campaign.idle == "ahead":
-        is_time_lost = campaign.objective == "max" and campaign.travel.cost is None
-        counts = "; only the minutes that the others wait for it are counted" * is_time_lost
-        lines.append(f"An idle crew travels ahead while the others observe{counts}.")
-    if campaign.hotels:
-        paid = f" The night before, at {rules.night_before}, is already paid." * bool(rules.night_before)
-        lines.append(f"All crews spend each night together; a hotel's cost is for the whole party.{paid}")
-    if pause := rules.pause:
-        logging = f" Receivers may log through it in a session of {max(pause.during or 0, pause.minutes)} min or more."
-        lines.append(
-            f"All crews break together for {pause.minutes} min between {' and '.join(pause.window)}, except on a "
-            f"day that is over by then{' or a travel day' * bool(campaign.hotels)}."
-            + logging
-            * (pause.during is not None)
-        )
+    if result.plan is not None:
+        if any(parse_clock(day.end) >= DAY for day in result.plan.days):
+            lines.append("Clock times go on past midnight: 26:00 is two the next morning.")
+        if result.plan.overrides:
+            lines.append(_overrides_in_words(result.plan.overrides))
+    lines += [f"Warning: {warning}." for warning in result.warnings]
     return lines
 
 
+def _what_the_cost_counts(campaign: Campaign) -> str:
+    measure = "minutes" if campaign.travel.cost is None else "cost"
+    legs = "every leg" if campaign.objective == "sum" else "the longest leg of each change"
+    parts = [f"the {measure} of {legs}"]
+    if campaign.move_penalty:
+        parts.append(f"{campaign.move_penalty} for each leg")
+    if campaign.calendar.cost:
+        parts.append(f"{campaign.calendar.cost} for each day after the first")
+    if campaign.hotels:
+        parts.append("each night at a hotel")
+    if campaign.idle == "stay":
+        assumed = "Crews move only between sessions, and travel times are taken as given."
+    else:
+        assumed = "Travel times are taken as given."
+    return f"The cost counts {listed(parts)}. {assumed}"
+
+
+def _overrides_in_words(overrides: Mapping[str, Any]) -> str:
+    changes = []
+    for key, value in overrides.items():
+        option = key.replace("_", " ")
+        setting = listed(value) if isinstance(value, list) else value
+        changes.append(f"{option} {setting}")
+    return f"Planned with these changes to the survey: {'; '.join(changes)}."
+
+
+def rules_in_force(campaign: Campaign) -> list[str]:
+    """A line for each that the survey has of: fresh set-ups, idle crews that go ahead, hotels, and the break."""
+    lines = []
+    if campaign.travel.reset is not None:
+        lines.append(_fresh_setup_rule(campaign))
+    if campaign.idle == "ahead":
+        lines.append(_ahead_rule(campaign))
+    if campaign.hotels:
+        lines.append(_hotel_rule(campaign))
+    if campaign.calendar.pause:
+        lines.append(_break_rule(campaign, campaign.calendar.pause))
+    return lines
+
+
+def _fresh_setup_rule(campaign: Campaign) -> str:
+    rule = "A receiver that stays on its mark is set up anew for each session"
+    if campaign.travel.reset == 0:
+        return f"{rule}."
+    cost = "counts as a leg" if campaign.travel.cost is None else "costs nothing"
+    return f"{rule}, which takes {campaign.travel.reset} min and {cost}."
+
+
+def _ahead_rule(campaign: Campaign) -> str:
+    rule = "An idle crew travels ahead while the others observe"
+    head_start_lowers_cost = campaign.objective == "max" and campaign.travel.cost is None
+    if head_start_lowers_cost:
+        return f"{rule}; only the minutes that the others wait for it are counted."
+    return f"{rule}."
+
+
+def _hotel_rule(campaign: Campaign) -> str:
+    rule = "All crews spend each night together; a hotel's cost is for the whole party."
+    if campaign.calendar.night_before:
+        rule += f" The night before, at {campaign.calendar.night_before}, is already paid."
+    return rule
+
+
+def _break_rule(campaign: Campaign, pause: Break) -> str:
+    opens, closes = pause.window
+    exempt = "a day that is over by then"
+    if campaign.hotels:
+        exempt += " or a travel day"
+    rule = f"All crews break together for {pause.minutes} min between {opens} and {closes}, except on {exempt}."
+    if pause.during is not None:
+        shortest = max(pause.during, pause.minutes)
+        rule += f" Receivers may log through it in a session of {shortest} min or more."
+    return rule
+
+
 def ahead_hint(briefing: Briefing) -> str | None:
-    """If a head start would shorten some change, all crews now wait there for one that was idle."""
+    """Suggest --idle ahead if, in this very plan, a head start for an idle crew would shorten some change."""
     campaign = briefing.campaign
-    if campaign.idle == "ahead" or not any(
-        session.duration and len(campaign.crewed[session.id]) < len(campaign.fleet) for session in campaign.pending
-    ):
+    if campaign.idle == "ahead" or not _has_idle_time(campaign):
         return None
-    ahead = Briefing(replace(campaign, idle="ahead"), briefing.result).priced
-    for day, priced in briefing.priced.items():
-        if any(new.minutes < old.minutes for old, new in zip(priced.changes, ahead[day].changes, strict=True)):
+    with_head_starts = Briefing(campaign=replace(campaign, idle="ahead"), result=briefing.result).priced_days
+    for day, priced in briefing.priced_days.items():
+        changes = zip(priced.changes, with_head_starts[day].changes, strict=True)
+        if any(ahead.minutes < planned.minutes for planned, ahead in changes):
             return f"on day {day} everyone waits for an idle crew; --idle ahead lets it travel while others observe"
     return None
 
 
+def _has_idle_time(campaign: Campaign) -> bool:
+    """Whether some session takes time, and leaves a receiver out."""
+    receivers = len(campaign.fleet)
+    return any(session.duration and len(campaign.crewed[session.id]) < receivers for session in campaign.pending)
+
+
 def long_stays(briefing: Briefing) -> list[str]:
-    """Where the dates keep crews at a hotel for more nights than the one that is paid."""
-    return [
-        f"the dates leave {(then - date).days} nights at {night} after day {day}, but the cost counts one; "
-        "choose a --start-date that avoids this, or plan each week apart"
-        for (day, (_, night)), (after, _) in pairwise(briefing.ends.items())
-        if night != briefing.campaign.base and (date := briefing.date_of(day)) and (then := briefing.date_of(after))
-        if (then - date).days > 1
-    ]
-
-
-def night_in_words(briefing: Briefing, day: int) -> str:
-    campaign, night = briefing.campaign, briefing.ends[day][1]
-    return f"night at {night}" + (" (base)" if night == campaign.base else f" (hotel, cost {campaign.nights[night]})")
-
-
-def journey(briefing: Briefing, day: int) -> str:
-    """Where a day starts and ends. Nothing, in a survey with no hotels."""
-    if not briefing.campaign.hotels:
-        return ""
-    origin, night = briefing.ends[day]
-    if briefing.priced[day].day.sessions:
-        return f"Start from {origin}; {night_in_words(briefing, day)}."
-    way = "with no driving: another" if origin == night else f"from {origin};"
-    return f"Travel day {way} {night_in_words(briefing, day)}."
-
-
-def break_in_words(briefing: Briefing, day: int, crew: CrewDay | None = None) -> str:
-    priced = briefing.priced[day]
-    if (pause := priced.timeline.pause) is None:
-        return ""
-    when: str = "once all have arrived for" if pause.when == "before" else pause.when
-    when += f" {priced.day.sessions[pause.session].id}"
-    stop = crew.stops[crew.before_break - 1] if crew and crew.before_break else None
-    if stop and stop.clash:
-        when = f"on the way to {stop.place}"
-    elif stop and stop.session and stop.start >= pause.end:
-        when = f"at {stop.place}, before {stop.session}"
-    return f"Break from {format_clock(pause.start)} to {format_clock(pause.end)}, {when}."
-
-
-def day_in_words(briefing: Briefing, day: int) -> str:
-    return f"{journey(briefing, day)} {break_in_words(briefing, day)}".strip()
-
-
-def leaving(stop: Stop) -> str:
-    if stop.leave is None or stop.anew:
-        return "stay" if stop.origin else "from home"
-    return format_clock(stop.leave)
-
-
-def latest(stop: Stop) -> str | None:
-    return None if stop.latest is None or stop.anew else format_clock(stop.latest)
-
-
-def remark(stop: Stop) -> str:
-    by = f", starting by {format_clock(stop.latest)}" if stop.latest and stop.arrive != stop.leave else ""
-    return f"{f'Set up anew{by}.' * stop.anew} {_CLASHES[stop.clash]}".strip()
-
-
-def arriving(briefing: Briefing, day: int, stop: Stop) -> str:
-    """Of the day's last stop."""
-    if stop.leave is None:
-        return "stay the night"
-    return f"{'arrive' if briefing.is_away(day) else 'back'} at {format_clock(stop.arrive)}"
-
-
-def stops_in_words(briefing: Briefing, crew: CrewDay) -> list[str]:
-    """A line for each stop. The break is told with the one that it follows."""
-    lines = []
-    for stop in crew.stops:
-        by = f" ({latest(stop)} at the latest)" if latest(stop) else ""
-        way = (
-            f"At {stop.place}" if stop.leave is None or stop.anew else f"Leave at {leaving(stop)}{by} for {stop.place}"
-        )
-        work = f"observe {stop.session} from {format_clock(stop.start)} to {format_clock(stop.end)}"
-        lines.append(f"{way}; {work if stop.session else arriving(briefing, crew.day, stop)}. {remark(stop)}".strip())
-    if lines and briefing.campaign.hotels:
-        lines[0] = f"{journey(briefing, crew.day)} {lines[0]}"
-    if lines and crew.before_break is not None:
-        lines[max(0, crew.before_break - 1)] += f" {break_in_words(briefing, crew.day, crew)}"
-    return lines
-
-
-def coordinates(station: Station) -> str | None:
-    if station.lat is not None:
-        return f"{station.lat:.6f}, {station.lon:.6f}"
-    return None if station.x is None else f"x {station.x:.1f}, y {station.y:.1f}"
-
-
-def map_link(station: Station) -> str:
-    """A web address, since iPhones do not open geo: links. Phones hand it to their map app."""
-    lon = ((station.lon or 0) + 180) % 360 - 180
-    return f"https://www.google.com/maps/search/?api=1&query={station.lat:.6f},{lon:.6f}"
-
-
-def hour_marks(start: int, end: int, most: int) -> list[int]:
-    """Round clock times for an axis."""
-    needed = (end - start) / most / MILLI
-    minutes = next(
-        (m for m in (5, 10, 15, 30, 60, 120, 180, 240, 360, 720) if m >= needed), 1440 * (int(needed) // 1440 + 1)
-    )
-    return list(range(-(-start // (minutes * MILLI)) * minutes * MILLI, end + 1, minutes * MILLI))
+    """A warning wherever the dates keep crews at a hotel for more nights than the one that the cost counts."""
+    warnings = []
+    for day, next_day in pairwise(briefing.day_ends):
+        place = briefing.day_ends[day].night
+        if place == briefing.campaign.base:
+            continue
+        arrival = briefing.date_of(day)
+        departure = briefing.date_of(next_day)
+        if arrival is None or departure is None:
+            continue
+        nights = (departure - arrival).days
+        if nights > 1:
+            warnings.append(
+                f"the dates leave {nights} nights at {place} after day {day}, but the cost counts one; "
+                "choose a --start-date that avoids this, or plan each week apart"
+            )
+    return warnings

@@ -1,160 +1,167 @@
-"""The audit in matplotlib: its pages of the PDF, and its map for the workbook."""
+"""The audit's pages of the PDF, as matplotlib figures: its text, maps and tables, running on from page to page."""
 
-import io
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from gpsmip.model.errors import printable
-from gpsmip.report.content.review import MARK_KEY, MOST_ROWS, TITLE, AuditTable, Review, left_out
-from gpsmip.report.maps.canvas import SIDE, WIDTH, Canvas
-from gpsmip.report.maps.error_map import ErrorMap, error_maps
-from gpsmip.report.maps.scene import FONT, text_width
+from gpsmip.report.content.audit_section import (
+    AUDIT_TITLE,
+    MAX_PRINTED_ROWS,
+    AuditSection,
+    AuditTable,
+    omitted_rows_note,
+)
+from gpsmip.report.maps.canvas import CONTENT_WIDTH, NOTE_GREY, Canvas, TextCell
+from gpsmip.report.maps.error_figure import ERROR_FIGURE_HEIGHT, ERROR_MAP_HEIGHT, add_error_map
+from gpsmip.report.maps.error_map import error_maps
+from gpsmip.report.maps.labels import FONT_SIZE, text_width
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HEIGHT, _MAP_HEIGHT, _UNDER_MAP, _ROW = 1130, 436, 60, 16  # a page has the shape of A4, and holds two maps
-_BLUE, _RED = "#0072B2", "#D55E00"
-_MARKERS: dict[str, dict[str, Any]] = {
-    "station": {"marker": "o", "s": 5, "c": "black", "lw": 0},
-    "control": {"marker": "^", "s": 50, "c": "black"},
-    "over": {"marker": "x", "s": 20, "c": "black", "lw": 1.3},
-    "adrift": {"marker": "s", "s": 36, "c": "white", "edgecolors": "black"},
-}
+_TEXT_POINTS = 8.5
+_BULLET = "\u2022"
+_LINES_KEPT_TOGETHER = 4  # a paragraph goes to the next page unless so many of its lines fit
+
+# In pixels.
+_TEXT_PIXELS = 11.3  # the same size as _TEXT_POINTS
+_PAGE_HEIGHT = 1130  # the shape of A4
+_BOTTOM_MARGIN = 40
+_LINE_HEIGHT = 16
+_PARAGRAPH_GAP = 3
+_BULLET_INDENT = 14
+_HEADING_GAP = 12
+_HEADING_HEIGHT = 24
+_KEPT_WITH_HEADING = 5 * _LINE_HEIGHT
+_REMARK_COLUMN_WIDTH = 125
+_NUMBER_COLUMN_WIDTH = 110
+_NUMBER_GAP = 14  # to the right of a number
+_NAME_GAP = 8  # to the right of a name
 
 
-def _draw_map(canvas: Canvas, scene: ErrorMap) -> None:
-    from matplotlib.collections import EllipseCollection, LineCollection
-    from matplotlib.lines import Line2D
+def audit_pages(section: AuditSection) -> list["Figure"]:
+    whole_map, *closer_views = error_maps(section, CONTENT_WIDTH, ERROR_MAP_HEIGHT)
+    document = _Document()
+    document.page.add_title(AUDIT_TITLE)
+    document.add_paragraph(section.verdict, weight="bold")
+    for sentence in section.largest_errors:
+        document.add_paragraph(sentence)
+    document.make_room(ERROR_FIGURE_HEIGHT)
+    add_error_map(document.page, whole_map)
 
-    def circles(some: list[tuple[Any, float]], colour: str, width: float) -> None:
-        centres, sizes = [at for at, _ in some], [2 * radius for _, radius in some]
-        style: Any = {
-            "facecolors": colour + "26",
-            "edgecolors": colour,
-            "linewidths": width * scene.weight,
-            "zorder": 2,
-        }
-        axes.add_collection(
-            EllipseCollection(sizes, sizes, 0, units="xy", offsets=centres, offset_transform=axes.transData, **style)
-        )
+    document.add_heading("What was assumed")
+    for sentence in section.assumptions:
+        document.add_paragraph(sentence, color=NOTE_GREY)
 
-    axes, key = canvas.map_axes(scene), list[tuple[Any, str]]()
-    kinds: list[tuple[Any, str, Any]] = [
-        (scene.baselines, "baseline", {"color": "0.7", "linewidth": 0.8, "zorder": 1}),
-        (scene.unchecked, "unchecked baseline", {"color": _RED, "linewidth": 2.2, "linestyle": "--", "zorder": 3}),
-    ]
-    for lines, meaning, style in kinds:
-        axes.add_collection(LineCollection(lines, **style))
-        key += [(Line2D([], [], **style), meaning)] * bool(lines)
-    if within := [(dot.at, radius) for dot, radius in scene.circles if dot.role != "over"]:
-        circles(within, _BLUE, 0.7)
-    if over := [(dot.at, radius) for dot, radius in scene.circles if dot.role == "over"]:
-        circles(over, _RED, 1.6)
-    if scene.gauge:
-        (x, y), radius, text = scene.gauge
-        circles([((x, y), radius)], _BLUE, 0.7)
-        axes.text(x - radius - 6, y, text, size=8, ha="right", va="center")
-    for role, style in _MARKERS.items():
-        if points := [dot.at for dot in scene.dots if dot.role == role]:
-            lighter = {"s": style["s"] * scene.weight**2, "lw": style["lw"] * scene.weight} if "lw" in style else {}
-            axes.scatter(*zip(*points, strict=True), zorder=4, **style | lighter)
-            key += [(axes.scatter([], [], **style), MARK_KEY[role])] if role in MARK_KEY else []
-    if key:
-        canvas.legend(key, 1)
+    findings = section.audit.findings
+    if findings:
+        document.add_heading("Findings")
+        for finding in findings[:MAX_PRINTED_ROWS]:
+            document.add_paragraph(f"{finding}.", bullet=True)
+        document.add_paragraph(omitted_rows_note(len(findings)), color=NOTE_GREY)
+
+    for view in closer_views:
+        document.add_heading(view.title, kept_with=ERROR_FIGURE_HEIGHT)
+        add_error_map(document.page, view)
+    for table in section.tables:
+        document.add_table(table)
+    return [page.figure for page in document.pages]
 
 
-def _fitted(text: str, room: float) -> Iterator[str]:
-    """Lines of 8.5 points that fit the room, broken at spaces where there are any."""
-    line, used = "", 0.0
-    for letter in printable(text):
-        line, used = line + letter, used + text_width(letter) * 11.3 / FONT
-        if used > room and len(line) > 1:
-            cut = line.rfind(" ") + 1 or len(line) - 1
-            yield line[:cut]
-            line, used = line[cut:], text_width(line[cut:]) * 11.3 / FONT
-    yield line
-
-
-class _Pages:
-    """Text that runs on from page to page."""
+class _Document:
+    """Pages of one size. A new one is begun when what comes next does not fit."""
 
     def __init__(self) -> None:
-        self.all = [Canvas(_HEIGHT)]
+        self.pages = [Canvas(_PAGE_HEIGHT)]
 
-    def room(self, height: float) -> Canvas:
-        if self.all[-1].top + height > _HEIGHT - 2 * SIDE:
-            self.all.append(Canvas(_HEIGHT))
-        return self.all[-1]
+    @property
+    def page(self) -> Canvas:
+        """The one being filled."""
+        return self.pages[-1]
 
-    def heading(self, text: str, keep: float = 5 * _ROW) -> None:
-        (page := self.room(36 + keep)).top += 12
-        page.line(text, 24, size=11, weight="bold")
+    def make_room(self, height: float) -> None:
+        if self.page.filled + height > _PAGE_HEIGHT - _BOTTOM_MARGIN:
+            self.pages.append(Canvas(_PAGE_HEIGHT))
 
-    def paragraph(self, text: str, label: str = "", **style: Any) -> None:
-        indent = 14 * bool(label)
-        lines = list(_fitted(text, WIDTH - indent)) if text else []
-        self.room(_ROW * min(len(lines), 4))
+    def add_heading(self, text: str, kept_with: float = _KEPT_WITH_HEADING) -> None:
+        """On a page that has room for `kept_with` more pixels under it."""
+        self.make_room(_HEADING_GAP + _HEADING_HEIGHT + kept_with)
+        self.page.add_space(_HEADING_GAP)
+        self.page.add_line(text, _HEADING_HEIGHT, size=11, weight="bold")
+
+    def add_paragraph(self, text: str, *, bullet: bool = False, **style: Any) -> None:
+        indent = _BULLET_INDENT if bullet else 0
+        lines = _wrapped(text, CONTENT_WIDTH - indent) if text else []
+        self.make_room(_LINE_HEIGHT * min(len(lines), _LINES_KEPT_TOGETHER))
         for number, line in enumerate(lines):
-            self.room(_ROW).row([(0, label * (not number), "left"), (indent, line, "left")], _ROW, size=8.5, **style)
-        self.all[-1].top += 3
+            cells = [TextCell(indent=indent, text=line)]
+            if bullet and number == 0:
+                cells.insert(0, TextCell(indent=0, text=_BULLET))
+            self._add_line(cells, **style)
+        self.page.add_space(_PARAGRAPH_GAP)
 
-    def table(self, table: AuditTable) -> None:
-        self.heading(table.title)
-        self.paragraph(table.legend, color="0.3")
-        fixed = {len(table.header) - 1: 125} | dict.fromkeys(table.decimals, 110)
-        share = (WIDTH - sum(fixed.values())) / (len(table.header) - len(fixed))
-        widths = [fixed.get(column, share) for column in range(len(table.header))]
+    def add_table(self, table: AuditTable) -> None:
+        """Its header is repeated on each page."""
+        self.add_heading(table.title)
+        self.add_paragraph(table.legend, color=NOTE_GREY)
+        page_with_header = None
+        for row in table.printed_rows:
+            self.make_room(2 * _LINE_HEIGHT)  # for a header too
+            if self.page is not page_with_header:
+                page_with_header = self.page
+                self._add_table_row(table, table.header, weight="bold")
+            self._add_table_row(table, row)
+        self.add_paragraph(omitted_rows_note(len(table.rows)), color=NOTE_GREY)
 
-        def put(row: Any, **style: Any) -> None:
-            parts = [[c] if n in fixed else list(_fitted(c, widths[n] - 8)) for n, c in enumerate(row)]
-            for depth in range(max(map(len, parts))):
-                cells = [
-                    (sum(widths[: n + 1]) - 14, lines[depth], "right")
-                    if n in table.decimals
-                    else (sum(widths[:n]), lines[depth], "left")
-                    for n, lines in enumerate(parts)
-                    if depth < len(lines)
-                ]
-                self.room(_ROW).row(cells, _ROW, size=8.5, **style)
-            self.all[-1].rule()
+    def _add_table_row(self, table: AuditTable, row: Sequence[str], **style: Any) -> None:
+        columns = _cells_by_column(table, row)
+        for line in range(max(map(len, columns))):
+            self._add_line([cells[line] for cells in columns if line < len(cells)], **style)
+        self.page.add_rule()
 
-        headed = None
-        for row in table.printed:
-            if (page := self.room(2 * _ROW)) is not headed:
-                put(table.header, weight="bold")
-            put(row)
-            headed = page
-        self.paragraph(left_out(len(table.rows)), color="0.3")
+    def _add_line(self, cells: list[TextCell], **style: Any) -> None:
+        self.make_room(_LINE_HEIGHT)
+        self.page.add_row(cells, _LINE_HEIGHT, size=_TEXT_POINTS, **style)
 
 
-def audit_pages(review: Review) -> list["Figure"]:
-    pages, findings = _Pages(), review.audit.findings
-    whole, *details = error_maps(review, WIDTH, _MAP_HEIGHT)
-    pages.all[0].line(TITLE, 30, size=14, weight="bold")
-    pages.paragraph(review.verdict, weight="bold")
-    for line in review.accuracy:
-        pages.paragraph(line)
-    _draw_map(pages.room(_MAP_HEIGHT + _UNDER_MAP), whole)
-    pages.heading("What was assumed")
-    for line in review.assumed:
-        pages.paragraph(line, color="0.3")
-    if findings:
-        pages.heading("Findings")
-        for finding in findings[:MOST_ROWS]:
-            pages.paragraph(f"{finding}.", "\u2022")
-        pages.paragraph(left_out(len(findings)), color="0.3")
-    for scene in details:
-        pages.heading(scene.title, scene.height + _UNDER_MAP)
-        _draw_map(pages.all[-1], scene)
-    for table in review.tables:
-        pages.table(table)
-    return [page.figure for page in pages.all]
+def _cells_by_column(table: AuditTable, row: Sequence[str]) -> list[list[TextCell]]:
+    """For each column, a cell for each line that it takes. Names share the width that the other columns leave."""
+    remark_column = len(row) - 1
+    name_columns = remark_column - len(table.decimals)
+    fixed_width = _REMARK_COLUMN_WIDTH + _NUMBER_COLUMN_WIDTH * len(table.decimals)
+    name_width = (CONTENT_WIDTH - fixed_width) / name_columns
+
+    columns = []
+    left = 0.0
+    for column, text in enumerate(row):
+        if column == remark_column:
+            columns.append([TextCell(indent=left, text=text)])
+        elif column in table.decimals:
+            left += _NUMBER_COLUMN_WIDTH
+            columns.append([TextCell(indent=left - _NUMBER_GAP, text=text, align="right")])
+        else:
+            lines = _wrapped(text, name_width - _NAME_GAP)
+            columns.append([TextCell(indent=left, text=line) for line in lines])
+            left += name_width
+    return columns
 
 
-def map_picture(review: Review) -> io.BytesIO:
-    """As a PNG."""
-    canvas, out = Canvas(_MAP_HEIGHT + _UNDER_MAP + 14), io.BytesIO()
-    _draw_map(canvas, error_maps(review, WIDTH, _MAP_HEIGHT)[0])
-    canvas.figure.savefig(out, format="png")
-    return out
+def _wrapped(text: str, width: float) -> list[str]:
+    """Lines that fit so many pixels. They are broken after a space where there is one, and otherwise inside a word."""
+    lines = []
+    line = ""
+    line_width = 0.0
+    for letter in printable(text):
+        line += letter
+        line_width += _printed_width(letter)
+        if line_width > width and len(line) > 1:
+            cut = line.rindex(" ") + 1 if " " in line else len(line) - 1
+            lines.append(line[:cut])
+            line = line[cut:]
+            line_width = _printed_width(line)
+    lines.append(line)
+    return lines
+
+
+def _printed_width(text: str) -> float:
+    return text_width(text) * _TEXT_PIXELS / FONT_SIZE

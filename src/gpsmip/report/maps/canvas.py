@@ -1,90 +1,155 @@
-"""A matplotlib figure filled from the top, in pixels."""
+"""A matplotlib figure that is filled from the top like a page. Lengths are in pixels, and font sizes in points."""
 
 import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpsmip.model.errors import printable
 from gpsmip.report.maps.fonts import Fonts
-from gpsmip.report.maps.scene import FONT, Scene
+from gpsmip.report.maps.labels import FONT_SIZE
+from gpsmip.report.maps.layout import MapLayout
 
-_PIXEL = 1 / 96  # inches
-WIDTH, SIDE = 760, 20
+CONTENT_WIDTH = 760
+SIDE_MARGIN = 20
+TOP_MARGIN = 14
+DPI = 144  # a PNG has one and a half dots for each pixel, so that it stays crisp when enlarged
+NOTE_GREY = "0.3"
+LEGEND_COLUMNS = 6
+LEGEND_ROW_HEIGHT = 20
+
+_FULL_WIDTH = CONTENT_WIDTH + 2 * SIDE_MARGIN
+_INCHES_PER_PIXEL = 1 / 96
+_POINTS_PER_PIXEL = 0.75
+_LEGEND_GAP = 8
+_ROW_DESCENT = 4  # from the line on which a row's letters stand to its foot
+_CAPTION_CHARACTERS = 140  # that fit on one line
+_SCALE_BAR_INSET = 12
+_SCALE_BAR_TICK = 5
+_SCALE_TEXT_GAP = 6
+
+
+class LegendEntry(NamedTuple):
+    symbol: Any  # a matplotlib artist
+    text: str
+
+
+class TextCell(NamedTuple):
+    indent: float  # of the edge at which the text is aligned
+    text: str
+    align: str = "left"
 
 
 @contextmanager
-def lettering(fonts: Fonts) -> Iterator[None]:
-    """The settings under which a figure is drawn and saved."""
+def text_settings(fonts: Fonts) -> Iterator[None]:
+    """The matplotlib settings under which a figure is both drawn and saved."""
     from matplotlib import rc_context
 
-    families = list(fonts.families)
-    # Text stays text in SVG and PDF, where it can be searched. Type 42 holds only TrueType, which ours is.
-    style: Any = {"svg.fonttype": "none", "pdf.fonttype": 42 if len(families) == 1 else 3, "font.family": families}
-    with rc_context(style | {"text.usetex": False, "text.parse_math": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # told once, by Outputs
+    # Text stays text in SVG and PDF, where it can be searched. PDF's Type 42 holds only TrueType fonts. The default
+    # font is one, but a system font may not be.
+    uses_system_fonts = len(fonts.families) > 1
+    settings: Any = {
+        "svg.fonttype": "none",
+        "pdf.fonttype": 3 if uses_system_fonts else 42,
+        "font.family": list(fonts.families),
+        "text.usetex": False,
+        "text.parse_math": False,
+    }
+    with rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # Outputs gives one warning for them all
         yield
 
 
-def write(canvas: Any, x: float, y: float, text: str, **style: Any) -> None:
-    """Users' text is never read as mathematics."""
-    canvas.text(x, y, printable(text), parse_math=False, **style)
+def draw_text(target: Any, x: float, y: float, text: str, **style: Any) -> None:
+    """On a figure or on axes. Users' text is never read as mathematics."""
+    target.text(x, y, printable(text), parse_math=False, **style)
 
 
 class Canvas:
+    """Each `add_` method draws below what is there, and moves `filled` down past it."""
+
     def __init__(self, height: int) -> None:
         from matplotlib.figure import Figure
 
-        self.height, self.top = height, 14.0
-        self.figure = Figure(((WIDTH + 2 * SIDE) * _PIXEL, height * _PIXEL), dpi=144)
+        self.height = height
+        self.filled: float = TOP_MARGIN
+        self.figure = Figure(figsize=(_FULL_WIDTH * _INCHES_PER_PIXEL, height * _INCHES_PER_PIXEL), dpi=DPI)
 
-    def line(self, text: str, height: int, **style: Any) -> None:
-        x, y = SIDE / (WIDTH + 2 * SIDE), 1 - self.top / self.height
-        write(self.figure, x, y, text, va="top", **style)
-        self.top += height
+    def _x(self, indent: float) -> float:
+        """As a share of the figure's width."""
+        return (SIDE_MARGIN + indent) / _FULL_WIDTH
 
-    def axes(self, height: float, indent: float = 0) -> Any:
-        self.top += height
-        full = WIDTH + 2 * SIDE
-        return self.figure.add_axes(
-            ((SIDE + indent) / full, 1 - self.top / self.height, (WIDTH - indent) / full, height / self.height)
-        )
+    def _y(self, depth: float) -> float:
+        """As a share of the figure's height, from the bottom."""
+        return 1 - depth / self.height
 
-    def legend(self, key: list[tuple[Any, str]], rows: int, columns: int = 6) -> None:
-        handles, names = zip(*key, strict=True)
-        corner = (SIDE / (WIDTH + 2 * SIDE), 1 - self.top / self.height)
-        style: Any = {"loc": "upper left", "ncols": columns, "frameon": False, "fontsize": 8, "borderaxespad": 0}
-        legend = self.figure.legend(handles, ["-"] * len(names), bbox_to_anchor=corner, **style)
-        for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set(text=printable(name), parse_math=False)
-        self.top += 20 * rows + 8
+    def add_space(self, height: float) -> None:
+        self.filled += height
 
-    def row(self, cells: list[tuple[float, str, str]], height: int, **style: Any) -> None:
-        """Each cell is an indent, a text and its alignment."""
-        self.top += height
-        for indent, text, side in cells:
-            if text:
-                x, y = (SIDE + indent) / (WIDTH + 2 * SIDE), 1 - (self.top - 4) / self.height
-                write(self.figure, x, y, text, ha=side, **style)
+    def add_line(self, text: str, height: int, **style: Any) -> None:
+        draw_text(self.figure, self._x(0), self._y(self.filled), text, va="top", **style)
+        self.filled += height
 
-    def rule(self) -> None:
+    def add_title(self, text: str) -> None:
+        self.add_line(text, height=30, size=14, weight="bold")
+
+    def add_row(self, cells: list[TextCell], height: int, **style: Any) -> None:
+        self.filled += height
+        y = self._y(self.filled - _ROW_DESCENT)
+        for cell in cells:
+            if cell.text:
+                draw_text(self.figure, self._x(cell.indent), y, cell.text, ha=cell.align, **style)
+
+    def add_rule(self) -> None:
+        """A faint line from margin to margin."""
         from matplotlib.lines import Line2D
 
-        edge = SIDE / (WIDTH + 2 * SIDE)
-        self.figure.add_artist(Line2D([edge, 1 - edge], [1 - self.top / self.height] * 2, color="0.85", linewidth=0.4))
+        left = self._x(0)
+        y = self._y(self.filled)
+        self.figure.add_artist(Line2D([left, 1 - left], [y, y], color="0.85", linewidth=0.4))
 
-    def map_axes(self, scene: Scene) -> Any:
-        """What every map has: a frame, names, a scale bar and a caption."""
-        axes = self.axes(scene.height)
-        axes.set(xlim=(0, scene.width), ylim=(scene.height, 0), xticks=[], yticks=[])
+    def add_axes(self, height: float, indent: float = 0) -> Any:
+        self.filled += height
+        left = self._x(indent)
+        bottom = self._y(self.filled)
+        return self.figure.add_axes((left, bottom, (CONTENT_WIDTH - indent) / _FULL_WIDTH, height / self.height))
+
+    def add_legend(self, entries: list[LegendEntry], rows: int = 1, columns: int = LEGEND_COLUMNS) -> None:
+        # Matplotlib may drop an entry whose text starts with an underscore, so the texts are put in afterwards.
+        legend = self.figure.legend(
+            [entry.symbol for entry in entries],
+            ["-" for _ in entries],
+            bbox_to_anchor=(self._x(0), self._y(self.filled)),
+            loc="upper left",
+            ncols=columns,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0,
+        )
+        for placeholder, entry in zip(legend.get_texts(), entries, strict=True):
+            placeholder.set(text=printable(entry.text), parse_math=False)
+        self.filled += LEGEND_ROW_HEIGHT * rows + _LEGEND_GAP
+
+    def add_map_frame(self, layout: MapLayout) -> Any:
+        """What every map has: a frame, labels, a scale bar and a caption. Returns axes in the layout's pixels."""
+        axes = self.add_axes(layout.height)
+        axes.set(xlim=(0, layout.width), ylim=(layout.height, 0), xticks=[], yticks=[])
         axes.spines[:].set_color("0.75")
         backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.4}
-        for name, at in scene.labels:
-            write(axes, *at, name, size=FONT * 0.75, bbox=backing, zorder=5)
-        (length, text), y = scene.scale, scene.height - 12
-        axes.plot([12, 12, 12 + length, 12 + length], [y - 5, y, y, y - 5], color="black", linewidth=1)
-        axes.text(18 + length, y, text, size=8)
-        self.top += 6
-        self.line(textwrap.shorten(scene.caption, 140), 22, size=8, color="0.3")
+        for label in layout.labels:
+            x, y = label.at
+            draw_text(axes, x, y, label.text, size=FONT_SIZE * _POINTS_PER_PIXEL, bbox=backing, zorder=5)
+        _draw_scale_bar(axes, layout)
+        self.add_space(6)
+        self.add_line(textwrap.shorten(layout.caption, _CAPTION_CHARACTERS), height=22, size=8, color=NOTE_GREY)
         return axes
+
+
+def _draw_scale_bar(axes: Any, layout: MapLayout) -> None:
+    left = _SCALE_BAR_INSET
+    right = left + layout.scale_bar.length
+    bottom = layout.height - _SCALE_BAR_INSET
+    top = bottom - _SCALE_BAR_TICK
+    axes.plot([left, left, right, right], [top, bottom, bottom, top], color="black", linewidth=1)
+    axes.text(right + _SCALE_TEXT_GAP, bottom, layout.scale_bar.text, size=8)

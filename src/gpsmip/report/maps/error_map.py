@@ -1,66 +1,141 @@
-"""The audit's map, laid out in pixels: a circle for each mark's predicted error, and the unchecked baselines."""
+"""The audit's map, laid out in pixels: a circle for each mark's horizontal error, and the unchecked baselines."""
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from gpsmip.arrays import Floats
 from gpsmip.model.errors import counted
 from gpsmip.model.geodesy import on_a_plane
-from gpsmip.report.content.review import Review
-from gpsmip.report.maps.scene import Dot, MapFrame, Point, Scene, crowds, place_labels, round_down
+from gpsmip.report.content.audit_section import AuditSection
+from gpsmip.report.maps.labels import crowded_areas, place_labels
+from gpsmip.report.maps.layout import Dot, LineEnds, MapFrame, MapLayout, Point, round_down
 
-_RADII = 3, 20  # the least and the most that the largest circle may have
-_MOST_LABELS = 300
-_STRIP = 20  # more room at the foot, for the circles' scale
+_MAX_LABELLED_MARKS = 300
+_PLUS_MINUS = "\u00b1"
+
+# The largest circle's radius is a share of the spacing that the marks would have if they filled the map evenly.
+_RADIUS_TO_SPACING = 0.3
+# All lengths below are in pixels.
+_MIN_LARGEST_RADIUS = 3
+_MAX_LARGEST_RADIUS = 20
+_FULL_WEIGHT_RADIUS = 10  # if the largest circle is smaller than this, outlines and symbols shrink with it
+
+_SCALE_STRIP = 20  # more room at the foot, for the circle that gives the scale
+_SCALE_RIGHT_GAP = 12
+_SCALE_BOTTOM_GAP = 5
+_SCALE_HALF_HEIGHT = 9  # at least, to leave room for its text
 
 
-@dataclass
-class ErrorMap(Scene):
-    """A dot's role is as in `Review.roles`, and its name is its label."""
+class ErrorCircle(NamedTuple):
+    dot: Dot
+    radius: float
 
-    circles: list[tuple[Dot, float]] = field(default_factory=list)  # with the radius
-    unchecked: list[tuple[Point, Point]] = field(default_factory=list)
+
+class ScaleCircle(NamedTuple):
+    """A circle for a round number of millimetres, against which the others are read."""
+
+    centre: Point
+    radius: float
+    text: str
+
+
+@dataclass(kw_only=True)
+class ErrorMap(MapLayout):
+    """A dot's role is as in `AuditSection.roles`, and its name is its whole label, with the error."""
+
+    circles: list[ErrorCircle] = field(default_factory=list)
+    unchecked: list[LineEnds] = field(default_factory=list)  # these are not among the `baselines`
     weight: float = 1  # of outlines and of the symbols of ordinary marks: less in a crowd
-    gauge: tuple[Point, float, str] | None = None  # a circle of a round size: its centre, its radius, and that in mm
+    scale_circle: ScaleCircle | None = None
 
 
-def error_maps(review: Review, width: int, height: int) -> list[ErrorMap]:
-    """The whole network, then closer views of the places where labels did not fit."""
-    names = [mark.name for mark in review.audit.stations]
-    points = on_a_plane([review.places[name] for name in names]) / [1000, -1000]
-    errors = [mark.horizontal_mm or 0 for mark in review.audit.stations]
-    labels = [f"{name} \u00b1{mm:.0f}" if mm else name for name, mm in zip(names, errors, strict=True)]
-    pairs = dict.fromkeys((line.origin, line.target) for line in review.audit.baselines)
+class _MappedMark(NamedTuple):
+    name: str
+    label: str
+    position: Floats  # kilometres east and south
+    error_mm: float  # 0 for control, and for a mark with no path to it
 
-    def view(framed: list[int]) -> ErrorMap:
-        frame = MapFrame(points[framed], width, height - _STRIP)
-        scene = ErrorMap(width, height - _STRIP, scale=frame.scale("km"))
-        pixel = {name: frame.pixel(point) for name, point in zip(names, points, strict=True)}
-        shown = sorted((n for n, name in enumerate(names) if frame.holds(pixel[name])), key=lambda n: -errors[n])
-        dots = [Dot(labels[n], pixel[names[n]], review.roles[names[n]]) for n in shown]
-        for pair in pairs:
-            if line := frame.clipped(pixel[pair[0]], pixel[pair[1]]):
-                (scene.unchecked if pair in review.unchecked else scene.baselines).append(line)
-        scene.caption = "North is up."
-        largest = float(np.clip(0.3 * math.sqrt(width * height / len(dots)), *_RADII))
-        scene.weight = min(1, round(largest / 10, 2))
-        if worst := errors[shown[0]]:
-            per_mm = largest / worst
-            scene.circles = [(dot, errors[n] * per_mm) for n, dot in zip(shown, dots, strict=True) if errors[n]]
-            mm = round_down(worst)
-            scene.gauge = (width - 12 - mm * per_mm, height - 5 - max(mm * per_mm, 9)), mm * per_mm, f"radius {mm:g} mm"
-            scene.caption += " Circles and \u00b1 give the horizontal error in mm at 95%."
-        if len(dots) <= _MOST_LABELS:
-            scene.dots = dots
-            place_labels(scene, dict(scene.circles))
-        if unnamed := len(dots) - len(scene.labels):
-            scene.caption += f" No room for {counted(unnamed, 'name')}."
-        scene.dots, scene.height = dots, height
-        return scene
 
-    scenes, number = [view(list(range(len(names))))], {label: n for n, label in enumerate(labels)}
-    for centre, near in crowds(scenes[0]):
-        scenes.append(view([number[label] for label in near]))
-        scenes[-1].title = f"Detail around {names[number[centre]]}"
-    return scenes
+def error_maps(section: AuditSection, width: int, height: int) -> list[ErrorMap]:
+    """The whole network, then closer views of the areas where labels did not fit."""
+    marks = _mapped_marks(section)
+    by_label = {mark.label: mark for mark in marks}
+    whole = _error_map(section, marks, framed=marks, width=width, height=height)
+    maps = [whole]
+    for area in crowded_areas(whole):
+        framed = [by_label[label] for label in area.names]
+        closer = _error_map(section, marks, framed=framed, width=width, height=height)
+        closer.title = f"Detail around {by_label[area.centre].name}"
+        maps.append(closer)
+    return maps
+
+
+def _mapped_marks(section: AuditSection) -> list[_MappedMark]:
+    stations = [section.stations[mark.name] for mark in section.audit.stations]
+    positions = on_a_plane(stations) / [1000, -1000]
+    marks = []
+    for mark, position in zip(section.audit.stations, positions, strict=True):
+        error_mm = mark.horizontal_mm or 0
+        label = f"{mark.name} {_PLUS_MINUS}{error_mm:.0f}" if error_mm else mark.name
+        marks.append(_MappedMark(name=mark.name, label=label, position=position, error_mm=error_mm))
+    return marks
+
+
+def _error_map(
+    section: AuditSection, marks: list[_MappedMark], *, framed: list[_MappedMark], width: int, height: int
+) -> ErrorMap:
+    """A view that is fitted to the `framed` marks, and shows any others that fall inside it."""
+    drawing_height = height - _SCALE_STRIP
+    frame = MapFrame(np.array([mark.position for mark in framed]), width, drawing_height)
+    pixels = {mark.name: frame.pixel(mark.position) for mark in marks}
+    shown = [mark for mark in marks if frame.holds(pixels[mark.name])]
+    shown.sort(key=lambda mark: -mark.error_mm)  # so that the worst have the first choice of room for a label
+
+    layout = ErrorMap(width=width, height=drawing_height, scale_bar=frame.scale_bar(), caption="North is up.")
+    layout.dots = [Dot(name=mark.label, at=pixels[mark.name], role=section.roles[mark.name]) for mark in shown]
+    _add_baselines(layout, section, pixels, frame)
+    _add_circles(layout, [mark.error_mm for mark in shown], full_height=height)
+    if len(shown) <= _MAX_LABELLED_MARKS:
+        place_labels(layout, {circle.dot: circle.radius for circle in layout.circles})
+    unlabelled = len(shown) - len(layout.labels)
+    if unlabelled:
+        layout.caption += f" No room for {counted(unlabelled, 'name')}."
+    layout.height = height  # only now, so that no label has been put in the scale's strip
+    return layout
+
+
+def _add_baselines(layout: ErrorMap, section: AuditSection, pixels: dict[str, Point], frame: MapFrame) -> None:
+    pairs = dict.fromkeys((baseline.origin, baseline.target) for baseline in section.audit.baselines)
+    for origin, target in pairs:
+        visible = frame.clipped(pixels[origin], pixels[target])
+        if visible is None:
+            continue
+        if (origin, target) in section.unchecked:
+            layout.unchecked.append(visible)
+        else:
+            layout.baselines.append(visible)
+
+
+def _add_circles(layout: ErrorMap, errors_mm: list[float], *, full_height: int) -> None:
+    """A circle for each dot that has an error, with their scale. Each view has a scale of its own."""
+    spacing = math.sqrt(layout.width * full_height / len(layout.dots))
+    largest_radius = float(np.clip(_RADIUS_TO_SPACING * spacing, _MIN_LARGEST_RADIUS, _MAX_LARGEST_RADIUS))
+    layout.weight = min(1, round(largest_radius / _FULL_WEIGHT_RADIUS, 2))
+    largest_error = max(errors_mm)
+    if largest_error == 0:
+        return
+
+    pixels_per_mm = largest_radius / largest_error
+    for dot, error_mm in zip(layout.dots, errors_mm, strict=True):
+        if error_mm:
+            layout.circles.append(ErrorCircle(dot=dot, radius=error_mm * pixels_per_mm))
+
+    scale_mm = round_down(largest_error)
+    radius = scale_mm * pixels_per_mm
+    x = layout.width - _SCALE_RIGHT_GAP - radius
+    y = full_height - _SCALE_BOTTOM_GAP - max(radius, _SCALE_HALF_HEIGHT)
+    layout.scale_circle = ScaleCircle(centre=(x, y), radius=radius, text=f"radius {scale_mm:g} mm")
+    layout.caption += f" Circles and {_PLUS_MINUS} give the horizontal error in mm at 95%."

@@ -1,139 +1,226 @@
-"""Stations and routes for a GIS or a car navigator: GeoJSON, KML and GPX."""
+"""Stations and routes for a GIS or a car navigator: GeoJSON, KML and GPX. Places with no degrees are left out."""
 
 import html
 import math
 import re
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
 from gpsmip.model.quantities import format_clock
-from gpsmip.report.content.briefing import Briefing, CrewDay
-from gpsmip.report.content.words import latest, stops_in_words
+from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.crew_day import CrewDay
+from gpsmip.report.content.itinerary import leave_by, stops_in_words
+from gpsmip.report.content.stops import Stop
+
+_FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_REPLACEMENT_CHARACTER = "\ufffd"
 
 
-def _positions(briefing: Briefing) -> dict[str, tuple[float, float]]:
-    """(longitude, latitude) of the stations that have them."""
-    known = ((name, s.lon, s.lat) for name, s in briefing.stations.items())
-    return {name: (lon - 360 * (lon >= 180), lat) for name, lon, lat in known if lon is not None and lat is not None}
+class _Degrees(NamedTuple):
+    """In GeoJSON's order, so that it can be written as it is."""
+
+    lon: float  # from -180 to 180
+    lat: float
 
 
-def _role(briefing: Briefing, name: str) -> str:
+def _positions(briefing: Briefing) -> dict[str, _Degrees]:
+    positions = {}
+    for name, station in briefing.stations.items():
+        if station.lon is not None and station.lat is not None:
+            lon = station.lon - 360 if station.lon >= 180 else station.lon
+            positions[name] = _Degrees(lon=lon, lat=station.lat)
+    return positions
+
+
+def _route_line(crew_day: CrewDay, positions: dict[str, _Degrees]) -> list[_Degrees]:
+    """A line needs two points, so a route with one has it twice. Empty for a route with none."""
+    line = [positions[place] for place in crew_day.route if place in positions]
+    if len(line) == 1:
+        line.append(line[0])
+    return line
+
+
+def _route_title(briefing: Briefing, crew_day: CrewDay) -> str:
+    return f"{briefing.day_title(crew_day.day)}: {crew_day.crew}"
+
+
+def _place_description(briefing: Briefing, name: str) -> str:
     role = briefing.role(name)
-    return f"hotel, cost {briefing.campaign.nights[name]} a night" if role == "hotel" else role
-
-
-def _title(briefing: Briefing, crew: CrewDay) -> str:
-    return f"{briefing.day_title(crew.day)}: {crew.crew}"
+    if role == "hotel":
+        return f"hotel, cost {briefing.campaign.nights[name]} a night"
+    return role
 
 
 def format_geojson(briefing: Briefing) -> str:
-    at = _positions(briefing)
-    costs = {hotel.place: {"cost": hotel.cost} for hotel in briefing.campaign.hotels}
-    features: list[tuple[dict[str, Any], dict[str, Any]]] = [
-        ({"type": "Point", "coordinates": at[name]}, {"kind": briefing.role(name), "name": name, **costs.get(name, {})})
-        for name in at
-    ]
-    for crew in briefing.outings:
-        line = [at[place] for place in crew.route if place in at]
-        stops = [
-            {"session": s.session, "station": s.place, "start": format_clock(s.start), "end": format_clock(s.end)}
-            | ({"leave_by": latest(s)} if latest(s) else {})
-            | ({"set_up_anew": True} if s.anew else {})
-            for s in crew.stops
-            if s.session is not None
-        ]
-        about: dict[str, Any] = {
-            "kind": "route",
-            "name": _title(briefing, crew),
-            "day": crew.day,
-            "receiver": crew.crew,
-            "stops": stops,
-        }
-        if crew.stops[-1].session is None and latest(crew.stops[-1]):
-            about["return_leave_by"] = latest(crew.stops[-1])
-        if briefing.campaign.hotels:
-            about["from"], about["night"] = briefing.ends[crew.day]
-        if crew.pause:
-            about["break"] = {"start": format_clock(crew.pause.start), "end": format_clock(crew.pause.end)}
+    positions = _positions(briefing)
+    hotel_costs = {hotel.place: hotel.cost for hotel in briefing.campaign.hotels}
+    features = []
+    for name, position in positions.items():
+        properties: dict[str, Any] = {"kind": briefing.role(name), "name": name}
+        if name in hotel_costs:
+            properties["cost"] = hotel_costs[name]
+        features.append(_feature({"type": "Point", "coordinates": position}, properties))
+    for crew_day in briefing.active_crew_days:
+        line = _route_line(crew_day, positions)
         if line:
-            features.append((_geometry(line if len(line) > 1 else line * 2), about))
-    listing = [{"type": "Feature", "geometry": geometry, "properties": about} for geometry, about in features]
-    return format_json({"type": "FeatureCollection", "features": listing})
+            features.append(_feature(_line_geometry(line), _route_properties(briefing, crew_day)))
+    return format_json({"type": "FeatureCollection", "features": features})
 
 
-def _geometry(line: list[tuple[float, float]]) -> dict[str, Any]:
-    """A line, cut where it crosses 180 degrees, as RFC 7946 asks."""
-    parts = [line[:1]]
-    for (lon, lat), (next_lon, next_lat) in pairwise(line):
-        if abs(next_lon - lon) > 180:
-            edge = math.copysign(180, lon)
-            crossing = lat + (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon)
-            parts[-1].append((edge, crossing))
-            parts.append([(-edge, crossing)])
-        parts[-1].append((next_lon, next_lat))
-    return (
-        {"type": "MultiLineString", "coordinates": parts} if parts[1:] else {"type": "LineString", "coordinates": line}
-    )
+def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _add(parent: xml.Element, tag: str, text: str | None = None, **attributes: str) -> xml.Element:
-    child = xml.SubElement(parent, tag, attributes)
-    child.text = text and re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)  # XML cannot hold these
-    return child
+def _route_properties(briefing: Briefing, crew_day: CrewDay) -> dict[str, Any]:
+    properties: dict[str, Any] = {
+        "kind": "route",
+        "name": _route_title(briefing, crew_day),
+        "day": crew_day.day,
+        "receiver": crew_day.crew,
+        "stops": [_stop_properties(stop) for stop in crew_day.stops if stop.session is not None],
+    }
+    last_stop = crew_day.stops[-1]
+    if last_stop.session is None and leave_by(last_stop):
+        properties["return_leave_by"] = leave_by(last_stop)
+    if briefing.campaign.hotels:
+        ends = briefing.day_ends[crew_day.day]
+        properties["from"] = ends.origin
+        properties["night"] = ends.night
+    if crew_day.pause:
+        properties["break"] = {"start": format_clock(crew_day.pause.start), "end": format_clock(crew_day.pause.end)}
+    return properties
 
 
-def _document(root: xml.Element) -> bytes:
-    xml.indent(root)
-    return xml.tostring(root, "utf-8", xml_declaration=True) + b"\n"
+def _stop_properties(stop: Stop) -> dict[str, Any]:
+    properties: dict[str, Any] = {
+        "session": stop.session,
+        "station": stop.place,
+        "start": format_clock(stop.start),
+        "end": format_clock(stop.end),
+    }
+    if leave_by(stop):
+        properties["leave_by"] = leave_by(stop)
+    if stop.is_fresh_setup:
+        properties["set_up_anew"] = True
+    return properties
+
+
+def _line_geometry(line: list[_Degrees]) -> dict[str, Any]:
+    """The line, cut into parts where it crosses the antimeridian, as RFC 7946 asks."""
+    parts = [[line[0]]]
+    for start, end in pairwise(line):
+        if abs(end.lon - start.lon) > 180:
+            edge = math.copysign(180, start.lon)
+            end_lon_past_edge = end.lon + 2 * edge
+            lat_at_edge = start.lat + (end.lat - start.lat) * (edge - start.lon) / (end_lon_past_edge - start.lon)
+            parts[-1].append(_Degrees(lon=edge, lat=lat_at_edge))
+            parts.append([_Degrees(lon=-edge, lat=lat_at_edge)])
+        parts[-1].append(end)
+    if len(parts) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    return {"type": "LineString", "coordinates": line}
 
 
 def format_kml(briefing: Briefing) -> bytes:
-    at, root = _positions(briefing), xml.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _add(root, "Document")
-    _add(document, "name", briefing.title)
-    _add(folder := _add(document, "Folder"), "name", "Stations")
-    for name, (lon, lat) in at.items():
-        _add(mark := _add(folder, "Placemark"), "name", name)
-        _add(mark, "description", _role(briefing, name))
-        _add(_add(mark, "Point"), "coordinates", f"{lon:.9f},{lat:.9f}")
-    for day, crews in briefing.crew_days.items():
-        _add(folder := _add(document, "Folder"), "name", briefing.day_title(day))
-        for crew in crews:
-            if line := [f"{at[place][0]:.9f},{at[place][1]:.9f}" for place in crew.route if place in at and crew.stops]:
-                _add(mark := _add(folder, "Placemark"), "name", _title(briefing, crew))
-                # Viewers read a description as HTML.
-                _add(mark, "description", "<br>".join(map(html.escape, stops_in_words(briefing, crew))))
-                colour = briefing.colours[crew.number]
-                style = _add(_add(mark, "Style"), "LineStyle")
-                _add(style, "color", f"ff{colour[5:]}{colour[3:5]}{colour[1:3]}")
-                _add(style, "width", "3")
-                _add(geometry := _add(mark, "LineString"), "tessellate", "1")
-                _add(geometry, "coordinates", " ".join(line if len(line) > 1 else line * 2))
-    return _document(root)
+    """A folder of stations, and a folder of routes for each day."""
+    positions = _positions(briefing)
+    root = xml.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add_named(root, "Document", briefing.title)
+
+    stations_folder = _add_named(document, "Folder", "Stations")
+    for name, position in positions.items():
+        placemark = _add_named(stations_folder, "Placemark", name)
+        _add(placemark, "description", _place_description(briefing, name))
+        point = _add(placemark, "Point")
+        _add(point, "coordinates", _kml_coordinates([position]))
+
+    for day, crew_days in briefing.crew_days.items():
+        day_folder = _add_named(document, "Folder", briefing.day_title(day))
+        for crew_day in crew_days:
+            line = _route_line(crew_day, positions)
+            if line:
+                _add_kml_route(day_folder, briefing, crew_day, line)
+    return _xml_file(root)
+
+
+def _add_kml_route(folder: xml.Element, briefing: Briefing, crew_day: CrewDay, line: list[_Degrees]) -> None:
+    placemark = _add_named(folder, "Placemark", _route_title(briefing, crew_day))
+    # Viewers read a description as HTML.
+    stops = [html.escape(text) for text in stops_in_words(briefing, crew_day)]
+    _add(placemark, "description", "<br>".join(stops))
+
+    style = _add(placemark, "Style")
+    line_style = _add(style, "LineStyle")
+    _add(line_style, "color", _kml_colour(briefing.crew_colours[crew_day.receiver_number]))
+    _add(line_style, "width", "3")
+
+    geometry = _add(placemark, "LineString")
+    _add(geometry, "tessellate", "1")
+    _add(geometry, "coordinates", _kml_coordinates(line))
+
+
+def _kml_coordinates(points: list[_Degrees]) -> str:
+    return " ".join(f"{point.lon:.9f},{point.lat:.9f}" for point in points)
+
+
+def _kml_colour(colour: str) -> str:
+    """From #RRGGBB to KML's order, which starts with the opacity."""
+    red = colour[1:3]
+    green = colour[3:5]
+    blue = colour[5:7]
+    return f"ff{blue}{green}{red}"
 
 
 def format_gpx(briefing: Briefing) -> bytes:
-    """GPX times are UTC, and a plan's are local, so they go in the descriptions."""
-    at = _positions(briefing)
+    """Waypoints and routes. GPX times are UTC, and a plan's are local, so they go in the descriptions."""
+    positions = _positions(briefing)
     root = xml.Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="gpsmip")
-    _add(_add(root, "metadata"), "name", briefing.title)
+    _add_named(root, "metadata", briefing.title)
+    for name, position in positions.items():
+        _add_gpx_point(root, "wpt", name, position, _place_description(briefing, name))
+    for crew_day in briefing.active_crew_days:
+        route = _add_named(root, "rte", _route_title(briefing, crew_day))
+        for place, description in zip(crew_day.route, _route_descriptions(briefing, crew_day), strict=True):
+            if place in positions:
+                _add_gpx_point(route, "rtept", place, positions[place], description)
+    return _xml_file(root)
 
-    def point(parent: xml.Element, tag: str, name: str, description: str) -> None:
-        if name in at:
-            _add(element := _add(parent, tag, lat=f"{at[name][1]:.9f}", lon=f"{at[name][0]:.9f}"), "name", name)
-            _add(element, "desc", description)
 
-    for name in at:
-        point(root, "wpt", name, _role(briefing, name))
-    for crew in briefing.outings:
-        _add(route := _add(root, "rte"), "name", _title(briefing, crew))
-        told: list[list[str]] = [[] for _ in crew.route]
-        index = 0
-        for stop, text in zip(crew.stops, stops_in_words(briefing, crew), strict=True):
-            index += crew.route[index] != stop.place
-            told[index].append(text)
-        for place, lines in zip(crew.route, told, strict=True):
-            point(route, "rtept", place, " ".join(lines) or "Start")
-    return _document(root)
+def _route_descriptions(briefing: Briefing, crew_day: CrewDay) -> list[str]:
+    """For each place of the route, what the crew does there. Stops in a row at one place share a description."""
+    route = crew_day.route
+    texts_by_place: list[list[str]] = [[] for _ in route]
+    index = 0
+    for stop, text in zip(crew_day.stops, stops_in_words(briefing, crew_day), strict=True):
+        if stop.place != route[index]:
+            index += 1
+        texts_by_place[index].append(text)
+    return [" ".join(texts) if texts else "Start" for texts in texts_by_place]
+
+
+def _add_gpx_point(parent: xml.Element, tag: str, name: str, position: _Degrees, description: str) -> None:
+    point = _add_named(parent, tag, name)
+    point.set("lat", f"{position.lat:.9f}")
+    point.set("lon", f"{position.lon:.9f}")
+    _add(point, "desc", description)
+
+
+def _add(parent: xml.Element, tag: str, text: str | None = None) -> xml.Element:
+    child = xml.SubElement(parent, tag)
+    if text is not None:
+        child.text = _FORBIDDEN_IN_XML.sub(_REPLACEMENT_CHARACTER, text)
+    return child
+
+
+def _add_named(parent: xml.Element, tag: str, name: str) -> xml.Element:
+    """An element that starts with a <name>."""
+    child = _add(parent, tag)
+    _add(child, "name", name)
+    return child
+
+
+def _xml_file(root: xml.Element) -> bytes:
+    xml.indent(root)
+    return xml.tostring(root, "utf-8", xml_declaration=True) + b"\n"

@@ -1,100 +1,160 @@
-"""The crews' calendar: an event for each occupation and each journey to or from a hotel, with alarms for leaving."""
+"""The crews' calendar: an event for each occupation and each journey to or from a hotel, with alarms for leaving.
+
+When a calendar is imported, an event replaces an earlier one that has the same UID and a lower SEQUENCE. So a UID is
+made from what outlasts replanning, and the SEQUENCE from the time of writing. A UID is a hash of the `repr` of an
+identity: any change to one of those, even from a list to a tuple, would double the events on users' phones.
+"""
 
 import datetime as dt
 import hashlib
 import uuid
 from typing import Any
 
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.quantities import MILLI
-from gpsmip.report.content import words
-from gpsmip.report.content.briefing import Briefing, CrewDay
+from gpsmip.report.content import itinerary
+from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import Stop
 
 _EPOCH = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)  # seconds since then fit a SEQUENCE until 2093
+
+# A mark's position is rounded to about 100 m, so that better coordinates seldom make it another mark.
+_DEGREE_DIGITS = 3
+_METRE_DIGITS = -2
 
 
 def format_calendar(briefing: Briefing) -> bytes:
     """Times are local, with no zone, as the plan's are."""
     from icalendar import Calendar
 
-    assert briefing.dates is not None
-    calendar, now, site = Calendar(), dt.datetime.now(dt.UTC), _site(briefing)
+    now = dt.datetime.now(dt.UTC)
+    survey_identity = _survey_identity(briefing.campaign)
+    calendar = Calendar()
     calendar.add("prodid", "-//gpsmip//EN")
     calendar.add("version", "2.0")
-    sessions = {session.id: sorted(session.stations) for session in briefing.campaign.sessions}
-    for crew in briefing.outings:
-        told, is_away = words.stops_in_words(briefing, crew), briefing.is_away(crew.day)
-        if crew.stops[-1].session is None and not is_away:  # the way home is told with the last occupation
-            told[-2:] = ["\n".join(told[-2:])]
-        for stop, text in zip(crew.stops, told, strict=False):
-            station = briefing.stations[stop.place]
-            where = (
-                [round(v, 3) for v in (station.lat, station.lon) if v],
-                [round(v, -2) for v in (station.x, station.y) if v],
-            )
-            if stop.session is None:
-                event = _event((site, "night", crew.day, crew.crew), now)
-            else:
-                event = _event((site, stop.session, sessions[stop.session], stop.place, where), now)
-            _describe(event, briefing, crew, stop, text)
+    for crew_day in briefing.active_crew_days:
+        for stop, text in _stops_with_events(briefing, crew_day):
+            event = _new_event(_stop_identity(survey_identity, briefing, crew_day, stop), now)
+            _describe_stop(event, briefing, crew_day, stop, text)
             calendar.add_component(event)
     if not calendar.subcomponents:  # a calendar must hold something
-        event = _event((site, briefing.crew, sorted(sessions.items())), now)
-        event.add("dtstart", briefing.dates.start)
-        event.add("summary", f"{briefing.crew or briefing.title}: nothing to observe")
-        event.add("transp", "TRANSPARENT")
-        calendar.add_component(event)
+        calendar.add_component(_nothing_to_observe(survey_identity, briefing, now))
     return bytes(calendar.to_ical())
 
 
-def _site(briefing: Briefing) -> str:
-    """What tells this survey from others, and outlasts replanning. With no name or coordinates, only travel can."""
-    campaign = briefing.campaign
-    if campaign.name or campaign.travel.minutes is None or any(station.located for station in campaign.stations):
-        return campaign.name or ""
-    return hashlib.sha256(campaign.travel.minutes.milli.astype("<i8").tobytes()).hexdigest()
+def _stops_with_events(briefing: Briefing, crew_day: CrewDay) -> list[tuple[Stop, str]]:
+    """Each with its description. An ordinary drive back to the base has no event, and joins the last occupation's."""
+    stops = list(crew_day.stops)
+    texts = itinerary.stops_in_words(briefing, crew_day)
+    if stops[-1].session is None and not briefing.is_away(crew_day.day):
+        stops.pop()
+        way_back = texts.pop()
+        texts[-1] += f"\n{way_back}"
+    return list(zip(stops, texts, strict=True))
 
 
-def _event(identity: object, now: dt.datetime) -> Any:
-    """An event with the same UID and a higher SEQUENCE replaces the old one when it is imported."""
+def _survey_identity(campaign: Campaign) -> str:
+    """What distinguishes this survey from others: its name, or else its marks' positions, or else its travel times."""
+    if campaign.name:
+        return campaign.name
+    if campaign.travel.minutes is None or any(station.located for station in campaign.stations):
+        return ""  # each occupation's identity holds its mark's position
+    minutes = campaign.travel.minutes.milli.astype("<i8")  # the same bytes on every machine
+    return hashlib.sha256(minutes.tobytes()).hexdigest()
+
+
+def _stop_identity(survey_identity: str, briefing: Briefing, crew_day: CrewDay, stop: Stop) -> object:
+    """An occupation stays the same event when it moves to another day or crew."""
+    if stop.session is None:
+        return (survey_identity, "night", crew_day.day, crew_day.crew)
+    station = briefing.stations[stop.place]
+    degrees = [round(value, _DEGREE_DIGITS) for value in (station.lat, station.lon) if value]
+    metres = [round(value, _METRE_DIGITS) for value in (station.x, station.y) if value]
+    session_stations = sorted(briefing.campaign.by_id[stop.session].stations)
+    return (survey_identity, stop.session, session_stations, stop.place, (degrees, metres))
+
+
+def _new_event(identity: object, now: dt.datetime) -> Any:
     from icalendar import Event
 
+    seconds_since_epoch = int((now - _EPOCH).total_seconds())
     event = Event()
     event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, repr(identity))))
-    event.add("sequence", max(0, int((now - _EPOCH).total_seconds())))
+    event.add("sequence", max(0, seconds_since_epoch))
     event.add("dtstamp", now)
     event.add("last-modified", now)
     return event
 
 
-def _describe(event: Any, briefing: Briefing, crew: CrewDay, stop: Stop, text: str) -> None:
-    from icalendar import Alarm
+def _nothing_to_observe(survey_identity: str, briefing: Briefing, now: dt.datetime) -> Any:
+    """An all-day event on the start date, which does not mark the day as busy."""
+    assert briefing.dates is not None
+    sessions = sorted((session.id, sorted(session.stations)) for session in briefing.campaign.sessions)
+    event = _new_event((survey_identity, briefing.crew, sessions), now)
+    event.add("dtstart", briefing.dates.start)
+    event.add("summary", f"{briefing.crew or briefing.title}: nothing to observe")
+    event.add("transp", "TRANSPARENT")
+    return event
+
+
+def _describe_stop(event: Any, briefing: Briefing, crew_day: CrewDay, stop: Stop, text: str) -> None:
+    """An occupation's event spans its session. A journey's spans the drive."""
     from icalendar.prop import vInline
 
-    station = briefing.stations[stop.place]
+    date = briefing.date_of(crew_day.day)
+    assert date is not None
+    midnight = dt.datetime.combine(date, dt.time())
     start = stop.leave if stop.session is None and stop.leave is not None else stop.start
-    midnight = dt.datetime.combine(briefing.date_of(crew.day) or dt.date.min, dt.time())
-    event.add("dtstart", midnight + _span(start))
-    if _span(stop.end) > _span(start):
-        event.add("dtend", midnight + _span(stop.end))
-    what = f"{stop.place} ({stop.session})" if stop.session else words.night_in_words(briefing, crew.day)
-    is_travel_day = not briefing.priced[crew.day].day.sessions
-    event.add("summary", f"{crew.crew}: {'travel day, ' * is_travel_day}{what}{', set up anew' * stop.anew}")
-    event.add("categories", [crew.crew])
+    event.add("dtstart", midnight + _as_timedelta(start))
+    if _as_timedelta(stop.end) > _as_timedelta(start):
+        event.add("dtend", midnight + _as_timedelta(stop.end))
+
+    station = briefing.stations[stop.place]
+    coordinates = itinerary.coordinates(station)
+    event.add("summary", _summary(briefing, crew_day, stop))
+    event.add("categories", [crew_day.crew])
     event.add("location", stop.place)
-    event.add("description", "\n".join(filter(None, [text, words.coordinates(station)])))
+    event.add("description", f"{text}\n{coordinates}" if coordinates else text)
     if station.lat is not None and station.lon is not None:
-        event["geo"] = vInline(f"{station.lat:.6f};{(station.lon + 180) % 360 - 180:.6f}")  # never with an exponent
-        event.add("url", words.map_link(station))
-    call = f"Set up anew on {stop.place}" if stop.anew else f"Leave for {stop.place}"
-    for time, description in {stop.leave: call, stop.latest: f"{call} now, at the latest"}.items():
-        if time is not None:
-            alarm = Alarm()
-            alarm.add("action", "DISPLAY")
-            alarm.add("description", description)
-            alarm.add("trigger", _span(time - start))
-            event.add_component(alarm)
+        # Written as text, since icalendar would give a small number an exponent, which the format forbids.
+        event["geo"] = vInline(f"{station.lat:.6f};{itinerary.signed_longitude(station.lon):.6f}")
+        event.add("url", itinerary.map_link(station))
+    _add_alarms(event, stop, start)
 
 
-def _span(time: int) -> dt.timedelta:
+def _summary(briefing: Briefing, crew_day: CrewDay, stop: Stop) -> str:
+    parts = []
+    if briefing.is_travel_day(crew_day.day):
+        parts.append("travel day")
+    if stop.session is None:
+        parts.append(itinerary.night_in_words(briefing, crew_day.day))
+    else:
+        parts.append(f"{stop.place} ({stop.session})")
+    if stop.is_fresh_setup:
+        parts.append("set up anew")
+    return f"{crew_day.crew}: {', '.join(parts)}"
+
+
+def _add_alarms(event: Any, stop: Stop, event_start: int) -> None:
+    """One when the crew may leave, and one when it must. If those are the same time, only the second."""
+    action = f"Set up anew on {stop.place}" if stop.is_fresh_setup else f"Leave for {stop.place}"
+    if stop.leave is not None and stop.leave != stop.leave_by:
+        event.add_component(_alarm(action, stop.leave - event_start))
+    if stop.leave_by is not None:
+        event.add_component(_alarm(f"{action} now, at the latest", stop.leave_by - event_start))
+
+
+def _alarm(description: str, time_after_start: int) -> Any:
+    from icalendar import Alarm
+
+    alarm = Alarm()
+    alarm.add("action", "DISPLAY")
+    alarm.add("description", description)
+    alarm.add("trigger", _as_timedelta(time_after_start))
+    return alarm
+
+
+def _as_timedelta(time: int) -> dt.timedelta:
+    """From thousandths of a minute, to the nearest second."""
     return dt.timedelta(seconds=(time * 60 + MILLI // 2) // MILLI)

@@ -1,50 +1,80 @@
-"""The plan as one HTML page that needs nothing else. The maps are drawn here, so they show without scripts too."""
+"""The plan as one HTML page that needs nothing else. Its maps are laid out here, so they show without scripts too.
 
+The page itself is in `templates/`, starting from `page.html`.
+"""
+
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gpsmip.model.quantities import format_clock
-from gpsmip.report.content import review, words
-from gpsmip.report.content.briefing import CREW_DASHES, Briefing
-from gpsmip.report.maps.error_map import error_maps
-from gpsmip.report.maps.scene import Atlas, Scene, text_width
+from gpsmip.report.content import itinerary, words
+from gpsmip.report.content.audit_section import (
+    AUDIT_TITLE,
+    MAX_PRINTED_ROWS,
+    ROLE_REMARKS,
+    AuditSection,
+    omitted_rows_note,
+)
+from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.colours import crew_dashes
+from gpsmip.report.maps.clock_axis import clock_ticks
+from gpsmip.report.maps.error_map import ErrorMap, error_maps
+from gpsmip.report.maps.layout import MapLayout
+from gpsmip.report.maps.plan_map import PlanMap
 
-_SIZES = {"wide": (720, 480), "narrow": (360, 370)}
+# Every map is drawn twice, at these widths and heights in pixels. The style sheet shows the one that suits the screen.
+_MAP_SIZES = {"wide": (720, 480), "narrow": (360, 370)}
 
 
-def template(name: str) -> Any:
+def load_template(name: str) -> Any:
+    """A Jinja template, which escapes all that is put into it."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-    templates = Environment(
+    environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"clock": format_clock, "px": lambda value: f"{value:.1f}", "text_width": text_width}
-    return templates.get_template(name)
+    environment.filters["clock"] = format_clock
+    environment.filters["px"] = lambda pixels: f"{pixels:.1f}"
+    environment.filters["css_class"] = lambda activity: activity.replace(" ", "-")
+    return environment.get_template(name)
 
 
 def format_page(briefing: Briefing) -> str:
-    atlas = Atlas(briefing) if briefing.plan.days else None
-
-    def maps(day: int | None) -> dict[str, list[Scene]]:
-        assert atlas is not None
-        if day is None:  # each day's own map has the detail
-            return {name: [atlas.scene(None, *size)] for name, size in _SIZES.items()}
-        return {name: atlas.scenes(day, *size) for name, size in _SIZES.items()}
-
-    return template("page.html").render(
+    section = briefing.audit_section
+    return load_template("page.html").render(
         briefing=briefing,
         campaign=briefing.campaign,
-        fleet=briefing.campaign.fleet,
         result=briefing.result,
         words=words,
-        maps=maps,
-        review=briefing.review,
-        told=review,
-        error_maps=briefing.review and {name: error_maps(briefing.review, *size) for name, size in _SIZES.items()},
-        dashes=CREW_DASHES,
-        activities=briefing.activities,
+        itinerary=itinerary,
+        plan_maps=partial(_plan_maps, PlanMap(briefing)) if briefing.plan.days else None,
+        crew_dashes=crew_dashes,
+        clock_ticks=clock_ticks,
+        audit_section=section,
+        error_maps=_error_maps(section) if section else None,
+        omitted_rows_note=omitted_rows_note,
+        AUDIT_TITLE=AUDIT_TITLE,
+        MAX_PRINTED_ROWS=MAX_PRINTED_ROWS,
+        ROLE_REMARKS=ROLE_REMARKS,
     )
+
+
+def _plan_maps(plan_map: PlanMap, day: int | None) -> dict[str, list[MapLayout]]:
+    """For each size, a day's map and its closer views. The map of all days has none, since each day's own has them."""
+    layouts = {}
+    for size, (width, height) in _MAP_SIZES.items():
+        if day is None:
+            layouts[size] = [plan_map.layout(None, width, height)]
+        else:
+            layouts[size] = plan_map.layout_with_closer_views(day, width, height)
+    return layouts
+
+
+def _error_maps(section: AuditSection) -> dict[str, list[ErrorMap]]:
+    """For each size, the audit's map and its closer views."""
+    return {size: error_maps(section, width, height) for size, (width, height) in _MAP_SIZES.items()}

@@ -6,89 +6,162 @@ from gpsmip.io.formats.schedule_table import schedule_rows
 from gpsmip.io.tables.delimited import format_csv
 from gpsmip.io.tables.xlsx import format_workbook
 from gpsmip.model.quantities import format_clock
-from gpsmip.report.content import words
-from gpsmip.report.content.briefing import Briefing, CrewDay
-from gpsmip.report.content.review import Review
-from gpsmip.report.maps.audit_figures import map_picture
-from gpsmip.report.maps.canvas import lettering
+from gpsmip.report.content import itinerary, words
+from gpsmip.report.content.audit_section import AuditSection
+from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.crew_day import CrewDay
+from gpsmip.report.content.stops import Stop
+from gpsmip.report.maps.canvas import text_settings
+from gpsmip.report.maps.error_figure import error_map_png
 from gpsmip.report.maps.fonts import fonts_for
 
-_MOST_MAPPED = 500  # marks: adding a picture means writing the workbook twice
-_HEADER: tuple[str, ...] = ("Day", "Date", "Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session")
-_HEADER += ("Leave by", "Notes")
+_BYTE_ORDER_MARK = "\ufeff"
+_MAX_MAPPED_MARKS = 500  # adding the map means writing the workbook twice, which is slow for a larger one
+_MAP_CELL = "C2"
+_MAP_DOTS_PER_PIXEL = 1.5  # it is drawn finer than a screen
+_AUDIT_DECIMALS = 3
+_HOW_TO_EDIT = "Edit Day, Session and the receivers' columns on the Schedule sheet, then run gpsmip check."
+
+_Rows = list[list[object]]
+_Sheet = tuple[str, _Rows]  # with its title
+_CrewRow = dict[str, object]  # by heading; a cell that is not given is blank
 
 
 def format_schedule(briefing: Briefing) -> str:
     text = format_csv(schedule_rows(briefing.campaign, briefing.plan))
-    return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles accents
+    if text.isascii():
+        return text
+    return _BYTE_ORDER_MARK + text  # without it, Excel garbles accents
 
 
 def format_plan_workbook(briefing: Briefing) -> bytes:
-    result, campaign = briefing.result, briefing.campaign
-    summary: list[list[object]] = [["Plan", briefing.title], ["Result", words.headline(result)]]
-    summary += [["Status", result.status], ["Working days", len(briefing.plan.days)]]
-    summary += [["Cost", result.cost], ["Lower bound", result.bound]]
-    summary += [["Saving over the initial plan", result.saving]] * (result.saving is not None)
-    summary += [["Note", line] for line in words.small_print(campaign, result)]
-    summary.append(
-        ["To change it", "Edit Day, Session and the receivers' columns on the Schedule sheet, then run gpsmip check."]
-    )
-    sheets = [("Summary", summary), ("Schedule", schedule_rows(campaign, briefing.plan))]
-    crews: dict[str, list[list[object]]] = {}
-    for crew in briefing.outings:
-        crews.setdefault(crew.crew, [list(_HEADER)]).extend(_crew_rows(briefing, crew))
-    wanted = {"Date": briefing.dates, "Leave by": briefing.timed, "Notes": words.rules_in_force(campaign)}
-    columns = [number for number, heading in enumerate(_HEADER) if wanted.get(heading, True)]
-    for receiver in campaign.fleet:
-        if briefing.crew in (None, receiver.name):
-            rows = [[row[column] for column in columns] for row in crews.get(receiver.name, ())]
-            sheets.append((receiver.name, rows or [["This receiver is not needed."]]))
-    names = [receiver.name for receiver in campaign.fleet]
-    if (review := briefing.review) is None:
-        return format_workbook(sheets, names)
-    summary.insert(2, ["Audit", review.verdict])
-    return _with_map(format_workbook([*sheets, *_audit_sheets(review)], names), len(sheets), review)
+    """A summary, the schedule, a sheet for each crew, and the audit if there is one."""
+    crews = [receiver.name for receiver in briefing.campaign.fleet]
+    sheets = [("Summary", _summary_rows(briefing)), ("Schedule", schedule_rows(briefing.campaign, briefing.plan))]
+    sheets += [(crew, _crew_sheet_rows(briefing, crew)) for crew in crews if briefing.includes(crew)]
+    section = briefing.audit_section
+    if section is None:
+        return format_workbook(sheets, text_columns=crews)
+
+    first_audit_sheet = len(sheets)
+    workbook = format_workbook([*sheets, *_audit_sheets(section)], text_columns=crews)
+    if len(section.audit.stations) > _MAX_MAPPED_MARKS:
+        return workbook
+    return _with_error_map(workbook, first_audit_sheet, section)
 
 
-def _audit_sheets(review: Review) -> list[tuple[str, list[list[object]]]]:
-    told = [("Audit", [review.verdict]), ("Accuracy", review.accuracy), ("Finding", review.audit.findings)]
-    told += [("Basis", review.assumed)] + [(table.title, [table.legend]) for table in review.tables]
-    front: list[list[object]] = [[kind, line] for kind, lines in told for line in lines]
-    sheets = [("Audit", front)]
-    for table in review.tables:
-        rows = [[round(cell, 3) if isinstance(cell, float) else cell for cell in row] for row in table.rows]
-        sheets.append((f"Audit {table.title.lower()}", [list(table.header), *rows]))
+def _summary_rows(briefing: Briefing) -> _Rows:
+    result = briefing.result
+    rows: _Rows = [["Plan", briefing.title], ["Result", words.headline(result)]]
+    if briefing.audit_section:
+        rows.append(["Audit", briefing.audit_section.verdict])
+    rows.append(["Status", result.status])
+    rows.append(["Working days", len(briefing.plan.days)])
+    rows.append(["Cost", result.cost])
+    rows.append(["Lower bound", result.bound])
+    if result.saving is not None:
+        rows.append(["Saving over the initial plan", result.saving])
+    rows += [["Note", line] for line in words.small_print(briefing.campaign, result)]
+    rows.append(["To change it", _HOW_TO_EDIT])
+    return rows
+
+
+def _crew_sheet_rows(briefing: Briefing, crew: str) -> _Rows:
+    crew_days = [crew_day for crew_day in briefing.active_crew_days if crew_day.crew == crew]
+    if not crew_days:
+        return [["This receiver is not needed."]]
+    headings = _crew_sheet_headings(briefing)
+    rows: _Rows = [list(headings)]
+    for crew_day in crew_days:
+        day_cells: _CrewRow = {"Day": crew_day.day, "Date": briefing.date_of(crew_day.day)}
+        for row in _crew_day_rows(briefing, crew_day):
+            cells = day_cells | row
+            rows.append([cells.get(heading) for heading in headings])
+    return rows
+
+
+def _crew_sheet_headings(briefing: Briefing) -> list[str]:
+    """Columns that would be blank throughout are left out."""
+    headings = ["Day"]
+    if briefing.dates:
+        headings.append("Date")
+    headings += ["Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session"]
+    if briefing.has_clock:
+        headings.append("Leave by")
+    if words.rules_in_force(briefing.campaign):
+        headings.append("Notes")
+    return headings
+
+
+def _crew_day_rows(briefing: Briefing, crew_day: CrewDay) -> list[_CrewRow]:
+    """The journey if there are hotels, then the stops, with the break in its place among them."""
+    rows = [_stop_row(briefing, stop) for stop in crew_day.stops]
+    if crew_day.pause:
+        break_row: _CrewRow = {
+            "Start": format_clock(crew_day.pause.start),
+            "Stop": format_clock(crew_day.pause.end),
+            "Notes": itinerary.break_in_words(briefing, crew_day.day, crew_day),
+        }
+        rows.insert(crew_day.stops_before_break or 0, break_row)
+    journey = itinerary.journey_in_words(briefing, crew_day.day)
+    if journey:
+        rows.insert(0, {"Notes": journey})
+    return rows
+
+
+def _stop_row(briefing: Briefing, stop: Stop) -> _CrewRow:
+    row: _CrewRow = {
+        "Leave at": itinerary.leave_at(stop),
+        "Go to": stop.place,
+        "Coordinates": itinerary.coordinates(briefing.stations[stop.place]),
+        "Leave by": itinerary.leave_by(stop),
+    }
+    if not stop.is_fresh_setup:
+        row["Arrive"] = format_clock(stop.arrive)
+    if stop.session is not None:
+        row["Start"] = format_clock(stop.start)
+        row["Stop"] = format_clock(stop.end)
+        row["Session"] = stop.session
+    remark = itinerary.remark(stop)
+    if remark:
+        row["Notes"] = remark
+    return row
+
+
+def _audit_sheets(section: AuditSection) -> list[_Sheet]:
+    """A sheet of sentences, then one for each table, with every row."""
+    tables = section.tables
+    sentences: _Rows = [["Audit", section.verdict]]
+    sentences += [["Accuracy", sentence] for sentence in section.largest_errors]
+    sentences += [["Finding", finding] for finding in section.audit.findings]
+    sentences += [["Basis", sentence] for sentence in section.assumptions]
+    sentences += [[table.title, table.legend] for table in tables]
+
+    sheets = [("Audit", sentences)]
+    for table in tables:
+        rows: _Rows = [list(table.header)]
+        rows += [_rounded(row) for row in table.rows]
+        sheets.append((f"Audit {table.title.lower()}", rows))
     return sheets
 
 
-def _with_map(workbook: bytes, sheet: int, review: Review) -> bytes:
-    if len(review.roles) > _MOST_MAPPED:
-        return workbook
+def _rounded(row: list[object]) -> list[object]:
+    return [round(cell, _AUDIT_DECIMALS) if isinstance(cell, float) else cell for cell in row]
+
+
+def _with_error_map(workbook: bytes, sheet_index: int, section: AuditSection) -> bytes:
+    """The sheet is given by its index, since it is renamed if a receiver is called Audit."""
     from openpyxl import load_workbook
     from openpyxl.drawing.image import Image
 
-    with lettering(fonts_for("".join(review.roles))):
-        picture = Image(map_picture(review))
-    picture.width, picture.height = picture.width / 1.5, picture.height / 1.5  # drawn finer than a screen
-    book, out = load_workbook(io.BytesIO(workbook)), io.BytesIO()
-    book.worksheets[sheet].add_image(picture, "C2")
-    book.save(out)
-    return out.getvalue()
+    mark_names = "".join(mark.name for mark in section.audit.stations)
+    with text_settings(fonts_for(mark_names)):
+        picture = Image(error_map_png(section))
+    picture.width /= _MAP_DOTS_PER_PIXEL
+    picture.height /= _MAP_DOTS_PER_PIXEL
 
-
-def _crew_rows(briefing: Briefing, crew: CrewDay) -> list[list[object]]:
-    day: list[object] = [crew.day, briefing.date_of(crew.day)]
-    rows = []
-    for stop in crew.stops:
-        observing = [None, None] if stop.session is None else [format_clock(stop.start), format_clock(stop.end)]
-        arrive = None if stop.anew else format_clock(stop.arrive)
-        where = [stop.place, words.coordinates(briefing.stations[stop.place]), arrive]
-        row = [*day, words.leaving(stop), *where, *observing, stop.session, words.latest(stop)]
-        rows.append([*row, words.remark(stop) or None])
-    if crew.pause:
-        times = format_clock(crew.pause.start), format_clock(crew.pause.end)
-        note = words.break_in_words(briefing, crew.day, crew)
-        rows.insert(crew.before_break or 0, [*day, *[None] * 4, *times, None, None, note])
-    if note := words.journey(briefing, crew.day):
-        rows.insert(0, [*day, *[None] * 8, note])
-    return rows
+    book = load_workbook(io.BytesIO(workbook))
+    book.worksheets[sheet_index].add_image(picture, _MAP_CELL)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

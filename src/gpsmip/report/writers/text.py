@@ -1,7 +1,7 @@
-"""Plain text for a terminal."""
+"""Plain text for a terminal: a plan, a verdict on one, designs side by side, and a comparison of solvers."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import Verdict
@@ -10,125 +10,233 @@ from gpsmip.model.plan import Day
 from gpsmip.model.quantities import format_clock
 from gpsmip.model.result import Result
 from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.itinerary import leave_by
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.words import headline, percent, rules_in_force, saving
+from gpsmip.report.content.words import headline, headline_and_saving, percent, rules_in_force
+
+_BREAK_LABELS = {"before": "break, on site", "during": "break, logging", "after": "break"}
+_CLASH_NOTES = {"halts": "break on the way", "misses": "no full break"}
+
+# The columns of a comparison, by the keys of its rows.
+_COMPARISON_TEXT_KEYS = ("survey", "solver", "formulation", "status")
+_ONE_RUN_KEYS = ("cost", "bound", "gap", "seconds")
+_SEVERAL_RUNS_KEYS = ("cost", "bound", "runs", "best_gap", "mean_gap", "worst_gap", "hit_rate", "seconds")
 
 
 def table(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:
-    """Lines in columns. The first row is the header; `right` lists the columns of numbers."""
-    from rich.cells import cell_len
+    """Lines in columns. The first row is the header; `right` lists the columns to align to the right."""
+    from rich.cells import cell_len  # the width on a terminal, where a Chinese character takes two places
 
-    cells = [[printable("" if cell is None else str(cell)) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
+    texts = [_cell_texts(row) for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    underline = ["-" * width for width in widths]
+    texts.insert(1, underline)
 
-    def padded(column: int, cell: str) -> str:
-        space = " " * (widths[column] - cell_len(cell))
-        return space + cell if column in right else cell + space
+    lines = []
+    for row in texts:
+        padded = []
+        for column, text in enumerate(row):
+            padding = " " * (widths[column] - cell_len(text))
+            padded.append(padding + text if column in right else text + padding)
+        lines.append("  ".join(padded).rstrip())
+    return lines
 
-    return ["  ".join(padded(*item) for item in enumerate(row)).rstrip() for row in cells]
+
+def _cell_texts(row: Sequence[object]) -> list[str]:
+    return ["" if cell is None else printable(str(cell)) for cell in row]
+
+
+def _as_text(lines: list[str]) -> str:
+    """Each line is made safe for a terminal, and ended."""
+    return "".join(f"{printable(line)}\n" for line in lines)
 
 
 def result_text(campaign: Campaign, result: Result) -> str:
-    """The survey has the plan's overrides applied."""
-    lines = [printable(campaign.name), ""] if campaign.name else []
+    """What `solve` prints. The campaign has the plan's overrides applied."""
+    lines = []
+    if campaign.name:
+        lines += [campaign.name, ""]
     if result.plan is not None and result.plan.days:
-        lines += [*_plan_table(Briefing(campaign, result)), ""]
-    lines += filter(None, [printable(headline(result)), saving(result)])
-    figures = [f"status {result.status}"]
-    figures += [f"bound {result.bound}"] * (result.bound is not None)
-    figures += [f"gap {percent(result.gap)}"] * (result.gap is not None)
-    return "\n".join([*lines, ", ".join([*figures, f"solver {result.solver}", f"{result.seconds:.2f} s"]), ""])
+        briefing = Briefing(campaign=campaign, result=result)
+        lines += [*_plan_table(briefing), ""]
+        notes = _plan_notes(briefing)
+        if notes:
+            lines += [*notes, ""]
+    lines += headline_and_saving(result)
+    return _as_text(lines) + _status_line(result) + "\n"
+
+
+def _status_line(result: Result) -> str:
+    parts = [f"status {result.status}"]
+    if result.bound is not None:
+        parts.append(f"bound {result.bound}")
+    if result.gap is not None:
+        parts.append(f"gap {percent(result.gap)}")
+    parts.append(f"solver {result.solver}")
+    parts.append(f"{result.seconds:.2f} s")
+    return ", ".join(parts)
+
+
+def _plan_notes(briefing: Briefing) -> list[str]:
+    notes = []
+    stops = (stop for crew_day in briefing.active_crew_days for stop in crew_day.stops)
+    if any(leave_by(stop) for stop in stops):
+        notes.append("In brackets: the latest time to leave for that place.")
+    return notes + rules_in_force(briefing.campaign)
+
+
+class _PlanRow(NamedTuple):
+    label: str  # a session's id, or what else the row is
+    places: Mapping[str, str | None] = {}  # by crew; the others' cells are blank
+    cost: float | None = None
+    start: str | None = None
+    end: str | None = None
 
 
 def _plan_table(briefing: Briefing) -> list[str]:
-    campaign = briefing.campaign
-    rows: list[list[object]] = [["Day", "Session", *(r.name for r in campaign.fleet), "Cost", "Start", "End"]]
+    """A block of rows for each day, and a column for each crew. The costs add up to the plan's."""
+    crews = [receiver.name for receiver in briefing.campaign.fleet]
+    header = ["Day", "Session", *crews, "Cost"]
+    number_columns = {0, len(header) - 1}
+    if briefing.has_clock:
+        header += ["Start", "End"]
+
+    rows: list[Sequence[object]] = [header]
     for day in briefing.plan.days:
-        rows += [[None if number else day.day, *row] for number, row in enumerate(_day_rows(briefing, day))]
-        rows.append([None] * len(rows[0]))
-    lines = table([row if briefing.timed else row[:-2] for row in rows[:-1]], right={0, len(campaign.fleet) + 2})
-    has_latest = any(stop.latest is not None and not stop.anew for crew in briefing.outings for stop in crew.stops)
-    notes = ["In brackets: the latest time to leave for that place."] * has_latest + rules_in_force(campaign)
-    return [*lines, *[""] * bool(notes), *map(printable, notes)]
+        is_first_day = day is briefing.plan.days[0]
+        if not is_first_day:
+            rows.append([None for _ in header])
+        for number, row in enumerate(_day_rows(briefing, day, is_first_day=is_first_day)):
+            cells: list[object] = [day.day if number == 0 else None, row.label]
+            cells += [row.places.get(crew) for crew in crews]
+            cells.append(row.cost)
+            if briefing.has_clock:
+                cells += [row.start, row.end]
+            rows.append(cells)
+    return table(rows, right=number_columns)
 
 
-def _day_rows(briefing: Briefing, day: Day) -> list[list[object]]:
-    campaign, (origin, night) = briefing.campaign, briefing.ends[day.day]
-    stops = {crew.crew: {stop.session: stop for stop in crew.stops} for crew in briefing.crew_days[day.day]}
-    blank = [None] * len(campaign.fleet)
-
-    def cells(session: str | None, otherwise: str | None) -> list[str | None]:
-        return [_cell(stops[r.name].get(session)) or otherwise if r.name in stops else None for r in campaign.fleet]
-
-    rows: list[list[object]] = [[v.id, *cells(v.id, "(idle)"), v.cost, v.start, v.end] for v in day.sessions]
-    if pause := briefing.priced[day.day].timeline.pause:
-        name = {"before": "break, on site", "during": "break, logging", "after": "break"}[pause.when]
-        times = format_clock(pause.start), format_clock(pause.end)
-        rows.insert(pause.session + (pause.when != "before"), [name, *blank, None, *times])
+def _day_rows(briefing: Briefing, day: Day, *, is_first_day: bool) -> list[_PlanRow]:
+    campaign = briefing.campaign
+    ends = briefing.day_ends[day.day]
+    rows = []
     if campaign.hotels:
-        places = (origin if receiver.name in stops else None for receiver in campaign.fleet)
-        rows.insert(0, ["start", *places, None, campaign.calendar.start, None])
+        origins = {crew_day.crew: ends.origin for crew_day in briefing.crew_days[day.day]}
+        rows.append(_PlanRow(label="start", places=origins, start=campaign.calendar.start))
+    rows += _session_rows(briefing, day)
     if campaign.base:
-        name = "travel day" if not day.sessions else "return" if night == campaign.base else "to hotel"
-        rows.append([name, *cells(None, night), day.return_cost, None, day.end])
-    if night != campaign.base:
-        rows.append(["hotel night", *blank, campaign.nights[night], None, None])
-    if campaign.calendar.cost and day is not briefing.plan.days[0]:
-        rows.append(["extra day", *blank, campaign.calendar.cost, None, None])
+        if not day.sessions:
+            label = "travel day"
+        elif ends.night == campaign.base:
+            label = "return"
+        else:
+            label = "to hotel"
+        places = _places_by_crew(briefing, day, session=None, without_stop=ends.night)
+        rows.append(_PlanRow(label=label, places=places, cost=day.return_cost, end=day.end))
+    if ends.night != campaign.base:
+        rows.append(_PlanRow(label="hotel night", cost=campaign.nights[ends.night]))
+    if campaign.calendar.cost and not is_first_day:
+        rows.append(_PlanRow(label="extra day", cost=campaign.calendar.cost))
     return rows
 
 
-def _cell(stop: Stop | None) -> str | None:
-    if stop is None:
-        return None
-    note = "set up anew" if stop.anew else None if stop.latest is None else format_clock(stop.latest)
-    clash = {None: "", "halts": ", break on the way", "misses": ", no full break"}[stop.clash]
-    return f"{stop.place} ({note}{clash})" if note else stop.place
+def _session_rows(briefing: Briefing, day: Day) -> list[_PlanRow]:
+    """With the break in its place among them."""
+    rows = []
+    for visit in day.sessions:
+        places = _places_by_crew(briefing, day, session=visit.id, without_stop="(idle)")
+        rows.append(_PlanRow(label=visit.id, places=places, cost=visit.cost, start=visit.start, end=visit.end))
+    pause = briefing.priced_days[day.day].timeline.pause
+    if pause:
+        row = _PlanRow(label=_BREAK_LABELS[pause.when], start=format_clock(pause.start), end=format_clock(pause.end))
+        index = pause.session if pause.when == "before" else pause.session + 1
+        rows.insert(index, row)
+    return rows
+
+
+def _places_by_crew(
+    briefing: Briefing, day: Day, *, session: str | None, without_stop: str | None
+) -> dict[str, str | None]:
+    """The cell of each crew that is available that day, for a session or with None for the journey that ends it."""
+    places = {}
+    for crew_day in briefing.crew_days[day.day]:
+        places[crew_day.crew] = without_stop
+        for stop in crew_day.stops:
+            if stop.session == session:
+                places[crew_day.crew] = _stop_cell(stop)
+    return places
+
+
+def _stop_cell(stop: Stop) -> str:
+    note = "set up anew" if stop.is_fresh_setup else leave_by(stop)
+    if note is None:
+        return stop.place
+    if stop.break_clash:
+        note += f", {_CLASH_NOTES[stop.break_clash]}"
+    return f"{stop.place} ({note})"
 
 
 def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
     """Designs for several counts of receivers, side by side."""
-    rows: list[list[object]] = [["Receivers", "Sessions", "Observing (min)", "Days", "Cost", "Gap", "Status"]]
-    for count, (campaign, result) in outcomes.items():
-        observing, days = round(sum(s.duration for s in campaign.pending)), result.plan and len(result.plan.days)
-        rows.append([count, len(campaign.sessions), observing, days, result.cost, percent(result.gap), result.status])
-    notes = [f"With {count}: {headline(result)}" for count, (_, result) in outcomes.items() if result.plan is None]
+    header = ["Receivers", "Sessions", "Observing (min)", "Days", "Cost", "Gap", "Status"]
+    rows: list[Sequence[object]] = [header]
+    notes = []
+    for receivers, (campaign, result) in outcomes.items():
+        sessions = len(campaign.sessions)
+        observing = round(sum(session.duration for session in campaign.pending))
+        days = None if result.plan is None else len(result.plan.days)
+        rows.append([receivers, sessions, observing, days, result.cost, percent(result.gap), result.status])
+        if result.plan is None:
+            notes.append(f"With {receivers}: {headline(result)}")
     notes.append("The cost counts moving, and any day cost; it does not count observing or the hire of receivers.")
     if all(campaign.calendar.length is None for campaign, _ in outcomes.values()):
         notes.append("Days have no limit; give --day-length to see how many are needed.")
-    return "\n".join([*table(rows, right=range(6)), "", *map(printable, notes), ""])
+    number_columns = range(header.index("Status"))
+    return _as_text([*table(rows, right=number_columns), "", *notes])
 
 
 def verdict_text(verdict: Verdict) -> str:
+    """What `check` prints."""
     if verdict.valid:
         return f"The plan is valid. Cost {verdict.cost} in {counted(len(verdict.plan.days), 'working day')}.\n"
     price = "It cannot be priced." if verdict.cost is None else f"As it stands it costs {verdict.cost}."
     lines = [f"The plan is invalid: {counted(len(verdict.violations), 'violation')}. {price}"]
-    return "\n".join([*lines, *(f"  - {printable(fault)}" for fault in verdict.violations), ""])
-
-
-def comparison_cells(rows: Sequence[dict[str, Any]]) -> list[list[object]]:
-    """The headings come first."""
-    keys = ["survey", "solver", "formulation", "status", "cost", "bound", "gap", "seconds"]
-    if any((row["runs"] or 0) > 1 for row in rows):
-        keys[6:7] = ["runs", "best_gap", "mean_gap", "worst_gap", "hit_rate"]
-
-    def cell(key: str, value: Any) -> object:
-        if key.endswith(("gap", "rate")) or value is None:
-            return percent(value)
-        return f"{value:.2f}" if key == "seconds" else value
-
-    return [
-        [key.replace("_", " ").capitalize() for key in keys],
-        *([cell(key, row[key]) for key in keys] for row in rows),
-    ]
+    lines += [f"  - {violation}" for violation in verdict.violations]
+    return _as_text(lines)
 
 
 def comparison_text(rows: Sequence[dict[str, Any]], contradictions: Sequence[str]) -> str:
+    """What `compare` prints."""
     cells = comparison_cells(rows)
-    lines = table(cells, right=range(4, len(cells[0])))
+    number_columns = range(len(_COMPARISON_TEXT_KEYS), len(cells[0]))
+    lines = [*table(cells, right=number_columns), ""]
+
     noted = [row for row in rows if row["note"] and row["status"] != "infeasible"]
     notes = [f"{row['survey']}: {row['solver']}: {row['note']}" for row in noted]
-    verdicts = [f"CONTRADICTION: {fault}" for fault in contradictions] or ["No solver contradicts another."]
-    return "\n".join([*lines, "", *map(printable, [*dict.fromkeys(notes), *verdicts]), ""])
+    lines += dict.fromkeys(notes)  # a solver's formulations often have the same note
+    if contradictions:
+        lines += [f"CONTRADICTION: {contradiction}" for contradiction in contradictions]
+    else:
+        lines.append("No solver contradicts another.")
+    return _as_text(lines)
+
+
+def comparison_cells(rows: Sequence[dict[str, Any]]) -> list[list[object]]:
+    """The table of a comparison, with its header first."""
+    has_several_runs = any((row["runs"] or 0) > 1 for row in rows)
+    keys = _COMPARISON_TEXT_KEYS + (_SEVERAL_RUNS_KEYS if has_several_runs else _ONE_RUN_KEYS)
+    header: list[object] = [key.replace("_", " ").capitalize() for key in keys]
+    cells = [header]
+    for row in rows:
+        cells.append([_comparison_cell(key, row[key]) for key in keys])
+    return cells
+
+
+def _comparison_cell(key: str, value: Any) -> object:
+    if value is None:
+        return "-"
+    if key.endswith(("gap", "rate")):
+        return percent(value)
+    if key == "seconds":
+        return f"{value:.2f}"
+    return value

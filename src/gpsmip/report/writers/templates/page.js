@@ -1,6 +1,8 @@
+{# The day and crew selectors. This is included in page.html as a template, so these comments stay out of the page. #}
 const day = document.getElementById("day");
 const crew = document.getElementById("crew");
 
+{# Hide each part whose data-day or data-crew is not the chosen one. An empty choice means all. #}
 function choose() {
   for (const [key, wanted] of [["day", day.value], ["crew", crew.value]]) {
     for (const part of document.querySelectorAll(`[data-${key}]`)) {
@@ -12,6 +14,7 @@ function choose() {
 for (const selector of [day, crew]) {
   selector.addEventListener("change", () => {
     choose();
+    {# Go back up to the start of what is now shown, unless the header is still in view. #}
     scrollTo(0, Math.min(scrollY, document.querySelector("header").offsetHeight));
   });
 }

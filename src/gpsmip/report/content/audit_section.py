@@ -1,0 +1,187 @@
+"""The audit's section of the page, the PDF and the workbook: a verdict, and two tables with the weakest rows first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from gpsmip.model.errors import InputError, counted
+from gpsmip.model.parts import Specification, Station
+from gpsmip.model.plan import Plan
+from gpsmip.model.survey import Survey
+from gpsmip.quality.audit import Audit, Baseline, Mark, audit
+from gpsmip.quality.requirements import stated
+
+AUDIT_TITLE = "Audit of the network"
+MAX_PRINTED_ROWS = 200  # of a list or a table, on the page and in the PDF
+
+# A mark's role is one of these, or else "station", which needs no remark.
+ROLE_REMARKS = {"control": "control", "over_tolerance": "over tolerance", "untied": "no path to control"}
+_ROLES_WORST_FIRST = ("untied", "over_tolerance", "station", "control")
+
+_REDUNDANCY_DIGITS = 9  # so that rounding errors do not reorder baselines of equal redundancy
+_EN_DASH = "\u2013"
+_CAVEAT = (
+    "This is a prediction, not a measurement, and it is checked against no standard. "
+    "Baselines and their components are taken as uncorrelated."
+)
+
+
+class AuditTable(NamedTuple):
+    """The last column holds a remark on the row, or None."""
+
+    title: str
+    legend: str
+    header: tuple[str, ...]
+    decimals: dict[int, int]  # for each column that holds numbers, by its index
+    rows: list[list[object]]
+
+    @property
+    def printed_rows(self) -> list[list[str]]:
+        """As many rows as are printed, as text."""
+        printed = []
+        for row in self.rows[:MAX_PRINTED_ROWS]:
+            printed.append([self._cell_text(column, value) for column, value in enumerate(row)])
+        return printed
+
+    def _cell_text(self, column: int, value: object) -> str:
+        if column not in self.decimals:
+            return "" if value is None else str(value)
+        if value is None:
+            return _EN_DASH
+        return f"{value:.{self.decimals[column]}f}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditSection:
+    audit: Audit
+    stations: dict[str, Station]
+    specification: Specification
+
+    @property
+    def verdict(self) -> str:
+        return f"The audit has {self.findings_counted}."
+
+    @property
+    def findings_counted(self) -> str:
+        if not self.audit.findings:
+            return "no findings"
+        return counted(len(self.audit.findings), "finding")
+
+    @property
+    def largest_errors(self) -> list[str]:
+        """A sentence on the worst mark horizontally, and one vertically, each with its tolerance."""
+        horizontal = {mark.name: mark.horizontal_mm or 0 for mark in self.audit.stations}
+        vertical = {mark.name: mark.vertical_mm or 0 for mark in self.audit.stations}
+        sentences = [
+            _largest_error("horizontal", horizontal, self.specification.accuracy_h),
+            _largest_error("vertical", vertical, self.specification.accuracy_v),
+        ]
+        return [sentence for sentence in sentences if sentence is not None]
+
+    @property
+    def assumptions(self) -> list[str]:
+        sentences = [_CAVEAT]
+        specified = "; ".join(stated(self.specification))
+        if specified:
+            sentences.append(f"Specified: {specified}.")
+        sentences += [f"{note}." for note in self.audit.notes]
+        return sentences
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        """For each mark: control, over_tolerance, untied or station."""
+        return {mark.name: self._role(mark) for mark in self.audit.stations}
+
+    def _role(self, mark: Mark) -> str:
+        if mark.horizontal_mm is None or mark.vertical_mm is None:
+            return "untied"
+        if _exceeds(mark.horizontal_mm, self.specification.accuracy_h):
+            return "over_tolerance"
+        if _exceeds(mark.vertical_mm, self.specification.accuracy_v):
+            return "over_tolerance"
+        return "control" if mark.control else "station"
+
+    @cached_property
+    def unchecked(self) -> set[tuple[str, str]]:
+        """The ends of each baseline in which a blunder could not be seen."""
+        return {(baseline.origin, baseline.target) for baseline in self.audit.baselines if baseline.redundancy == 0}
+
+    @property
+    def tables(self) -> list[AuditTable]:
+        return [self._marks_table(), self._baselines_table()]
+
+    def _marks_table(self) -> AuditTable:
+        def worst_first(mark: Mark) -> tuple[int, float]:
+            return _ROLES_WORST_FIRST.index(self.roles[mark.name]), -(mark.horizontal_mm or 0)
+
+        rows: list[list[object]] = []
+        for mark in sorted(self.audit.stations, key=worst_first):
+            remark = ROLE_REMARKS.get(self.roles[mark.name])
+            rows.append([mark.name, mark.setups, mark.horizontal_mm, mark.vertical_mm, remark])
+        return AuditTable(
+            title="Marks",
+            legend="The worst come first. Errors are predicted at 95%.",
+            header=("Mark", "Set-ups", "Horizontal mm", "Vertical mm", "Remark"),
+            decimals={1: 0, 2: 1, 3: 1},
+            rows=rows,
+        )
+
+    def _baselines_table(self) -> AuditTable:
+        def least_checked_first(baseline: Baseline) -> float:
+            if baseline.redundancy is None:
+                return -1
+            return round(baseline.redundancy, _REDUNDANCY_DIGITS)
+
+        rows: list[list[object]] = []
+        for baseline in sorted(self.audit.baselines, key=least_checked_first):
+            remark = self._baseline_remark(baseline)
+            rows.append([baseline.session, baseline.origin, baseline.target, baseline.km, baseline.redundancy, remark])
+        return AuditTable(
+            title="Baselines",
+            legend="The least checked come first. Redundancy is the share of a blunder that would show, from 0 to 1.",
+            header=("Session", "From", "To", "km", "Redundancy", "Remark"),
+            decimals={3: 2, 4: 2},
+            rows=rows,
+        )
+
+    def _baseline_remark(self, baseline: Baseline) -> str | None:
+        if baseline.redundancy is None:
+            return ROLE_REMARKS["untied"]
+        if (baseline.origin, baseline.target) in self.unchecked:
+            return "unchecked"
+        return None
+
+
+def audit_section_of(survey: Survey, plan: Plan) -> AuditSection | None:
+    """None if a mark has no coordinates, or there are no baselines."""
+    try:
+        outcome = audit(survey, plan)
+    except InputError:
+        return None
+    if not outcome.baselines:
+        return None
+    return AuditSection(
+        audit=outcome,
+        stations={station.name: station for station in survey.stations},
+        specification=survey.specification or Specification(),
+    )
+
+
+def omitted_rows_note(row_count: int) -> str:
+    """What to print under a list of that many rows. Empty if all of them are printed."""
+    if row_count <= MAX_PRINTED_ROWS:
+        return ""
+    return f"And {row_count - MAX_PRINTED_ROWS:,} more, which the workbook and gpsmip audit --json give."
+
+
+def _exceeds(error_mm: float, tolerance_mm: float | None) -> bool:
+    return tolerance_mm is not None and error_mm > tolerance_mm
+
+
+def _largest_error(direction: str, errors_mm: dict[str, float], tolerance_mm: float | None) -> str | None:
+    """None if no mark has an error: each is control, or has no path to it."""
+    worst = max(errors_mm, key=lambda name: errors_mm[name])
+    if errors_mm[worst] == 0:
+        return None
+    tolerance = "no tolerance is set" if tolerance_mm is None else f"the tolerance is {tolerance_mm:g} mm"
+    return f"Largest {direction} error at 95%: {errors_mm[worst]:.1f} mm, at {worst}; {tolerance}."
