@@ -276,6 +276,13 @@ def test_a_proof_is_repeated_only_for_the_survey_and_cost_that_it_was_made_for(c
     assert "proved optimal" not in says("s.json", save("edited.json", plan))
 
 
+def test_control_characters_in_a_plan_files_solver_are_spelt_out(tmp_path):
+    survey = gpsmip.Survey.from_dict(line_survey())
+    plan = gpsmip.solve(survey).to_dict() | {"solver": "a\x1b[2Jb"}
+    gpsmip.report(survey, plan, tmp_path / "p.txt")
+    assert r"solver a\x1b[2Jb" in (tmp_path / "p.txt").read_text("utf-8")
+
+
 def test_report_refuses_an_invalid_plan(cli, tmp_path):
     code, out, _ = cli("report", INSTANCES / "fundy.json", INSTANCES / "plans/malta.observed.json", "-o", "p.html")
     assert code == 1

@@ -63,7 +63,8 @@ def result_text(campaign: Campaign, result: Result) -> str:
         if notes:
             lines += [*notes, ""]
     lines += headline_and_saving(result)
-    return _as_text(lines) + _status_line(result) + "\n"
+    lines.append(_status_line(result))
+    return _as_text(lines)
 
 
 def _status_line(result: Result) -> str:
