@@ -247,6 +247,11 @@ def test_figures_for_the_api(solved):
     assert cost.get_ydata()[-1] == bound.get_ydata()[-1] == solved.result.cost
 
 
+def test_only_a_result_has_a_trace_to_plot():
+    with pytest.raises(gpsmip.InputError, match="expected a Result"):
+        gpsmip.plot_trace(gpsmip.Plan())
+
+
 def test_each_crews_day_is_accounted_for(solved):
     briefing = Briefing(campaign_of(solved.survey), solved.result)
     for crew_days in briefing.crew_days.values():

@@ -333,5 +333,12 @@ def plot_trace(result: Result) -> "Figure":
     -------
     matplotlib.figure.Figure
         A new figure, which pyplot does not manage. Write it to a file with its ``savefig``.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a `Result`. A plan or a plan file holds no trace.
     """
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Result, found {shown(result)}; pass what gpsmip.solve returns")
     return trace_figure(result)
