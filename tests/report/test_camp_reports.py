@@ -81,6 +81,12 @@ def test_no_crew_goes_ahead_to_a_mark_that_is_in_use():
     assert departures(idle_crew)[0] == ("09:10", "09:10")
 
 
+def test_a_fresh_set_up_that_must_start_at_midnight_says_so(tmp_path):
+    survey, plan = survey_and_plan([{"R1": "Base"}], travel={"reset": 5}, days={"start": "00:00"})
+    gpsmip.report(survey, plan, tmp_path / "p.html")
+    assert "Set up anew, starting by 00:00." in (tmp_path / "p.html").read_text("utf-8")
+
+
 def test_all_arrive_for_a_break_before_a_session():
     near, _ = crew_days(*survey_and_plan([BOTH], days=lunch("09:00", "10:30")))
     assert near.pause.when == "before"

@@ -75,7 +75,7 @@ def remark(stop: Stop) -> str:
     sentences = []
     if stop.is_fresh_setup:
         takes_time = stop.arrive != stop.leave
-        if stop.leave_by and takes_time:
+        if stop.leave_by is not None and takes_time:
             sentences.append(f"Set up anew, starting by {format_clock(stop.leave_by)}.")
         else:
             sentences.append("Set up anew.")
