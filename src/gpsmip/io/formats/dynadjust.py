@@ -2,116 +2,204 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from gpsmip.io.formats.points import Feature, Layer, feature, layer_of
+from gpsmip.io.formats.epsg import UTM_ZONES, WGS_84_DEGREES, WGS_84_GEOCENTRIC, wgs_84_utm
+from gpsmip.io.formats.points import Feature, Layer, layer_of, parse_point, point_feature
+from gpsmip.io.formats.xml_text import Element, text_at
 from gpsmip.io.tables.angles import parse_angle
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, counted, listed, shown, within
 
-DNA_MARK = b"!#=DNA"
-_NUMBER = r"\s*([-+]?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,2})?)"
-_STATION = re.compile(rf"(.{{20}})[CFcf]{{3}} (\w{{3}}){_NUMBER * 3}\s*(.*)")
+_DNA_HEADER = "!#=DNA"
+_HEADER_WITHIN = 20  # bytes, which leaves room for a byte order mark
+_COMMENT_MARKS = ("*", "!")
+
+# A station's line in DNA: its name, whether each coordinate is constrained or free, their type, and their values.
+_NUMBER = r"[-+]?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,2})?"
+_STATION_LINE = re.compile(
+    r"(?P<name>.{20})[CFcf]{3} (?P<type>\w{3})"
+    rf"\s*(?P<first>{_NUMBER})\s*(?P<second>{_NUMBER})\s*(?P<third>{_NUMBER})\s*(?P<remainder>.*)"
+)
+_ZONE_FIELD = slice(87, 90)
+_ZONE = re.compile(r"(?P<hemisphere>[NS]?) ?(?P<number>[0-9]{1,2})")
+
+# A measurement's line in DNA, after the letter of its type.
+_IGNORE_FIELD = slice(1, 2)
+_FIRST_STATION_FIELD = slice(2, 22)
+_SECOND_STATION_FIELD = slice(22, 42)
+_CLUSTER_SIZE_FIELD = slice(42, 62)
+
+_BASELINE = "G"
+_CLUSTER = "X"  # of baselines that were observed together
+_GNSS_TYPES = (_BASELINE, _CLUSTER)
+
+_MOST_TYPES_LISTED = 20
 
 
 class _Measurement(NamedTuple):
-    number: int
-    kind: str  # G is one GNSS baseline, and X a cluster of those observed together
-    ignored: bool
-    pairs: list[tuple[str, str]]
+    number: int  # of its line, or its place among the measurements
+    kind: str  # the letter of its type
+    is_ignored: bool
+    station_pairs: list[tuple[str, str]]
+
+
+def has_dna_header(data: bytes) -> bool:
+    return _DNA_HEADER.encode() in data[:_HEADER_WITHIN]
 
 
 def dna_layer(text: str) -> Layer:
+    if _is_headed_otherwise(text, "STN"):
+        raise InputError("this is DynAdjust's, and a measurement file; give it as --baselines or --sessions")
     features = []
-    for number, line in _records(text, "STN", "a measurement file; give it as --baselines or --sessions"):
-        if (match := _STATION.match(line)) is None:
+    for number, line in _data_lines(text):
+        match = _STATION_LINE.match(line)
+        if match is None:
             raise InputError(f"row {number}: this is not a station as DNA 3 writes one; check its columns")
-        zone = line[87:90] if line[87:90].strip() else "".join(match[6].split()[:1])
-        features.append(_station(f"row {number}", match[1], match[2], match.group(3, 4, 5), zone))
+        feature = _station(
+            place=f"row {number}",
+            name=match["name"],
+            coordinate_type=match["type"],
+            values=match.group("first", "second", "third"),
+            zone=_dna_zone(line, match["remainder"]),
+        )
+        features.append(feature)
     return layer_of(features)
 
 
-def dynaml_layer(root: Any) -> Layer:
-    if not (stations := root.findall("{*}DnaStation")):
+def _dna_zone(line: str, after_coordinates: str) -> str:
+    """The zone's own field; if that is blank, the first word after the coordinates."""
+    if line[_ZONE_FIELD].strip():
+        return line[_ZONE_FIELD]
+    words = after_coordinates.split()
+    return words[0] if words else ""
+
+
+def dynaml_layer(root: Element) -> Layer:
+    stations = root.findall("{*}DnaStation")
+    if not stations:
         raise InputError("it holds no stations; give a measurement file as --baselines or --sessions")
     features = []
     for number, station in enumerate(stations, 1):
-        *values, zone = (
-            station.findtext(f"{{*}}StationCoord/{{*}}{tag}", "").strip()
-            for tag in ("XAxis", "YAxis", "Height", "HemisphereZone")
+        feature = _station(
+            place=f"station {number}",
+            name=text_at(station, "Name"),
+            coordinate_type=text_at(station, "Type"),
+            values=[text_at(station, "StationCoord", axis) for axis in ("XAxis", "YAxis", "Height")],
+            zone=text_at(station, "StationCoord", "HemisphereZone"),
         )
-        name, kind = (station.findtext(f"{{*}}{tag}", "").strip() for tag in ("Name", "Type"))
-        features.append(_station(f"station {number}", name, kind, values, zone))
+        features.append(feature)
     return layer_of(features)
 
 
-def _station(place: str, name: str, kind: str, values: Sequence[str], zone: str) -> Feature:
-    """The frames that DynAdjust knows are all within a few metres of WGS 84. Its zones are southern by default."""
-    fields = {"name": name}
-    if kind.upper() == "XYZ":
-        return feature(place, fields, values, "EPSG:4978")
-    if kind.upper() == "LLH":
-        feature(place, fields, values[:2])
-        with within(place):
-            lat, lon = (
-                parse_angle(v, axis, float, "packed")
-                for v, axis in zip(values, ("latitude", "longitude"), strict=False)
-            )
-        return feature(place, fields, (lon, lat), "EPSG:4326")
-    if kind.upper() != "UTM":
-        raise InputError(f"{place}: coordinates of type {shown(kind)} cannot be read; export them as LLH, UTM or XYZ")
-    match = re.fullmatch(r"([NS]?) ?([0-9]{1,2})", zone.strip().upper())
-    if match is None or not 1 <= int(match[2]) <= 60:
+def _station(*, place: str, name: str, coordinate_type: str, values: Sequence[str], zone: str) -> Feature:
+    """The reference frames that DynAdjust knows are all within a few metres of WGS 84, so none is converted."""
+    attributes = {"name": name}
+    horizontal = values[:2]
+    match coordinate_type.upper():
+        case "XYZ":
+            return point_feature(place, attributes, values, WGS_84_GEOCENTRIC)
+        case "LLH":
+            return point_feature(place, attributes, _lon_and_lat(place, horizontal), WGS_84_DEGREES)
+        case "UTM":
+            return point_feature(place, attributes, horizontal, _utm_system(place, zone))
+    raise InputError(
+        f"{place}: coordinates of type {shown(coordinate_type)} cannot be read; export them as LLH, UTM or XYZ"
+    )
+
+
+def _lon_and_lat(place: str, packed_angles: Sequence[str]) -> tuple[float, float]:
+    """From a latitude and a longitude in DD.MMSS."""
+    parse_point(place, packed_angles)  # refuses all but plain numbers, which `parse_angle` would not
+    packed_lat, packed_lon = packed_angles
+    with within(place):
+        lat = parse_angle(packed_lat, "latitude", float, "packed")
+        lon = parse_angle(packed_lon, "longitude", float, "packed")
+    return lon, lat
+
+
+def _utm_system(place: str, zone: str) -> str:
+    """A zone with no letter is southern."""
+    match = _ZONE.fullmatch(zone.strip().upper())
+    if match is None or int(match["number"]) not in UTM_ZONES:
         raise InputError(f"{place}: {shown(zone)} is not a UTM zone; write it like 55 or N33")
-    return feature(place, fields, values[:2], f"EPSG:{(32600 if match[1] == 'N' else 32700) + int(match[2])}")
+    return wgs_84_utm(int(match["number"]), is_southern=match["hemisphere"] != "N")
 
 
 def dna_baselines(text: str, source: str) -> Table:
-    found: list[_Measurement] = []
-    for number, line in _records(text, "MSR", "a station file; give it as --stations"):
-        pair = line[2:22].strip(), line[22:42].strip()
-        if line[0] == "X" and found and found[-1].kind == "X" and not line[42:62].strip():
-            found[-1].pairs.append(pair)  # only a cluster's first baseline gives its size
-        elif line[0] != " " and (pair[0] or line[0] in "GX"):
-            found.append(_Measurement(number, line[0], line[1:2] == "*", [pair]))
-    return _table(found, source, "row")
+    if _is_headed_otherwise(text, "MSR"):
+        raise InputError("this is DynAdjust's, and a station file; give it as --stations")
+    measurements: list[_Measurement] = []
+    for number, line in _data_lines(text):
+        kind = line[0]
+        first_station = line[_FIRST_STATION_FIELD].strip()
+        second_station = line[_SECOND_STATION_FIELD].strip()
+        pair = (first_station, second_station)
+
+        follows_cluster = bool(measurements) and measurements[-1].kind == _CLUSTER
+        gives_size = bool(line[_CLUSTER_SIZE_FIELD].strip())  # as only the first baseline of a cluster does
+        if kind == _CLUSTER and follows_cluster and not gives_size:
+            measurements[-1].station_pairs.append(pair)
+        elif kind in _GNSS_TYPES or (kind != " " and first_station):  # other lines hold a measurement's values
+            is_ignored = line[_IGNORE_FIELD] == "*"
+            measurements.append(_Measurement(number=number, kind=kind, is_ignored=is_ignored, station_pairs=[pair]))
+    return _baseline_table(measurements, source, along="row")
 
 
-def dynaml_baselines(root: Any, source: str) -> Table:
-    found = []
-    for number, one in enumerate(root.findall("{*}DnaMeasurement"), 1):
-        firsts, seconds = (
-            [(end.text or "").strip() for end in one.findall(f"{{*}}{tag}")] for tag in ("First", "Second")
-        )
-        kind, ignored = (one.findtext(f"{{*}}{tag}", "").strip() for tag in ("Type", "Ignore"))
-        if kind in ("G", "X") and (len(firsts) != len(seconds) or not firsts):
+def dynaml_baselines(root: Element, source: str) -> Table:
+    measurements = []
+    for number, element in enumerate(root.findall("{*}DnaMeasurement"), 1):
+        kind = text_at(element, "Type")
+        firsts = _all_texts(element, "First")
+        seconds = _all_texts(element, "Second")
+        if kind in _GNSS_TYPES and (len(firsts) != len(seconds) or not firsts):
             raise InputError(f"measurement {number}: each baseline needs a First and a Second; export it again")
-        found.append(_Measurement(number, kind, bool(ignored), list(zip(firsts, seconds, strict=False))))
-    return _table(found, source, "measurement")
+        measurement = _Measurement(
+            number=number,
+            kind=kind,
+            is_ignored=bool(text_at(element, "Ignore")),
+            station_pairs=list(zip(firsts, seconds, strict=False)),
+        )
+        measurements.append(measurement)
+    return _baseline_table(measurements, source, along="measurement")
 
 
-def _records(text: str, kind: str, otherwise: str) -> Iterator[tuple[int, str]]:
-    lines = text.splitlines() or [""]
-    if lines[0].startswith(DNA_MARK.decode()) and kind not in lines[0]:
-        raise InputError(f"this is DynAdjust's, and {otherwise}")
-    return ((number, line) for number, line in enumerate(lines, 1) if line.strip() and line[0] not in "*!")
+def _all_texts(element: Element, tag: str) -> list[str]:
+    return [(child.text or "").strip() for child in element.findall("{*}" + tag)]
 
 
-def _table(measurements: Iterable[_Measurement], source: str, along: str) -> Table:
-    """A row for each baseline. Those of a cluster share a session."""
-    rows, others, sessions = [(0, ["session", "from", "to"])], Counter[str](), 0
-    for one in measurements:
-        if one.kind in ("G", "X") and not one.ignored:
-            sessions += 1
-            rows += [(one.number, [f"S{sessions}", *pair]) for pair in one.pairs]
+def _is_headed_otherwise(text: str, file_type: str) -> bool:
+    """Whether the file has a DNA header, and that names another type of file."""
+    return text.startswith(_DNA_HEADER) and file_type not in text.splitlines()[0]
+
+
+def _data_lines(text: str) -> list[tuple[int, str]]:
+    """Each line that is neither blank nor a comment, with its number."""
+    numbered_lines = enumerate(text.splitlines(), 1)
+    return [(number, line) for number, line in numbered_lines if line.strip() and not line.startswith(_COMMENT_MARKS)]
+
+
+def _baseline_table(measurements: Iterable[_Measurement], source: str, *, along: str) -> Table:
+    """A row for each baseline. Those of a cluster share a session. `along` is what messages call a row."""
+    rows = [(0, ["session", "from", "to"])]
+    sessions = 0
+    left_out = Counter[str]()
+    for measurement in measurements:
+        if measurement.is_ignored:
+            left_out["marked as ignored"] += 1
+        elif measurement.kind not in _GNSS_TYPES:
+            left_out[f"of type {measurement.kind}"] += 1
         else:
-            others["marked as ignored" if one.ignored else f"of type {one.kind}"] += 1
+            sessions += 1
+            for first, second in measurement.station_pairs:
+                rows.append((measurement.number, [f"S{sessions}", first, second]))
     if not sessions:
         raise InputError("it holds no GNSS baselines (types G and X); give a station file as --stations")
+
     table = Table.of(source, rows)
     table.along = along
-    if others:
-        kinds = listed((f"{count:,} {kind}" for kind, count in others.items()), 20)
-        table.notes.append(f"{source}: left out {counted(others.total(), 'measurement')}: {kinds}")
+    if left_out:
+        reasons = listed((f"{count:,} {reason}" for reason, count in left_out.items()), _MOST_TYPES_LISTED)
+        table.notes.append(f"{source}: left out {counted(left_out.total(), 'measurement')}: {reasons}")
     return table

@@ -5,81 +5,124 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from gpsmip.io.formats.points import Feature, Layer, feature, layer_of
+from gpsmip.io.formats.points import Feature, Layer, layer_of, point_feature
 from gpsmip.io.tables.names import Names
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown
 
-SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
-COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
-_DRIVERS = {".gpkg": "GeoPackage", ".shp": "shapefile"}
-_POINT, _MULTIPOINT = 1, 4  # in well-known binary
+SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}  # the first bytes of each kind of file
+_NEEDED_COMPANIONS = (".shx", ".dbf")
+SHAPEFILE_COMPANIONS = (*_NEEDED_COMPANIONS, ".prj", ".cpg")
+_FORMAT_NAMES = {".gpkg": "GeoPackage", ".shp": "shapefile"}
+
+# A geometry in well-known binary opens with a byte for its byte order and four for its type. A point goes on with
+# two doubles, and a multipoint with four bytes for the number of its points, and then those.
+_POINT_TYPE = 1
+_MULTIPOINT_TYPE = 4
+_HEADER_BYTES = 5
+_COUNT_BYTES = 4
+_POINT_BYTES = _HEADER_BYTES + 16
 
 
-def gis_layer(files: Mapping[str, bytes], wanted: str | None) -> Layer:
-    """`files` are a GeoPackage, or the parts of a shapefile, by extension.
+class _RawLayer(NamedTuple):
+    geometries: list[bytes | None]  # in well-known binary
+    columns: dict[str, list[Any]]  # the values of each attribute
+    system: str
 
-    GDAL is given copies whose kind is checked, so that no file can lead it to read another.
-    """
-    suffix = next(suffix for suffix in SIGNATURES if suffix in files)
+
+def gis_layer(files: Mapping[str, bytes], layer_name: str | None) -> Layer:
+    """`files` are a GeoPackage, or the parts of a shapefile, by extension."""
+    suffix = ".gpkg" if ".gpkg" in files else ".shp"
+    raw = _read_with_gdal(files, suffix, layer_name)
+    if len(raw.geometries) > limits.FEATURES:
+        raise InputError(f"it has more features than the limit of {limits.FEATURES:,}; export only the marks you need")
+    is_local = raw.system.startswith(("LOCAL_CS", "ENGCRS")) or "Undefined" in raw.system
+    return layer_of(_features(raw), system="" if is_local else raw.system)
+
+
+def _read_with_gdal(files: Mapping[str, bytes], suffix: str, layer_name: str | None) -> _RawLayer:
+    """GDAL is given copies whose kind is checked, so that no file can lead it to read another."""
+    format_name = _FORMAT_NAMES[suffix]
     try:
         import pyogrio
     except ImportError:
         raise InputError(
-            f'reading a {_DRIVERS[suffix]} needs the extra gpsmip[gis]; pip install ".[gis]", or export it as GeoJSON'
+            f'reading a {format_name} needs the extra gpsmip[gis]; pip install ".[gis]", or export it as GeoJSON'
         ) from None
-    if not files[suffix].startswith(SIGNATURES[suffix]):
-        raise InputError(f"this is not a {_DRIVERS[suffix]}; export it again")
-    if lacking := [part for part in COMPANIONS[:2] if suffix == ".shp" and part not in files]:
-        raise InputError(f"a shapefile needs its {listed(lacking)} beside it; copy them too")
+    _require_format(files, suffix)
+
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for part, data in files.items():
-            Path(folder, f"layer{part}").write_bytes(data)
+        for part_suffix, data in files.items():
+            Path(folder, f"layer{part_suffix}").write_bytes(data)
         path = Path(folder, f"layer{suffix}")
         try:
-            name = _chosen(dict(pyogrio.list_layers(path).tolist()), wanted) if suffix == ".gpkg" else None
-            about, _, shapes, fields = pyogrio.raw.read(
-                path, layer=name, force_2d=True, datetime_as_string=True, max_features=limits.FEATURES + 1
+            chosen_layer = None  # a shapefile has only one
+            if suffix == ".gpkg":
+                geometry_types = dict(pyogrio.list_layers(path).tolist())
+                chosen_layer = _choose_layer(geometry_types, layer_name)
+            metadata, _, geometries, arrays = pyogrio.raw.read(
+                path, layer=chosen_layer, force_2d=True, datetime_as_string=True, max_features=limits.FEATURES + 1
             )
         except InputError:
             raise
         except (RuntimeError, ValueError, OSError) as error:
-            raise InputError(
-                f"this {_DRIVERS[suffix]} cannot be read ({type(error).__name__}); export it again"
-            ) from None
-    if shapes is not None and len(shapes) > limits.FEATURES:
-        raise InputError(f"it has more features than the limit of {limits.FEATURES:,}; export only the marks you need")
-    crs = about["crs"] or ""
-    is_local = crs.startswith(("LOCAL_CS", "ENGCRS")) or "Undefined" in crs
-    columns = dict(zip(about["fields"], (column.tolist() for column in fields), strict=True))
-    return layer_of(_points([] if shapes is None else shapes, columns), system="" if is_local else crs)
+            raise InputError(f"this {format_name} cannot be read ({type(error).__name__}); export it again") from None
+
+    return _RawLayer(
+        geometries=[] if geometries is None else list(geometries),
+        columns={name: array.tolist() for name, array in zip(metadata["fields"], arrays, strict=True)},
+        system=metadata["crs"] or "",
+    )
 
 
-def _chosen(kinds: dict[str, str | None], wanted: str | None) -> str:
-    if wanted:
-        return Names(kinds, "layer").require(wanted)
-    layers = [name for name, kind in kinds.items() if kind and ("Point" in kind or kind == "Unknown")]
-    layers = [name for name in layers if name.casefold() == "stations"] or layers
-    if len(layers) > 1:
-        raise InputError(f"it has the point layers {listed(map(shown, layers))}; choose one with --layer")
-    return layers[0] if layers else next(iter(kinds), "")
+def _require_format(files: Mapping[str, bytes], suffix: str) -> None:
+    if not files[suffix].startswith(SIGNATURES[suffix]):
+        raise InputError(f"this is not a {_FORMAT_NAMES[suffix]}; export it again")
+    missing = [companion for companion in _NEEDED_COMPANIONS if companion not in files]
+    if suffix == ".shp" and missing:
+        raise InputError(f"a shapefile needs its {listed(missing)} beside it; copy them too")
 
 
-def _points(shapes: Any, columns: dict[str, list[Any]]) -> Iterator[Feature | None]:
-    for index, shape in enumerate(shapes):
-        point = _point_in(shape or b"")
-        fields = {key: None if values[index] != values[index] else values[index] for key, values in columns.items()}
-        yield None if point is None else feature(f"feature {index + 1}", fields, point)
+def _choose_layer(geometry_types: dict[str, str | None], layer_name: str | None) -> str:
+    """The layer that the user names, or the one called stations, or the only one that may hold points."""
+    if layer_name:
+        return Names(geometry_types, "layer").require(layer_name)
+    point_layers = [name for name, kind in geometry_types.items() if kind and ("Point" in kind or kind == "Unknown")]
+    station_layers = [name for name in point_layers if name.casefold() == "stations"]
+    candidates = station_layers or point_layers
+    if len(candidates) > 1:
+        raise InputError(f"it has the point layers {listed(map(shown, candidates))}; choose one with --layer")
+    if candidates:
+        return candidates[0]
+    return next(iter(geometry_types), "")  # any will do, to be refused for holding no points
 
 
-def _point_in(shape: bytes) -> tuple[float, ...] | None:
-    if len(shape) < 21:
+def _features(raw: _RawLayer) -> Iterator[Feature | None]:
+    for index, geometry in enumerate(raw.geometries):
+        point = _point_in(geometry or b"")
+        if point is None:
+            yield None
+        else:
+            attributes = {name: _none_if_nan(values[index]) for name, values in raw.columns.items()}
+            yield point_feature(f"feature {index + 1}", attributes, point)
+
+
+def _none_if_nan(value: object) -> object:
+    """pyogrio gives NaN for an empty number. No other value differs from itself."""
+    return None if value != value else value
+
+
+def _point_in(geometry: bytes) -> tuple[float, ...] | None:
+    """The x and y of a point, or of a multipoint with one member."""
+    if len(geometry) < _POINT_BYTES:
         return None
-    order = "<" if shape[0] else ">"
-    kind, count = struct.unpack_from(f"{order}II", shape, 1)
-    if kind == _MULTIPOINT and count == 1:
-        return _point_in(shape[9:])
-    return struct.unpack_from(f"{order}dd", shape, 5) if kind == _POINT else None
+    byte_order = "<" if geometry[0] else ">"
+    geometry_type, members = struct.unpack_from(f"{byte_order}II", geometry, offset=1)
+    if geometry_type == _POINT_TYPE:
+        return struct.unpack_from(f"{byte_order}dd", geometry, offset=_HEADER_BYTES)
+    if geometry_type == _MULTIPOINT_TYPE and members == 1:
+        return _point_in(geometry[_HEADER_BYTES + _COUNT_BYTES :])
+    return None

@@ -9,7 +9,7 @@ from gpsmip.model.records import repeated
 
 def parse_json(data: bytes) -> Any:
     try:
-        return json.loads(data, object_pairs_hook=_object)
+        return json.loads(data, object_pairs_hook=_object_without_repeats)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -24,28 +24,49 @@ def parse_json(data: bytes) -> Any:
         raise InputError("a number in the JSON has thousands of digits; shorten it") from None
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(result := dict(pairs)) < len(pairs):
-        raise InputError(f"the key {shown(repeated(key for key, _ in pairs))} is twice in one object; remove one")
-    return result
+def _object_without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        repeated_key = repeated(key for key, _ in pairs)
+        raise InputError(f"the key {shown(repeated_key)} is twice in one object; remove one")
+    return members
 
 
 def format_json(value: Any, *, ascii_only: bool = False) -> str:
     """One line for each session, station or row of a matrix."""
-
-    def laid_out(item: Any, indent: str) -> str:
-        parts = item.values() if isinstance(item, dict) else item if isinstance(item, list) else ()
-        if not parts or (indent and not any(map(_is_tall, [item, *parts]))):
-            return json.dumps(item, ensure_ascii=ascii_only)
-        inner = indent + " "
-        keys = [f"{laid_out(key, inner)}: " for key in item] if isinstance(item, dict) else [""] * len(item)
-        lines = ",\n".join(inner + key + laid_out(part, inner) for key, part in zip(keys, parts, strict=True))
-        return ("{{\n{}\n{}}}" if isinstance(item, dict) else "[\n{}\n{}]").format(lines, indent)
-
-    return laid_out(value, "") + "\n"
+    return _formatted(value, indent="", ascii_only=ascii_only) + "\n"
 
 
-def _is_tall(item: Any) -> bool:
-    """A list of objects, or of lists longer than a pair."""
-    first = item[0] if isinstance(item, list) and item else None
+def _formatted(value: Any, *, indent: str, ascii_only: bool) -> str:
+    if not _needs_lines(value, is_outermost=not indent):
+        return json.dumps(value, ensure_ascii=ascii_only)
+
+    inner_indent = indent + " "
+
+    def nested(member: Any) -> str:
+        return _formatted(member, indent=inner_indent, ascii_only=ascii_only)
+
+    if isinstance(value, dict):
+        opening, closing = "{}"
+        lines = [f"{nested(key)}: {nested(member)}" for key, member in value.items()]
+    else:
+        opening, closing = "[]"
+        lines = [nested(member) for member in value]
+    body = ",\n".join(inner_indent + line for line in lines)
+    return f"{opening}\n{body}\n{indent}{closing}"
+
+
+def _needs_lines(value: Any, *, is_outermost: bool) -> bool:
+    """Whether each member of a value gets a line of its own."""
+    if not isinstance(value, dict | list) or not value:
+        return False
+    members = value.values() if isinstance(value, dict) else value
+    return is_outermost or _is_list_of_rows(value) or any(map(_is_list_of_rows, members))
+
+
+def _is_list_of_rows(value: Any) -> bool:
+    """Whether it is a list of objects, or of lists longer than a pair."""
+    if not isinstance(value, list) or not value:
+        return False
+    first = value[0]
     return isinstance(first, dict) or (isinstance(first, list) and len(first) > 2)

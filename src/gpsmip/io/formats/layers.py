@@ -2,28 +2,32 @@
 
 import re
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from gpsmip.io.archive import DAMAGE, open_archive
 from gpsmip.io.files import read_bytes
 from gpsmip.io.foreign import refuse_foreign
-from gpsmip.io.formats.dynadjust import DNA_MARK, dna_baselines, dna_layer, dynaml_baselines, dynaml_layer
-from gpsmip.io.formats.gis import COMPANIONS, SIGNATURES, gis_layer
+from gpsmip.io.formats.dynadjust import dna_baselines, dna_layer, dynaml_baselines, dynaml_layer, has_dna_header
+from gpsmip.io.formats.gis import SHAPEFILE_COMPANIONS, SIGNATURES, gis_layer
 from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.formats.landxml import landxml_layer
 from gpsmip.io.formats.map_files import geojson_layer, gpx_layer, kml_layer
-from gpsmip.io.formats.points import Layer, parse_xml, root_name
+from gpsmip.io.formats.points import Layer
+from gpsmip.io.formats.xml_text import Element, parse_xml, root_name
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.delimited import decode
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed, shown, within
 
-_XML = {"gpx": gpx_layer, "kml": kml_layer, "LandXML": landxml_layer, "DnaXmlFormat": dynaml_layer}
+_READER_BY_ROOT = {"gpx": gpx_layer, "kml": kml_layer, "LandXML": landxml_layer, "DnaXmlFormat": dynaml_layer}
+_XML_SUFFIXES = (".xml", ".gpx", ".kml", ".landxml")
+_XML_OPENING = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html|LandXML|Dna|kml|gpx)", re.IGNORECASE)
+_XML_OPENS_WITHIN = 200  # bytes
+_DNA_STATION_LINE = re.compile(rb"^.{20}[CF]{3} (LL[Hh]|XYZ|UTM)", re.MULTILINE)
 
 
-def read_layer(path: Path, wanted: str | None, notes: Notes) -> Layer | None:
-    """None if the file is a table. `wanted` chooses among layers."""
+def read_layer(path: Path, layer_name: str | None, notes: Notes) -> Layer | None:
+    """The points of a file, or None if it is a table. `layer_name` chooses among several layers."""
     suffix = path.suffix.lower()
     if not path.is_file() and not suffix:  # a pipe can be read only once
         return None
@@ -31,66 +35,88 @@ def read_layer(path: Path, wanted: str | None, notes: Notes) -> Layer | None:
         data = read_bytes(path)
         refuse_foreign(path, data)
         if suffix in (".zip", ".kmz"):
-            return _unpacked(data, suffix, wanted)
+            return _archived_layer(data, suffix, layer_name)
         if suffix in SIGNATURES:
-            beside = (path.with_suffix(case(part)) for part in COMPANIONS for case in (str.upper, str.lower))
-            parts = {
-                f.suffix.lower(): read_bytes(f) for f in beside if suffix == ".shp" and f.is_file() and f.stat().st_size
-            }
-            return gis_layer(parts | {suffix: data}, wanted)
+            companions = _shapefile_companions(path) if suffix == ".shp" else {}
+            return gis_layer(companions | {suffix: data}, layer_name)
         if suffix in (".geojson", ".json"):
             return geojson_layer(parse_json(data))
-        if (root := _xml_in(data, suffix)) is not None:
-            return _xml_layer(root, suffix)
-        is_dna = DNA_MARK in data[:20] or (suffix == ".stn" and re.search(rb"(?m)^.{20}[CF]{3} (LL[Hh]|XYZ|UTM)", data))
-        return dna_layer(decode(data, str(path), notes)) if is_dna else None
+        if _is_xml(data, suffix):
+            return _xml_layer(parse_xml(data), suffix)
+        if has_dna_header(data) or (suffix == ".stn" and _DNA_STATION_LINE.search(data)):
+            return dna_layer(decode(data, str(path), notes))
+    return None
 
 
 def read_measurements(path: Path, notes: Notes) -> Table | None:
     """The baselines of a DynAdjust file, or None if the file is a table."""
     if not path.is_file():
         return None
+    suffix = path.suffix.lower()
     with within(path):
         data = read_bytes(path)
         refuse_foreign(path, data)
-        if (root := _xml_in(data, path.suffix.lower())) is not None:
+        if _is_xml(data, suffix):
+            root = parse_xml(data)
             if root_name(root) != "DnaXmlFormat":
                 raise InputError(f"this is {shown(root_name(root))} XML; give sessions as a table, or as DynaML")
             return dynaml_baselines(root, str(path))
-        is_dna = DNA_MARK in data[:20] or path.suffix.lower() == ".msr"
-        return dna_baselines(decode(data, str(path), notes), str(path)) if is_dna else None
+        if has_dna_header(data) or suffix == ".msr":
+            return dna_baselines(decode(data, str(path), notes), str(path))
+    return None
 
 
-def _xml_in(data: bytes, suffix: str) -> Any:
-    declared = re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html|LandXML|Dna|kml|gpx)", data[:200], re.IGNORECASE)
-    return parse_xml(data) if declared or suffix in (".xml", ".gpx", ".kml", ".landxml") else None
+def _shapefile_companions(path: Path) -> dict[str, bytes]:
+    """The other files of a shapefile, by extension in lower case."""
+    companions = {}
+    for suffix in SHAPEFILE_COMPANIONS:
+        for file in (path.with_suffix(suffix.upper()), path.with_suffix(suffix)):
+            if file.is_file() and file.stat().st_size > 0:
+                companions[suffix] = read_bytes(file)
+    return companions
 
 
-def _xml_layer(root: Any, suffix: str) -> Layer:
-    if (reader := _XML.get(root_name(root), _XML.get(suffix[1:]))) is None:
-        raise InputError(f"this is {shown(root_name(root))} XML, which gpsmip does not read; export CSV or LandXML")
-    return reader(root)
+def _is_xml(data: bytes, suffix: str) -> bool:
+    return suffix in _XML_SUFFIXES or bool(_XML_OPENING.match(data[:_XML_OPENS_WITHIN]))
 
 
-def _unpacked(data: bytes, suffix: str, wanted: str | None) -> Layer:
+def _xml_layer(root: Element, suffix: str) -> Layer:
+    """The root says which format it is; failing that, the extension does."""
+    for name in (root_name(root), suffix.removeprefix(".")):
+        if name in _READER_BY_ROOT:
+            return _READER_BY_ROOT[name](root)
+    raise InputError(f"this is {shown(root_name(root))} XML, which gpsmip does not read; export CSV or LandXML")
+
+
+def _archived_layer(data: bytes, suffix: str, layer_name: str | None) -> Layer:
     archive = open_archive(data, f"a {suffix} archive")
     members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-    kinds = (".kml",) if suffix == ".kmz" else (*SIGNATURES, ".kml")
-    found = sorted((m for m in members if m.suffix.lower() in kinds), key=lambda member: member.name != "doc.kml")
-    if suffix == ".zip" and len(found) > 1:
-        if not wanted:
-            raise InputError(f"it holds {listed(shown(member.stem) for member in found)}; choose one with --layer")
-        stem = Names((member.stem for member in found), "layer").require(wanted)
-        found, wanted = [member for member in found if member.stem == stem], None
-    if not found:
-        raise InputError(f"it holds no readable {' or '.join(kinds)} file; unpack it, or export it again")
-    parts = (found[0].suffix.lower(), *COMPANIONS)
+    readable_suffixes = (".kml",) if suffix == ".kmz" else (*SIGNATURES, ".kml")
+    readable = [member for member in members if member.suffix.lower() in readable_suffixes]
+    if not readable:
+        raise InputError(f"it holds no readable {' or '.join(readable_suffixes)} file; unpack it, or export it again")
+    readable.sort(key=lambda member: member.name != "doc.kml")  # by custom, the main file of a KMZ
+
+    main_file = readable[0]
+    if suffix == ".zip" and len(readable) > 1:
+        main_file = _member_named(layer_name, readable)
+        layer_name = None  # it chose the file, so it does not choose within the file too
+
+    needed_suffixes = (main_file.suffix.lower(), *SHAPEFILE_COMPANIONS)
+    same_stem = [member for member in members if member.with_suffix("") == main_file.with_suffix("")]
+    needed = [member for member in same_stem if member.suffix.lower() in needed_suffixes]
     try:
-        files = {
-            member.suffix.lower(): archive.read(str(member))
-            for member in members
-            if member.with_suffix("") == found[0].with_suffix("") and member.suffix.lower() in parts
-        }
+        files = {member.suffix.lower(): archive.read(str(member)) for member in needed}
     except (KeyError, *DAMAGE):
         raise InputError("it is damaged, or has a password; export it again") from None
-    return kml_layer(parse_xml(files[".kml"])) if ".kml" in files else gis_layer(files, wanted)
+    if ".kml" in files:
+        return kml_layer(parse_xml(files[".kml"]))
+    return gis_layer(files, layer_name)
+
+
+def _member_named(layer_name: str | None, members: list[PurePosixPath]) -> PurePosixPath:
+    stems = [member.stem for member in members]
+    if not layer_name:
+        raise InputError(f"it holds {listed(map(shown, stems))}; choose one with --layer")
+    stem = Names(stems, "layer").require(layer_name)
+    return members[stems.index(stem)]

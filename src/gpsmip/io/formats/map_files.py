@@ -3,62 +3,88 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gpsmip.io.formats.points import Feature, Layer, feature, layer_of
+from gpsmip.io.formats.points import Feature, Layer, layer_of, point_feature
+from gpsmip.io.formats.xml_text import Element, text_at
 from gpsmip.model.errors import InputError
 
 
-def gpx_layer(root: Any) -> Layer:
+def gpx_layer(root: Element) -> Layer:
     """Route points stand in for waypoints where a file has none."""
-    waypoints = root.findall("{*}wpt")
-    points = [
-        feature(f"point {n}", _children(point, "name", "cmt", "desc"), (point.get("lon"), point.get("lat")))
-        for n, point in enumerate(waypoints or root.findall("{*}rte/{*}rtept"), 1)
-    ]
-    lines = root.findall("{*}trk") + (root.findall("{*}rte") if waypoints else [])
-    return layer_of([*points, *[None] * len(lines)], in_degrees=True)
+    points = root.findall("{*}wpt")
+    lines = root.findall("{*}trk")
+    if points:
+        lines += root.findall("{*}rte")
+    else:
+        points = root.findall("{*}rte/{*}rtept")
+
+    features = []
+    for number, point in enumerate(points, 1):
+        attributes = _child_texts(point, "name", "cmt", "desc")
+        features.append(point_feature(f"point {number}", attributes, (point.get("lon"), point.get("lat"))))
+    return layer_of(features, in_degrees=True)._replace(skipped=len(lines))
 
 
-def kml_layer(root: Any) -> Layer:
-    return layer_of(_placemarks(root), in_degrees=True)
+def kml_layer(root: Element) -> Layer:
+    return layer_of(_kml_features(root), in_degrees=True)
 
 
-def _children(element: Any, *tags: str) -> dict[str, str]:
-    return {tag: text for tag in tags if (text := element.findtext(f"{{*}}{tag}", "").strip())}
-
-
-def _placemarks(root: Any) -> Iterator[Feature | None]:
+def _kml_features(root: Element) -> Iterator[Feature | None]:
     for number, placemark in enumerate(root.findall(".//{*}Placemark"), 1):
-        fields = {data.get("name", ""): data.text for data in placemark.findall(".//{*}SimpleData")}
-        fields |= {data.get("name", ""): data.findtext("{*}value") for data in placemark.findall(".//{*}Data")}
-        fields |= _children(placemark, "name", "description")
+        attributes = _kml_attributes(placemark)
         points = placemark.findall(".//{*}Point/{*}coordinates")
         if not points:
             yield None
         for point in points:
-            yield feature(f"placemark {number}", fields, f"{point.text}".split(",")[:2])
+            lon_and_lat = (point.text or "").split(",")[:2]
+            yield point_feature(f"placemark {number}", attributes, lon_and_lat)
+
+
+def _kml_attributes(placemark: Element) -> dict[str, str | None]:
+    attributes = {}
+    for data in placemark.findall(".//{*}SimpleData"):
+        attributes[data.get("name", "")] = data.text
+    for data in placemark.findall(".//{*}Data"):
+        attributes[data.get("name", "")] = data.findtext("{*}value")
+    attributes.update(_child_texts(placemark, "name", "description"))
+    return attributes
+
+
+def _child_texts(element: Element, *tags: str) -> dict[str, str]:
+    """The text of each of these children that has any."""
+    texts = {tag: text_at(element, tag) for tag in tags}
+    return {tag: text for tag, text in texts.items() if text}
 
 
 def geojson_layer(document: Any) -> Layer:
-    features = [document] if _dig(document, "type") == "Feature" else _dig(document, "features")
-    if not isinstance(features, list):
+    is_single_feature = _value_at(document, "type") == "Feature"
+    entries = [document] if is_single_feature else _value_at(document, "features")
+    if not isinstance(entries, list):
         raise InputError("this is not a GeoJSON FeatureCollection; export the layer as GeoJSON")
-    crs = _dig(document, "crs", "properties", "name")
-    points = (_point(number, one) for number, one in enumerate(features, 1))
-    return layer_of(points, system=crs if isinstance(crs, str) else "", in_degrees=True)
+    features = [_geojson_feature(number, entry) for number, entry in enumerate(entries, 1)]
+    system = _value_at(document, "crs", "properties", "name")
+    return layer_of(features, system=system if isinstance(system, str) else "", in_degrees=True)
 
 
-def _point(number: int, one: Any) -> Feature | None:
-    kind, point = _dig(one, "geometry", "type"), _dig(one, "geometry", "coordinates")
-    if kind == "MultiPoint" and isinstance(point, list) and len(point) == 1:
-        kind, point = "Point", point[0]
-    properties = _dig(one, "properties")
-    fields = {"id": _dig(one, "id")} | (properties if isinstance(properties, dict) else {})
-    if kind != "Point":
+def _geojson_feature(number: int, entry: Any) -> Feature | None:
+    geometry_type = _value_at(entry, "geometry", "type")
+    coordinates = _value_at(entry, "geometry", "coordinates")
+    if geometry_type == "MultiPoint" and isinstance(coordinates, list) and len(coordinates) == 1:
+        coordinates = coordinates[0]
+    elif geometry_type != "Point":
         return None
-    return feature(f"feature {number}", fields, point[:2] if isinstance(point, list) else ())
+
+    attributes = {"id": _value_at(entry, "id")}
+    properties = _value_at(entry, "properties")
+    if isinstance(properties, dict):
+        attributes.update(properties)
+    point = coordinates[:2] if isinstance(coordinates, list) else []
+    return point_feature(f"feature {number}", attributes, point)
 
 
-def _dig(value: Any, *keys: str) -> Any:
+def _value_at(value: Any, *keys: str) -> Any:
+    """The value at the end of a path of keys; None if the JSON has another shape."""
     for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
+        if not isinstance(value, dict):
+            return None
+        value = value.get(key)
     return value

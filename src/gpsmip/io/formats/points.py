@@ -10,47 +10,44 @@ from gpsmip.model.quantities import real
 
 class Feature(NamedTuple):
     place: str  # where in the file
-    fields: dict[str, str]
+    attributes: dict[str, str]
     point: tuple[float, ...]  # east and north, or X, Y and Z
-    system: str = ""  # if each point has its own
+    system: str = ""  # its coordinate system, in a format where each point has its own
 
 
 class Layer(NamedTuple):
     features: list[Feature]
-    skipped: int = 0  # lines and areas
+    skipped: int = 0  # how many features were lines or areas
     system: str = ""
     unit: str = ""
     in_degrees: bool = False  # unless another system is named
 
 
-def feature(place: str, fields: Mapping[str, Any], point: Iterable[object], system: str = "") -> Feature:
+def point_feature(place: str, attributes: Mapping[str, Any], point: Iterable[object], system: str = "") -> Feature:
+    """A feature from the raw values of a file."""
+    numbers = parse_point(place, point)
+    texts = {key: cell_text(value).strip() for key, value in attributes.items()}
+    return Feature(place=place, attributes=texts, point=numbers, system=system)
+
+
+def parse_point(place: str, values: Iterable[object]) -> tuple[float, ...]:
+    """Two or more finite coordinates, from numbers or text."""
     try:
-        numbers = tuple(real(float(value) if isinstance(value, str) else value) for value in point)
+        numbers = tuple(real(float(value) if isinstance(value, str) else value) for value in values)
     except ValueError:
         numbers = ()
     if len(numbers) < 2:
         raise InputError(f"{place}: its coordinates are not two numbers; mend or remove the point")
-    return Feature(place, {key: cell_text(value).strip() for key, value in fields.items()}, numbers, system)
+    return numbers
 
 
-def layer_of(found: Iterable[Feature | None], **about: Any) -> Layer:
+def layer_of(
+    features: Iterable[Feature | None], *, system: str = "", unit: str = "", in_degrees: bool = False
+) -> Layer:
     """None stands for a feature that is not a point."""
-    every = list(found)
-    if not (points := [one for one in every if one is not None]):
+    all_features = list(features)
+    points = [feature for feature in all_features if feature is not None]
+    if not points:
         raise InputError("it holds no points; tracks, lines and areas are not stations")
-    return Layer(points, len(every) - len(points), **about)
-
-
-def parse_xml(data: bytes) -> Any:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    try:
-        return ElementTree.fromstring(data.lstrip())
-    except DefusedXmlException:
-        raise InputError("it declares XML entities, which are never resolved; remove its DOCTYPE") from None
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"not valid XML ({error}); export it again") from None
-
-
-def root_name(root: Any) -> str:
-    return str(root.tag).rpartition("}")[2]
+    skipped = len(all_features) - len(points)
+    return Layer(features=points, skipped=skipped, system=system, unit=unit, in_degrees=in_degrees)

@@ -4,88 +4,155 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gpsmip.io.importing.stations.coordinates import ListedMark
+from gpsmip.io.importing.stations.coordinates import ConvertedMarks
+from gpsmip.io.importing.stations.marks import ListedMark
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, counted, listed, shown, within
 from gpsmip.model.geodesy import in_metres, metres_between, on_a_plane
 from gpsmip.model.parts import Station
 from gpsmip.model.records import explained
 
-_SAME_MARK = 5  # metres; a mark that was surveyed again
 SHOWN_FIRST = 3  # stations, and sessions, in the summary
+_SAME_MARK = 5  # metres; a mark that was surveyed again
+
+# The radius of a network is that of the circle around its median that holds this share of its marks.
+_SHARE_WITHIN_RADIUS = 0.75
+_OUTLIER_RADII = 10  # an outlier is so many radii from its nearest neighbour
+_NEIGHBOUR_RADII = 3  # a point within so many radii of some mark is among the marks
+_NEVER_FAR = 2000  # metres; usual for a baseline, however tight the rest of the network is
+_SWAP_GAIN = 10  # swapped coordinates are blamed only if undoing that brings a mark so many times nearer
+_FEWEST_FOR_OUTLIERS = 3  # of two marks, neither is the odd one
+_MOST_OUTLIERS_REPORTED = 10
 
 
-def checked(
-    marks: list[ListedMark], told: str, permanent: Collection[str], notes: Notes, *, local: bool
-) -> list[Station]:
-    by_name, kept = dict[str, ListedMark](), dict[str, Station]()
-    for mark in marks:
-        position = dict(zip(("x", "y") if local else ("lon", "lat"), mark.point, strict=False))
-        with within(mark.place), explained(Station, {}):
-            station = Station(name=mark.name, permanent=mark.permanent, control=False, **position)
-        if (first := kept.get(mark.name)) is not None:
-            twice = f"{mark.place}: {shown(mark.name)} is a duplicate of {by_name[mark.name].place.rsplit(', ', 1)[-1]}"
-            if first != station and not (
-                first.located and station.located and metres_between(first, station) <= _SAME_MARK
-            ):
-                raise InputError(f"{twice}, with other coordinates; rename or remove one")
-            notes.warnings.append(f"{twice}, within {_SAME_MARK} m of it; the later one is kept")
-        by_name[mark.name], kept[mark.name] = mark, station
-    stations = list(kept.values())
+def checked_stations(converted: ConvertedMarks, permanent: Collection[str], notes: Notes) -> list[Station]:
+    """`permanent` are the names in --permanent. Such stations may well be far from the others."""
+    stations, places = _distinct_stations(converted, notes)
     notes.understood.append(f"Stations: {len(stations):,}")
-    notes.understood += [f"  {_described(station)}" for station in stations[:SHOWN_FIRST]]
-    if located := [station for station in stations if station.located]:
-        notes.understood += [f"Coordinates: {told}", f"Extent: {_extent(located)}"]
-        if blanks := [station.name for station in located if station.lat == station.lon == 0]:
-            notes.warnings.append(
-                f"{by_name[blanks[0]].place}: 0, 0 is most likely a placeholder, for {listed(map(shown, blanks))}; "
-                "give the true coordinates, or remove the row"
-            )
-        placed = [s for s in located if not (s.permanent or s.name in permanent or s.lat == s.lon == 0)]
-        _look_for_strays(placed, by_name, notes)
-    if located and (count := len(stations) - len(located)):
-        first_blank = next(by_name[station.name].place for station in stations if not station.located)
-        notes.warnings.append(f"{first_blank}: {counted(count, 'station')} without coordinates, starting here")
+    for station in stations[:SHOWN_FIRST]:
+        notes.understood.append(f"  {_described(station)}")
+
+    located = [station for station in stations if station.located]
+    if not located:
+        return stations
+    notes.understood.append(f"Coordinates: {converted.description}")
+    notes.understood.append(f"Extent: {_extent(located)}")
+
+    placeholders = [station.name for station in located if _is_placeholder(station)]
+    if placeholders:
+        notes.warnings.append(
+            f"{places[placeholders[0]]}: 0, 0 is most likely a placeholder, for {listed(map(shown, placeholders))}; "
+            "give the true coordinates, or remove the row"
+        )
+
+    visited = [station for station in located if not station.permanent and station.name not in permanent]
+    _check_for_outliers([station for station in visited if not _is_placeholder(station)], places, notes)
+
+    unlocated = [station.name for station in stations if not station.located]
+    if unlocated:
+        notes.warnings.append(
+            f"{places[unlocated[0]]}: {counted(len(unlocated), 'station')} without coordinates, starting here"
+        )
     return stations
+
+
+def _distinct_stations(converted: ConvertedMarks, notes: Notes) -> tuple[list[Station], dict[str, str]]:
+    """One station for each name, and by name its place in the file."""
+    stations: dict[str, Station] = {}
+    places: dict[str, str] = {}
+    for mark in converted.marks:
+        station = _station(mark, is_local=converted.is_local)
+        if mark.name in stations:
+            earlier_row = places[mark.name].rpartition(", ")[-1]  # without the name of the file
+            duplicate = f"{mark.place}: {shown(mark.name)} is a duplicate of {earlier_row}"
+            if not _is_same_mark(stations[mark.name], station):
+                raise InputError(f"{duplicate}, with other coordinates; rename or remove one")
+            notes.warnings.append(f"{duplicate}, within {_SAME_MARK} m of it; the later one is kept")
+        stations[mark.name] = station
+        places[mark.name] = mark.place
+    return list(stations.values()), places
+
+
+def _station(mark: ListedMark, *, is_local: bool) -> Station:
+    axes = ("x", "y") if is_local else ("lon", "lat")
+    coordinates = dict(zip(axes, mark.point, strict=False))
+    with within(mark.place), explained(Station, {}):
+        return Station(name=mark.name, permanent=mark.permanent, control=False, **coordinates)
+
+
+def _is_same_mark(earlier: Station, later: Station) -> bool:
+    if earlier == later:
+        return True
+    return earlier.located and later.located and metres_between(earlier, later) <= _SAME_MARK
+
+
+def _is_placeholder(station: Station) -> bool:
+    return station.lat == 0 and station.lon == 0
 
 
 def _described(station: Station) -> str:
     if station.lat is not None and station.lon is not None:
         lon = (station.lon + 180) % 360 - 180
-        where = f"{abs(station.lat):.6f} {'NS'[station.lat < 0]}, {abs(lon):.6f} {'EW'[lon < 0]}"
+        north_or_south = "S" if station.lat < 0 else "N"
+        east_or_west = "W" if lon < 0 else "E"
+        position = f"{abs(station.lat):.6f} {north_or_south}, {abs(lon):.6f} {east_or_west}"
+    elif station.located:
+        position = f"{station.x:.3f} m east, {station.y:.3f} m north"
     else:
-        where = f"{station.x:.3f} m east, {station.y:.3f} m north" if station.located else "no coordinates"
-    return f"{station.name}: {where}" + ", permanent" * station.permanent
+        position = "no coordinates"
+    description = f"{station.name}: {position}"
+    return f"{description}, permanent" if station.permanent else description
 
 
 def _extent(stations: list[Station]) -> str:
-    width, height = np.ptp(on_a_plane(stations), axis=0) / 1000
-    size = f"{width:,.{3 if width < 1 else 1}f} km east to west, {height:,.{3 if height < 1 else 1}f} km north to south"
-    if stations[0].lat is None:
+    width, height = np.ptp(on_a_plane(stations), axis=0)
+    size = f"{_in_km(width)} east to west, {_in_km(height)} north to south"
+    # Adding zero turns -0.0 into 0.0, which is shown without a sign.
+    lats = [station.lat + 0.0 for station in stations if station.lat is not None]
+    lons = [station.lon + 0.0 for station in stations if station.lon is not None]
+    if not lats:
         return size
-    lats, lons = [s.lat or 0 for s in stations], [s.lon or 0 for s in stations]
     return f"{size}; latitude {min(lats):.4f} to {max(lats):.4f}, longitude {min(lons):.4f} to {max(lons):.4f}"
 
 
-def _look_for_strays(stations: list[Station], marks: dict[str, ListedMark], notes: Notes) -> None:
-    """A stray is ten times further from its nearest neighbour than most marks are from the middle."""
+def _in_km(metres: float) -> str:
+    km = metres / 1000
+    decimals = 3 if km < 1 else 1
+    return f"{km:,.{decimals}f} km"
+
+
+def _check_for_outliers(stations: list[Station], places: dict[str, str], notes: Notes) -> None:
+    """Warn of a station far from all others. If its swapped coordinates would put it among them, refuse it."""
     from scipy.spatial import KDTree
 
-    if len(stations) < 3:
+    if len(stations) < _FEWEST_FOR_OUTLIERS:
         return
     points = in_metres(stations)
-    reach = np.quantile(np.linalg.norm(points - np.median(points, axis=0), axis=1), 0.75, method="lower")
-    tree = KDTree(distinct := np.unique(points, axis=0))
-    gaps = tree.query(points, 2)[0][:, 1] if len(distinct) > 1 else np.zeros(len(points))
-    for number in np.flatnonzero(gaps > max(10 * reach, 2000))[:10]:
-        station, far = stations[number], f"lies {gaps[number] / 1000:,.0f} km from every other station"
-        place = f"{marks[station.name].place}: {shown(station.name)}"
-        swapped = station.model_copy(update={"lat": station.lon, "lon": station.lat, "x": station.y, "y": station.x})
-        if station.x != station.y or station.lat != station.lon:
-            near = tree.query(in_metres([swapped])[0])[0]
-        else:
-            near = np.inf  # it would only find itself
-        if near < min(gaps[number] / 10, max(3 * reach, 2000)):
-            pair = "x and y" if station.lat is None else "latitude and longitude"
-            raise InputError(f"{place} {far}, but among them if its {pair} are swapped; swap them back")
-        notes.warnings.append(f"{place} {far}; check its coordinates")
+    distinct_points = np.unique(points, axis=0)
+    if len(distinct_points) == 1:
+        return
+    tree = KDTree(distinct_points)
+    distances, _ = tree.query(points, k=2)
+    to_neighbour = distances[:, 1]  # the nearest point is the station's own
+
+    to_median = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    radius = np.quantile(to_median, _SHARE_WITHIN_RADIUS, method="lower")
+    outlier_distance = max(_OUTLIER_RADII * radius, _NEVER_FAR)
+    neighbour_distance = max(_NEIGHBOUR_RADII * radius, _NEVER_FAR)
+
+    outliers = np.flatnonzero(to_neighbour > outlier_distance)
+    for index in outliers[:_MOST_OUTLIERS_REPORTED]:
+        station = stations[index]
+        km = to_neighbour[index] / 1000
+        finding = f"{places[station.name]}: {shown(station.name)} lies {km:,.0f} km from every other station"
+        swapped = _with_coordinates_swapped(station)
+        if swapped != station:  # or it would only find itself
+            distance_if_swapped, _ = tree.query(in_metres([swapped])[0])
+            if distance_if_swapped < min(to_neighbour[index] / _SWAP_GAIN, neighbour_distance):
+                pair = "x and y" if station.lat is None else "latitude and longitude"
+                raise InputError(f"{finding}, but among them if its {pair} are swapped; swap them back")
+        notes.warnings.append(f"{finding}; check its coordinates")
+
+
+def _with_coordinates_swapped(station: Station) -> Station:
+    return station.model_copy(update={"lat": station.lon, "lon": station.lat, "x": station.y, "y": station.x})

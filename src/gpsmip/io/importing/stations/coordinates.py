@@ -1,228 +1,204 @@
-"""From a file's coordinate system to WGS 84 degrees, or to metres on a local grid."""
+"""Convert marks from a file's coordinate system to WGS 84 degrees, or to metres on a local grid."""
 
-import math
-import re
-from collections.abc import Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.arrays import Floats
+from gpsmip.arrays import Bools, Floats
+from gpsmip.io.formats.epsg import WGS_84_DEGREES, WGS_84_GEOCENTRIC
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.stations.header import is_geocentric
-from gpsmip.io.importing.stations.words import METRES_PER
+from gpsmip.io.importing.stations.axes import AxisReading, axis_readings
+from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
+from gpsmip.io.importing.stations.systems import Crs, is_geocentric, is_geographic, system_named, transformer_to_wgs_84
+from gpsmip.io.importing.stations.words import DEGREES_PER_GRAD, METRES_PER, UNITS_IN_FEET
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.headings import words_in
-from gpsmip.model.errors import InputError, shown
+from gpsmip.model.errors import InputError
 
-_GEOCENTRIC = "EPSG:4978"
-HEMISPHERE = re.compile(r"utm[-_: ]?(n|s|north|south)", re.IGNORECASE)
-_NEAR, _STRETCHED = 1, 10  # degrees beyond a system's official area; grids are often used past their edge
+# Margins around a system's official area, in degrees. Grids are often used past their edge.
+_NARROW_MARGIN = 1
+_WIDE_MARGIN = 10
+_FULL_CIRCLE = 360.000001  # a little over, so that an area around the whole earth does not get a width of 0
+_OFF_THE_EARTH = 1e9  # stands for the infinity that pyproj gives where it cannot convert
 
-
-class ListedMark(NamedTuple):
-    """A station as a file gives it."""
-
-    place: str  # where in the file
-    name: str
-    point: tuple[float, ...] = ()  # east and north, or X and Y, and perhaps Z
-    system: str = ""  # if it has one of its own
-    permanent: bool = False
+_HIGHEST_GROUND = 9000  # metres; a greater third coordinate is no height
+_SMALLEST_LOCAL_GRID = 3  # units across; anything smaller is likelier in degrees
+_MOST_SYSTEMS_DESCRIBED = 3
 
 
-class CoordinateFrame(NamedTuple):
-    """What a file says of all its coordinates."""
-
-    source: str
-    kind: str = "angles"  # or grid
-    unit: str = ""
-    system: str = ""
-    lettered: tuple[str, str] | None = None  # the headings, if they say only X and Y
+class ConvertedMarks(NamedTuple):
+    marks: list[ListedMark]
+    description: str  # how their coordinates were read
+    is_local: bool  # whether a point is x and y in metres, rather than longitude and latitude
 
 
-class _Reading(NamedTuple):
-    told: str
-    mend: str  # the option that chooses it; none if it is only a last resort
-    points: Floats
-
-
-def positioned(
+def convert_marks(
     marks: list[ListedMark], frame: CoordinateFrame, options: ImportOptions, notes: Notes
-) -> tuple[list[ListedMark], str, bool]:
-    """The marks in degrees or local metres, how they were read, and whether their grid is local."""
-    crs, marks = options.crs or frame.system, list(marks)
-    if options.crs and frame.system and not _same(options.crs, frame.system):
-        notes.warnings.append(f"{frame.source} says {system(frame.system).name}, but was read as --crs says")
-    if options.units and frame.unit in METRES_PER and options.units[-2:] != frame.unit[-2:]:
-        notes.warnings.append(f"{frame.source} says {frame.unit}, but was read as --units says, in {options.units}")
+) -> ConvertedMarks:
+    _warn_of_overruled_file(frame, options, notes)
+    system = options.crs or frame.system
     located = [mark for mark in marks if mark.point]
-    own_systems = any(mark.system for mark in located)
-    if frame.kind == "angles" and (options.units or (crs and not own_systems and not is_geographic(crs))):
-        raise InputError(f"{frame.source}: it has latitudes and longitudes, so --units and a grid's --crs do not apply")
-    if frame.kind == "grid" and options.angles == "packed":
+    marks_have_systems = any(mark.system for mark in located)
+
+    if frame.kind == "angles":
+        if options.units or (system and not marks_have_systems and not is_geographic(system)):
+            raise InputError(
+                f"{frame.source}: it has latitudes and longitudes, so --units and a grid's --crs do not apply"
+            )
+    elif options.angles == "packed":
         raise InputError(f"{frame.source}: --angles packed needs columns lat and lon; name them with --columns")
-    if frame.kind == "grid" and not (crs or own_systems):
-        if not (
-            located
-            and all(len(m.point) == 3 and is_geocentric(*m.point) for m in located)
-            and max(abs(m.point[2]) for m in located) > 9000
-        ):
-            return *_on_a_local_grid(marks, frame, options), True
-        crs = _GEOCENTRIC
-    groups: dict[str, list[int]] = {}
-    for number, mark in enumerate(marks):
-        groups.setdefault(mark.system or crs, []).extend([number] * bool(mark.point))
-    told = []
-    for name, numbers in groups.items():
-        points, how = _in_degrees([marks[n] for n in numbers], name, frame, options, notes) if numbers else ([], "")
-        told += [how] * bool(how)
-        for number, (lon, lat) in zip(numbers, points, strict=True):
-            marks[number] = marks[number]._replace(point=(lon + 360 if -360 <= lon < -180 else lon, lat))
-    return marks, "; ".join(told[:3]) + "; ..." * (len(told) > 3), False
+    elif not system and not marks_have_systems:
+        if not _are_geocentric(located):
+            return _on_a_local_grid(marks, frame, options)
+        system = WGS_84_GEOCENTRIC
+    return _on_wgs_84(marks, system, frame, options, notes)
 
 
-def _on_a_local_grid(
-    marks: list[ListedMark], frame: CoordinateFrame, options: ImportOptions
-) -> tuple[list[ListedMark], str]:
-    unit, points = options.units or frame.unit, np.array([m.point[:2] for m in marks if m.point]).reshape(-1, 2)
-    tiny = len(points) > 1 and 0 < np.ptp(points, axis=0).max() < 3
-    sizes = abs(points).max(axis=0, initial=0)
-    if not unit and sizes.max() <= 180 and sizes.min() <= 90 and (points.round(1 if tiny else 4) != points).any():
+def _warn_of_overruled_file(frame: CoordinateFrame, options: ImportOptions, notes: Notes) -> None:
+    if options.crs and frame.system and _are_known_to_differ(options.crs, frame.system):
+        notes.warnings.append(f"{frame.source} says {system_named(frame.system).name}, but was read as --crs says")
+    if options.units and frame.unit in METRES_PER:
+        both_are_feet = options.units in UNITS_IN_FEET and frame.unit in UNITS_IN_FEET
+        if options.units != frame.unit and not both_are_feet:
+            notes.warnings.append(f"{frame.source} says {frame.unit}, but was read as --units says, in {options.units}")
+
+
+def _are_known_to_differ(users_system: str, files_system: str) -> bool:
+    try:
+        return not system_named(users_system).equals(system_named(files_system), ignore_axis_order=True)
+    except InputError:
+        return False  # the file's own cannot be used, which is why the user named one
+
+
+def _are_geocentric(marks: list[ListedMark]) -> bool:
+    """A northing alone may be as long as the earth's radius, so some Z must also be too great for a height."""
+    points = [mark.point for mark in marks]
+    if not all(len(point) == 3 and is_geocentric(*point) for point in points):
+        return False
+    return any(abs(z) > _HIGHEST_GROUND for _, _, z in points)
+
+
+def _on_a_local_grid(marks: list[ListedMark], frame: CoordinateFrame, options: ImportOptions) -> ConvertedMarks:
+    unit = options.units or frame.unit
+    if not unit and _look_like_degrees(marks):
         raise InputError(
             f"{frame.source}: its coordinates look like degrees; give --crs EPSG:4326 if they are, or --units m if not"
         )
-    metres = METRES_PER[unit or "m"]
-    told = f"a local grid, in {unit}" if unit else "a local grid, assumed to be in metres (see --units, --crs)"
-    return [mark._replace(point=tuple(value * metres for value in mark.point[:2])) for mark in marks], told
+    metres_per_unit = METRES_PER[unit or "m"]
+    converted = []
+    for mark in marks:
+        point = tuple(value * metres_per_unit for value in mark.point[:2])
+        converted.append(mark._replace(point=point))
+    description = f"a local grid, in {unit}" if unit else "a local grid, assumed to be in metres (see --units, --crs)"
+    return ConvertedMarks(marks=converted, description=description, is_local=True)
+
+
+def _look_like_degrees(marks: list[ListedMark]) -> bool:
+    """Whether the values are in the range of angles, and have more decimals than metres would."""
+    points = np.array([mark.point[:2] for mark in marks if mark.point]).reshape(-1, 2)
+    greatest_by_axis = abs(points).max(axis=0, initial=0)
+    if greatest_by_axis.max() > 180 or greatest_by_axis.min() > 90:
+        return False
+    is_tiny = len(points) > 1 and 0 < np.ptp(points, axis=0).max() < _SMALLEST_LOCAL_GRID
+    decimals_of_metres = 1 if is_tiny else 4
+    return bool((points.round(decimals_of_metres) != points).any())
+
+
+def _on_wgs_84(
+    marks: list[ListedMark], default_system: str, frame: CoordinateFrame, options: ImportOptions, notes: Notes
+) -> ConvertedMarks:
+    indices_by_system: dict[str, list[int]] = {}
+    for index, mark in enumerate(marks):
+        indices = indices_by_system.setdefault(mark.system or default_system, [])
+        if mark.point:
+            indices.append(index)
+
+    converted = list(marks)
+    descriptions = []
+    for system, indices in indices_by_system.items():
+        if not indices:
+            continue
+        reading = _in_degrees([marks[index] for index in indices], system, frame, options, notes)
+        descriptions.append(reading.description)
+        for index, (lon, lat) in zip(indices, reading.points.tolist(), strict=True):
+            if -360 <= lon < -180:
+                lon += 360
+            converted[index] = marks[index]._replace(point=(lon, lat))
+
+    if len(descriptions) > _MOST_SYSTEMS_DESCRIBED:
+        descriptions = [*descriptions[:_MOST_SYSTEMS_DESCRIBED], "..."]
+    return ConvertedMarks(marks=converted, description="; ".join(descriptions), is_local=False)
 
 
 def _in_degrees(
-    marks: list[ListedMark], name: str, frame: CoordinateFrame, options: ImportOptions, notes: Notes
-) -> tuple[Any, str]:
-    """Of the ways to fit the values to a system's axes and units, the one that puts the marks in its area."""
-    if (name in ("", "EPSG:4326") and frame.kind == "angles") or name == marks[0].system == "EPSG:4326":
-        scale = 0.9 if options.angles == "grads" else 1
-        return [
-            (m.point[0] * scale, m.point[1] * scale) for m in marks
-        ], "degrees on WGS 84" + ", packed as DD.MMSS" * (options.angles == "packed")
-    crs = system(name)
-    size = 3 if crs.is_geocentric else 2
-    if short := [mark for mark in marks if len(mark.point) < size]:
-        raise InputError(f"{short[0].place}: geocentric coordinates need X, Y and Z; add the third column")
-    points = np.array([mark.point[:size] for mark in marks])
-    ways = _angular(points, crs, frame, options) if crs.is_geographic else _linear(points, crs, frame, options, notes)
-    readings = [way._replace(points=np.column_stack(_transformer(crs).transform(*way.points.T)[:2])) for way in ways]
-    for slack in (_NEAR, _STRETCHED):
-        if fitting := [way for way in readings if _inside(way.points, crs, slack).mean() > 0.5]:
-            break
-    if len(fitting) > 1 and fitting[1].mend:
-        one, other = fitting[:2]
-        raise InputError(
-            f"{frame.source}: on {crs.name}, it may be {one.told} or {other.told}; give {one.mend} or {other.mend}"
-        )
-    chosen = (fitting or readings)[0]
-    for number in np.flatnonzero(~_inside(chosen.points, crs, _STRETCHED))[:1]:
-        mark = marks[number]
+    marks: list[ListedMark], system: str, frame: CoordinateFrame, options: ImportOptions, notes: Notes
+) -> AxisReading:
+    """The longitudes and latitudes of marks that share a system."""
+    are_plain_angles = frame.kind == "angles" and system in ("", WGS_84_DEGREES)
+    if are_plain_angles or marks[0].system == WGS_84_DEGREES:
+        return _already_on_wgs_84(marks, options.angles)
+
+    crs = system_named(system)
+    readings = axis_readings(_points_for(crs, marks), crs, frame, options, notes)
+    readings = [reading._replace(points=_transformed(reading.points, crs)) for reading in readings]
+    chosen = _choose_reading(readings, crs, frame)
+
+    is_outside = ~_is_in_area(chosen.points, crs, _WIDE_MARGIN)
+    if is_outside.any():
+        mark = marks[np.flatnonzero(is_outside)[0]]
         raise InputError(
             f"{mark.place}: {mark.point[0]:.10g}, {mark.point[1]:.10g} lies far outside the area of {crs.name}; "
             "check --crs and --units, and whether east and north are swapped"
         )
-    told = "ECEF X, Y, Z" if crs.is_geocentric else f"{crs.name}, {chosen.told}"
-    return chosen.points.tolist(), f"{told}, converted to WGS 84 degrees"
+    original = "ECEF X, Y, Z" if crs.is_geocentric else f"{crs.name}, {chosen.description}"
+    return chosen._replace(description=f"{original}, converted to WGS 84 degrees")
 
 
-def _angular(points: Floats, crs: Any, frame: CoordinateFrame, options: ImportOptions) -> Iterator[_Reading]:
-    per_unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
-    said = "grads" if options.angles == "grads" else "degrees" if options.angles or frame.unit == "degrees" else ""
-    is_own = math.isclose(per_unit, 1)
-    if said == "degrees" or (not said and (is_own or not frame.system)):
-        yield _Reading("in degrees", "--angles decimal", points if is_own else points / per_unit)
-    if said == "grads" or not (said or is_own):
-        yield _Reading("in grads", "--angles grads", points * 0.9 / per_unit)
+def _already_on_wgs_84(marks: list[ListedMark], angles_option: str | None) -> AxisReading:
+    points = np.array([mark.point[:2] for mark in marks])
+    description = "degrees on WGS 84"
+    if angles_option == "grads":
+        points = points * DEGREES_PER_GRAD
+    elif angles_option == "packed":
+        description += ", packed as DD.MMSS"
+    return AxisReading(points=points, description=description)
 
 
-def _linear(
-    points: Floats, crs: Any, frame: CoordinateFrame, options: ImportOptions, notes: Notes
-) -> Iterator[_Reading]:
-    first, second = _transformer(crs).source_crs.axis_info[:2]  # in the order that the transformer takes them
-    unit = options.units or frame.unit
-    if unit == "ft" and "foot" in first.unit_name and not math.isclose(first.unit_conversion_factor, 0.3048):
-        kept = "international feet, as --units says" if options.units else f"its own {first.unit_name}"
-        (notes.warnings if options.units else notes.understood).append(
-            f"{frame.source}: {crs.name} is in the {first.unit_name}; feet were read as {kept}"
-        )
-        unit = options.units or ""
-    if unit:
-        points = points * METRES_PER[unit] / first.unit_conversion_factor
-    told = f"in {unit or first.unit_name}"
-    axes = {axis.direction: axis for axis in crs.axis_info[:2]}
-    meridian = axes.get("north") or axes.get("south")
-    if crs.is_geocentric or len(axes) < 2 or meridian is None or (frame.system and not options.crs):
-        yield _Reading(told, "", points)
-        return
-    orders = [(told, "", points)]
-    if frame.lettered and meridian.abbrev.upper() == "X":  # by the system's own axes, or by the habit of GIS
-        x, y = frame.lettered
-        orders = [
-            (
-                f"{told} with X {meridian.direction}, by its own axes",
-                f"--columns {shown(f'northing={x},easting={y}')}",
-                points[:, ::-1],
-            ),
-            (f"{told} with X east", shown(f"easting={x},northing={y}"), points),
-        ]
-    elif frame.lettered and crs.axis_info[0].direction == "north":
-        orders.append((f"{told} with X north, by its own order of axes", "", points[:, ::-1]))
-    for text, mend, values in orders:
-        values = values[:, ::-1] if first.direction in ("north", "south") else values
-        yield _Reading(text, mend, values)
-        if "south" in axes and (values[:, int(second.direction == "south")] < 0).all():  # as CAD programs have them
-            yield _Reading(f"{text}, with the signs reversed", mend, -values)
+def _points_for(crs: Crs, marks: list[ListedMark]) -> Floats:
+    dimensions = 3 if crs.is_geocentric else 2
+    for mark in marks:
+        if len(mark.point) < dimensions:
+            raise InputError(f"{mark.place}: geocentric coordinates need X, Y and Z; add the third column")
+    return np.array([mark.point[:dimensions] for mark in marks])
 
 
-def _inside(points: Floats, crs: Any, slack: float) -> Any:
-    area, (lon, lat) = crs.area_of_use, np.where(np.isfinite(points), points, 1e9).T
+def _transformed(points: Floats, crs: Crs) -> Floats:
+    lons, lats, *_ = transformer_to_wgs_84(crs).transform(*points.T)
+    return np.column_stack([lons, lats])
+
+
+def _choose_reading(readings: list[AxisReading], crs: Crs, frame: CoordinateFrame) -> AxisReading:
+    """The one that puts most marks in the system's area. If none does, the likeliest."""
+    for margin in (_NARROW_MARGIN, _WIDE_MARGIN):
+        fitting = [reading for reading in readings if _is_in_area(reading.points, crs, margin).mean() > 0.5]
+        if len(fitting) > 1 and fitting[1].option:
+            first, second = fitting[:2]
+            raise InputError(
+                f"{frame.source}: on {crs.name}, it may be {first.description} or {second.description}; "
+                f"give {first.option} or {second.option}"
+            )
+        if fitting:
+            return fitting[0]
+    return readings[0]
+
+
+def _is_in_area(points: Floats, crs: Crs, margin: float) -> Bools:
+    """For each longitude and latitude, whether it is within `margin` degrees of the system's area of use."""
+    lons, lats = np.where(np.isfinite(points), points, _OFF_THE_EARTH).T
+    area = crs.area_of_use
     if area is None:
-        return abs(lat) <= 90
-    within_width = (lon - area.west + slack) % 360 <= (area.east - area.west) % 360.000001 + 2 * slack
-    return (area.south - slack <= lat) & (lat <= area.north + slack) & within_width
-
-
-@cache
-def system(name: str) -> Any:
-    from pyproj import CRS
-    from pyproj.exceptions import ProjError
-
-    try:
-        crs = CRS(_GEOCENTRIC if name.casefold() == "ecef" else name)
-        if crs.is_geographic or crs.is_projected or crs.is_geocentric:
-            _transformer(crs)
-            return crs
-    except (ProjError, ValueError):
-        pass
-    mend = "UTM by hemisphere needs a zone column" if HEMISPHERE.fullmatch(name) else "give a code such as EPSG:28355"
-    raise InputError(f"--crs: {shown(name)} is not a coordinate system that can be used here; {mend}")
-
-
-@cache
-def _transformer(crs: Any) -> Any:
-    from pyproj import Transformer
-
-    return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-
-
-def is_geographic(name: str) -> bool:
-    return not HEMISPHERE.fullmatch(name) and bool(system(name).is_geographic)
-
-
-def words_of_system(name: str | None) -> list[str]:
-    """The words that a heading may use for the system that --crs names."""
-    return [] if name is None else words_in(name if HEMISPHERE.fullmatch(name) else f"{name} {system(name).name}")
-
-
-def _same(one: str, other: str) -> bool:
-    try:
-        return bool(system(one).equals(system(other), ignore_axis_order=True))
-    except InputError:
-        return True  # the file's own cannot be used, which is why the user named one
+        return abs(lats) <= 90
+    # Longitudes are counted eastward from the western edge, since an area may cross the 180th meridian.
+    width = (area.east - area.west) % _FULL_CIRCLE + 2 * margin
+    is_within_width = (lons - area.west + margin) % 360 <= width
+    is_within_height = (area.south - margin <= lats) & (lats <= area.north + margin)
+    return is_within_width & is_within_height

@@ -1,7 +1,8 @@
 """Put the words of a station list that is split at white space back into columns.
 
-A name may hold spaces, and so may an angle. Each row is cut in every way that its columns allow. The plainest
-cut is taken, and where several are nearly as plain, the one that puts the mark among the others.
+A name may hold spaces, and so may an angle. Each row is split in every way that the roles of its columns allow,
+and each way gets a penalty for what is unusual in it. The least penalty wins. Where several ways are nearly as
+good, the one whose coordinates are most like those of the other rows wins.
 """
 
 import math
@@ -10,165 +11,245 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from gpsmip.io.importing.stations.words import COORDINATES, STATION_WORDS, role_of
-from gpsmip.io.tables.angles import hemisphere_in, is_hemisphere, looks_like_angle
+from gpsmip.io.importing.stations.values import is_number, is_value
+from gpsmip.io.importing.stations.words import ANGLE_ROLES, COORDINATES, GRID_ROLES, SUBDIVISIONS
+from gpsmip.io.tables.angles import hemisphere_in, is_hemisphere
 from gpsmip.io.tables.table import Row
 from gpsmip.model.errors import shown
 
-# How unlikely each feature makes a cut. Only their order matters.
-_WORD_IN_NAME, _NUMBER_AFTER_WORD, _WHOLE_COORDINATE, _NUMBER_LEFT_OVER, _LETTER_LEFT_OVER = 0.25, 0.5, 1, 1, 2
-_MISPLACED = 3
-_NEARLY_AS_PLAIN = 1.5
-_PLAIN_ENOUGH = 2.5
-_MOST_WORDS = 12  # in a name
+# Penalties: the rarer a thing is in real lists, the higher.
+_WORD_IN_NAME = 0.25  # "Old Fort"
+_SHORT_NUMBER_AFTER_WORD = 0.5  # "BM 12"
+_NUMBER_IN_NAME = 1  # any other whole number
+_WHOLE_COORDINATE = 1  # coordinates mostly have decimals
+_NUMBER_LEFT_OVER = 1  # it may be a part of the last coordinate
+_LETTER_OPENS_TEXT = 1  # a remark may start with N, S, E or W
+_LETTER_LEFT_OVER = 2  # an N, S, E or W that no angle takes
+_WORD_AS_HEIGHT = 2
+_MISPLACED = 3  # a coordinate within a name, say, or a latitude that is east
+_NO_SPLIT = 2 * _MISPLACED
 
-_MEASURES = (*COORDINATES, "deg", "min", "sec")
-_NUMBER = re.compile(r"[-+\u2212]?[0-9]*[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
+_NEARLY_AS_GOOD = 1.5  # a split within this of the least penalty is still a candidate
+_DOUBTFUL_ABOVE = 2.5  # so that anything misplaced earns a warning
+
+_MOST_WORDS_IN_NAME = 12
+_MOST_WORDS_IN_ANGLE = 4  # degrees, minutes, seconds and a letter
+_LONGEST_SHORT_NUMBER = 4  # characters; grid coordinates have more
+
+_ANGLE_PARTS = ("deg", *SUBDIVISIONS)
+_COORDINATE_ROLES = (*COORDINATES, *_ANGLE_PARTS)
+_WRONG_LETTERS = {"lat": ("E", "W"), "lon": ("N", "S")}
 
 
-class RowSplit(NamedTuple):
-    oddness: float
+class SplitRows(NamedTuple):
+    rows: list[Row | None]  # None where a row cannot be split to fit
+    penalty: float
+    ambiguity: str  # the message for the first row with two equally good splits, if there is one
+    doubtful_rows: list[Row]  # those whose best split has a high penalty
+
+
+class _Split(NamedTuple):
+    penalty: float
     cells: list[str]
 
 
-class Recut(NamedTuple):
-    oddness: float
-    rows: list[Row | None]  # None where a row has no cut
-    doubt: str
-    odd: list[Row]  # those whose best cut is not plain
+class _AngleShape(NamedTuple):
+    """How an angle is written. The two angles of a row must be alike in this."""
+
+    numbers: int
+    letter_leads: bool
 
 
-def is_value(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+\u2212]?[0-9][0-9., ]*", text) or _NUMBER.fullmatch(text)) or looks_like_angle(text)
+class _Cell(NamedTuple):
+    """A way to make one cell of the first words that are left."""
+
+    word_count: int
+    penalty: float
+    angle_shape: _AngleShape | None = None
 
 
-def joined_titles(words: Sequence[str], *, labels: bool) -> list[str]:
-    """Headings of several words, such as "West Long (deg)". With `labels`, "Point ID" is one too."""
-    titles, words = list[str](), [word for word in words if word]  # an invisible character leaves an empty one
-    for word, following in zip(words, [*words[1:], ""], strict=False):
-        if titles and _continues(titles, word, following, labels):
-            titles[-1] += f" {word}"
-        else:
-            titles.append(word)
-    return titles
+def split_rows(rows: list[Row], roles: Sequence[str]) -> SplitRows:
+    """`roles` are those of the columns. An angle in several columns has the roles deg, min and sec."""
+    candidates = [_candidate_splits(row, roles) for row in rows]
+    coordinate_columns = [column for column, role in enumerate(roles) if role in COORDINATES]
+    sure_magnitudes = [_magnitudes(splits[0], coordinate_columns) for splits in candidates if len(splits) == 1]
+    usual_magnitudes = [median(column) for column in zip(*sure_magnitudes, strict=True)]
+
+    def rank(split: _Split) -> tuple[int, float]:
+        """The distance is rounded, so that only a difference in the order of magnitude outweighs the penalty."""
+        pairs = zip(_magnitudes(split, coordinate_columns), usual_magnitudes, strict=False)
+        distance = sum(abs(magnitude - usual) for magnitude, usual in pairs)
+        return round(distance), split.penalty
+
+    chosen_rows: list[Row | None] = []
+    doubtful_rows = []
+    penalty = 0.0
+    ambiguity = ""
+    for row, splits in zip(rows, candidates, strict=True):
+        if not splits:
+            chosen_rows.append(None)
+            penalty += _NO_SPLIT
+            continue
+        if len(splits) > 1:
+            splits.sort(key=rank)
+            if not ambiguity and rank(splits[0]) == rank(splits[1]):
+                ambiguity = _ambiguity_message(row, splits[0], splits[1])
+        best = splits[0]
+        chosen_row = Row(number=row.number, cells=best.cells)
+        chosen_rows.append(chosen_row)
+        penalty += best.penalty
+        if best.penalty > _DOUBTFUL_ABOVE:
+            doubtful_rows.append(chosen_row)
+    return SplitRows(rows=chosen_rows, penalty=penalty, ambiguity=ambiguity, doubtful_rows=doubtful_rows)
 
 
-def _continues(titles: list[str], word: str, following: str, labels: bool) -> bool:
-    last, own, after = (STATION_WORDS.parse(text) for text in (titles[-1], word, following))
-    if word[0] in "([" or len(re.findall(r"[(\[]", last.text)) > len(re.findall(r"[)\]]", last.text)):
-        return True
-    if own.form == "hemisphere":  # of "Lat Lat hem", but not of "Lat NS"
-        return last.quantity in ("lat", "lon") and last.quantity in (
-            STATION_WORDS.parse(t).quantity for t in titles[:-1]
-        )
-    if own.only_qualifies and own.toward:
-        leads = (
-            len(word) > 1 and after.quantity and role_of(STATION_WORDS.parse(f"{word} {following}")) in ("lat", "lon")
-        )
-        return (
-            not leads
-            and last.quantity in ("lat", "lon")
-            and (word in "Ss" or role_of(STATION_WORDS.parse(f"{last.text} {word}")) == last.quantity)
-        )
-    if last.only_qualifies and (not role_of(last) or (last.toward and own.quantity in ("lat", "lon"))):
-        return True
-    is_label = labels and last.thing and own.label and not last.label
-    return bool(own.only_qualifies or own.quantity == last.quantity == "height" or is_label)
+def _ambiguity_message(row: Row, first: _Split, second: _Split) -> str:
+    first_text = shown(" | ".join(first.cells))
+    second_text = shown(" | ".join(second.cells))
+    return f"row {row.number}: it could be {first_text} or {second_text}; quote a name with spaces, or give --columns"
 
 
-def recut(rows: list[Row], roles: Sequence[str]) -> Recut:
-    """An angle in several columns has the roles deg, min and sec."""
-    choices = []
-    for row in rows:
-        cuts = sorted(_cuts(row.cells, roles, 0))
-        choices.append([cut for cut in cuts if cut.oddness <= cuts[0].oddness + _NEARLY_AS_PLAIN])
-    places = [n for n, role in enumerate(roles) if role in COORDINATES]
-    sure = [_sizes(cuts[0], places) for cuts in choices if len(cuts) == 1]
-    middle = [median(sizes) for sizes in zip(*sure, strict=True)]
-
-    def merit(cut: RowSplit) -> tuple[int, float]:
-        distance = sum(abs(a - b) for a, b in zip(_sizes(cut, places), middle, strict=False))
-        return round(distance), cut.oddness
-
-    chosen: list[Row | None] = []
-    total, doubt, odd = 0.0, "", list[Row]()
-    for row, cuts in zip(rows, choices, strict=True):
-        cuts = sorted(cuts, key=merit) if len(cuts) > 1 else cuts
-        if len(cuts) > 1 and merit(cuts[0]) == merit(cuts[1]) and not doubt:
-            one, other = (shown(" | ".join(cut.cells)) for cut in cuts[:2])
-            doubt = f"row {row.number}: it could be {one} or {other}; quote a name with spaces, or give --columns"
-        chosen.append(Row(row.number, cuts[0].cells) if cuts else None)
-        total += cuts[0].oddness if cuts else 2 * _MISPLACED
-        odd += [Row(row.number, cut.cells) for cut in cuts[:1] if cut.oddness > _PLAIN_ENOUGH]
-    return Recut(total, chosen, doubt, odd)
+def _candidate_splits(row: Row, roles: Sequence[str]) -> list[_Split]:
+    """The best split of a row, and then those that are nearly as good."""
+    splits = sorted(_all_splits(row.cells, roles, angle_shape=None))
+    return [split for split in splits if split.penalty <= splits[0].penalty + _NEARLY_AS_GOOD]
 
 
-def _sizes(cut: RowSplit, places: list[int]) -> list[float]:
+def _magnitudes(split: _Split, coordinate_columns: list[int]) -> list[float]:
     """The logarithm of each coordinate's leading number."""
-    leading = (re.search("[0-9]{1,12}", cut.cells[place]) for place in places)
-    return [math.log1p(int(match[0]) if match else 0) for match in leading]
+    magnitudes = []
+    for column in coordinate_columns:
+        digits = re.search("[0-9]{1,12}", split.cells[column])
+        magnitudes.append(math.log1p(int(digits[0])) if digits else 0.0)
+    return magnitudes
 
 
-def _cuts(words: list[str], roles: Sequence[str], angle_parts: int) -> Iterator[RowSplit]:
-    needed = any(role in (*_MEASURES, "name") for role in roles)
-    if not roles or not words:
-        if not needed:
-            first = words[0] if words else ""
-            left = _LETTER_LEFT_OVER if is_hemisphere(first) else _NUMBER_LEFT_OVER * bool(_NUMBER.fullmatch(first))
-            yield RowSplit(left, words)
+def _all_splits(words: list[str], roles: Sequence[str], angle_shape: _AngleShape | None) -> Iterator[_Split]:
+    """Every way to share out these words among these columns. `angle_shape` is that of an earlier angle."""
+    if not words:
+        lacks_needed_column = any(role == "name" or role in _COORDINATE_ROLES for role in roles)
+        if not lacks_needed_column:
+            yield _Split(penalty=0, cells=[])
         return
-    for size, oddness, parts in _heads(words, roles, angle_parts):
-        for tail in _cuts(words[size:], roles[1:], parts or angle_parts):
-            yield RowSplit(oddness + tail.oddness, [" ".join(words[:size]), *tail.cells])
+    if not roles:
+        yield _Split(penalty=_left_over_penalty(words[0]), cells=words)
+        return
+    for cell in _first_cells(words, roles, angle_shape):
+        text = " ".join(words[: cell.word_count])
+        for tail in _all_splits(words[cell.word_count :], roles[1:], cell.angle_shape or angle_shape):
+            yield _Split(penalty=cell.penalty + tail.penalty, cells=[text, *tail.cells])
 
 
-def _heads(words: list[str], roles: Sequence[str], angle_parts: int) -> Iterator[tuple[int, float, int]]:
-    """How many words the first column may take, how odd that is, and how many numbers an angle then has.
+def _left_over_penalty(word: str) -> float:
+    if is_hemisphere(word):
+        return _LETTER_LEFT_OVER
+    return _NUMBER_LEFT_OVER if is_number(word) else 0
 
-    That count is negative if a letter leads them. The two angles of a row must be alike in it.
-    """
-    oddness: float
-    role, is_number = roles[0], bool(_NUMBER.fullmatch(words[0]))
-    if role in ("lat", "lon"):
-        for size in range(1, min(4, len(words)) + 1):
-            numbers = [word for word in words[:size] if not is_hemisphere(word)]
-            text = " ".join(words[:size])
-            sound = all(word.rstrip("°'").lstrip("-+NSEW").isdigit() for word in numbers[:-1])
-            sound = sound and all(re.match(r"[0-5]?[0-9](?![0-9])", word) for word in numbers[1:])
-            sound = sound and not (roles[1:2] == ["hemisphere"] and is_hemisphere(words[size - 1]))
-            shape = len(numbers) * (-1 if is_hemisphere(words[0]) else 1)
-            if numbers and angle_parts in (0, shape) and sound and is_value(text):
-                whole = numbers[-1].lstrip("-+").isdigit()
-                wrong_letter = hemisphere_in(text) in (("E", "W") if role == "lat" else ("N", "S"))
-                oddness = _WHOLE_COORDINATE * whole * (3 - len(numbers)) / 2 + _MISPLACED * wrong_letter
-                yield size, oddness, shape
-    elif role in ("easting", "northing"):
-        if is_number:
-            yield 1, _WHOLE_COORDINATE * words[0].lstrip("-+").isdigit(), 0
-    elif role in ("deg", "min", "sec"):
-        leading = re.search("[0-9]{1,9}", words[0])
-        is_last = roles[1:2] not in (["min"], ["sec"])
-        if leading and is_value(words[0]) and int(leading[0]) < (361 if role == "deg" else 60):
-            yield 1, _MISPLACED * (not is_last and _has_decimals(words[0])), 0
+
+def _first_cells(words: list[str], roles: Sequence[str], angle_shape: _AngleShape | None) -> Iterator[_Cell]:
+    """Every way to fill the first of these columns."""
+    word = words[0]
+    role = roles[0]
+    next_role = roles[1] if len(roles) > 1 else None
+    if role in ANGLE_ROLES:
+        yield from _angle_cells(words, role, next_role, angle_shape)
+    elif role in GRID_ROLES:
+        if is_number(word):
+            yield _Cell(word_count=1, penalty=_WHOLE_COORDINATE if _is_whole(word) else 0)
+    elif role in _ANGLE_PARTS:
+        if _is_angle_part(word, role):
+            has_early_decimals = next_role in SUBDIVISIONS and _looks_like_coordinate(word)
+            yield _Cell(word_count=1, penalty=_MISPLACED if has_early_decimals else 0)
     elif role == "height":
-        yield 1, 0 if is_number else _LETTER_LEFT_OVER, 0
+        yield _Cell(word_count=1, penalty=0 if is_number(word) else _WORD_AS_HEIGHT)
     elif role == "hemisphere":
-        yield 1, 0 if is_hemisphere(words[0]) else _MISPLACED, 0
-    elif not any(later in _MEASURES for later in roles):
-        oddness = _NUMBER_LEFT_OVER * _has_decimals(words[0]) * (role in ("name", "remark"))
-        yield len(words) if len(roles) == 1 else 1, oddness + _NUMBER_LEFT_OVER * is_hemisphere(words[0]), 0
+        yield _Cell(word_count=1, penalty=0 if is_hemisphere(word) else _MISPLACED)
+    elif any(later_role in _COORDINATE_ROLES for later_role in roles):
+        yield from _text_cells_before_coordinates(words, role, next_role)
     else:
-        oddness = _MISPLACED * _has_decimals(words[0]) * (role == "name")
-        stretches = role != "zone" and roles[1] in (*_MEASURES, "zone")
-        for size in range(1, min(_MOST_WORDS, len(words)) + 1 if stretches else 2):
-            yield size, oddness, 0
-            word = words[size] if size < len(words) else ""
-            if _NUMBER.fullmatch(word) or _has_decimals(word):
-                after_word = not _NUMBER.fullmatch(words[size - 1]) and len(word) < 5
-                oddness += _MISPLACED if _has_decimals(word) else _NUMBER_AFTER_WORD if after_word else 1
-            else:
-                oddness += _LETTER_LEFT_OVER if is_hemisphere(word) and size > 1 else _WORD_IN_NAME
+        yield _text_cell_after_coordinates(words, role, is_last=next_role is None)
 
 
-def _has_decimals(word: str) -> bool:
+def _angle_cells(
+    words: list[str], role: str, next_role: str | None, required_shape: _AngleShape | None
+) -> Iterator[_Cell]:
+    for word_count in range(1, min(_MOST_WORDS_IN_ANGLE, len(words)) + 1):
+        taken = words[:word_count]
+        numbers = [word for word in taken if not is_hemisphere(word)]
+        if not _are_sexagesimal(numbers):
+            continue
+        if next_role == "hemisphere" and is_hemisphere(taken[-1]):  # the letter has a column of its own
+            continue
+        shape = _AngleShape(numbers=len(numbers), letter_leads=is_hemisphere(taken[0]))
+        text = " ".join(taken)
+        if required_shape not in (None, shape) or not is_value(text):
+            continue
+
+        penalty = 0.0
+        if _is_whole(numbers[-1]):  # whole seconds are usual, whole minutes less so, and whole degrees least
+            missing_parts = len(_ANGLE_PARTS) - len(numbers)
+            penalty += _WHOLE_COORDINATE * missing_parts / 2
+        if hemisphere_in(text) in _WRONG_LETTERS[role]:
+            penalty += _MISPLACED
+        yield _Cell(word_count=word_count, penalty=penalty, angle_shape=shape)
+
+
+def _are_sexagesimal(numbers: list[str]) -> bool:
+    """Whether there are some, all but the last are whole, and all but the first are below 60."""
+    if not numbers:
+        return False
+    if not all(number.rstrip("°'").lstrip("-+NSEW").isdigit() for number in numbers[:-1]):
+        return False
+    return all(re.match(r"[0-5]?[0-9](?![0-9])", number) for number in numbers[1:])
+
+
+def _is_angle_part(word: str, part: str) -> bool:
+    digits = re.search("[0-9]{1,9}", word)
+    if digits is None or not is_value(word):
+        return False
+    greatest = 360 if part == "deg" else 59
+    return int(digits[0]) <= greatest
+
+
+def _text_cells_before_coordinates(words: list[str], role: str, next_role: str | None) -> Iterator[_Cell]:
+    """Text may run over several words only where a number comes next, which shows where it ends."""
+    penalty: float = _MISPLACED if role == "name" and _looks_like_coordinate(words[0]) else 0
+    yield _Cell(word_count=1, penalty=penalty)
+    if role == "zone" or next_role not in (*_COORDINATE_ROLES, "zone"):
+        return
+    for index in range(1, min(_MOST_WORDS_IN_NAME, len(words))):
+        penalty += _penalty_within_name(words, index)
+        yield _Cell(word_count=index + 1, penalty=penalty)
+
+
+def _penalty_within_name(words: list[str], index: int) -> float:
+    """The penalty for making a name run on to take in `words[index]`."""
+    word = words[index]
+    if _looks_like_coordinate(word):
+        return _MISPLACED
+    if is_number(word):
+        follows_word = not is_number(words[index - 1])
+        is_short = len(word) <= _LONGEST_SHORT_NUMBER
+        return _SHORT_NUMBER_AFTER_WORD if follows_word and is_short else _NUMBER_IN_NAME
+    if is_hemisphere(word) and index > 1:  # as the second word it is usual: "Pier N"
+        return _LETTER_LEFT_OVER
+    return _WORD_IN_NAME
+
+
+def _text_cell_after_coordinates(words: list[str], role: str, *, is_last: bool) -> _Cell:
+    """The last column takes all the words that are left."""
+    penalty = 0
+    if role in ("name", "remark") and _looks_like_coordinate(words[0]):
+        penalty += _NUMBER_LEFT_OVER
+    if is_hemisphere(words[0]):
+        penalty += _LETTER_OPENS_TEXT
+    return _Cell(word_count=len(words) if is_last else 1, penalty=penalty)
+
+
+def _is_whole(word: str) -> bool:
+    return word.lstrip("-+").isdigit()
+
+
+def _looks_like_coordinate(word: str) -> bool:
+    """Whether it is a value with two decimals or a degree sign."""
     return bool(re.search(r"[0-9][.,][0-9]{2}|°", word)) and is_value(word)

@@ -1,19 +1,39 @@
-"""The words in the headings of a station list, and the role that they give a column."""
+"""The words in the headings of a station list, and the role that they give a column.
+
+A role is lat, lon, easting, northing, name, hemisphere, another quantity of `STATION_WORDS`, or empty if unknown.
+"""
 
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 
 from gpsmip.io.tables.headings import Heading, Vocabulary
 
 METRES_PER = {"m": 1.0, "ft": 0.3048, "international ft": 0.3048, "us-ft": 1200 / 3937, "km": 1000.0}
-COORDINATES = ("lat", "lon", "easting", "northing")
+UNITS_IN_FEET = ("ft", "international ft", "us-ft")
+DEGREES_PER_GRAD = 0.9
+
+ANGLE_ROLES = ("lat", "lon")
+GRID_ROLES = ("easting", "northing")
+COORDINATES = (*ANGLE_ROLES, *GRID_ROLES)
+SUBDIVISIONS = ("min", "sec")  # the parts of an angle after its degrees
 
 # Datums within a few metres of WGS 84, which is near enough to plan by.
 LIKE_WGS_84 = (
     r"(?<![a-z])(wgs|itrf|igs|igb|etrs|etrf|gda|nzgd|jgd|sirgas|rgf|cgcs|nad(?=[\W_]*83))"
     r"[\W_]*[0-9]*(\s?\((19|20)[0-9]{2}\)|\s?\(csrs\))?(?![a-z])"
 )
-_FEET = ("ft", "foot", "feet")
+
+_FOOT_WORDS = ("ft", "foot", "feet")
+_INTERNATIONAL_WORDS = ("int", "intl", "international")
+_US_SURVEY_WORDS = ("us", "u_s", "survey", "us_survey", "u_s_survey")
+
+
+def _phrases(first_words: Sequence[str], second_words: Sequence[str]) -> str:
+    """Every phrase of a first and a second word, as a `Vocabulary` takes them."""
+    return " ".join(f"{first}_{second}" for first, second in product(first_words, second_words))
+
 
 STATION_WORDS = Vocabulary(
     ignored=rf"{LIKE_WGS_84}|(?<![a-z])(utm|mga)[\W_]*(zone[\W_]*)?[0-9]{{1,4}}([a-z](?![a-z]))?",
@@ -52,10 +72,10 @@ STATION_WORDS = Vocabulary(
     unit={
         "m": "m metre metres meter meters metros",
         "km": "km kilometre kilometres kilometer kilometers",
-        "ft": " ".join(_FEET),
-        "international ft": "ift " + " ".join(f"{a}_{b}" for a in ("int", "intl", "international") for b in _FEET),
+        "ft": " ".join(_FOOT_WORDS),
+        "international ft": f"ift {_phrases(_INTERNATIONAL_WORDS, _FOOT_WORDS)}",
         "us-ft": "usft ftus sft usf ussft usfeet "
-        + " ".join(f"{a}_{b} {b}_{a}" for a in ("us", "u_s", "survey", "us_survey", "u_s_survey") for b in _FEET),
+        f"{_phrases(_US_SURVEY_WORDS, _FOOT_WORDS)} {_phrases(_FOOT_WORDS, _US_SURVEY_WORDS)}",
         "radians": "rad radian radians",
         "grads": "gon gons grads gradians",
         "other": "mm cm mi mile miles yd yard yards link links chain chains inch inches mas arcsec",
@@ -75,40 +95,66 @@ STATION_WORDS = Vocabulary(
     },
 )
 
+_AXIS_OF_DIRECTION = {"N": "y", "S": "y", "E": "x", "W": "x"}
+_ANGLE_ON_AXIS = {"x": "lon", "y": "lat"}
+_GRID_ROLE_ON_AXIS = {"x": "easting", "y": "northing"}
+_USUAL_DIRECTION = {"easting": "E", "northing": "N"}
+
 
 def role_of(heading: Heading) -> str:
-    """A quantity, easting, northing, name, hemisphere, or nothing."""
-    line = {"N": "y", "S": "y", "E": "x", "W": "x"}.get(heading.toward, heading.axis)
-    if heading.quantity in ("lat", "lon") and heading.toward and (line == "y") != (heading.quantity == "lat"):
-        return ""
-    if heading.quantity == "lon" and heading.label == "name":  # Long Name
-        return "name"
+    """The role that a heading gives its column."""
+    axis = _AXIS_OF_DIRECTION.get(heading.toward, heading.axis)
+    if heading.quantity in ANGLE_ROLES and heading.toward and _ANGLE_ON_AXIS[axis] != heading.quantity:
+        return ""  # "Latitude East" contradicts itself
+    if heading.quantity == "lon" and heading.label == "name":
+        return "name"  # "Long Name"
     if heading.quantity == "permanent" and re.search("mark|monument", heading.text, re.IGNORECASE):
-        return "remark"  # of the mark, not of a receiver on it
+        return "remark"  # "Permanent Mark" speaks of the mark, not of a receiver on it
     if heading.quantity:
         return heading.quantity
     if heading.form == "hemisphere":
         return "hemisphere"
-    if line in ("x", "y") and not heading.label:
-        angular = heading.part == "deg" or heading.form in ("dms", "dm")
-        return {"x": "lon", "y": "lat"}[line] if angular else {"x": "easting", "y": "northing"}[line]
-    return "height" if line == "z" else "name" if heading.thing or heading.label else ""
+    if axis in ("x", "y") and not heading.label:
+        is_angle = heading.part == "deg" or heading.form in ("dms", "dm")
+        return _ANGLE_ON_AXIS[axis] if is_angle else _GRID_ROLE_ON_AXIS[axis]
+    if axis == "z":
+        return "height"
+    if heading.thing or heading.label:
+        return "name"
+    return ""
 
 
-def as_told(own: Heading, word: str) -> Heading:
-    """A heading with the meaning that the user gave it. Its own unit and hemisphere stay, where they can."""
-    told = STATION_WORDS.parse(word)
-    role = role_of(told)
-    agrees = role_of(replace(own, quantity=told.quantity)) == role
-    toward = told.toward or (own.toward if agrees else "") or {"easting": "E", "northing": "N"}.get(role, "")
-    if role in ("easting", "northing") and agrees and own.toward:
-        toward = own.toward
-    return replace(
-        told,
-        text=own.text,
-        toward=toward,
-        unit=told.unit or own.unit,
-        part=told.part or (own.part if role in ("lat", "lon") else ""),
-        form=told.form or (own.form if role in ("lat", "lon") else ""),
-        rest=own.rest if role_of(own) == role and not told.toward else (),
+def role_of_title(title: str) -> str:
+    return role_of(STATION_WORDS.parse(title))
+
+
+def has_coordinate_pair(roles: Collection[str]) -> bool:
+    return set(ANGLE_ROLES).issubset(roles) or set(GRID_ROLES).issubset(roles)
+
+
+def mapped_heading(original: Heading, word: str) -> Heading:
+    """A heading with the meaning that `word` of --columns gives it. It keeps whatever does not contradict that."""
+    mapped = STATION_WORDS.parse(word)
+    role = role_of(mapped)
+    heading = replace(
+        mapped,
+        text=original.text,
+        toward=_mapped_direction(original, mapped),
+        unit=mapped.unit or original.unit,
+        rest=(),
     )
+    if role in ANGLE_ROLES:
+        heading = replace(heading, part=mapped.part or original.part, form=mapped.form or original.form)
+    if role_of(original) == role and not mapped.toward:  # the word adds nothing, so unknown words stay unexplained
+        heading = replace(heading, rest=original.rest)
+    return heading
+
+
+def _mapped_direction(original: Heading, mapped: Heading) -> str:
+    role = role_of(mapped)
+    direction_suits_role = role_of(replace(original, quantity=mapped.quantity)) == role
+    # "lon-west" is meant as a direction, but "easting" only names an axis, and leaves a Westing as it is.
+    word_sets_direction = mapped.toward and role not in GRID_ROLES
+    if original.toward and direction_suits_role and not word_sets_direction:
+        return original.toward
+    return mapped.toward or _USUAL_DIRECTION.get(role, "")

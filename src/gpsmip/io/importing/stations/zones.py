@@ -1,91 +1,187 @@
-"""A column of UTM zones, and how it agrees with --crs."""
+"""Read a column of UTM zones, and check it against --crs.
+
+--crs may be absent, may give only the hemisphere (utm-south), or may be one zone, which then gives the datum too.
+"""
 
 import re
-from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
-from gpsmip.io.importing.stations.coordinates import HEMISPHERE, system
+from gpsmip.io.formats.epsg import UTM_ZONES, wgs_84_utm
+from gpsmip.io.importing.stations.marks import Point
+from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.systems import is_utm_by_hemisphere, system_named
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column
-from gpsmip.io.tables.table import Row, Table
 from gpsmip.model.errors import InputError, shown
 
-_ZONE = re.compile(r"(?:(?:UTM|MGA|ZONE)[ _]*)*([NS]?) ?([0-9]{1,2})(?:\.0)? ?(NORTH|SOUTH|[C-HJ-NP-X]?)")
+_ZONE = re.compile(
+    r"(?:(?:UTM|MGA|ZONE)[ _]*)*"
+    r"(?P<letter_before>[NS]?) ?(?P<number>[0-9]{1,2})(?:\.0)? ?(?P<letter_after>NORTH|SOUTH|[C-HJ-NP-X]?)"
+)
+
+# The definition of UTM. Zone n has its central meridian at 6 n - 183 degrees.
+_FALSE_EASTING = 500_000
+_SCALE_FACTOR = 0.9996
+_ZONE_WIDTH = 6
+_MERIDIAN_OF_ZONE_0 = -183
+_FIRST_NORTHERN_BAND = "N"
+
+# The range of its coordinates, in metres.
+LEAST_UTM_EASTING = 1e5
+_GREATEST_EASTING = 9e5
+_GREATEST_NORTHING = 1e7
 
 
-def utm_systems(
-    table: Table,
-    rows: list[Row],
-    columns: list[Column],
-    points: Sequence[Sequence[float]],
-    crs: str | None,
-    notes: Notes,
-) -> list[str] | None:
-    """The system of each row, or None if these zones are not UTM's. A second column gives bands or hemispheres."""
-    own = _zone_of(crs) if crs and not HEMISPHERE.fullmatch(crs) else None
-    texts = [" ".join(cells).upper().strip() for cells in zip(*(column.cells for column in columns), strict=True)]
-    plausible = [1e5 <= point[0] <= 9e5 and 0 <= point[1] <= 1e7 for point in points if point]
-    like_utm = any(map(_ZONE.fullmatch, texts)) and (own or 2 * sum(plausible) > len(plausible))
-    if not (crs and HEMISPHERE.fullmatch(crs)) and ((crs and own is None) or not (like_utm or columns[0].is_mapped)):
+class _Zone(NamedTuple):
+    number: int
+    is_southern: bool
+
+
+def utm_systems(sheet: StationSheet, points: list[Point], crs: str | None, notes: Notes) -> list[str] | None:
+    """The system of each row, or None if the table has no UTM zones. A second column may give bands or hemispheres."""
+    zone_columns = sheet.unused_with("zone")
+    if not zone_columns:
         return None
+    zone_column = zone_columns[0]
+    letter_columns = sheet.unused_with("hemisphere")[:1]
+    columns = [zone_column, *letter_columns]
+    texts = [_zone_text(columns, index) for index in range(len(sheet.rows))]
+    if not _are_utm_zones(zone_column, texts, points, crs):
+        return None
+
+    has_hemisphere_column = any("band" not in column.heading.text.casefold() for column in letter_columns)
     systems = []
-    for row, text, point in zip(rows, texts, points, strict=True):
-        with table.place(row):
-            systems.append(
-                _system(text, crs, columns[-1] is not columns[0] and "band" not in columns[-1].heading.text.casefold())
-                if point
-                else ""
-            )
-    if own and set(systems) - {"", crs}:
-        if crs not in systems:
-            raise table.fault(
-                f"--crs is zone {own[0]}, but no row is in that zone; name the file's own, or mend {columns[0]}"
-            )
-        notes.warnings.append(
-            f"{table.source}: --crs is zone {own[0]}; rows in other zones were read in those, on its datum"
-        )
+    for row, text, point in zip(sheet.rows, texts, points, strict=True):
+        with sheet.table.place(row):
+            systems.append(_system_of_row(text, crs, has_hemisphere_column=has_hemisphere_column) if point else "")
+    _report_other_zones(sheet, zone_column, systems, crs, notes)
+    sheet.used += columns
     return systems
 
 
-def _system(text: str, crs: str | None, is_hemisphere: bool) -> str:
-    own = _zone_of(crs) if crs and not HEMISPHERE.fullmatch(crs) else None
-    if crs and own and not text:
+def _zone_text(columns: list[Column], index: int) -> str:
+    cells = [column.cells[index] for column in columns]
+    return " ".join(cells).upper().strip()
+
+
+def _are_utm_zones(zone_column: Column, texts: list[str], points: list[Point], crs: str | None) -> bool:
+    """Other grids have zones too, and a list may have zones that are only areas of work."""
+    if crs and is_utm_by_hemisphere(crs):
+        return True
+    if crs and _zone_of(crs) is None:
+        return False
+    if zone_column.is_mapped:
+        return True
+    if not any(map(_ZONE.fullmatch, texts)):
+        return False
+    return bool(crs) or _are_mostly_in_utm_range(points)
+
+
+def _are_mostly_in_utm_range(points: list[Point]) -> bool:
+    located = [point[:2] for point in points if point]
+    in_range = sum(
+        LEAST_UTM_EASTING <= easting <= _GREATEST_EASTING and 0 <= northing <= _GREATEST_NORTHING
+        for easting, northing in located
+    )
+    return in_range > len(located) / 2
+
+
+def _report_other_zones(
+    sheet: StationSheet, zone_column: Column, systems: list[str], crs: str | None, notes: Notes
+) -> None:
+    """Where --crs is one zone, some rows may be in others, but not all."""
+    crs_zone = _zone_of(crs)
+    other_systems = set(systems) - {"", crs}
+    if crs_zone is None or not other_systems:
+        return
+    if crs not in systems:
+        raise sheet.table.fault(
+            f"--crs is zone {crs_zone.number}, but no row is in that zone; name the file's own, or mend {zone_column}"
+        )
+    notes.warnings.append(
+        f"{sheet.table.source}: --crs is zone {crs_zone.number}; rows in other zones were read in those, on its datum"
+    )
+
+
+def _system_of_row(text: str, crs: str | None, *, has_hemisphere_column: bool) -> str:
+    crs_zone = _zone_of(crs)
+    if crs and crs_zone and not text:
         return crs
     match = _ZONE.fullmatch(text)
-    if match is None or not 1 <= int(match[2]) <= 60:
+    if match is None or int(match["number"]) not in UTM_ZONES:
         raise InputError(f"{shown(text)} is not a UTM zone; write 1 to 60, or give --columns skip=HEADER if it is none")
-    letter = match[1] or match[3]
-    south: bool | None = letter == "SOUTH" or letter < "N"
-    if letter in ("", "S"):  # S may be the southern hemisphere, or the band from 32 to 40 degrees north
-        south = True if letter and (match[1] or is_hemisphere) else None
-    stated = own[1] if own else crs[3:].lstrip("-_: ")[0] in "sS" if crs else south
-    if stated is None:
+    number = int(match["number"])
+
+    row_is_southern = _is_southern(match, has_hemisphere_column=has_hemisphere_column)
+    is_southern = _crs_is_southern(crs) if crs else row_is_southern
+    if is_southern is None:
         raise InputError(f"zone {text} does not say which hemisphere it is in; give --crs utm-north or --crs utm-south")
-    if south not in (None, stated):
-        side = "south" if south else "north"
+    if row_is_southern not in (None, is_southern):
+        side = "south" if row_is_southern else "north"
         raise InputError(f"zone {text}, by its band, is {side} of the equator, and --crs is not; mend one of them")
-    if crs and own:
-        return crs if int(match[2]) == own[0] else _in_zone(crs, int(match[2]))
-    return f"EPSG:{(32700 if stated else 32600) + int(match[2])}"
+
+    if crs is None or crs_zone is None:
+        return wgs_84_utm(number, is_southern=is_southern)
+    if number == crs_zone.number:
+        return crs
+    return _on_datum_of(crs, _Zone(number=number, is_southern=is_southern))
 
 
-@cache
-def _zone_of(crs: str) -> tuple[int, bool] | None:
-    """The number of a system's UTM zone, and whether it is southern."""
-    plain = system(crs)
-    operation = (plain.sub_crs_list or [plain.source_crs if plain.is_bound else plain])[0].coordinate_operation
-    values = {parameter.name: parameter.value for parameter in operation.params} if operation else {}
-    zone = (values.get("Longitude of natural origin", 0) + 183) / 6
-    if values.get("False easting") != 500_000 or values.get("Scale factor at natural origin") != 0.9996 or zone % 1:
+def _is_southern(zone: re.Match[str], *, has_hemisphere_column: bool) -> bool | None:
+    """By the letter of a zone; None if that does not say."""
+    letter = zone["letter_before"] or zone["letter_after"]
+    if not letter:
         return None
-    return int(zone), bool(values.get("False northing"))
+    if letter in ("NORTH", "SOUTH"):
+        return letter == "SOUTH"
+    if letter == "S":  # the southern hemisphere, or the band from 32 to 40 degrees north
+        is_hemisphere = zone["letter_before"] or has_hemisphere_column
+        return True if is_hemisphere else None
+    return letter < _FIRST_NORTHERN_BAND
+
+
+def _crs_is_southern(crs: str) -> bool:
+    zone = _zone_of(crs)
+    if zone is not None:
+        return zone.is_southern
+    return crs.lower().endswith(("s", "south"))  # utm-s or utm-south
 
 
 @cache
-def _in_zone(crs: str, zone: int) -> str:
+def _zone_of(crs: str | None) -> _Zone | None:
+    """The UTM zone that --crs is, if it is one."""
+    if not crs or is_utm_by_hemisphere(crs):
+        return None
+    horizontal = system_named(crs)
+    if horizontal.sub_crs_list:  # it is compounded with a system of heights
+        horizontal = horizontal.sub_crs_list[0]
+    elif horizontal.is_bound:  # it carries its own shift of datum
+        horizontal = horizontal.source_crs
+    projection = horizontal.coordinate_operation
+    if not projection:
+        return None
+
+    parameters = {parameter.name: parameter.value for parameter in projection.params}
+    central_meridian = parameters.get("Longitude of natural origin", 0)
+    number = (central_meridian - _MERIDIAN_OF_ZONE_0) / _ZONE_WIDTH
+    is_utm = (
+        parameters.get("False easting") == _FALSE_EASTING
+        and parameters.get("Scale factor at natural origin") == _SCALE_FACTOR
+        and number.is_integer()
+    )
+    if not is_utm:
+        return None
+    return _Zone(number=int(number), is_southern=bool(parameters.get("False northing")))
+
+
+@cache
+def _on_datum_of(crs: str, zone: _Zone) -> str:
+    """The well-known text of a UTM zone on the datum of another system."""
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion
 
-    base, south = system(crs).geodetic_crs, (_zone_of(crs) or (0, False))[1]
-    conversion = UTMConversion(str(zone), "S" if south else "N")
-    return str(ProjectedCRS(conversion, f"{base.name} / UTM zone {zone}", geodetic_crs=base).to_wkt())
+    geodetic = system_named(crs).geodetic_crs
+    conversion = UTMConversion(str(zone.number), "S" if zone.is_southern else "N")
+    projected = ProjectedCRS(conversion, f"{geodetic.name} / UTM zone {zone.number}", geodetic_crs=geodetic)
+    return str(projected.to_wkt())

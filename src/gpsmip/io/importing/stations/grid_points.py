@@ -1,0 +1,133 @@
+"""The points of a station table with eastings and northings, or X, Y and Z, and the unit that they are in."""
+
+import re
+from contextlib import suppress
+
+from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.stations.marks import CoordinateFrame, Point
+from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.words import METRES_PER, STATION_WORDS, UNITS_IN_FEET
+from gpsmip.io.notes import Notes
+from gpsmip.io.tables.columns import Column
+from gpsmip.model.errors import InputError, listed
+
+_NUMBER_WITH_UNIT = re.compile(r"(?P<number>[-+0-9., ]*[0-9]) ?(?P<unit>m ?[EN]?|ft|')")
+_PREAMBLE_WORDS_EXAMINED = 300  # the limit keeps a file with pages of titles quick
+
+
+def read_grid_points(
+    sheet: StationSheet, eastings: list[Column], northings: list[Column], options: ImportOptions, notes: Notes
+) -> tuple[list[Point], CoordinateFrame]:
+    """`eastings` and `northings` are the columns that could be each, the best understood first."""
+    eastings, northings = _of_one_naming(eastings, northings)
+    easting = sheet.use_best(eastings)
+    northing = sheet.use_best(northings)
+    height = _height_column(sheet)
+
+    unit = _stated_unit(sheet, [easting, northing], options)
+    if not (unit or options.units or options.crs) and _speaks_of_feet(sheet, height):
+        notes.warnings.append(
+            f"{sheet.table.source}: it speaks of feet, but its coordinates were read as metres; "
+            "give --units ft, us-ft or m"
+        )
+
+    points = _points(sheet, easting, northing, height, options.crs)
+    says_directions = easting.heading.toward or northing.heading.toward
+    xy_titles = None if says_directions else (easting.title, northing.title)
+    return points, CoordinateFrame(source=sheet.table.source, kind="grid", unit=unit, xy_titles=xy_titles)
+
+
+def _of_one_naming(eastings: list[Column], northings: list[Column]) -> tuple[list[Column], list[Column]]:
+    """Easting goes with Northing, and failing that X with Y."""
+    for is_so_named in (_is_named_by_direction, _is_named_by_letter):
+        named_eastings = [column for column in eastings if is_so_named(column)]
+        named_northings = [column for column in northings if is_so_named(column)]
+        if named_eastings and named_northings:
+            return named_eastings, named_northings
+    return eastings, northings
+
+
+def _is_named_by_direction(column: Column) -> bool:
+    return bool(column.heading.toward and column.filled)
+
+
+def _is_named_by_letter(column: Column) -> bool:
+    return not column.heading.toward
+
+
+def _height_column(sheet: StationSheet) -> Column | None:
+    """A column headed Z comes first, since it may be geocentric."""
+    return min(sheet.unused_with("height"), key=lambda column: column.heading.axis != "z", default=None)
+
+
+def _stated_unit(sheet: StationSheet, axes: list[Column], options: ImportOptions) -> str:
+    """What the headings, the values or a column of units say that the coordinates are in; empty if none does."""
+    units = set()
+    for axis in axes:
+        units |= _take_units_from_values(axis)
+        if axis.heading.unit:
+            units.add(axis.heading.unit)
+        elif axis.heading.part == "min":  # the sign ' means both minutes and feet
+            units.add("ft")
+
+    stating_columns = list(axes)
+    unit_column = sheet.use_if_present("units")
+    if unit_column is not None:
+        stating_columns.append(unit_column)
+        units |= {STATION_WORDS.parse(cell).unit or "other" for cell in set(unit_column.filled)}
+
+    is_readable = len(units) <= 1 and units.issubset(METRES_PER)
+    if not is_readable and not options.units:
+        raise sheet.table.fault(
+            f"{listed(stating_columns)} are in mixed units, or in a unit that cannot be read; "
+            "convert them to metres or feet"
+        )
+    return min(units, default="")
+
+
+def _take_units_from_values(column: Column) -> set[str]:
+    """Leave only the numbers of values such as "1000 ft" in a column, and return their units."""
+    units = set()
+    numbers = []
+    for cell in column.cells:
+        if match := _NUMBER_WITH_UNIT.fullmatch(cell):
+            units.add("m" if match["unit"].startswith("m") else "ft")
+            numbers.append(match["number"])
+        else:
+            numbers.append(cell)
+    column.refill(numbers)
+    return units
+
+
+def _speaks_of_feet(sheet: StationSheet, height: Column | None) -> bool:
+    if height is not None and height.heading.unit in UNITS_IN_FEET:
+        return True
+    words = sheet.preamble.split()[:_PREAMBLE_WORDS_EXAMINED]
+    return any(STATION_WORDS.parse(word).unit in UNITS_IN_FEET for word in words)
+
+
+def _points(
+    sheet: StationSheet, easting: Column, northing: Column, height: Column | None, crs: str | None
+) -> list[Point]:
+    table = sheet.table
+    east_sign = _sign(easting, crs)
+    north_sign = _sign(northing, crs)
+    points: list[Point] = []
+    for index, row in enumerate(sheet.rows):
+        east = easting.cells[index]
+        north = northing.cells[index]
+        if not east and not north:
+            points.append(())
+            continue
+        with table.place(row):
+            point = [east_sign * table.number(east), north_sign * table.number(north)]
+        if height is not None:
+            with suppress(InputError):  # a height may be anything, but the Z of ECEF is a number
+                point.append(table.number(height.cells[index]))
+        points.append(tuple(point))
+    return points
+
+
+def _sign(axis: Column, crs: str | None) -> int:
+    """Westings and southings are reversed, unless a named system defines its own directions."""
+    return -1 if axis.heading.toward in ("S", "W") and not crs else 1

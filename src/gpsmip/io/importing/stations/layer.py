@@ -1,0 +1,97 @@
+"""The marks of a layer of points. Its attributes are read as columns, for the names and the permanent stations."""
+
+from pathlib import Path
+
+from gpsmip.io.formats.points import Layer
+from gpsmip.io.importing.column_mapping import ColumnMapping
+from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
+from gpsmip.io.importing.stations.names import Wanted, choose_names
+from gpsmip.io.importing.stations.words import STATION_WORDS, role_of
+from gpsmip.io.notes import Notes
+from gpsmip.io.tables.columns import Column, account
+from gpsmip.io.tables.table import Table, parse_flag
+from gpsmip.model.errors import InputError, counted, listed, within
+
+_MOST_ATTRIBUTES_LISTED = 20
+
+
+def marks_of_layer(
+    path: Path, layer: Layer, options: ImportOptions, mapping: ColumnMapping, wanted: Wanted, notes: Notes
+) -> tuple[list[ListedMark], CoordinateFrame]:
+    points_have_systems = any(feature.system for feature in layer.features)
+    if options.angles == "packed" or (options.crs and points_have_systems):
+        raise InputError(f"{path}: this file says how its own coordinates are written; drop --angles and --crs")
+
+    columns = _attribute_columns(path, layer, mapping)
+    names = choose_names(str(path), _candidates_for_names(columns, wanted), wanted, notes)
+    names.role = "name"
+    permanent = _permanent_column(columns)
+
+    used = [names] if permanent is None else [names, permanent]
+    unused = [column for column in columns if column not in used]
+    account(Table(source=str(path), rows=[]), used, unused, notes)
+    if layer.skipped:
+        notes.warnings.append(f"{path}: skipped {counted(layer.skipped, 'feature')} that are not points")
+
+    marks = []
+    for index, feature in enumerate(layer.features):
+        place = f"{path}, {feature.place}"
+        name = names.cells[index]
+        with within(place):
+            if not name:
+                raise InputError(f"the point has no name under {names}; give it one, or give --columns name=ATTRIBUTE")
+            is_permanent = permanent is not None and parse_flag(permanent.cells[index])
+        marks.append(
+            ListedMark(place=place, name=name, point=feature.point, system=feature.system, permanent=is_permanent)
+        )
+
+    is_on_wgs_84 = layer.in_degrees and not options.crs and not layer.system
+    frame = CoordinateFrame(
+        source=str(path), kind="angles" if is_on_wgs_84 else "grid", unit=layer.unit, system=layer.system
+    )
+    return marks, frame
+
+
+def _attribute_columns(path: Path, layer: Layer, mapping: ColumnMapping) -> list[Column]:
+    """A column for each attribute, with its role."""
+    titles = list(dict.fromkeys(title for feature in layer.features for title in feature.attributes))
+    mapped_columns = mapping.places("stations", titles, 0)
+    columns = []
+    for number, title in enumerate(titles):
+        heading = STATION_WORDS.parse(title)
+        is_mapped = number in mapped_columns
+        role = mapped_columns[number].roles["stations"] if is_mapped else role_of(heading)
+        if is_mapped and role not in ("name", "permanent", "skip"):
+            raise InputError(f"{path}: its points have their own coordinates; --columns takes name and permanent")
+        cells = [feature.attributes.get(title, "") for feature in layer.features]
+        columns.append(Column(number=number, heading=heading, cells=cells, role=role, is_mapped=is_mapped))
+    with within(f"{path}, whose attributes are {listed(titles, _MOST_ATTRIBUTES_LISTED)}"):
+        mapping.require_found("stations")
+    return columns
+
+
+def _candidates_for_names(columns: list[Column], wanted: Wanted) -> list[Column]:
+    """Map formats have a field for the name. Other attributes compete only if the sessions or the user call on one."""
+    user_has_chosen = any(column.is_mapped and column.role == "name" for column in columns)
+    sessions_refer_to_one = any(cell.casefold() in wanted.words for column in columns for cell in column.filled)
+    if user_has_chosen or sessions_refer_to_one:
+        return columns
+    usable = [column for column in columns if _is_mostly_distinct(column) and not column.is_mapped]
+    for title in ("name", "label"):
+        if titled := [column for column in usable if column.heading.text.casefold() == title]:
+            return titled
+    return columns
+
+
+def _is_mostly_distinct(column: Column) -> bool:
+    return len(set(column.filled)) > len(column.cells) / 2
+
+
+def _permanent_column(columns: list[Column]) -> Column | None:
+    """The one that the user names, or else the first whose heading is wholly understood."""
+    candidates = [column for column in columns if column.role == "permanent"]
+    mapped = [column for column in candidates if column.is_mapped]
+    understood = [column for column in candidates if not column.heading.rest]
+    best_first = mapped + understood
+    return best_first[0] if best_first else None

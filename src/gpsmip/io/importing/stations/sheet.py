@@ -1,0 +1,52 @@
+"""A station table in columns, with a record of which columns have been used."""
+
+from dataclasses import dataclass, field
+
+from gpsmip.io.tables.columns import Column
+from gpsmip.io.tables.table import Row, Table
+from gpsmip.model.errors import InputError
+
+
+@dataclass
+class StationSheet:
+    table: Table  # as the file gave it
+    columns: list[Column]
+    rows: list[Row]  # those that hold stations
+    preamble: str  # the titles and comments above them
+    header_width: int  # how many cells the header has; 0 if none was recognised
+    used: list[Column] = field(default_factory=list)
+
+    def unused(self) -> list[Column]:
+        return [column for column in self.columns if column not in self.used]
+
+    def unused_with(self, role: str) -> list[Column]:
+        """The unused columns with a role, the best understood first."""
+        columns = [column for column in self.unused() if column.role == role]
+        return sorted(columns, key=_doubtfulness)
+
+    def use_best(self, candidates: list[Column]) -> Column:
+        """Use the first of these columns of one role, unless another is as likely and has other values."""
+        best, *others = candidates
+        for other in others:
+            if _doubtfulness(other) == _doubtfulness(best) and other.cells != best.cells:
+                raise self.ambiguity(best, other, best.role)
+        self.used.append(best)
+        return best
+
+    def use_if_present(self, role: str) -> Column | None:
+        """Use the column with a role, if the user names one or a heading is wholly understood."""
+        candidates = [column for column in self.unused_with(role) if column.is_mapped or not column.heading.rest]
+        return self.use_best(candidates) if candidates else None
+
+    def ambiguity(self, first: Column, second: Column, role: str) -> InputError:
+        return self.table.fault(
+            f"{first} and {second} could both be {role}; rename one, or give --columns {role}={first.number + 1}"
+        )
+
+
+def _doubtfulness(column: Column) -> tuple[int, ...]:
+    """The reasons to doubt a column's role, the weightiest first."""
+    is_empty = not column.filled
+    unknown_words = len(column.heading.rest)
+    is_single_letter = len(column.heading.text) == 1
+    return not column.is_mapped, is_empty, unknown_words, is_single_letter
