@@ -1,3 +1,5 @@
+"""An exported MIP or graph has the survey's optimum, whatever solves it."""
+
 import random
 import runpy
 import subprocess
@@ -47,10 +49,13 @@ def test_the_oriented_graph_as_a_gtsp(tmp_path):
     script = runpy.run_path(str(ROOT / "scripts/check_gtsp.py"))
     gpsmip.export(gpsmip.example("fundy"), tmp_path / "g.gtsp", formulation="oriented")
     cost, clusters = script["parse"]((tmp_path / "g.gtsp").read_text())
-    assert [len(cluster) for cluster in clusters] == [1, 1] + [2] * 8
+    base_copies = [1, 1]
+    orientations_of_sessions = [2] * 8
+    assert [len(cluster) for cluster in clusters] == base_copies + orientations_of_sessions
     assert script["optimum"](cost, clusters) == 296
 
 
 def test_a_graph_file_refuses_rules_that_it_cannot_hold(cli):
-    code, _, err = cli("export", INSTANCES / "malta.json", "-o", "m.gtsp")
-    assert code == 2 and "days.length" in err
+    outcome = cli("export", INSTANCES / "malta.json", "-o", "m.gtsp")
+    assert outcome.code == 2
+    assert "days.length" in outcome.err

@@ -7,15 +7,19 @@ import zipfile
 import numpy as np
 import pytest
 from pyogrio import raw
-from pyproj import Transformer
-from test_import_stations import MARKS, assert_marks, stations
+from station_lists import MARKS, assert_marks, projected, read_list
 
 import gpsmip
 from gpsmip import InputError
 
+UTM_55_SOUTH = 32755
+GEOCENTRIC = 4978
 
-def projected(crs):
-    return [(name, *Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat, 0)) for name, lat, lon in MARKS]
+
+def assert_on_local_grid(file):
+    """Assert that a file of UTM coordinates that names no system is read as plain metres."""
+    first = projected(UTM_55_SOUTH)[0]
+    assert read_list(file).positions[0] == pytest.approx((first.x, first.y))
 
 
 def landxml(points, head):
@@ -24,46 +28,58 @@ def landxml(points, head):
 
 
 def test_landxml_keeps_its_unit_and_system(save):
-    feet = [(name, x / 0.3048, y / 0.3048, 0) for name, x, y, _ in projected(32755)]
+    feet = [(name, x / 0.3048, y / 0.3048, 0) for name, x, y, _ in projected(UTM_55_SOUTH)]
     head = '<Units><Imperial linearUnit="foot"/></Units>'
     assert_marks(save("m.xml", landxml(feet, head + '<CoordinateSystem epsgCode="32755"/>')))
-    assert_marks(file := save("m.xml", landxml(feet, head)), crs="EPSG:32755")
-    assert stations(file)[0][0][1:] == pytest.approx(projected(32755)[0][1:3])
+    without_system = save("m.xml", landxml(feet, head))
+    assert_marks(without_system, crs="EPSG:32755")
+    assert_on_local_grid(without_system)
 
 
+def coordinates_as_text(mark):
+    return f"{mark.x:.4f}", f"{mark.y:.4f}", f"{mark.z:.4f}"
+
+
+# Name, type of coordinates, their three values, and zone.
 STATIONS = [
-    ("046006", "LLH", "-36.3407500000", "145.5928500000", "10.0", ""),
-    ("Mühle", "UTM", *(f"{value:.4f}" for value in projected(32755)[1][1:]), "55"),
-    ("Trig Point", "XYZ", *(f"{value:.4f}" for value in projected(4978)[2][1:]), ""),
+    ("046006", "LLH", ("-36.3407500000", "145.5928500000", "10.0"), ""),
+    ("Mühle", "UTM", coordinates_as_text(projected(UTM_55_SOUTH)[1]), "55"),
+    ("Trig Point", "XYZ", coordinates_as_text(projected(GEOCENTRIC)[2]), ""),
 ]
 DNA_STATIONS = "!#=DNA 3.01 STN\n* a comment\n" + "".join(
-    f"{name:20}FFF {kind}{a:>20}{b:>20}{c:>20}{zone:>3} 12 Long Road\n" for name, kind, a, b, c, zone in STATIONS
+    f"{name:20}FFF {kind}{x:>20}{y:>20}{z:>20}{zone:>3} 12 Long Road\n" for name, kind, (x, y, z), zone in STATIONS
 )
-DYNAML_STATIONS = "<DnaXmlFormat>{}</DnaXmlFormat>".format(
-    "".join(
-        f"<DnaStation><Name>{name}</Name><Type>{kind}</Type><StationCoord><XAxis>{a}</XAxis><YAxis>{b}</YAxis>"
-        f"<Height>{c}</Height><HemisphereZone>{zone}</HemisphereZone></StationCoord></DnaStation>"
-        for name, kind, a, b, c, zone in STATIONS
+
+
+def dynaml(*elements):
+    return f"<DnaXmlFormat>{''.join(elements)}</DnaXmlFormat>"
+
+
+def dynaml_station(name, kind, coordinates, zone):
+    x, y, z = coordinates
+    return (
+        f"<DnaStation><Name>{name}</Name><Type>{kind}</Type><StationCoord><XAxis>{x}</XAxis><YAxis>{y}</YAxis>"
+        f"<Height>{z}</Height><HemisphereZone>{zone}</HemisphereZone></StationCoord></DnaStation>"
     )
-)
-A, B, C = (mark[0] for mark in MARKS)
+
+
+def dynaml_measurement(kind, pairs, ignore=""):
+    ends = "".join(f"<First>{first}</First><Second>{second}</Second>" for first, second in pairs)
+    return f"<DnaMeasurement><Type>{kind}</Type><Ignore>{ignore}</Ignore>{ends}</DnaMeasurement>"
+
+
+DYNAML_STATIONS = dynaml(*(dynaml_station(*station) for station in STATIONS))
+A, B, C = (mark.name for mark in MARKS)
 VECTOR = f"{'':62}{1.5:20}\n" * 3
 DNA_BASELINES = (
     f"!#=DNA 3.01 MSR\nG {A:20}{B:20}\n{VECTOR}G*{A:20}{C:20}\n{VECTOR}S {A:20}{C:20}\n"
     f"X {C:20}{A:20}{2:<20}\n{VECTOR}X {C:20}{B:20}\n{VECTOR}"
 )
-DYNAML_BASELINES = "<DnaXmlFormat>{}</DnaXmlFormat>".format(
-    "".join(
-        f"<DnaMeasurement><Type>{kind}</Type><Ignore>{flag}</Ignore>"
-        + "".join(f"<First>{one}</First><Second>{other}</Second>" for one, other in pairs)
-        + "</DnaMeasurement>"
-        for kind, flag, pairs in [
-            ("G", "", [(A, B)]),
-            ("G", "*", [(A, C)]),
-            ("S", "", [(A, C)]),
-            ("X", "", [(C, A), (C, B)]),
-        ]
-    )
+DYNAML_BASELINES = dynaml(
+    dynaml_measurement("G", [(A, B)]),
+    dynaml_measurement("G", [(A, C)], ignore="*"),
+    dynaml_measurement("S", [(A, C)]),
+    dynaml_measurement("X", [(C, A), (C, B)]),
 )
 
 
@@ -75,46 +91,53 @@ def test_dynadjust(save, files):
     assert_marks(marks)
     draft = gpsmip.import_survey(marks, baselines)
     assert [session.baselines for session in draft.survey.sessions] == [((A, B),), ((C, A), (C, B))]
-    assert "left out 2 measurements: 1 marked as ignored and 1 of type S" in "".join(draft.notes) and not draft.warnings
-    assert sum(len(s.baselines) for s in gpsmip.design(marks, baselines, receivers=2).survey.sessions) == 3
+    assert "left out 2 measurements: 1 marked as ignored and 1 of type S" in "".join(draft.notes)
+    assert not draft.warnings
+    designed = gpsmip.design(marks, baselines, receivers=2).survey
+    assert sum(len(session.baselines) for session in designed.sessions) == 3
     with pytest.raises(InputError, match="as --baselines"):
-        stations(baselines)
+        read_list(baselines)
     with pytest.raises(InputError, match="as --stations"):
         gpsmip.import_survey(marks, marks)
 
 
-def write_layer(path, crs, **more):
-    points = projected(crs or 32755)
-    shapes = np.array([struct.pack("<BIddd", 1, 1001, x, y, z) for _, x, y, z in points], object)
-    fields = [np.array([7, 8, 9]), np.array([point[0] for point in points], object)]
-    raw.write(path, shapes, fields, ["ELEV", "STN"], geometry_type="Point Z", crs=crs and f"EPSG:{crs}", **more)
+def write_layer(path, crs, **options):
+    """With no `crs`, the file holds UTM coordinates and does not say so."""
+    marks = projected(crs or UTM_55_SOUTH)
+    little_endian = 1
+    point_with_z = 1001
+    shapes = [struct.pack("<BIddd", little_endian, point_with_z, mark.x, mark.y, mark.z) for mark in marks]
+    fields = [np.array([7, 8, 9]), np.array([mark.name for mark in marks], object)]
+    system = f"EPSG:{crs}" if crs else None
+    raw.write(path, np.array(shapes, object), fields, ["ELEV", "STN"], geometry_type="Point Z", crs=system, **options)
     return path
 
 
 @pytest.mark.filterwarnings("ignore:'crs' was not provided")
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
 def test_gis_files_plain_and_zipped(tmp_path, suffix):
-    assert_marks(write_layer(tmp_path / f"m{suffix}", 32755))
+    assert_marks(write_layer(tmp_path / f"m{suffix}", UTM_55_SOUTH))
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
         for file in tmp_path.glob("m.*"):
             archive.write(file, f"job/{file.name}")
     assert_marks(tmp_path / "all.zip")
-    assert stations(tmp_path / "all.zip", columns="name=ELEV")[0][0][0] == "7"
-    assert_marks(bare := write_layer(tmp_path / f"bare{suffix}", None), crs="EPSG:32755")
-    assert stations(bare)[0][0][1:] == pytest.approx(projected(32755)[0][1:3])
+    assert read_list(tmp_path / "all.zip", columns="name=ELEV").names[0] == "7"
+    without_system = write_layer(tmp_path / f"bare{suffix}", None)
+    assert_marks(without_system, crs="EPSG:32755")
+    assert_on_local_grid(without_system)
 
 
 def test_a_layer_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("gpsmip.model.limits.FEATURES", 2)
     with pytest.raises(InputError, match=r"m\.gpkg: it has more features than the limit of 2;"):
-        stations(write_layer(tmp_path / "m.gpkg", 32755))
+        read_list(write_layer(tmp_path / "m.gpkg", UTM_55_SOUTH))
 
 
 def test_a_layer_is_chosen_by_name(tmp_path):
-    for layer, crs in (("old", 4326), ("new", 32755)):
+    for layer, crs in (("old", 4326), ("new", UTM_55_SOUTH)):
         file = write_layer(tmp_path / "m.gpkg", crs, layer=layer)
     with pytest.raises(InputError, match="layers 'old' and 'new'; choose one with --layer"):
-        stations(file)
+        read_list(file)
     assert_marks(file, layer="Old")
 
 
@@ -122,12 +145,12 @@ def test_gis_files_that_cannot_be_read(tmp_path, save, monkeypatch):
     file = write_layer(tmp_path / "m.shp", 4326)
     (tmp_path / "m.dbf").unlink()
     with pytest.raises(InputError, match=r"needs its \.dbf beside it"):
-        stations(file)
+        read_list(file)
     with pytest.raises(InputError, match="not a GeoPackage"):
-        stations(save("m.gpkg", "name,lat,lon"))
+        read_list(save("m.gpkg", "name,lat,lon"))
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(InputError, match=r"gpsmip\[gis\]"):
-        stations(file)
+        read_list(file)
 
 
 @pytest.mark.parametrize(
@@ -144,6 +167,7 @@ def test_gis_files_that_cannot_be_read(tmp_path, save, monkeypatch):
 )
 def test_other_formats_are_refused_by_name(save, name, content, called):
     marks = save("m.csv", "name,x,y\nA,1,1\n")
-    for sources in ((save(name, content), marks), (marks, save(name, content))):
+    foreign = save(name, content)
+    for stations, sessions in ((foreign, marks), (marks, foreign)):
         with pytest.raises(InputError, match=f"{name}: this is .*{called}"):
-            gpsmip.import_survey(*sources)
+            gpsmip.import_survey(stations, sessions)

@@ -1,4 +1,5 @@
-import numpy as np
+"""The layouts of matrices and the distance formulas of TSPLIB."""
+
 import pytest
 
 import gpsmip
@@ -7,9 +8,8 @@ SYMMETRIC = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 
 def minutes(save, text, nodes):
-    return gpsmip.read(save("t.tsp", f"NAME : t\nTYPE: TSP\nDIMENSION: {nodes}\n{text}\nEOF\n")).to_dict()["travel"][
-        "minutes"
-    ]
+    file = save("t.tsp", f"NAME : t\nTYPE: TSP\nDIMENSION: {nodes}\n{text}\nEOF\n")
+    return gpsmip.read(file).to_dict()["travel"]["minutes"]
 
 
 @pytest.mark.parametrize(
@@ -44,19 +44,15 @@ def test_matrix_layouts(save, layout, numbers):
     ],
 )
 def test_distance_formulas(save, kind, point, distance):
-    assert minutes(save, f"EDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n2 {point}\n1 0 0", 2) == [
-        [0, distance],
-        [distance, 0],
-    ]
+    text = f"EDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n2 {point}\n1 0 0"
+    assert minutes(save, text, 2) == [[0, distance], [distance, 0]]
 
 
 def test_an_asymmetric_file_is_read_by_rows(save):
-    cost = np.array([[0, 1, 9], [9, 0, 1], [1, 9, 0]])
-    text = (
-        f"TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n{' '.join(map(str, cost.ravel()))}"
-    )
+    text = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n0 1 9 9 0 1 1 9 0"
     result = gpsmip.solve(gpsmip.read(save("t.atsp", text)))
-    assert result.cost == 3 and [visit.id for visit in result.plan.days[0].sessions] == ["2", "3"]
+    assert result.cost == 3
+    assert [visit.id for visit in result.plan.days[0].sessions] == ["2", "3"]
 
 
 @pytest.mark.parametrize(

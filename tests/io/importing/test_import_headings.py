@@ -2,7 +2,7 @@
 
 import pytest
 from openpyxl import Workbook, load_workbook
-from test_import_stations import stations
+from station_lists import read_list
 
 import gpsmip
 from gpsmip import InputError
@@ -75,8 +75,11 @@ def test_a_heading_is_parsed_whole():
     ],
 )
 def test_stations_are_read_with_no_doubt(save, content, options, first):
-    found, notes = stations(save("m.csv", content), **options)
-    assert (found[0][0], found[0][1:], notes.warnings) == (first[0], pytest.approx(first[1:], abs=1e-5), [])
+    name, *position = first
+    found = read_list(save("m.csv", content), **options)
+    assert found.names[0] == name
+    assert found.positions[0] == pytest.approx(position, abs=1e-5)
+    assert found.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -96,7 +99,7 @@ def test_stations_are_read_with_no_doubt(save, content, options, first):
     ],
 )
 def test_stations_earn_a_warning(save, content, options, doubt):
-    assert doubt in " ".join(stations(save("m.csv", content), **options)[1].warnings)
+    assert doubt in " ".join(read_list(save("m.csv", content), **options).warnings)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +121,7 @@ def test_stations_earn_a_warning(save, content, options, doubt):
 )
 def test_stations_stop_the_import(save, content, options, message):
     with pytest.raises(InputError, match=f"m.csv.*{message}"):
-        stations(save("m.csv", content), **options)
+        read_list(save("m.csv", content), **options)
 
 
 def test_two_columns_of_names_that_both_fit_the_sessions_are_not_guessed_at(imported):
@@ -133,11 +136,10 @@ def test_two_columns_of_names_that_both_fit_the_sessions_are_not_guessed_at(impo
 def test_two_delimiters_that_both_fit_are_not_guessed_at(save):
     file = save("m.csv", "A,10,20,x;30;40\nB,5000,20,y;6000;40\n")
     with pytest.raises(InputError, match="--delimiter semicolon or comma"):
-        stations(file, columns="name,x,y")
-    assert stations(file, columns="name,x,y", delimiter="comma")[0][0] == ("A", 10, 20)
-
-
-AB, BC = ("Alpha", "Bravo"), ("Bravo", "007")
+        read_list(file, columns="name,x,y")
+    found = read_list(file, columns="name,x,y", delimiter="comma")
+    assert found.names[0] == "A"
+    assert found.positions[0] == (10, 20)
 
 
 @pytest.mark.parametrize(
@@ -181,9 +183,9 @@ AB, BC = ("Alpha", "Bravo"), ("Bravo", "007")
 )
 def test_sessions_are_read_with_no_doubt(imported, content, options, durations):
     draft = imported(content, **options)
-    assert [(set(s.stations), s.duration) for s in draft.survey.sessions] == [
-        *zip(map(set, (AB, BC)), durations, strict=True)
-    ]
+    sessions = draft.survey.sessions
+    assert [set(session.stations) for session in sessions] == [{"Alpha", "Bravo"}, {"Bravo", "007"}]
+    assert [session.duration for session in sessions] == durations
     assert draft.warnings == ()
 
 
@@ -240,7 +242,9 @@ def test_what_columns_says_is_never_ignored(imported):
 )
 def test_travel_tables(imported, content, options):
     travel = imported(travel=content, **options).survey.to_dict()["travel"]
-    assert travel["minutes"][travel["places"].index("Alpha")][travel["places"].index("Bravo")] == 90
+    alpha = travel["places"].index("Alpha")
+    bravo = travel["places"].index("Bravo")
+    assert travel["minutes"][alpha][bravo] == 90
 
 
 @pytest.mark.parametrize("header", ["Travel (km)", "Drive time,Duration"])
@@ -252,7 +256,8 @@ def test_travel_that_is_not_plainly_one_time_is_refused(imported, header):
 @pytest.mark.parametrize("text", ["8:30", "08.30", "0830", "830", "8h30", "8:30am", "8.30 A.M.", "0830 hrs"])
 def test_clock_times_are_read_alike_everywhere(imported, text):
     survey = imported(f"id,stations,window\nS,Alpha,{text}-noon\n", day_start=text, base="Alpha").survey
-    assert (survey.days.start, survey.sessions[0].window) == ("08:30", ("08:30", "12:00"))
+    assert survey.days.start == "08:30"
+    assert survey.sessions[0].window == ("08:30", "12:00")
 
 
 @pytest.mark.parametrize("text", ["8.5", "13am", "0875", "90"])
@@ -262,25 +267,29 @@ def test_what_is_no_clock_time(text):
 
 
 def test_options_that_look_like_hours_earn_a_warning(imported):
-    assert [w[:18] for w in imported(duration="2", day_length=9).warnings] == [
-        "check --duration: ",
-        "check --day-length",
-    ]
+    of_duration, of_day_length = imported(duration="2", day_length=9).warnings
+    assert of_duration.startswith("check --duration: ")
+    assert of_day_length.startswith("check --day-length")
 
 
 def test_the_summary_shows_the_first_stations_and_sessions(imported):
     notes = imported(duration="1h").notes
-    assert "  Alpha: 37.780000 N, 122.420000 W" in notes and "  S1: Alpha and Bravo; 60 minutes" in notes
+    assert "  Alpha: 37.780000 N, 122.420000 W" in notes
+    assert "  S1: Alpha and Bravo; 60 minutes" in notes
 
 
 @pytest.mark.parametrize("name", ["valley", "tight-046"])
 def test_a_workbook_may_have_titles_and_its_columns_in_any_order(tmp_path, name):
-    gpsmip.save(survey := gpsmip.example(name), tmp_path / "old.xlsx")
+    survey = gpsmip.example(name)
+    gpsmip.save(survey, tmp_path / "old.xlsx")
     book = Workbook()
     for sheet in load_workbook(tmp_path / "old.xlsx"):
         new = book.create_sheet(sheet.title)
-        for row in [["Job 14"], [], *(row if sheet.title in ("Travel", "Cost") else row[::-1] for row in sheet.values)]:
-            new.append(row)
+        new.append(["Job 14"])
+        new.append([])
+        is_matrix = sheet.title in ("Travel", "Cost")
+        for row in sheet.values:
+            new.append(row if is_matrix else row[::-1])
     book.save(tmp_path / "new.xlsx")
     assert gpsmip.read(tmp_path / "new.xlsx") == gpsmip.read(tmp_path / "old.xlsx")
     assert gpsmip.read(tmp_path / "new.xlsx").sessions == survey.sessions
@@ -291,6 +300,7 @@ def test_a_setting_of_time_is_read_in_its_labels_unit(tmp_path, label):
     gpsmip.save(gpsmip.example("valley"), tmp_path / "s.xlsx")
     book = load_workbook(tmp_path / "s.xlsx")
     row = next(row for row in book["Settings"] if row[0].value == "Day length (min)")
-    row[0].value, row[1].value = label, 9
+    row[0].value = label
+    row[1].value = 9
     book.save(tmp_path / "s.xlsx")
     assert gpsmip.read(tmp_path / "s.xlsx").days.length == 540

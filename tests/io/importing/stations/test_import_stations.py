@@ -1,39 +1,25 @@
+"""Station lists in the forms, encodings and coordinate systems that people have them in."""
+
 import codecs
 import json
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
 from conftest import SHARED, needs_shared
 from openpyxl import Workbook
-from pyproj import Geod, Transformer
+from pyproj import Geod
+from station_lists import MARKS, assert_marks, projected, read_list
 
 import gpsmip
 from gpsmip import InputError
-from gpsmip.io.importing.column_mapping import ColumnMapping
-from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.stations.names import Wanted
-from gpsmip.io.importing.stations.reading import read_stations
-from gpsmip.io.notes import Notes
 from gpsmip.io.tables.angles import parse_angle
 
-MARKS = [("046006", -36.56875, 145.99125), ("Mühle", -36.69875, 146.08625), ("Trig Point", -36.48125, 145.87375)]
 CLEAN = "name,lat,lon\n" + "".join(f"{name},{lat},{lon}\n" for name, lat, lon in MARKS)
-
-
-def stations(source, **options):
-    notes = Notes()
-    settings = ImportOptions.checked(options)
-    found = read_stations(source, settings, ColumnMapping.of(settings.columns), Wanted(), notes)
-    return [(s.name, s.lat, s.lon) if s.x is None else (s.name, s.x, s.y) for s in found], notes
-
-
-def assert_marks(source, **options):
-    found = stations(source, **options)[0]
-    assert [mark[0] for mark in found] == [mark[0] for mark in MARKS]
-    np.testing.assert_allclose([mark[1:] for mark in found], [mark[1:] for mark in MARKS], rtol=0, atol=1e-7)
-
+WITHOUT_HEADER = CLEAN.removeprefix("name,lat,lon\n")
+REORDERED = "lon,note,lat,no,name\n" + "".join(
+    f'{mark.lon},"a, b",{mark.lat},{number},{mark.name}\n' for number, mark in enumerate(MARKS, 1)
+)
 
 SAVED = {
     "clean": CLEAN,
@@ -56,10 +42,9 @@ SAVED = {
         "name,Lat deg,Lat min,Lat sec,lon\n046006,-36,34,7.5,145.99125\n"
         "Mühle,-36,41,55.5,146.08625\nTrig Point,-36,28,52.5,145.87375"
     ),
-    "no header": CLEAN.split("\n", 1)[1],
-    "white space": CLEAN.split("\n", 1)[1].replace(",", "  ").replace("\n", " found 2 m up\n"),
-    "other order": "lon,note,lat,no,name\n"
-    + "".join(f'{m[2]},"a, b",{m[1]},{n},{m[0]}\n' for n, m in enumerate(MARKS, 1)),
+    "no header": WITHOUT_HEADER,
+    "white space": WITHOUT_HEADER.replace(",", "  ").replace("\n", " found 2 m up\n"),
+    "other order": REORDERED,
 }
 
 
@@ -70,13 +55,14 @@ def test_files_as_people_save_them(save, content):
 
 def test_a_code_page_is_never_guessed_in_silence(save):
     file = save("marks.csv", CLEAN.replace("Mühle", "Łódź").encode("cp1250"))
-    assert "--encoding" in stations(file)[1].warnings[0]
-    assert stations(file, encoding="cp1250")[0][1][0] == "Łódź"
+    assert "--encoding" in read_list(file).warnings[0]
+    assert read_list(file, encoding="cp1250").names[1] == "Łódź"
 
 
 def test_a_workbook_keeps_zeros_that_its_format_shows(tmp_path):
     book = Workbook()
-    for row in [["Marks"], [], ["Point", "Lat", "Lon"], [46006, *MARKS[0][1:]], *MARKS[1:]]:
+    first, *others = MARKS
+    for row in [["Marks"], [], ["Point", "Lat", "Lon"], [46006, first.lat, first.lon], *others]:
         book.active.append(row)
     book.active["A4"].number_format = "000000"
     book.save(tmp_path / "marks.xlsx")
@@ -84,7 +70,7 @@ def test_a_workbook_keeps_zeros_that_its_format_shows(tmp_path):
     book.active["B4"] = "=1+1"
     book.save(tmp_path / "marks.xlsx")
     with pytest.raises(InputError, match="row 4: a formula has no stored result"):
-        stations(tmp_path / "marks.xlsx")
+        read_list(tmp_path / "marks.xlsx")
 
 
 def test_a_frame():
@@ -93,21 +79,28 @@ def test_a_frame():
     assert_marks(frame.set_index("name"))
 
 
-def test_gpx_kml_kmz_and_geojson(save, tmp_path):
+def test_gpx(save):
     points = "".join(f'<wpt lat="{lat}" lon="{lon}"><name>{name}</name></wpt>' for name, lat, lon in MARKS)
     assert_marks(save("m.gpx", f'<gpx xmlns="http://www.topografix.com/GPX/1/1">{points}</gpx>'))
+
+
+def test_kml_and_kmz(save, tmp_path):
     points = "".join(
-        f"<Placemark><name>{n}</name><Point><coordinates> {lon},{lat},5 </coordinates></Point></Placemark>"
-        for n, lat, lon in MARKS
+        f"<Placemark><name>{name}</name><Point><coordinates> {lon},{lat},5 </coordinates></Point></Placemark>"
+        for name, lat, lon in MARKS
     )
     kml = save("m.kml", f"<kml><Folder>{points}<Placemark><LineString/></Placemark></Folder></kml>")
     assert_marks(kml)
-    assert "skipped 1 feature" in stations(kml)[1].warnings[0]
+    assert "skipped 1 feature" in read_list(kml).warnings[0]
     with zipfile.ZipFile(tmp_path / "m.kmz", "w") as archive:
         archive.write(kml, "doc.kml")
     assert_marks(tmp_path / "m.kmz")
+
+
+def test_geojson(save):
     features = [
-        {"geometry": {"type": "Point", "coordinates": [lon, lat]}, "properties": {"Name": n}} for n, lat, lon in MARKS
+        {"geometry": {"type": "Point", "coordinates": [lon, lat]}, "properties": {"Name": name}}
+        for name, lat, lon in MARKS
     ]
     assert_marks(save("m.geojson", json.dumps({"type": "FeatureCollection", "features": features})))
 
@@ -115,11 +108,16 @@ def test_gpx_kml_kmz_and_geojson(save, tmp_path):
 @pytest.mark.parametrize(
     ("text", "degrees"),
     [
-        *(
-            (text, -36.5625)
-            for text in ["36°33'45\"S", "S 36° 33\u2032 45\u2033", "-36 33 45", "36:33:45.0 s", "36-33-45S"]
-        ),
-        *((text, -36.5625) for text in ["36d33m45sS", "36°33.75'S", "36,5625 S", "-36,5625", "36º33'45''S"]),
+        ("36°33'45\"S", -36.5625),
+        ("S 36° 33\u2032 45\u2033", -36.5625),
+        ("-36 33 45", -36.5625),
+        ("36:33:45.0 s", -36.5625),
+        ("36-33-45S", -36.5625),
+        ("36d33m45sS", -36.5625),
+        ("36°33.75'S", -36.5625),
+        ("36,5625 S", -36.5625),
+        ("-36,5625", -36.5625),
+        ("36º33'45''S", -36.5625),
         ("36d33m45s", 36.5625),
         ("-0 30 00", -0.5),
     ],
@@ -131,8 +129,9 @@ def test_angles(text, degrees):
 def test_packed_angles_need_the_option_and_earn_a_warning(save):
     file = save("m.csv", "046006,-36.34075,145.59285\nMühle,-36.41555,146.05105\nTrig Point,-36.28525,145.52255\n")
     assert_marks(file, angles="packed")
-    assert "--angles packed" in stations(file)[1].warnings[0]
-    assert not stations(file, angles="decimal")[1].warnings and not stations(save("d.csv", CLEAN))[1].warnings
+    assert "--angles packed" in read_list(file).warnings[0]
+    assert not read_list(file, angles="decimal").warnings
+    assert not read_list(save("d.csv", CLEAN)).warnings
 
 
 @pytest.mark.parametrize(
@@ -150,18 +149,20 @@ def test_packed_angles_need_the_option_and_earn_a_warning(save):
     ],
 )
 def test_coordinate_systems(save, crs, header, row, options):
-    points = [
-        (name, *Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat, 0)) for name, lat, lon in MARKS
-    ]
-    lines = [row.format(n=n, x=x, y=y, z=z, xft=x / 0.3048, yft=y / 0.3048) for n, x, y, z in points]
+    lines = [row.format(n=name, x=x, y=y, z=z, xft=x / 0.3048, yft=y / 0.3048) for name, x, y, z in projected(crs)]
     assert_marks(save("m.csv", header + "\n".join(lines)), **options)
 
 
 @pytest.mark.parametrize(("units", "metres"), [(None, 3937000), ("feet", 1199997.6), ("us-ft", 1200000)])
 def test_a_local_grid(save, units, metres):
-    assert stations(save("m.csv", 'name,x,y\nA,"3,937,000.0",5'), units=units)[0][0][1] == pytest.approx(
-        metres, abs=1e-6
-    )
+    file = save("m.csv", 'name,x,y\nA,"3,937,000.0",5')
+    x, _ = read_list(file, units=units).positions[0]
+    assert x == pytest.approx(metres, abs=1e-6)
+
+
+def test_the_extent_shows_no_minus_zero(imported):
+    draft = imported(stations="name,lat,lon (W)\nAlpha,51.5,0\nBravo,51.6,0.1\n007,51.4,0.2\n")
+    assert "longitude -0.2000 to 0.0000" in " ".join(draft.notes)
 
 
 @pytest.mark.parametrize(
@@ -191,13 +192,13 @@ def test_a_local_grid(save, units, metres):
 )
 def test_faults_name_their_cause(save, content, options, message):
     with pytest.raises(InputError, match=f"m.csv.*{message}"):
-        stations(save("m.csv", content), **options)
+        read_list(save("m.csv", content), **options)
 
 
 def test_a_mark_far_from_the_others_earns_a_warning_unless_it_is_permanent(save):
     file = save("m.csv", CLEAN + "Far,36.5,146.0\n")
-    assert "row 5: 'Far' lies" in stations(file)[1].warnings[0]
-    assert not stations(file, permanent="Far")[1].warnings
+    assert "row 5: 'Far' lies" in read_list(file).warnings[0]
+    assert not read_list(file, permanent="Far").warnings
 
 
 FORMS = SHARED / "public/forms"
@@ -217,16 +218,22 @@ FORMS = SHARED / "public/forms"
     ],
 )
 def test_public_forms(name, options, count, first):
-    found = stations(FORMS / name, **options)[0]
-    assert (len(found), found[0][0]) == (count, first[0]) and found[0][1:] == pytest.approx(first[1:], abs=1e-3)
+    first_name, *first_position = first
+    found = read_list(FORMS / name, **options)
+    assert len(found.names) == count
+    assert found.names[0] == first_name
+    assert found.positions[0] == pytest.approx(first_position, abs=1e-3)
 
 
 @needs_shared
 def test_the_packed_and_utm_files_agree():
-    packed = stations(FORMS / "latlon_packed_dms.csv", angles="packed")[0]
-    grid = stations(FORMS / "utm_multizone.csv", columns="name,zone,easting,northing", crs="utm-south")[0]
-    assert len(packed) > 100 and [mark[0] for mark in packed] == [mark[0] for mark in grid]
-    assert max(Geod(ellps="WGS84").inv(a[2], a[1], b[2], b[1])[2] for a, b in zip(packed, grid, strict=True)) < 0.01
+    packed = read_list(FORMS / "latlon_packed_dms.csv", angles="packed")
+    grid = read_list(FORMS / "utm_multizone.csv", columns="name,zone,easting,northing", crs="utm-south")
+    assert len(packed.names) > 100
+    assert packed.names == grid.names
+    for (packed_lat, packed_lon), (grid_lat, grid_lon) in zip(packed.positions, grid.positions, strict=True):
+        _, _, metres = Geod(ellps="WGS84").inv(packed_lon, packed_lat, grid_lon, grid_lat)
+        assert metres < 0.01
 
 
 @needs_shared
@@ -235,4 +242,5 @@ def test_real_networks_go_from_two_files_to_a_plan(network):
     folder = SHARED / "public" / network
     survey = gpsmip.import_survey(folder / "stations.csv", folder / "baselines.csv").survey
     assert len(survey.sessions) == len(pd.read_csv(folder / "baselines.csv"))
-    assert gpsmip.check(survey, gpsmip.solve(survey, "anneal", iterations=500).plan).valid
+    result = gpsmip.solve(survey, "anneal", iterations=500)
+    assert gpsmip.check(survey, result.plan).valid
