@@ -135,6 +135,16 @@ def test_packed_angles_need_the_option_and_earn_a_warning(save):
 
 
 @pytest.mark.parametrize(
+    ("header", "angles"),
+    [("name,lat (gon),lon (gon)", None), ("name,lat,lon", "grads"), ("name,lat (gon),lon (gon)", "grads")],
+)
+@pytest.mark.parametrize(("crs", "position"), [(None, (45, 1.8)), ("EPSG:4807", (45, 4.1366))])
+def test_grads_are_converted_once_however_they_are_stated(save, header, angles, crs, position):
+    found = read_list(save("m.csv", f"{header}\nA,50.0,2.0\n"), angles=angles, crs=crs)
+    assert found.positions[0] == pytest.approx(position, abs=1e-3)
+
+
+@pytest.mark.parametrize(
     ("crs", "header", "row", "options"),
     [
         ("EPSG:4978", "name,X,Y,Z\n", "{n},{x},{y},{z}", {}),

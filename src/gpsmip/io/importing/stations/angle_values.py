@@ -26,7 +26,10 @@ _DIGITS_OF_DDMM = 4
 def read_degrees(
     sheet: StationSheet, latitude: Angle, longitude: Angle, angles_option: str | None, notes: Notes
 ) -> tuple[Degrees, Degrees]:
-    """The latitudes and the longitudes. `angles_option` is --angles."""
+    """The latitudes and the longitudes. `angles_option` is --angles.
+
+    With --angles grads they stay as written, whatever the heading says, since `coordinates.py` converts them.
+    """
     lat_texts = _texts(sheet, latitude)
     lon_texts = _texts(sheet, longitude)
 
@@ -42,8 +45,8 @@ def read_degrees(
             "packed DD.MMSS angles; they were read as decimal degrees. Give --angles packed or --angles decimal"
         )
 
-    lats = _degrees(sheet, latitude, lat_texts, lat_form, notes)
-    lons = _degrees(sheet, longitude, lon_texts, lon_form, notes)
+    lats = _degrees(sheet, latitude, lat_texts, lat_form, angles_option, notes)
+    lons = _degrees(sheet, longitude, lon_texts, lon_form, angles_option, notes)
     return lats, lons
 
 
@@ -102,13 +105,16 @@ def _form(angle: Angle, texts: list[str], latitude_digits: int, angles_option: s
     return "packed" if headed_form == "dms" else ""
 
 
-def _degrees(sheet: StationSheet, angle: Angle, texts: list[str], form: str, notes: Notes) -> Degrees:
+def _degrees(
+    sheet: StationSheet, angle: Angle, texts: list[str], form: str, angles_option: str | None, notes: Notes
+) -> Degrees:
     table = sheet.table
     unit = angle.head.heading.unit
     if form == _UNCLEAR or unit not in _DEGREES_PER:
         raise table.fault(
             f"{angle.head} is in a form or unit that cannot be read; convert it to degrees, and rename it"
         )
+    scale = 1 if angles_option == "grads" else _DEGREES_PER[unit]
 
     direction = _headed_direction(angle)
     texts = _with_o_resolved(texts, direction)
@@ -135,7 +141,7 @@ def _degrees(sheet: StationSheet, angle: Angle, texts: list[str], form: str, not
             degrees.append(None)
             continue
         with table.place(row):
-            value = parse_angle(text, _AXIS_NAMES[angle.role], table.number, form) * _DEGREES_PER[unit]
+            value = parse_angle(text, _AXIS_NAMES[angle.role], table.number, form) * scale
         if reverses_signs and not hemisphere_in(text):
             value = -value
         degrees.append(value)
