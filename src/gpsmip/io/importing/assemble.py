@@ -1,42 +1,49 @@
-"""Put stations, sessions and travel together as a survey, and say what was understood."""
+"""Put stations, sessions and travel together as a survey."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from gpsmip.arrays import Floats
 from gpsmip.io.files import as_path
 from gpsmip.io.importing.column_mapping import ColumnMapping
+from gpsmip.io.importing.hotels import hotel_sites, resolved_hotels
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions.reading import SessionList, odd_duration, open_sessions, read_sessions, wanted_by
-from gpsmip.io.importing.stations.checks import SHOWN_FIRST
+from gpsmip.io.importing.sessions.reading import SessionList, open_sessions, read_sessions, wanted_by
+from gpsmip.io.importing.station_flags import flagged
 from gpsmip.io.importing.stations.reading import read_stations
-from gpsmip.io.importing.travel.completion import Filler, by_shortest_paths, completed
+from gpsmip.io.importing.summary import summarise, warn_of_unlikely_times
+from gpsmip.io.importing.travel.completion import BY_SHORTEST_PATHS, by_coordinates, completed, needed_places
 from gpsmip.io.importing.travel.routing_replies import read_reply
-from gpsmip.io.importing.travel.table import Times, read_travel_table
+from gpsmip.io.importing.travel.table import read_travel_table
+from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.sources import Source, open_table
 from gpsmip.io.tables.table import Table
-from gpsmip.model.errors import InputError, listed, shown, within
-from gpsmip.model.geodesy import metres_between
+from gpsmip.model.errors import InputError, within
 from gpsmip.model.overrides import Overrides, overridden
-from gpsmip.model.parts import Hotel, Station
-from gpsmip.model.quantities import DAY
+from gpsmip.model.parts import Session, Station
 from gpsmip.model.survey import Survey, campaign_of
-from gpsmip.model.travel import DEFAULT_DETOUR, Travel
-from gpsmip.quality.requirements import marks_of, stated
+from gpsmip.model.travel import DEFAULT_DETOUR
 
-DEFAULT_SPEED = 50
-_FEWEST_DAYS = 1000  # a day cost above any likely change
-_FAR_HOTEL = 300  # km from the nearest station
+_DEFAULT_SPEED_KMH = 50  # on country roads
+_DAY_COST_WITHOUT_BASE = 1000  # above the cost of any likely change, so that the fewest days come first
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A survey made from other files. `notes` say what was understood and assumed; `warnings` need a look."""
+    """A survey made from other files, with an account of how they were read.
+
+    Attributes
+    ----------
+    survey : Survey
+        The survey, checked, and ready to solve or save.
+    notes : tuple of str
+        What was understood: the use made of every column, the first stations and sessions, the coordinate system,
+        and each default that was assumed.
+    warnings : tuple of str
+        Whatever may have been misread, or was not used. Read these before you rely on the survey.
+    """
 
     survey: Survey
     notes: tuple[str, ...]
@@ -44,208 +51,266 @@ class Draft:
 
 
 def import_survey(stations: Source | None, sessions: Source, **options: Any) -> Draft:
-    """Make a survey from files or DataFrames.
+    """Make a survey from files or DataFrames, as `gpsmip import` does.
 
-    The options are those of `gpsmip import` (docs/importing.md), with underscores for hyphens.
-    `stations` may be None if `travel` is a table that names them.
+    A length of time is a number of minutes, or a text such as "1:30", "1h30" or "1.5h". A list of names may also
+    be one text, with commas between them. docs/importing.md shows the layouts of the files.
+
+    Parameters
+    ----------
+    stations : path, DataFrame or None
+        The names and coordinates of the stations: a table (delimited text or .xlsx), GPX, KML, KMZ, GeoJSON,
+        LandXML, DynAdjust, GeoPackage or shapefile. It may be None if `travel` is a table that names them.
+    sessions : path or DataFrame
+        A table with a row for each session, occupation or baseline, a column for each session, or ticks; or
+        DynAdjust measurements. Optional columns give durations, windows, days, different days and what is done.
+    **options
+        Any of the keywords below. Messages name them as flags of the command: `day_length` is --day-length.
+    name : str, optional
+        A title for the survey.
+    base : str, optional
+        The station where each day starts and ends. Without one, travel from and to home is not counted.
+    receivers : int, optional
+        How many receivers there are. By default, the most that a session needs.
+    permanent : list of str, optional
+        Stations that have a receiver of their own, and so need no crew.
+    duration : length of time, default 0
+        Of each session for which the file gives none.
+    done : list of str, optional
+        The ids of sessions that are observed already.
+    objective : {"max", "sum"}, default "max"
+        Whether a change between sessions costs its longest leg, or all its legs.
+    idle : {"stay", "ahead"}, default "stay"
+        Whether an idle crew waits where it is, or travels while the others observe.
+    columns : list of str, optional
+        What the columns hold, in any of the files. Give roles by heading ("name=Mark,from=Base"), by number
+        ("from=2,to=3"), or for every column of one file in order ("name,lat,lon" or "PNEZD"). The role "skip"
+        passes over a column.
+    angles : {"decimal", "packed", "grads"}, optional
+        How latitudes and longitudes are written, where the file does not show it. Packed is DD.MMSS.
+    crs : str or int, optional
+        The system of the coordinates: an EPSG code or anything else that pyproj knows, or "utm-north", "utm-south"
+        or "ecef". By default it is the file's own; failing that, angles are WGS 84 and a grid is local.
+    units : {"m", "ft", "us-ft"}, optional
+        Of grid coordinates. By default, what the file or `crs` says, or else metres.
+    encoding : str, optional
+        The code page of text that is not Unicode, such as "cp1250". By default Windows-1252, with a warning.
+    delimiter : {"comma", "semicolon", "tab", "bar", "space", "spaces"}, optional
+        What parts the cells of a text file; "spaces" is runs of two or more. By default, the one that fits.
+    layer : str, optional
+        The layer or sheet that holds the stations, in a file with several.
+    travel : path or DataFrame, optional
+        Travel times: a square table, a list headed from, to, minutes and perhaps cost, or a saved .json reply of
+        OSRM, Mapbox, openrouteservice or Valhalla. Without this or `osrm`, times come from the coordinates.
+    osrm : str, optional
+        The address of an OSRM server to ask for road times, in place of `travel`. The coordinates are sent to it.
+    fill : {"paths", "coordinates"}, optional
+        How to fill the pairs that `travel` lacks: by shortest paths over its legs, or by `speed` and `detour`.
+        By default, a missing pair is an error.
+    speed : float, default 50
+        In km/h, for travel from coordinates.
+    detour : float, default 1.3
+        Road distance over straight distance, for travel from coordinates.
+    setup : length of time, default 0
+        Added to every leg, for packing and setting up.
+    reset : length of time, optional
+        To set a receiver up anew where it stands, for its next session. By default it is left standing.
+    walk_speed : float, default 4
+        In km/h, between the road and each mark. Only for `osrm` or a saved reply.
+    max_walk : float, default 5
+        In km. A mark further than this from a road is refused. Only for `osrm` or a saved reply.
+    day_start : str, default "08:00"
+        The time at which crews leave.
+    day_length : length of time, optional
+        Of a working day, until the last crew is back. By default a day may be of any length.
+    day_cost : float, optional
+        Of each working day after the first, in the unit of travel. By default 0; but 1000 if there are several
+        days and neither `base` nor `max_days`, since more days would then be free.
+    max_days : int, optional
+        The most working days.
+    first_day : int, default 1
+        The number of the first day that is left, in a campaign under way.
+    hotel : str, list or dict, optional
+        Where all crews may spend a night, and its cost for the whole party in the unit of travel: "Inn", "Inn=90",
+        or "Inn=90@54.64,-3.02" for a place that is in no file. For several, give a list of such texts or of the
+        survey file's objects, or a dict of costs by name. It needs `base`, and allows several days.
+    from_hotel : str, optional
+        The hotel where the night before `first_day` was spent.
+    break_ : length of time, str or dict, optional
+        A daily break of all crews: 45, "45@12:00-13:30", "45,during=90", "45,during=never", or the survey file's
+        object. By default it lies between 11:30 and 14:00, and may fall during a session of 120 minutes or more.
+    control : list of str, optional
+        The marks whose coordinates are known, and held fixed. This and the options below are stored in the survey
+        for `audit`, and do not affect the plan. By default `audit` holds the permanent stations, or else the first
+        station of the first session.
+    sigma_h : (float, float) or str, default (5, 1)
+        A baseline's standard deviation in east and in north, as mm and ppm of its length.
+    sigma_v : (float, float) or str, default (10, 1)
+        The same in height.
+    accuracy_h : float, optional
+        The most horizontal error of any mark, in mm at 95%.
+    accuracy_v : float, optional
+        The most vertical error of any mark, in mm at 95%.
+    occupations : int, default 2
+        The fewest independent set-ups of each mark.
+    repeat_gap : length of time, optional
+        The least gap between the times of day at which a repeated baseline is observed.
+    max_baseline : float, optional
+        The longest baseline allowed, in km.
+
+    Returns
+    -------
+    Draft
+        The survey, with notes on what was understood and warnings of what may be wrong.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or could be read in two ways; if a name is unknown; if an option is unknown, out
+        of range or at odds with another; or if the OSRM server refuses or does not answer.
     """
-    settings, notes = ImportOptions.checked(options), Notes()
-    tables = open_sessions(sessions, "sessions", settings, notes)
-    ground = Ground(stations, settings, tables, notes)
-    listing = read_sessions(tables, ground.names, ground.mapping, notes)
-    ground.mapping.require_found()
-    survey = ground.survey(listing)
-    return Draft(survey, tuple(notes.understood), tuple(notes.warnings))
+    checked_options = ImportOptions.checked(options)
+    notes = Notes()
+    tables = open_sessions(sessions, "sessions", checked_options, notes)
+    builder = Ground(stations, checked_options, tables, notes)
+    session_list = read_sessions(tables, builder.names, builder.mapping, notes)
+    builder.mapping.require_found()
+    survey = builder.survey(session_list)
+    return Draft(survey=survey, notes=tuple(notes.understood), warnings=tuple(notes.warnings))
 
 
 class Ground:
-    """The stations and the travel between them: all of a survey but its sessions."""
+    """Builds a survey. It reads everything but the sessions once; `survey` then adds sessions, read or designed.
+
+    The tables of sessions that it is given serve only to tell which column holds the names of the stations.
+    """
 
     def __init__(self, source: Source | None, options: ImportOptions, sessions: Sequence[Table], notes: Notes) -> None:
-        self.options, self.notes, self.mapping = options, notes, ColumnMapping.of(options.columns)
+        self.options = options
+        self.notes = notes
+        self.mapping = ColumnMapping.of(options.columns)
         if source is None and options.travel is None:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
-        wanted = wanted_by(sessions, self.mapping, [options.base or "", *options.permanent, *options.control])
-        self.stations = [] if source is None else read_stations(source, options, self.mapping, wanted, notes)
+
+        self.stations = self._read_stations(source, sessions)
         with within("--hotel"):
-            self.hotel_sites = self._hotel_sites()
+            self.hotel_sites = hotel_sites(options.hotel, self.stations, notes)
         self.stations += self.hotel_sites
-        self.times: Times | None = None
-        if options.travel is not None and not options.has_reply:
-            tables = open_table(options.travel, "travel", notes, options.encoding, options.delimiter)
-            self.times = read_travel_table(tables, [station.name for station in self.stations], self.mapping, notes)
-        self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+        self.times = self._read_travel_table()
+        self.names = self._place_names()
+
         with within("--base"):
             self.base = None if options.base is None else self.names.require(options.base)
         with within("--permanent"):
-            known = {station.name: station for station in self.stations}
-            for name in options.permanent if self.stations else ():
-                name = self.names.require(name)
-                known[name] = known.get(name, Station(name=name)).model_copy(update={"permanent": True})
-            self.stations = list(known.values()) or [
-                Station(name=n, permanent=True) for n in dict.fromkeys(options.permanent)
-            ]
-        self.names = Names([*(s.name for s in self.stations), *(self.times.places if self.times else ())])
+            if self.stations:
+                self.stations = flagged(self.stations, map(self.names.require, options.permanent), "permanent")
+            else:  # a permanent station needs no travel, so the travel table need not name it
+                self.stations = [Station(name=name, permanent=True) for name in dict.fromkeys(options.permanent)]
+        self.names = self._place_names()
         with within("--control"):
-            known = {station.name: station for station in self.stations}
-            for name in map(self.names.require, options.control):
-                known[name] = known.get(name, Station(name=name)).model_copy(update={"control": True})
-            self.stations = list(known.values())
+            self.stations = flagged(self.stations, map(self.names.require, options.control), "control")
         with within("--hotel"):
-            self.hotels = self._hotels()
-        if options.has_reply:
+            self.hotels = resolved_hotels(options.hotel, self.names, self.base)
+
+        if options.has_reply:  # only now, since a reply may leave out the permanent stations
             self.times = read_reply(as_path(options.travel), self.stations, options, notes)
-        pause = options.break_
-        lengths = {
-            "--duration": options.duration,
-            "--day-length": options.day_length,
-            "--break": pause and pause.minutes,
-            "--repeat-gap": options.repeat_gap,
-        }
-        for flag, minutes in lengths.items():
-            if minutes and (minutes <= 24 if flag == "--day-length" else odd_duration(minutes)):
-                notes.warnings.append(f"check {flag}: it was read as {minutes} minutes; write hours like 2h or 1:30")
-        if pause and pause.span()[1] - pause.span()[0] > DAY / 2:
-            notes.warnings.append(
-                f"check --break: its window was read as {' to '.join(pause.window)}; write 2 pm as 14:00"
-            )
+        warn_of_unlikely_times(options, notes)
 
-    def _hotel_sites(self) -> list[Station]:
-        """The places that only --hotel gives."""
-        sites = [hotel.site for hotel in self.options.hotel if hotel.site]
-        marks = [station for station in self.stations if station.lat is not None]
-        for site in sites:
-            if Names(station.name for station in self.stations).find(site.name):
-                raise InputError(f"{shown(site.name)} is among the stations already; drop its @LAT,LON")
-            if not marks:
-                raise InputError(
-                    f"the stations have no latitude and longitude, so {shown(site.name)} cannot; drop its @LAT,LON, "
-                    "and put it in the stations or the travel table"
-                )
-            if (km := min(metres_between(site, mark) for mark in marks) / 1000) > _FAR_HOTEL:
-                self.notes.warnings.append(
-                    f"check --hotel: {shown(site.name)} lies {km:,.0f} km from every station; latitude comes first"
-                )
-        return sites
-
-    def _hotels(self) -> list[Hotel]:
-        hotels: dict[str, Hotel] = {}
-        for given in self.options.hotel:
-            try:
-                place = self.names.require(given.place)
-            except InputError as fault:
-                raise InputError(f"{fault}\nfor a place that is in no file, write NAME=COST@LAT,LON") from None
-            if place == self.base or place in hotels:
-                what = "the base, where a night is free already" if place == self.base else "given twice"
-                raise InputError(f"{shown(place)} is {what}; remove it")
-            hotels[place] = Hotel(place=place, cost=given.cost)
-        return list(hotels.values())
-
-    def survey(self, listing: SessionList) -> Survey:
-        options, sessions = self.options, listing.sessions
-        if options.duration is not None:
-            given = {"duration": options.duration}
-            sessions = [s if "duration" in s.model_fields_set else s.model_copy(update=given) for s in sessions]
-        permanent = {station.name for station in self.stations if station.permanent}
-        needed = [name for session in sessions for name in session.stations if name not in permanent]
-        needed += filter(None, [self.base, *(hotel.place for hotel in self.hotels)])
+    def survey(self, session_list: SessionList) -> Survey:
+        """The survey with these sessions. Its summary is added to the notes."""
+        sessions = [self._with_default_duration(session) for session in session_list.sessions]
         survey = Survey(
-            name=options.name,
+            name=self.options.name,
             base=self.base,
             stations=self.stations,
             sessions=sessions,
-            different_days=listing.different_days,
-            travel=self._travel(list(dict.fromkeys(needed))),
+            different_days=session_list.different_days,
+            travel=self._travel(needed_places(sessions, self.stations, self.base, self.hotels)),
             hotels=self.hotels,
             days={} if self.hotels else None,
-            specification=options.over(None),
+            specification=self.options.over(None),
         )
-        changes = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
-        several_days = options.day_length or listing.different_days or any(s.days is not None for s in sessions)
-        if several_days and not (self.base or options.max_days or options.day_cost):
-            changes["day_cost"] = _FEWEST_DAYS
-            self.notes.understood.append(
-                f"Day cost: {_FEWEST_DAYS} assumed, since with no base more days would be free (see --day-cost)"
-            )
-        elif several_days:
-            changes.setdefault("day_cost", 0)
-        survey = overridden(survey, changes)
-        if clock := {key: value for key, value in (("start", options.day_start), ("break", options.break_)) if value}:
-            survey = survey.replace(days=campaign_of(survey).calendar.model_dump() | clock)
-        self._describe(survey)
+        survey = overridden(survey, self._overrides(session_list))
+        survey = self._with_start_and_break(survey)
+        summarise(survey, self.options, self.notes)
         return survey
 
+    def _read_stations(self, source: Source | None, sessions: Sequence[Table]) -> list[Station]:
+        if source is None:
+            return []
+        options = self.options
+        wanted = wanted_by(sessions, self.mapping, [options.base or "", *options.permanent, *options.control])
+        return read_stations(source, options, self.mapping, wanted, self.notes)
+
+    def _read_travel_table(self) -> ImportedTimes | None:
+        options = self.options
+        if options.travel is None or options.has_reply:
+            return None
+        tables = open_table(options.travel, "travel", self.notes, options.encoding, options.delimiter)
+        return read_travel_table(tables, [station.name for station in self.stations], self.mapping, self.notes)
+
+    def _place_names(self) -> Names:
+        names = [station.name for station in self.stations]
+        if self.times is not None:
+            names += self.times.places
+        return Names(names)
+
+    def _with_default_duration(self, session: Session) -> Session:
+        if self.options.duration is None or "duration" in session.model_fields_set:
+            return session
+        return session.model_copy(update={"duration": self.options.duration})
+
     def _travel(self, needed: list[str]) -> dict[str, Any]:
-        options, notes = self.options, self.notes
-        setup = {"setup": options.setup or 0}
-        speed: dict[str, Any] = {
-            "speed_kmh": options.speed or DEFAULT_SPEED,
-            "detour": options.detour or DEFAULT_DETOUR,
-        }
-        if options.fill == "coordinates" or not (self.times or options.osrm):
+        """The survey's `travel`: the times of a file or a server, completed for the needed places, or else a speed."""
+        options = self.options
+        setup = options.setup or 0
+        speed = options.speed or _DEFAULT_SPEED_KMH
+        detour = options.detour or DEFAULT_DETOUR
+        if options.osrm and self.times is None:  # the server is asked once, however many surveys are built
+            self.times = self._ask_osrm(options.osrm, needed)
+        if self.times is None or options.fill == "coordinates":
             assumed = "" if options.speed else " (assumed; see --speed)"
-            notes.understood.append(
-                f"Travel: straight lines times {speed['detour']}, at {speed['speed_kmh']} km/h{assumed}"
-            )
-        by_name = {station.name: station for station in self.stations}
-        if options.osrm and self.times is None:
-            from gpsmip.io.importing.travel import osrm
-
-            self.times = osrm.road_times(options.osrm, [by_name[name] for name in needed], options, notes)
+            self.notes.understood.append(f"Travel: straight lines times {detour}, at {speed} km/h{assumed}")
         if self.times is None:
-            return speed | setup
+            return {"speed_kmh": speed, "detour": detour, "setup": setup}
 
-        def by_coordinates(places: list[str], known: Floats) -> Floats:
-            located = np.array([name in by_name and by_name[name].located for name in places])
-            marks = [by_name[name] for name, has in zip(places, located, strict=True) if has]
-            minutes = np.full(known.shape, np.nan)
-            minutes[np.ix_(located, located)] = Travel(**speed).legs(marks).minutes / 1000
-            return minutes
+        filler = None
+        if options.fill == "paths":
+            filler = BY_SHORTEST_PATHS
+        elif options.fill == "coordinates":
+            filler = by_coordinates(self.stations, speed, detour)
+        return completed(self.times, needed, filler, self.notes) | {"setup": setup}
 
-        fillers: dict[str | None, Filler] = {"paths": by_shortest_paths, "coordinates": by_coordinates}
-        return completed(self.times, needed, fillers.get(options.fill), notes) | setup
+    def _ask_osrm(self, url: str, needed: list[str]) -> ImportedTimes:
+        from gpsmip.io.importing.travel import osrm
 
-    def _describe(self, survey: Survey) -> None:
-        options, rules = self.options, campaign_of(survey).calendar
-        sizes = {len(session.stations) for session in survey.sessions}
-        span = " to ".join(map(str, sorted({min(sizes), max(sizes)})))
-        lines = [f"Sessions: {len(survey.sessions):,}, each of {span} stations"]
-        for session in survey.sessions[:SHOWN_FIRST]:
-            window = f", between {' and '.join(session.window)}" if session.window else ""
-            lines.append(f"  {session.id}: {listed(session.stations, 12)}; {session.duration} minutes{window}")
-        if untimed := sum("duration" not in session.model_fields_set for session in survey.sessions):
-            lines.append(f"Durations: {untimed:,} sessions have none, so 0 minutes are assumed (see --duration)")
-        assumed = "" if options.receivers else ", assumed: the most that a session needs"
-        lines.append(f"Receivers: {len(campaign_of(survey).fleet)}{assumed}")
-        if permanent := [station.name for station in survey.stations if station.permanent]:
-            lines.append(f"Permanent: {listed(permanent, 12)}")
-        lines.append(f"Base: {survey.base or 'none, so travel from and to home is not counted (see --base)'}")
-        assumed = " (assumed; see --setup)" if options.setup is None else ""
-        lines.append(f"Set-up: {survey.travel.setup} minutes a leg{assumed}")
-        if rules.length is not None:
-            lines.append(f"Days: {rules.length} minutes from {rules.start}; each after the first costs {rules.cost}")
+        by_name = {station.name: station for station in self.stations}
+        return osrm.road_times(url, [by_name[name] for name in needed], self.options, self.notes)
+
+    def _overrides(self, session_list: SessionList) -> dict[str, Any]:
+        """The what-if options that were given. A day cost is added where the survey must have several days."""
+        options = self.options
+        overrides = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
+        has_allowed_days = any(session.days is not None for session in session_list.sessions)
+        if not (options.day_length or session_list.different_days or has_allowed_days):
+            return overrides
+        if self.base or options.max_days or options.day_cost:
+            overrides.setdefault("day_cost", 0)  # any key of `days` allows more than one
         else:
-            lines.append(
-                f"Days: {'one, of' if rules.last == rules.first else 'of'} any length (assumed; see --day-length)"
+            overrides["day_cost"] = _DAY_COST_WITHOUT_BASE
+            self.notes.understood.append(
+                f"Day cost: {_DAY_COST_WITHOUT_BASE} assumed, "
+                "since with no base more days would be free (see --day-cost)"
             )
-        self.notes.understood += [*lines, *_camp_rules(survey)]
-        if control := [station.name for station in survey.stations if station.control]:
-            self.notes.understood.append(f"Control: {listed(control, 12)}")
-            if unused := sorted(set(control) - set(marks_of(survey))):
-                self.notes.warnings.append(f"check --control: no session observes {listed(unused)}")
-        if survey.specification:
-            self.notes.understood.append(f"Specification: {'; '.join(stated(survey.specification))}")
+        return overrides
 
-
-def _camp_rules(survey: Survey) -> Iterator[str]:
-    if survey.travel.reset is not None:
-        yield f"Reset: {survey.travel.reset} minutes to set a receiver up anew where it stands"
-    if survey.idle == "ahead":
-        yield "Idle crews: they travel while the others observe"
-    if survey.hotels:
-        yield f"Hotels, with the cost of a night: {listed((f'{h.place} ({h.cost})' for h in survey.hotels), 12)}"
-    if pause := campaign_of(survey).calendar.pause:
-        during = (
-            "never during a session" if pause.during is None else f"it may fall in a session of {pause.during} or more"
-        )
-        yield f"Break: {pause.minutes} minutes between {' and '.join(pause.window)}; {during}"
+    def _with_start_and_break(self, survey: Survey) -> Survey:
+        """These are put in the calendar that the survey has, so that a survey of one day stays one day."""
+        changes: dict[str, Any] = {}
+        if self.options.day_start:
+            changes["start"] = self.options.day_start
+        if self.options.break_:
+            changes["break"] = self.options.break_
+        if not changes:
+            return survey
+        return survey.replace(days=campaign_of(survey).calendar.model_dump() | changes)

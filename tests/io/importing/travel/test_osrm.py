@@ -17,22 +17,28 @@ import pytest
 import gpsmip
 from gpsmip.io.importing.travel import osrm
 
-SIDE, STEP = 11, 0.01  # a grid of streets about 1.1 km apart, north-east of (1, 10)
+# A grid of streets about 1.1 km apart, north-east of latitude 1, longitude 10.
+SIDE = 11
+STEP = 0.01
+CROSSINGS = [(1 + row * STEP, 10 + column * STEP) for row in range(SIDE) for column in range(SIDE)]
+ISLAND = {901: (1.5, 10.5), 902: (1.5, 10.51)}
+ONE_WAY_STREET = 3  # eastwards
 
 
 def town():
-    def node(row, column):
-        return 1 + row * SIDE + column
-
-    nodes = [(node(r, c), 1 + r * STEP, 10 + c * STEP) for r in range(SIDE) for c in range(SIDE)]
-    ways = [[node(r, c) for c in range(SIDE)] for r in range(SIDE)] + [
-        [node(r, c) for r in range(SIDE)] for c in range(SIDE)
-    ]
-    nodes += [(901, 1.5, 10.5), (902, 1.5, 10.51)]  # an island
-    text = "".join(f'<node id="{n}" version="1" lat="{lat:.6f}" lon="{lon:.6f}"/>' for n, lat, lon in nodes)
-    for number, way in enumerate([*ways, [901, 902]], 1):
-        tags = '<tag k="highway" v="primary"/>' + '<tag k="oneway" v="yes"/>' * (number == 3)
-        text += f'<way id="{number}" version="1">' + "".join(f'<nd ref="{n}"/>' for n in way) + tags + "</way>"
+    """The map, as OpenStreetMap XML."""
+    crossing_ids = np.arange(1, len(CROSSINGS) + 1).reshape(SIDE, SIDE)
+    nodes = dict(enumerate(CROSSINGS, 1)) | ISLAND
+    ways = [*crossing_ids, *crossing_ids.T, list(ISLAND)]
+    text = ""
+    for node, (lat, lon) in nodes.items():
+        text += f'<node id="{node}" version="1" lat="{lat:.6f}" lon="{lon:.6f}"/>'
+    for number, way in enumerate(ways, 1):
+        members = "".join(f'<nd ref="{node}"/>' for node in way)
+        tags = '<tag k="highway" v="primary"/>'
+        if number == ONE_WAY_STREET:
+            tags += '<tag k="oneway" v="yes"/>'
+        text += f'<way id="{number}" version="1">{members}{tags}</way>'
     return f'<?xml version="1.0"?><osm version="0.6">{text}</osm>'
 
 
@@ -40,7 +46,8 @@ def town():
 def real_server(tmp_path_factory):
     if "GPSMIP_OSRM" not in os.environ:
         pytest.skip("osrm-routed is not installed; .ci/run installs it and sets GPSMIP_OSRM to its folder")
-    home, folder = Path(os.environ["GPSMIP_OSRM"]), tmp_path_factory.mktemp("osrm")
+    home = Path(os.environ["GPSMIP_OSRM"])
+    folder = tmp_path_factory.mktemp("osrm")
     (folder / "town.osm").write_text(town())
     programs = {name: next(home.rglob(f"bin/osrm-{name}")) for name in ("extract", "contract", "routed")}
     extract = [programs["extract"], "-p", next(home.rglob("car.lua")), "--small-component-size", "1", "town.osm"]
@@ -63,9 +70,8 @@ def real_server(tmp_path_factory):
 
 def draft(url, points, **options):
     stations = pd.DataFrame([(f"P{n}", *point) for n, point in enumerate(points)], columns=["name", "lat", "lon"])
-    return gpsmip.import_survey(
-        stations, pd.DataFrame({"session": stations.name + "s", "stations": stations.name}), osrm=url, **options
-    )
+    sessions = pd.DataFrame({"session": stations.name + "s", "stations": stations.name})
+    return gpsmip.import_survey(stations, sessions, osrm=url, **options)
 
 
 def minutes(url, points, **options):
@@ -73,26 +79,27 @@ def minutes(url, points, **options):
 
 
 def test_more_points_than_one_request_holds(real_server):
-    points = [(1 + r * STEP, 10 + c * STEP) for r in range(SIDE) for c in range(SIDE)]
-    table, direct = minutes(real_server, points), urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert table.shape == (121, 121) and table[22, 32] < table[32, 22]  # along the one-way street, and against it
+    table = minutes(real_server, CROSSINGS)
+    assert table.shape == (121, 121)
+    assert table[22, 32] < table[32, 22]  # along the one-way street, and against it
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     for i, j in [(0, 120), (120, 0), (99, 100), (105, 7), (110, 119)]:
-        pair = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in (points[i], points[j]))
+        pair = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in (CROSSINGS[i], CROSSINGS[j]))
         with direct.open(f"{real_server}/route/v1/driving/{pair}") as reply:
             assert table[i, j] == pytest.approx(json.load(reply)["routes"][0]["duration"] / 60, abs=0.02)
 
 
 def test_the_walk_from_the_road_counts_both_ways(real_server):
-    on_road, off_road = (minutes(real_server, [(1.05, 10.05), (lat, 10.055)]) for lat in (1.0, 0.991))
-    assert (off_road - on_road)[[0, 1], [1, 0]] == pytest.approx(0.995 / 4 * 60, abs=0.2)
+    on_road = minutes(real_server, [(1.05, 10.05), (1.0, 10.055)])
+    off_road = minutes(real_server, [(1.05, 10.05), (0.991, 10.055)])
+    walks = off_road - on_road
+    assert np.array([walks[0, 1], walks[1, 0]]) == pytest.approx(0.995 / 4 * 60, abs=0.2)
 
 
 def test_an_island_is_barred_and_swapped_coordinates_are_caught(real_server):
     result = draft(real_server, [(1.0, 10.0), (1.01, 10.0), (1.5, 10.505)])
-    assert (
-        result.survey.to_dict()["travel"]["minutes"][2] == [None, None, 0]
-        and "no road for 4 legs" in result.warnings[-1]
-    )
+    assert result.survey.to_dict()["travel"]["minutes"][2] == [None, None, 0]
+    assert "no road for 4 legs" in result.warnings[-1]
     with pytest.raises(gpsmip.InputError, match=r"km from the nearest road.*swapped"):
         draft(real_server, [(10.0, 1.0), (10.01, 1.0)])
     assert minutes(real_server, [(1.0, 10.0)]).tolist() == [[0]]
@@ -100,16 +107,18 @@ def test_an_island_is_barred_and_swapped_coordinates_are_caught(real_server):
 
 @pytest.fixture
 def stand_in(monkeypatch):
-    """Plays a script of (status, body) answers, then answers properly."""
-    monkeypatch.setattr(osrm, "_PAUSE", 0.001)
+    """Plays a script of (status, body) answers, then answers properly. A status of None is no answer."""
+    monkeypatch.setattr(osrm, "_FIRST_PAUSE", 0.001)
     monkeypatch.setattr(osrm, "_TIMEOUT", 0.5)
-    script, asked = [], []
+    script = []
+    asked = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path)
             query = dict(part.split("=") for part in self.path.split("?")[1].split("&"))
-            rows, columns = (query[key].count(";") + 1 for key in ("sources", "destinations"))
+            rows = len(query["sources"].split(";"))
+            columns = len(query["destinations"].split(";"))
             good = {"code": "Ok", "durations": [[60] * columns] * rows, "sources": [{"distance": 0}] * rows}
             status, body = script.pop(0) if script else (200, json.dumps(good))
             if status is None:

@@ -1,1 +1,6 @@
-"""Sessions and baselines, from a table in any of its layouts."""
+"""Sessions and baselines, from a table in any of its layouts.
+
+`reading` runs the steps: `layouts` turns the table until its sessions run down it, `header` and `columns` give each
+column its role, `grouping` finds the rows of each session, `times` and `rules` read their values, and `doubts` says
+what looks wrong. `words` holds the spellings of the headings.
+"""

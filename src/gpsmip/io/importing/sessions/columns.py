@@ -1,254 +1,221 @@
-"""Give each column of a table of sessions or baselines its role. One that might matter is never passed over."""
+"""Give each column of a table of sessions or baselines its role. One that might matter is never passed over.
 
-import re
+A role comes from --columns, or else from the heading, checked against the values. Besides those of `session_role`,
+it may be "times": a start and an end in one cell.
+"""
+
 from dataclasses import dataclass, replace
 
 from gpsmip.io.importing.column_mapping import ColumnMapping
-from gpsmip.io.importing.sessions.words import SESSION_WORDS, in_days, session_role
+from gpsmip.io.importing.sessions.header import split_at_header
+from gpsmip.io.importing.sessions.value_roles import (
+    MAJORITY,
+    STATION_ROLES,
+    assign_roles_without_header,
+    correct_roles,
+    counts_from_one,
+)
+from gpsmip.io.importing.sessions.words import SESSION_WORDS, session_role, with_days_as_unit
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, columns_of, with_units
 from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.table import HEADER_WITHIN, Row, Table, key_of
-from gpsmip.io.tables.times import is_time, join_lengths, split_span, unit_in_titles
+from gpsmip.io.tables.table import Row, Table
+from gpsmip.io.tables.times import unit_in_titles
 from gpsmip.model.errors import InputError, listed, shown
 
-_LISTS = ("stations", "from", "to")
-_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", re.IGNORECASE)
-_DATE = re.compile(
-    r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,3}(day)?", re.IGNORECASE
-)
-_MOST_TITLES = 5  # rows that name no station, above a table with no header
+_LONGEST_COUNT = 2  # digits; such numbers match the names of numbered stations by chance
 
 
 @dataclass
 class SessionColumns:
+    """A table whose columns have their roles."""
+
     table: Table
-    rows: list[Row]
-    every: list[Column]
-    stations: list[Column]
-    field: dict[str, Column]  # by role
+    rows: list[Row]  # below the header
+    columns: list[Column]
+    stations: list[Column]  # those that hold the stations
+    by_role: dict[str, Column]  # the others that are read
 
     @property
     def are_baselines(self) -> bool:
         return [column.role for column in self.stations] == ["from", "to"]
 
     def cell(self, role: str, index: int) -> str:
-        return self.field[role].cells[index] if role in self.field else ""
+        """The text in a row, which is blank if no column has the role."""
+        return self.by_role[role].cells[index] if role in self.by_role else ""
+
+    def dates(self) -> list[str]:
+        """The date of each row, as it was typed. A blank continues the one above."""
+        dates = []
+        date = ""
+        for index in range(len(self.rows)):
+            date = self.cell("date", index) or date
+            dates.append(date)
+        return dates
 
 
 def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: Notes) -> SessionColumns:
-    header, rows = _header(table, names, mapping, notes)
-    titles, rows = with_units(header, rows, SESSION_WORDS) if header else ([], rows)
+    header, rows = split_at_header(table, names, mapping, notes)
+    titles: list[str] = []
+    if header:
+        titles, rows = with_units(header, rows, SESSION_WORDS)
     columns = columns_of(table, titles, rows, SESSION_WORDS)
-    places = mapping.places("sessions", titles, len(columns))
     for column in columns:
-        column.heading = in_days(column.heading)
+        column.heading = with_days_as_unit(column.heading)
         column.role = session_role(column.heading)
-        if entry := places.get(column.number):
-            own = column.heading
-            column.heading = replace(own, rest=(), unit=SESSION_WORDS.parse(entry.word).unit or own.unit)
-            column.role, column.is_mapped = entry.roles["sessions"].replace("skip", "remark"), True
-    for column in columns:
-        if not column.is_mapped and column.role in {c.role for c in columns if c.is_mapped} - {"stations"}:
-            column.role = "remark"
-    try:
-        mapping.require_found("sessions")
-    except InputError as error:
-        raise table.fault(str(error)) from None
-    _check_against_values(table, columns, names)
-    for column in columns:
-        if column.role == "duration" and header and not (column.heading.unit or column.heading.form):
-            column.heading = replace(column.heading, unit=unit_in_titles(table, header))
-    if not header and not any(column.role in _LISTS for column in columns):
-        _assign_by_values(table, columns, names)
-    elif not header and any(column.role == "from" for column in columns):
+    _apply_mapping(table, titles, columns, mapping)
+    correct_roles(columns, names)
+
+    if header:
+        _take_unit_from_titles(table, header, columns)
+    elif not any(column.role in STATION_ROLES for column in columns):
+        assign_roles_without_header(table, columns, names)
+    elif any(column.role == "from" for column in columns):
         for column in columns:
             column.role = column.role or "remark"
+
     stations = _station_columns(table, rows, columns, names, notes)
     if not stations or not rows:
         raise table.fault(
             "found no rows of stations; head the columns from and to, or session and stations, and add rows"
         )
-    return SessionColumns(table, rows, columns, stations, _fields(table, columns, stations))
+    by_role = _columns_by_role(table, columns, stations)
+    return SessionColumns(table=table, rows=rows, columns=columns, stations=stations, by_role=by_role)
 
 
-def _header(table: Table, names: Names, mapping: ColumnMapping, notes: Notes) -> tuple[Row | None, list[Row]]:
-    """The last row before the first station that is made of headings."""
-    named, found = {key_of(title) for title in mapping.titles("sessions")}, None
-    narrow = all(len(row.cells) == 1 for row in table.rows)
-    for index, row in enumerate(table.rows[:HEADER_WITHIN]):
-        headings = [SESSION_WORDS.parse(cell) for cell in row.cells[:200] if cell]
-        stations = [h for h in headings if names.count_in(h.text) and not (h.thing and (h.ordinal or not h.rest))]
-        plain = [h for h in headings if not (h.rest or names.find(h.text) or (h.ordinal and h.thing == "session"))]
-        roles = {session_role(h) for h in plain} | {"stations" for h in headings if key_of(h.text) in named}
-        heads = roles & {*_LISTS, "session", "baseline", "receiver", "start", "duration"} and (
-            len(headings) > 1 or narrow
-        )
-        prose = table.spaced and sum(bool(h.rest) for h in headings) > len(headings) / 2
-        if heads and not stations and not prose and not any(map(is_time, row.cells)):
-            found = (
-                index
-                if found is None or (len(row.cells) >= len(table.rows[found].cells) / 2 and roles - {"duration"})
-                else found
-            )
-        elif any(map(names.count_in, row.cells)):
-            break
-    if found is not None:
-        return table.split_at_header(lambda row: row is table.rows[found], notes)
-    rows = table.rows
-    while len(rows) > 1 and not any(map(names.count_in, rows[0].cells)):
-        row, *rows = rows
-        if (
-            any(map(names.count_in, rows[0].cells))
-            and len(row.cells) >= max(2, len(rows[0].cells))
-            and not table.spaced
-        ):
-            notes.warnings.append(f"{table.source}, row {row.number}: taken as the header: {shown(row.cells)}")
-            return row, rows
-        notes.warnings.append(f"{table.source}, row {row.number}: skipped, as it names no station: {shown(row.cells)}")
-        if len(table.rows) - len(rows) > _MOST_TITLES:
-            raise table.fault("its first rows name no station in the list; is this the right file?")
-    return None, rows
-
-
-def _check_against_values(table: Table, columns: list[Column], names: Names) -> None:
-    """Start and End may head stations, and From and To may head times."""
+def _apply_mapping(table: Table, titles: list[str], columns: list[Column], mapping: ColumnMapping) -> None:
+    """A column that --columns names gets that role, and no other keeps it, unless it is stations."""
+    entries = mapping.places("sessions", titles, len(columns))
     for column in columns:
-        role, timed = column.role, column.share(is_time) > 0.5
-        if column.is_mapped:
-            continue
-        if role in ("from", "to") and timed:
-            column.role = {"from": "start", "to": "end"}[role]
-        elif (
-            role in ("start", "end")
-            and not timed
-            and (column.share(names.find) > 0.5 or column.heading.thing == "station")
-        ):
-            column.role = {"start": "from", "end": "to"}[role]
-        elif role in ("start", "end") and column.heading.thing == "receiver":
+        if entry := entries.get(column.number):
+            role = entry.roles["sessions"]
+            unit = SESSION_WORDS.parse(entry.word).unit or column.heading.unit
+            column.heading = replace(column.heading, rest=(), unit=unit)
+            column.role = "remark" if role == "skip" else role
+            column.is_mapped = True
+
+    taken_roles = {column.role for column in columns if column.is_mapped} - {"stations"}
+    for column in columns:
+        if not column.is_mapped and column.role in taken_roles:
             column.role = "remark"
-        elif (role == "time" or (role == "duration" and timed)) and column.share(
-            lambda c: len(split_span(c)) == 2
-        ) == 1:
-            column.role = "times"
-        elif role in (*_LISTS, "receiver") and column.heading.rest and not column.share(names.count_in):
-            column.role = ""
-        elif role == "stations" and column.share(str.isdigit) == 1 and not column.share(names.find):
-            counts = any(other.role == "stations" and other.share(names.count_in) for other in columns)
-            column.role = "remark" if counts and not column.heading.ordinal else role
-        elif column.heading.text.casefold() == "length" and not any(other.role == "from" for other in columns):
-            column.role = "duration" if timed else "time" if column.share(str.isdigit) else role
-    _find_times(columns, names)
-    if sum(column.role == "from" for column in columns) != 1 or sum(column.role == "to" for column in columns) != 1:
-        for column in columns:
-            if column.role in ("from", "to"):
-                column.role = "stations" if column.share(names.count_in) else ""
+    try:
+        mapping.require_found("sessions")
+    except InputError as error:
+        raise table.fault(str(error)) from None
 
 
-def _find_times(columns: list[Column], names: Names) -> None:
-    """Dates and clock times matter under any heading. Their headings are then reported as not understood."""
-    roles = {column.role for column in columns}
-    unknown = [c for c in columns if c.role == "" and c.heading.text and not c.share(names.find)]
-    dates = [column for column in unknown if column.share(_DATE.fullmatch) == 1]
-    clocks = [column for column in unknown if column.share(is_time) == 1]
-    if dates and "date" not in roles:
-        dates[0].role = "date"
-    if len(clocks) == 2 and not roles & {"start", "end", "duration"}:
-        clocks[0].role, clocks[1].role = "start", "end"
-    elif clocks and not roles & {"start", "duration"}:
-        clocks[0].role = "time"
+def _take_unit_from_titles(table: Table, header: Row, columns: list[Column]) -> None:
     for column in columns:
-        if column.role == "time" and "duration" in roles and "start" not in roles and column.share(is_time) == 1:
-            column.role = "start"
-    join_lengths(columns, "duration")
-
-
-def _assign_by_values(table: Table, columns: list[Column], names: Names) -> None:
-    """With no header, a row is stations, perhaps after an id, and perhaps before the numbers of a vector."""
-    free = [column for column in columns if not column.is_mapped]
-    numbers = []
-    while len(free) > 1 and free[-1].share(_NUMBER.fullmatch) == 1 and free[-1].share(names.find) < 0.5:
-        numbers.append(free.pop())
-    if numbers and all(cell.isdigit() or len(cell) < 5 for column in numbers for cell in column.filled):
-        raise table.fault(
-            f"{numbers[-1]} holds numbers that are no stations; head it Duration if it is one, "
-            f"or give --columns duration={numbers[-1].title} or skip={numbers[-1].title}"
-        )
-    for column in numbers:
-        column.role = "remark"
-    if not free:
-        return
-    first = free[0]
-    counts = list(dict.fromkeys(first.cells)) == [str(n + 1) for n in range(len(set(first.cells)))]
-    if counts and first.share(names.find) and not (numbers and len(free) == 2):
-        raise table.fault(
-            "its first column could be session numbers or stations; head the columns, as in session,stations"
-        )
-    for column in free:
-        column.role = "session" if column is first and first.share(names.fills) <= 0.5 and len(free) > 1 else "stations"
+        if column.role == "duration" and not (column.heading.unit or column.heading.form):
+            column.heading = replace(column.heading, unit=unit_in_titles(table, header))
 
 
 def _station_columns(table: Table, rows: list[Row], columns: list[Column], names: Names, notes: Notes) -> list[Column]:
-    def holds_stations(column: Column) -> bool:
-        counting = list(dict.fromkeys(column.filled)) == [str(n + 1) for n in range(len(set(column.filled)))]
-        return not column.is_mapped and column.share(names.fills) > 0.5 and not counting
+    """From and to, or else those headed as stations, or else those that hold names of stations."""
+    ends = [column for role in ("from", "to") for column in columns if column.role == role]
+    _settle_receivers_and_untitled(table, rows, columns, names)
+    if ends:
+        return ends
 
-    ends = sorted((column for column in columns if column.role in ("from", "to")), key=lambda column: column.role)
-    by_station = ends or any(c.role == "stations" and (c.heading.thing == "station" or c.is_mapped) for c in columns)
-    for before, column in zip([None, *columns], columns, strict=False):
-        goes_on = not column.heading.text and not column.role and before and before.role == "stations"
-        if goes_on or (
-            column.role == "receiver" and not by_station and (column.share(names.count_in) or column.is_mapped)
-        ):
-            column.role = "stations"
-        elif column.role == "stations" and by_station and column.heading.thing in ("receiver", "post"):
-            column.role = "stations" if column.share(names.count_in) or not column.filled else "remark"
-        elif not column.heading.text and not column.role and column.filled and not holds_stations(column):
-            if column.number == 0:
-                column.role = "session" if not column.counts_rows else "remark"
-                continue
-            with table.place(next(row for row in rows if row.at(column.number))):
-                raise InputError(
-                    f"{shown(column.filled[0])} is in a column with no header; "
-                    "add one, or put quotes around a list of stations"
-                )
-    found = ends or [column for column in columns if column.role == "stations"]
-    others = [c for c in columns if c not in found and c.role in ("", "stations") and holds_stations(c)]
-    if not found:
-        ids = [c for c in columns if c.role in ("baseline", "session") and holds_stations(c)]
-        found = others or ids[-1:]
-        if others or any(column.share(names.find) for column in found):
-            notes.warnings.append(
-                f"{table.source}: took {listed(found)} for the stations; head them Station 1, Station 2 to be sure"
+    unexplained = [column for column in columns if not column.role and _holds_stations(column, names)]
+    headed = [column for column in columns if column.role == "stations"]
+    if not headed:
+        return _guess_station_columns(table, columns, unexplained, names, notes)
+    for column in unexplained:
+        if not all(cell.isdigit() and len(cell) <= _LONGEST_COUNT for cell in column.filled):
+            raise table.fault(
+                f"{column} holds names of stations, and is not known to be part of the sessions; head it Station, "
+                f"or Remark, or give --columns {shown(f'stations={column.title}')} or {shown(f'skip={column.title}')}"
             )
-        if others and columns[0] not in found and not columns[0].role and all(c.role != "session" for c in columns):
-            columns[0].role, columns[0].heading = "session", replace(columns[0].heading, rest=())
-        for column in found:
-            column.role, column.heading = "stations", replace(column.heading, rest=())
-    elif others := [c for c in others if not ends and not all(len(cell) < 3 and cell.isdigit() for cell in c.filled)]:
-        title = others[0].title
-        raise table.fault(
-            f"{others[0]} holds names of stations, and is not known to be part of the sessions; head it Station, "
-            f"or Remark, or give --columns {shown(f'stations={title}')} or {shown(f'skip={title}')}"
+    return headed
+
+
+def _holds_stations(column: Column, names: Names) -> bool:
+    return not column.is_mapped and column.share(names.fills) > MAJORITY and not counts_from_one(column.filled)
+
+
+def _is_explicitly_stations(column: Column) -> bool:
+    if column.role == "stations":
+        return column.heading.thing == "station" or column.is_mapped
+    return column.role in ("from", "to")
+
+
+def _settle_receivers_and_untitled(table: Table, rows: list[Row], columns: list[Column], names: Names) -> None:
+    """Under Receiver or Rover may stand an instrument or its station. Under no heading, a list may go on."""
+    has_explicit_stations = any(map(_is_explicitly_stations, columns))
+    previous_role = ""
+    for column in columns:
+        if column.role == "receiver" and not has_explicit_stations:
+            if column.is_mapped or column.share(names.count_in):
+                column.role = "stations"
+        elif column.role == "stations" and has_explicit_stations and column.heading.thing in ("receiver", "post"):
+            if column.filled and not column.share(names.count_in):
+                column.role = "remark"
+        elif not column.role and not column.heading.text:
+            column.role = "stations" if previous_role == "stations" else _untitled_role(table, rows, column, names)
+        previous_role = column.role
+
+
+def _untitled_role(table: Table, rows: list[Row], column: Column, names: Names) -> str:
+    """Only the first column, of ids or row numbers, may hold other things than stations with no heading."""
+    if not column.filled or _holds_stations(column, names):
+        return ""
+    if column.number == 0:
+        return "remark" if column.counts_rows else "session"
+    filled_rows = [row for row in rows if row.at(column.number)]
+    with table.place(filled_rows[0]):
+        raise InputError(
+            f"{shown(column.filled[0])} is in a column with no header; add one, or put quotes around a list of stations"
         )
-    return found
 
 
-def _fields(table: Table, columns: list[Column], stations: list[Column]) -> dict[str, Column]:
-    field: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda c: (not c.filled, len(c.heading.rest), c.heading.thing != "session")):
+def _guess_station_columns(
+    table: Table, columns: list[Column], unexplained: list[Column], names: Names, notes: Notes
+) -> list[Column]:
+    """With no heading for stations: the unexplained columns that hold some, or else ids such as A-B."""
+    ids = [column for column in columns if column.role in ("baseline", "session") and _holds_stations(column, names)]
+    guessed = unexplained or ids[-1:]
+    if unexplained or any(column.share(names.find) for column in guessed):
+        notes.warnings.append(
+            f"{table.source}: took {listed(guessed)} for the stations; head them Station 1, Station 2 to be sure"
+        )
+    if unexplained:
+        first = columns[0]
+        has_ids = any(column.role == "session" for column in columns)
+        if not has_ids and not first.role and first not in guessed:
+            _give_guessed_role(first, "session")
+    for column in guessed:
+        _give_guessed_role(column, "stations")
+    return guessed
+
+
+def _give_guessed_role(column: Column, role: str) -> None:
+    """The guess has had its warning, so the unknown words of the heading need no other."""
+    column.role = role
+    column.heading = replace(column.heading, rest=())
+
+
+def _columns_by_role(table: Table, columns: list[Column], stations: list[Column]) -> dict[str, Column]:
+    """The best column for each role but the stations. Two that are as good, and differ, are refused."""
+
+    def best_first(column: Column) -> tuple[bool, int, bool]:
+        return not column.filled, len(column.heading.rest), column.heading.thing != "session"
+
+    by_role: dict[str, Column] = {}
+    for column in sorted(columns, key=best_first):
         if column in stations or column.role in ("", "remark", "receiver", "stations"):
             continue
         if column.heading.rest and column.role in ("days", "date", "done", "baseline") and not column.is_mapped:
             column.role = ""  # "Day of the week" and "Observed by" are other things
             continue
-        first = field.setdefault(column.role, column)
-        rivals = column.filled and column.cells != first.cells and len(column.heading.rest) == len(first.heading.rest)
-        if rivals and column.role not in ("session", "baseline", "date"):
+        best = by_role.setdefault(column.role, column)
+        is_as_good = column.filled and len(column.heading.rest) == len(best.heading.rest)
+        if is_as_good and column.cells != best.cells and column.role not in ("session", "baseline", "date"):
             raise table.fault(
-                f"{first} and {column} could both be the {column.role}; "
-                f"rename one, or give --columns {shown(f'{column.role}={first.title}')}"
+                f"{best} and {column} could both be the {column.role}; "
+                f"rename one, or give --columns {shown(f'{column.role}={best.title}')}"
             )
-    if "baseline" in field:
-        field.setdefault("session", field.pop("baseline"))
-    return field
+    if "baseline" in by_role:
+        baseline_ids = by_role.pop("baseline")
+        by_role.setdefault("session", baseline_ids)
+    return by_role

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from gpsmip.io.importing.sessions.tick_table import from_ticks
 from gpsmip.io.importing.sessions.words import NUMBERED_SESSION, SESSION_FIELDS, SESSION_WORDS, plain_role, session_role
@@ -9,111 +10,185 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Row, Table
 
+_TOP_ROWS = 3  # searched for a header, before a first cell is cut into an id and stations
+_ID_SEPARATORS = (r"\s*[:=]\s*", r"[\s,;]+")  # the plainer first
+_LONGEST_ID = 3  # words
 
-def in_rows(table: Table, stations: Names, notes: Notes) -> tuple[Table, str]:
-    """The table with its sessions running down it, and the name of its layout if that was another."""
-    table = _with_labels_apart(table, stations)
-    first = next((n for n, row in enumerate(table.rows) if any(map(stations.fills, row.cells))), None)
-    if (
-        first == 0
-        and plain_role(table.rows[0].at(0)) in ("stations", "receiver")
-        and not stations.find(table.rows[0].at(0))
-    ):
-        ticked = from_ticks(table, 0, stations, notes)  # or else the sessions on top are named like stations
-        first = 0 if ticked or len(table.rows) == 1 else 1
+
+class SessionRows(NamedTuple):
+    table: Table  # with its sessions running down it
+    layout: str = ""  # in words, if the file had another
+
+
+def in_rows(table: Table, stations: Names, notes: Notes) -> SessionRows:
+    """The table with its sessions running down it."""
+    table = _with_ids_apart(table, stations)
+    first = _first_row_with_stations(table, stations)
     if first is None:
-        return table, ""
-    if ticked := from_ticks(table, first, stations, notes):
-        return ticked, "a row for each session, with a tick under its stations"
-    if first == 0 or (table.spaced and len(table.rows[first - 1].cells) > len(table.rows[first].cells) + 1):
-        return table, ""
-    while (
-        first > 1
-        and plain_role(table.rows[first - 1].at(0)) in SESSION_FIELDS
-        and plain_role(table.rows[first - 1].at(1)) == ""
-    ):
-        first -= 1
-    body = replace(table, rows=table.rows[first - 1 :])
-    turned = body.transposed()
-    at = next((n for n, row in enumerate(turned.rows) if any(map(stations.fills, row.cells))), None)
-    names_first = replace(turned, rows=sorted(turned.rows, key=lambda row: at is None or row is not turned.rows[at]))
-    if at is not None and (ticked := from_ticks(names_first, 0, stations, notes)):
-        return ticked, "a column for each session, with a tick beside its stations"
-    if turned.rows and _runs_across(body, stations):
-        corner = turned.rows[0]
-        crews = plain_role(corner.at(0)) == "receiver"
-        if crews or not any(map(stations.fills, corner.cells[1:])):
-            titles = [f"Receiver {n}" if crews and not plain_role(t) else t for n, t in enumerate(corner.cells[1:], 1)]
-            turned.rows[0] = Row(corner.number, ["session", *titles])
-        return turned, "a column for each session"
-    return table, ""
+        return SessionRows(table)
+
+    ticked = from_ticks(table, first, stations, notes)
+    if first == 0 and _has_heading_in_corner(table, stations):
+        if not ticked and len(table.rows) > 1:
+            first = 1  # the top row is sessions that are named like stations
+        ticked = from_ticks(table, first, stations, notes)
+    if ticked:
+        return SessionRows(ticked, layout="a row for each session, with a tick under its stations")
+
+    if first == 0 or _is_under_prose(table, first):
+        return SessionRows(table)
+    body = replace(table, rows=table.rows[_top_row(table, first) :])
+    return _from_columns(body, stations, notes) or SessionRows(table)
 
 
-def _with_labels_apart(table: Table, stations: Names) -> Table:
-    """In "Session 1: A, B" or "S1 A,B", the first cell holds both the session's id and a station."""
-    rows = []
-    for row in table.rows:
-        whole = " ".join(row.cells) if table.spaced else row.at(0)
-        rest = [] if table.spaced else row.cells[1:]
-        cut = None if stations.fills(row.at(0)) or stations.fills(whole) else _label_and_stations(whole, stations)
-        rows.append(Row(row.number, [*cut, *rest]) if cut else row)
-    changed = [new.cells[0] for new, old in zip(rows, table.rows, strict=True) if new is not old]
-    listing = [row for row in table.rows if any(map(stations.count_in, [*row.cells, " ".join(row.cells)]))]
-    headed = any(
-        plain_role(cell)
-        for row in table.rows[:3]
-        if row not in listing[:3] and len(row.cells) > 1
-        for cell in row.cells
-    )
-    if len(set(changed)) == len(changed) >= len(listing) / 2 and not headed:
-        table = replace(table, rows=rows)
-    if table.spaced and not headed:  # names may hold spaces, and "A to B" is two of them
-        lines = ((row, " ".join(row.cells)) for row in table.rows)
-        return replace(
-            table,
-            rows=[
-                Row(r.number, [line]) if stations.fills(line) and not all(map(stations.find, r.cells)) else r
-                for r, line in lines
-            ],
-        )
-    return table
-
-
-def _label_and_stations(text: str, stations: Names) -> list[str] | None:
-    for mark in (r"\s*[:=]\s*", r"[\s,;]+"):
-        for match in list(re.finditer(mark, text))[:3]:
-            label, rest = text[: match.start()], text[match.end() :]
-            is_id = label and not plain_role(label) and not NUMBERED_SESSION.fullmatch(text)
-            if is_id and (stations.fills(rest) or (":" in match[0] and stations.count_in(rest))):
-                return [label, rest]
+def _first_row_with_stations(table: Table, stations: Names) -> int | None:
+    for index, row in enumerate(table.rows):
+        if any(map(stations.fills, row.cells)):
+            return index
     return None
 
 
-def _runs_across(table: Table, stations: Names) -> bool:
-    """Whether each column is a session. The labels decide; where they cannot, the table is refused."""
+def _has_heading_in_corner(table: Table, stations: Names) -> bool:
+    """Whether the top left cell says that stations or receivers run down the side."""
+    corner = table.rows[0].at(0)
+    return plain_role(corner) in ("stations", "receiver") and not stations.find(corner)
+
+
+def _is_under_prose(table: Table, index: int) -> bool:
+    """In a file split at spaces, a line with many more words than the next is no header of its columns."""
+    return table.spaced and len(table.rows[index - 1].cells) > len(table.rows[index].cells) + 1
+
+
+def _top_row(table: Table, first_with_stations: int) -> int:
+    """The row that would name the sessions, if they were columns. Rows such as Duration may stand under it."""
+    top = first_with_stations - 1
+    while top > 0 and plain_role(table.rows[top].at(0)) in SESSION_FIELDS and not plain_role(table.rows[top].at(1)):
+        top -= 1
+    return top
+
+
+def _from_columns(table: Table, stations: Names, notes: Notes) -> SessionRows | None:
+    """The table transposed, if it has a column for each session."""
+    transposed = table.transposed()
+    first = _first_row_with_stations(transposed, stations)
+    if first is not None:
+        rows = transposed.rows
+        stations_on_top = replace(transposed, rows=[rows[first], *rows[:first], *rows[first + 1 :]])
+        if ticked := from_ticks(stations_on_top, 0, stations, notes):
+            return SessionRows(ticked, layout="a column for each session, with a tick beside its stations")
+    if not transposed.rows or not _has_column_per_session(table, stations):
+        return None
+    transposed.rows[0] = _as_header(transposed.rows[0], stations)
+    return SessionRows(transposed, layout="a column for each session")
+
+
+def _as_header(row: Row, stations: Names) -> Row:
+    """The file's first column as a header, unless it is a session like the others."""
+    titles = row.cells[1:]
+    if plain_role(row.at(0)) == "receiver":
+        titles = [title if plain_role(title) else f"Receiver {number}" for number, title in enumerate(titles, 1)]
+    elif any(map(stations.fills, titles)):
+        return row
+    return Row(number=row.number, cells=["session", *titles])
+
+
+def _has_column_per_session(table: Table, stations: Names) -> bool:
+    """The labels on top and on the left decide; failing those, the stations do."""
     header, *rows = table.rows
-    labelled = plain_role(header.at(0)) == "receiver" or not any(stations.fills(row.at(0)) for row in rows)
-    top, left = header.cells[labelled:], [row.at(0) for row in rows if plain_role(row.at(0)) not in SESSION_FIELDS]
-    if len(top) < 2 or any(
-        session_role(h) and not h.rest and h.thing != "session" for h in map(SESSION_WORDS.parse, top)
-    ):
+    corner = header.at(0)
+    lists_receivers = plain_role(corner) == "receiver"
+    has_left_labels = lists_receivers or not any(stations.fills(row.at(0)) for row in rows)
+    top_labels = header.cells[1:] if has_left_labels else header.cells
+    left_labels = [row.at(0) for row in rows if plain_role(row.at(0)) not in SESSION_FIELDS]
+
+    if len(top_labels) < 2 or any(map(_is_heading_of_other_than_session, top_labels)):
         return False
-    if all(map(NUMBERED_SESSION.fullmatch, top)):
+    if all(map(NUMBERED_SESSION.fullmatch, top_labels)):
         return True
-    if not labelled or any(map(NUMBERED_SESSION.fullmatch, left)):
+    if not has_left_labels or any(map(NUMBERED_SESSION.fullmatch, left_labels)):
         return False
-    if plain_role(header.at(0)) == "receiver" or all(
-        SESSION_WORDS.parse(t).thing in ("receiver", "post", "station") for t in left
-    ):
+    if lists_receivers:
         return True
-    if header.at(0) or all(text.isdigit() for text in left) or len(left) < 2:
+    if all(SESSION_WORDS.parse(label).thing in ("receiver", "post", "station") for label in left_labels):
+        return True
+    if corner or len(left_labels) < 2 or all(label.isdigit() for label in left_labels):
         return False
-    columns = [[row.at(number) for row in rows if stations.fills(row.at(number))] for number in range(1, len(top) + 1)]
-    lines = [[cell for cell in row.cells[1:] if stations.fills(cell)] for row in rows]
-    across, down = (all(len(set(names)) == len(names) for names in lists) for lists in (columns, lines))
-    if across and down:
-        raise table.fault(
-            "its sessions could be its rows or its columns; in the top left cell, write session if they are "
-            "the rows, or receiver if they are the columns"
-        )
-    return across
+    return _only_columns_can_be_sessions(table, stations)
+
+
+def _is_heading_of_other_than_session(text: str) -> bool:
+    heading = SESSION_WORDS.parse(text)
+    return bool(session_role(heading)) and not heading.rest and heading.thing != "session"
+
+
+def _only_columns_can_be_sessions(table: Table, stations: Names) -> bool:
+    """No session has a station twice. If neither a row nor a column has, the table is refused."""
+
+    def has_repeat(cells: list[str]) -> bool:
+        names = [cell for cell in cells if stations.fills(cell)]
+        return len(set(names)) < len(names)
+
+    header, *rows = table.rows
+    for column in range(1, len(header.cells)):
+        if has_repeat([row.at(column) for row in rows]):
+            return False
+    if any(has_repeat(row.cells[1:]) for row in rows):
+        return True
+    raise table.fault(
+        "its sessions could be its rows or its columns; in the top left cell, write session if they are "
+        "the rows, or receiver if they are the columns"
+    )
+
+
+def _with_ids_apart(table: Table, stations: Names) -> Table:
+    """In "Session 1: A, B" or "S1 A,B", the first cell holds both the session's id and a station."""
+    rows_with_stations = [row for row in table.rows if _mentions_station(row, stations)]
+    if _has_header(table, rows_with_stations):
+        return table
+
+    cut_rows = [_cut_after_id(row, table, stations) for row in table.rows]
+    ids = [row.cells[0] for row in cut_rows if row is not None]
+    are_distinct = len(set(ids)) == len(ids)
+    if are_distinct and len(ids) >= len(rows_with_stations) / 2:
+        table = replace(table, rows=[cut or row for cut, row in zip(cut_rows, table.rows, strict=True)])
+    if table.spaced:
+        table = replace(table, rows=[_rejoined(row, stations) for row in table.rows])
+    return table
+
+
+def _mentions_station(row: Row, stations: Names) -> bool:
+    return any(map(stations.count_in, [*row.cells, " ".join(row.cells)]))
+
+
+def _has_header(table: Table, rows_with_stations: list[Row]) -> bool:
+    for row in table.rows[:_TOP_ROWS]:
+        may_be_header = len(row.cells) > 1 and row not in rows_with_stations[:_TOP_ROWS]
+        if may_be_header and any(map(plain_role, row.cells)):
+            return True
+    return False
+
+
+def _cut_after_id(row: Row, table: Table, stations: Names) -> Row | None:
+    """The row with its id in a cell of its own, if the id shares one with stations."""
+    text = " ".join(row.cells) if table.spaced else row.at(0)
+    later_cells = [] if table.spaced else row.cells[1:]
+    if stations.fills(row.at(0)) or stations.fills(text) or NUMBERED_SESSION.fullmatch(text):
+        return None
+    for separator in _ID_SEPARATORS:
+        for match in list(re.finditer(separator, text))[:_LONGEST_ID]:
+            before = text[: match.start()]
+            after = text[match.end() :]
+            if not before or plain_role(before):
+                continue
+            # After a colon one known station is enough, so that a misspelt one is reported.
+            if stations.fills(after) or (":" in match[0] and stations.count_in(after)):
+                return Row(number=row.number, cells=[before, after, *later_cells])
+    return None
+
+
+def _rejoined(row: Row, stations: Names) -> Row:
+    """Undo a split at spaces where only the whole line is stations: names may hold spaces, and "A to B" is two."""
+    line = " ".join(row.cells)
+    if stations.fills(line) and not all(map(stations.find, row.cells)):
+        return Row(number=row.number, cells=[line])
+    return row

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,249 +10,206 @@ from gpsmip.io.files import as_path
 from gpsmip.io.formats.layers import read_measurements
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.sessions.columns import SessionColumns, session_columns
+from gpsmip.io.importing.sessions.columns import session_columns
+from gpsmip.io.importing.sessions.doubts import doubts_about
+from gpsmip.io.importing.sessions.grouping import group_rows
 from gpsmip.io.importing.sessions.layouts import in_rows
-from gpsmip.io.importing.sessions.times import Span, duration_of, overlap, spans_of, together
+from gpsmip.io.importing.sessions.rules import DIFFERENT_DAYS, different_day_groups, rules_of
+from gpsmip.io.importing.sessions.times import Span, overlap, spans_of
 from gpsmip.io.importing.stations.names import Wanted
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, account, warn_of_leftovers
 from gpsmip.io.tables.names import Names, folded
 from gpsmip.io.tables.rivals import best_reading
 from gpsmip.io.tables.sources import Source, is_frame, open_table
-from gpsmip.io.tables.table import Table, parse_flag
-from gpsmip.io.tables.times import parse_days, parse_window, split_span
-from gpsmip.model import limits
+from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, counted, listed, shown
 from gpsmip.model.parts import Session
 from gpsmip.model.records import explained
 
-_IDLE = ("-", "--", "\u2013", "\u2014", "n/a", "na", "idle", "(idle)", "none", "spare")
-_TIMES = ("start", "end", "times", "end date")
+# What people write for a receiver that sits a session out.
+_IDLE_WORDS = ("-", "--", "\u2013", "\u2014", "n/a", "na", "idle", "(idle)", "none", "spare")
+# Each is tried alone, since a name may hold the others.
+_NAME_SEPARATORS = (r"[\n;,|]", r"\s", r"[\s;,|:+/-]", r" to |[+/:;,]")
+# The roles of columns that may go unused without a warning.
+_HARMLESS_FOR_SESSIONS = ("remark", "session", "baseline", "date", "receiver")
+_HARMLESS_FOR_BASELINES = ("remark", "session", "baseline", "date", "start", "end", "times", "end date")
 
 
 @dataclass
 class SessionList:
+    """The survey's `sessions` and `different_days`."""
+
     sessions: list[Session]
     different_days: list[list[str]]
 
 
 def open_sessions(source: Source, role: str, options: ImportOptions, notes: Notes) -> list[Table]:
-    if not is_frame(source) and (table := read_measurements(as_path(source), notes)):
-        return [table]
+    """The rival readings of a file or DataFrame. `role` is sessions or baselines: the sheet to look for."""
+    if not is_frame(source):
+        measurements = read_measurements(as_path(source), notes)
+        if measurements:
+            return [measurements]
     return open_table(source, role, notes, options.encoding, options.delimiter)
 
 
 def read_sessions(tables: Sequence[Table], stations: Names, mapping: ColumnMapping, notes: Notes) -> SessionList:
-    return best_reading(tables, lambda table, own: _Reader(table, stations, mapping, own).sessions(), notes)
+    """The sessions of whichever rival reading of a file raises fewest doubts."""
+
+    def read(table: Table, table_notes: Notes) -> SessionList:
+        return _Reader(table, stations, mapping, table_notes).sessions()
+
+    return best_reading(tables, read, notes)
 
 
 def read_baselines(
     tables: Sequence[Table], stations: Names, mapping: ColumnMapping, notes: Notes
 ) -> list[tuple[str, str]]:
     """The distinct pairs of a table with two stations in each row."""
-    return best_reading(tables, lambda table, own: _Reader(table, stations, mapping, own).baselines(), notes)
+
+    def read(table: Table, table_notes: Notes) -> list[tuple[str, str]]:
+        return _Reader(table, stations, mapping, table_notes).baselines()
+
+    return best_reading(tables, read, notes)
 
 
-def wanted_by(tables: Sequence[Table], mapping: ColumnMapping, more: Iterable[str] = ()) -> Wanted:
-    """What a table of sessions, and some more names, ask of the names of the stations."""
+def wanted_by(tables: Sequence[Table], mapping: ColumnMapping, option_names: Iterable[str] = ()) -> Wanted:
+    """What the sessions and the options ask of the stations' names, by which their column is chosen."""
+    texts = {name for name in option_names if name}
+    for table in tables:
+        for row in table.rows:
+            texts.update(row.cells)
+    words = set(map(folded, texts))
+    for text in texts:
+        for separator in _NAME_SEPARATORS:
+            words.update(map(folded, re.split(separator, text)))
 
-    def fits(names: Names) -> bool:
+    def can_be_read_with(names: Names) -> bool:
         try:
-            best_reading(tables, lambda table, own: _Reader(table, names, mapping, own).listed, Notes())
+            best_reading(tables, lambda table, notes: _Reader(table, names, mapping, notes).row_stations, Notes())
         except InputError:
             return False
         return True
 
-    cells = {cell for table in tables for row in table.rows for cell in row.cells}.union(filter(None, more))
-    marks = (r"[\n;,|]", r"\s", r"[\s;,|:+/-]", r" to |[+/:;,]")
-    words = {folded(part) for cell in cells for part in [cell, *(p for mark in marks for p in re.split(mark, cell))]}
-    return Wanted(words, fits) if tables else Wanted(words)
-
-
-def odd_duration(minutes: float) -> bool:
-    return 0 < minutes < 5 or minutes > 24 * 60
+    return Wanted(words, can_be_read_with) if tables else Wanted(words)
 
 
 class _Reader:
+    """One reading of one table. Once made, it knows the role of each column and the stations of each row."""
+
     def __init__(self, table: Table, names: Names, mapping: ColumnMapping, notes: Notes) -> None:
-        self.names, self.notes = names, notes
-        self.table, self.layout = in_rows(table, names, notes)
-        self.sheet: SessionColumns = session_columns(self.table, names, mapping, notes)
-        self.rows, self.field = self.sheet.rows, self.sheet.field
-        self.listed = [self._stations_of(index) for index in range(len(self.rows))]
+        self.names = names
+        self.notes = notes
+        session_rows = in_rows(table, names, notes)
+        self.table = session_rows.table
+        self.layout = session_rows.layout
+        self.sheet = session_columns(self.table, names, mapping, notes)
+        self.rows = self.sheet.rows
+        self.row_stations = [self._stations_of(index) for index in range(len(self.rows))]
 
     def baselines(self) -> list[tuple[str, str]]:
         pairs: dict[frozenset[str], tuple[str, str]] = {}
-        for row, names in zip(self.rows, self.listed, strict=True):
+        for row, names in zip(self.rows, self.row_stations, strict=True):
             if len(names) != 2:
                 with self.table.place(row):
                     raise InputError(f"it has {counted(len(names), 'station')}; a baseline has two, under from and to")
             pairs.setdefault(frozenset(names), (names[0], names[1]))
-        again = len(self.rows) - len(pairs)
-        mapping = counted(len(pairs), "baseline") + f", without {again} listed again (see --repeat)" * bool(again)
-        self._account([], mapping, harmless=("session", "date", *_TIMES))
+        summary = counted(len(pairs), "baseline")
+        if repeats := len(self.rows) - len(pairs):
+            summary += f", without {repeats} listed again (see --repeat)"
+        self._report_columns(self.sheet.stations, summary, _HARMLESS_FOR_BASELINES)
         return list(pairs.values())
 
     def sessions(self) -> SessionList:
         spans = spans_of(self.sheet, self.notes)
-        singly = all(len(names) == 1 for names in self.listed)
-        if singly and "session" not in self.field and any(spans):
-            groups, row_is = self._by_time(spans), "occupation, with those that overlap in time as a session"
-        else:
-            if singly and "session" not in self.field and "date" in self.field:
-                self.field["session"] = self.field.pop("date")
-                self.notes.warnings.append(f"{self.table.source}: each {self.field['session']} was taken as a session")
-            occupations = singly and "session" in self.field
-            groups = self._by_id(occupations, dated=any(spans))
-            row_is = "baseline" if self.sheet.are_baselines else "occupation" if occupations else "session"
-        drafts = {name: self._values(name, rows, spans) for name, rows in groups.items()}
-        apart = self._apart({name: values.pop("apart", ()) for name, values in drafts.items()})
+        groups = group_rows(self.sheet, self.row_stations, spans, self.notes)
+
+        fields_by_id = {}
+        labels_by_id = {}
+        for session_id, indices in groups.rows_by_id.items():
+            fields = self._session_fields(session_id, indices, spans)
+            labels_by_id[session_id] = fields.pop(DIFFERENT_DAYS, [])
+            fields_by_id[session_id] = fields
+        different_days = different_day_groups(labels_by_id, self.table.source, self.notes)
+
         sessions = []
-        for name, values in drafts.items():
-            with self.table.place(self.rows[groups[name][0]]), explained(Session, {}):
-                sessions.append(Session(**values))
-        self._account(self.field.values(), self.layout or f"a row for each {row_is}", harmless=("date", "receiver"))
-        self.notes.warnings += (f"{self.table.source}: {doubt}" for doubt in self._doubts(sessions, spans))
-        if any(span and span.end is not None for span in spans):
-            self.notes.understood.append(
-                f"{self.table.source}: the times give durations, and bind no session to its hour; "
-                "for that, head them Window opens and Window closes"
-            )
-        if repeats := len(sessions) - len({frozenset(session.stations) for session in sessions}):
-            self.notes.understood.append(
-                f"{self.table.source}: kept {counted(repeats, 'repeat')} of the same stations as sessions of their own"
-            )
-        return SessionList(sessions, apart)
+        for session_id, indices in groups.rows_by_id.items():
+            with self.table.place(self.rows[indices[0]]), explained(Session, {}):
+                sessions.append(Session(**fields_by_id[session_id]))
+
+        used = [*self.sheet.stations, *self.sheet.by_role.values()]
+        self._report_columns(used, self.layout or f"a row for each {groups.row_meaning}", _HARMLESS_FOR_SESSIONS)
+        self._report_sessions(sessions, spans)
+        return SessionList(sessions=sessions, different_days=different_days)
 
     def _stations_of(self, index: int) -> list[str]:
+        cells = [column.cells[index] for column in self.sheet.stations]
         with self.table.place(self.rows[index]):
-            cells = [column.cells[index] for column in self.sheet.stations]
-            names = [name for cell in cells if self._is_used(cell) for name in self.names.require_all(cell)]
+            names = []
+            for cell in cells:
+                if not self._means_idle(cell):
+                    names += self.names.require_all(cell)
             if self.sheet.are_baselines and (len(names) != 2 or not all(cells)):
                 raise InputError("a baseline needs one station under from and one under to")
             if not names:
                 raise InputError("the row has no station; fill it in, or remove the row")
             if len(set(names)) < len(names):
-                raise InputError(f"{shown(Counter(names).most_common(1)[0][0])} is there twice; remove one")
-            return names
+                repeated, _ = Counter(names).most_common(1)[0]
+                raise InputError(f"{shown(repeated)} is there twice; remove one")
+        return names
 
-    def _is_used(self, cell: str) -> bool:
-        return cell.casefold() not in _IDLE or bool(self.names.find(cell))
+    def _means_idle(self, cell: str) -> bool:
+        return cell.casefold() in _IDLE_WORDS and not self.names.find(cell)
 
-    def _by_time(self, spans: list[Span | None]) -> dict[str, list[int]]:
-        if None in spans or len(spans) > limits.SESSIONS * 4:
-            with self.table.place(self.rows[spans.index(None) if None in spans else -1]):
-                raise InputError("without a session column, each occupation needs a start; add either")
-        return {f"S{number}": rows for number, rows in enumerate(together(list(filter(None, spans))), 1)}
-
-    def _by_id(self, occupations: bool, *, dated: bool) -> dict[str, list[int]]:
-        """A blank id continues an occupation's session. Ids that each day uses afresh get the day before them."""
-        ids, dates = list[str](), list[str]()
-        given = set(self.field["session"].cells if "session" in self.field else ())
-        for index, row in enumerate(self.rows):
-            made_up = f"S{index + 1}" if f"S{index + 1}" not in given else f"row {row.number}"
-            ids.append(self.sheet.cell("session", index) or (ids[-1] if ids and occupations else made_up))
-            dates.append(self.sheet.cell("date", index) or (dates[-1] if dates else ""))
-        if len(set(zip(dates, ids, strict=True))) > len(set(ids)):
-            ids = [f"{date}-{name}" for date, name in zip(dates, ids, strict=True)]
-        elif not dated:
-            self.field.pop("date", None)
-        groups: dict[str, list[int]] = {}
-        plural = occupations and "sessions" in self.field["session"].heading.text.casefold()
-        lists = r"[\s;,]+" if plural else r"\s*[;,]\s*(?!.*[0-9]{4})"  # a row may list its sessions; a date is none
-        for index, name in enumerate(ids):
-            if name in groups and not (occupations or self.sheet.are_baselines):
-                first = f"{self.table.along} {self.rows[groups[name][0]].number}"
-                with self.table.place(self.rows[index]):
-                    raise InputError(f"session {shown(name)} is a duplicate of {first}; rename one")
-            for own in re.split(lists, name) if occupations else [name]:
-                groups.setdefault(own, []).append(index)
-        return groups
-
-    def _values(self, name: str, rows: list[int], spans: list[Span | None]) -> dict[str, Any]:
-        values: dict[str, Any] = {"id": name, "stations": [], "baselines": []}
-        shared = overlap([spans[index] for index in rows])
-        for index in rows:
+    def _session_fields(self, session_id: str, indices: list[int], spans: list[Span | None]) -> dict[str, Any]:
+        """The keys of one session, gathered from its rows, which must agree."""
+        stations: list[str] = []
+        baselines = []
+        rules: dict[str, Any] = {}
+        common_minutes = overlap([spans[index] for index in indices])
+        # Rows with times of their own may differ in duration. The session then lasts as long as they overlap.
+        with_duration = common_minutes is None or len(indices) == 1
+        for index in indices:
+            names = self.row_stations[index]
             with self.table.place(self.rows[index]):
-                names = self.listed[index]
-                if not self.sheet.are_baselines and names[0] in values["stations"]:
+                if not self.sheet.are_baselines and names[0] in stations:
                     raise InputError(f"{shown(names[0])} is in this session twice; remove one row, or add the dates")
-                if shared is not None and shared < 0:
-                    raise InputError(f"the rows of session {shown(name)} do not overlap in time; mend their times")
-                values["stations"] += [station for station in names if station not in values["stations"]]
-                values["baselines"] += [names] * self.sheet.are_baselines
-                for key, value in self._rules(index, timed=shared is not None and len(rows) > 1).items():
-                    if values.setdefault(key, value) != value:
-                        first = self.rows[rows[0]].number
+                if common_minutes is not None and common_minutes < 0:
+                    raise InputError(
+                        f"the rows of session {shown(session_id)} do not overlap in time; mend their times"
+                    )
+                for key, value in rules_of(self.sheet, index, with_duration=with_duration).items():
+                    if key in rules and rules[key] != value:
+                        first = self.rows[indices[0]].number
                         raise InputError(f"its {key} differs from that of row {first}, in the same session; give one")
-        return values if shared is None else {"duration": round(shared, 3)} | values
+                    rules.setdefault(key, value)
+            stations += [name for name in names if name not in stations]
+            if self.sheet.are_baselines:
+                baselines.append(names)
+        if common_minutes is not None:
+            rules.setdefault("duration", round(common_minutes, 3))
+        return {"id": session_id, "stations": stations, "baselines": baselines, **rules}
 
-    def _rules(self, index: int, *, timed: bool) -> dict[str, Any]:
-        window, opens, closes, days, done, apart = (
-            self.sheet.cell(role, index) for role in ("window", "opens", "closes", "days", "done", "different days")
-        )
-        values: dict[str, Any] = {}
-        if not timed and (duration := duration_of(self.sheet, index)) is not None:
-            values["duration"] = duration
-        if window or opens or closes:
-            times = split_span(window) if window else [opens, closes]
-            if len(times) != 2 or not all(times):
-                raise InputError("a window needs both its opening and its closing time, such as 09:00-12:30")
-            values["window"] = parse_window(*times)
-        if days:
-            values["days"] = parse_days(days)
-        if done:
-            values["done"] = parse_flag(done)
-        if apart.casefold() not in ("", "no", "-"):
-            values["apart"] = list(dict.fromkeys(filter(None, re.split(r"\s*[;,\n]\s*", apart.casefold()))))
-        return values
-
-    def _apart(self, labels: dict[str, list[str]]) -> list[list[str]]:
-        """Under Different days, a session's id pairs with that session. Any other word is a label to share."""
-        ids, groups = Names(labels), dict[object, list[str]]()
-        for name, own in labels.items():
-            for label in own:
-                if (other := ids.find(label)) in (None, name):
-                    groups.setdefault(label, []).append(name)
-                else:
-                    groups.setdefault(frozenset([name, other]), [name, str(other)])
-        if lonely := [shown(label) for label, group in groups.items() if len(group) == 1]:
-            self.notes.warnings.append(
-                f"{self.table.source}: under Different days, no two sessions share {listed(lonely)}"
-            )
-        return list(groups.values())
-
-    def _account(self, fields: Iterable[Column], layout: str, harmless: tuple[str, ...]) -> None:
-        used = sorted([*self.sheet.stations, *fields], key=lambda column: column.number)
-        unused = [column for column in self.sheet.every if column not in used and column.filled]
+    def _report_columns(self, used: list[Column], layout: str, harmless_roles: tuple[str, ...]) -> None:
+        """Say what became of every column, and warn of any unused one that might matter."""
+        used = sorted(used, key=lambda column: column.number)
+        unused = [column for column in self.sheet.columns if column not in used and column.filled]
         account(self.table, [column for column in used if column.filled], unused, self.notes, layout)
         warn_of_leftovers(self.table, used, self.notes)
-        if unknown := [
-            c.heading.text or c for c in unused if c.role not in ("remark", "session", "baseline", *harmless)
-        ]:
-            self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(unknown)}")
+        if titles := [column.heading.text or str(column) for column in unused if column.role not in harmless_roles]:
+            self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(titles)}")
 
-    def _doubts(self, sessions: list[Session], spans: list[Span | None]) -> Iterator[str]:
-        if all(len(session.stations) == 1 for session in sessions) and "session" not in self.field:
-            yield "every session has one station; if some rows belong together, add a session column"
-        if (start := self.field.get("start")) and "session" in self.field and any(s and s.end is None for s in spans):
-            yield f"{start} has no end beside it, so it gives no duration, and binds no session to its hour"
-        elif (end := self.field.get("end")) and end.filled and not any(spans):
-            yield f"{end} has no start beside it, so it gives no duration, and binds no session to its hour"
-        if timed := [s.id for s in sessions if not s.duration and re.search(r"[0-9] ?(min|h|hrs?|hours)\b", s.id)]:
-            yield f"the times in {listed(map(shown, timed))} were read only as names; put them in a column, Duration"
-        typed = self.field.get("duration")
-        like_minutes = (
-            typed
-            and not typed.heading.form
-            and typed.heading.unit != "hours"
-            and typed.share(lambda cell: re.fullmatch("[1-5][0-9]:[0-5][0-9]", cell) and cell != "24:00")
-        )
-        if odd := [s.id for s in sessions if odd_duration(s.duration) or (like_minutes and s.duration >= 600)]:
-            yield f"check the durations of {listed(odd)}; 1.30 is read as minutes, and 45:00 as hours"
-        if odd := [s.id for s in sessions if s.window and "07:00" > s.window[1] < s.window[0] < "13:00"]:
-            yield f"the windows of {listed(odd)} close the next morning; write afternoons as 13:00 or 1 pm"
-        opening = self.field.get("window") or self.field.get("opens")
-        if opening and opening.share(lambda cell: re.match(r"[1-5](?![0-9])(?!.*[ap]\.?m)", cell, re.IGNORECASE)):
-            odd = [s.id for s in sessions if s.window and "01:00" <= s.window[0] < "06:00"]
-            yield f"the windows of {listed(odd)} open at night; write afternoons as 13:00 or 1 pm, and nights as 01:00"
+    def _report_sessions(self, sessions: list[Session], spans: list[Span | None]) -> None:
+        source = self.table.source
+        for doubt in doubts_about(sessions, self.sheet, spans):
+            self.notes.warnings.append(f"{source}: {doubt}")
+        if any(span and span.end is not None for span in spans):
+            self.notes.understood.append(
+                f"{source}: the times give durations, and bind no session to its hour; "
+                "for that, head them Window opens and Window closes"
+            )
+        station_sets = {frozenset(session.stations) for session in sessions}
+        if repeats := len(sessions) - len(station_sets):
+            self.notes.understood.append(
+                f"{source}: kept {counted(repeats, 'repeat')} of the same stations as sessions of their own"
+            )

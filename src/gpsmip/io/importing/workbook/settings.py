@@ -1,0 +1,386 @@
+"""The Settings sheet: a row for each single value of the survey. `SETTINGS` serves both to write it and to read it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from gpsmip.io.importing.camp_options import BREAK_CLOSES, BREAK_OPENS, NEVER
+from gpsmip.io.importing.travel.words import TRAVEL_WORDS
+from gpsmip.io.importing.workbook.layout import HEADERS, find_columns, list_cell
+from gpsmip.io.notes import Notes
+from gpsmip.io.tables.headings import Heading, words_in
+from gpsmip.io.tables.table import Row, Table, column_named, key_of
+from gpsmip.io.tables.times import parse_length
+from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.quantities import parse_time_of_day
+from gpsmip.model.records import FORMAT, whole
+from gpsmip.model.survey import Survey
+
+
+class _Cell(NamedTuple):
+    text: str
+    table: Table  # which knows the decimal mark
+    unit: Heading  # what the user's label says, as in "Day length (h)"
+
+
+def _text(cell: _Cell) -> str:
+    return cell.text
+
+
+def _word(cell: _Cell) -> str:
+    return cell.text.casefold()
+
+
+def _number(cell: _Cell) -> float:
+    return cell.table.number(cell.text)
+
+
+def _count(cell: _Cell) -> int:
+    return whole(_number(cell), least=0)
+
+
+def _time_of_day(cell: _Cell) -> str:
+    return parse_time_of_day(cell.text)
+
+
+def _minutes(cell: _Cell) -> float:
+    return parse_length(cell.table, cell.text, cell.unit)
+
+
+def _minutes_or_never(cell: _Cell) -> float | None:
+    return None if _word(cell) == NEVER else _minutes(cell)
+
+
+class Setting(NamedTuple):
+    """One row of the sheet.
+
+    `key` is the value's key in the survey file, such as "name" or "days.length". A value that is spread over several
+    rows has a group of its own (break, sigma_h, sigma_v), and "control" stands for that flag of the stations.
+    """
+
+    label: str
+    key: str
+    parse: Callable[[_Cell], object]
+    meaning: str
+
+
+SETTINGS = (
+    Setting(
+        label="Name",
+        key="name",
+        parse=_text,
+        meaning="A title for the plan.",
+    ),
+    Setting(
+        label="Base",
+        key="base",
+        parse=_text,
+        meaning="The station where each day starts and ends. Blank: travel from home is not counted.",
+    ),
+    Setting(
+        label="Receivers",
+        key="receivers",
+        parse=_count,
+        meaning="How many, if the Receivers sheet is empty.",
+    ),
+    Setting(
+        label="Objective",
+        key="objective",
+        parse=_word,
+        meaning="max: a change costs its longest leg (time). sum: all its legs (mileage).",
+    ),
+    Setting(
+        label="Move penalty",
+        key="move_penalty",
+        parse=_number,
+        meaning="Added for each leg, to spare crews needless moves.",
+    ),
+    Setting(
+        label="Speed (km/h)",
+        key="travel.speed_kmh",
+        parse=_number,
+        meaning="For travel from coordinates. Clear it to use the Travel sheet.",
+    ),
+    Setting(
+        label="Detour",
+        key="travel.detour",
+        parse=_number,
+        meaning="Road distance over straight distance. Clear it with the speed.",
+    ),
+    Setting(
+        label="Set-up (min)",
+        key="travel.setup",
+        parse=_minutes,
+        meaning="Added to every leg, for packing and setting up.",
+    ),
+    Setting(
+        label="Reset (min)",
+        key="travel.reset",
+        parse=_minutes,
+        meaning="To set a receiver up anew where it stands. Blank: it is left standing.",
+    ),
+    Setting(
+        label="Idle",
+        key="idle",
+        parse=_word,
+        meaning="stay: an idle crew waits where it is. ahead: it travels while the others observe.",
+    ),
+    Setting(
+        label="Day start",
+        key="days.start",
+        parse=_time_of_day,
+        meaning="When crews leave. If every day setting is blank, there is just one day.",
+    ),
+    Setting(
+        label="Day length (min)",
+        key="days.length",
+        parse=_minutes,
+        meaning="Until the last crew is back: 600, 10h or 9:30.",
+    ),
+    Setting(
+        label="Day cost",
+        key="days.cost",
+        parse=_number,
+        meaning="For each working day after the first. Large: fewest days first.",
+    ),
+    Setting(
+        label="Min days",
+        key="days.min",
+        parse=_count,
+        meaning="Fewest working days.",
+    ),
+    Setting(
+        label="Max days",
+        key="days.max",
+        parse=_count,
+        meaning="Most working days.",
+    ),
+    Setting(
+        label="First day",
+        key="days.first",
+        parse=_count,
+        meaning="Lowest day number. Raise it when you replan.",
+    ),
+    Setting(
+        label="Last day",
+        key="days.last",
+        parse=_count,
+        meaning="Highest day number.",
+    ),
+    Setting(
+        label="Max sessions",
+        key="days.max_sessions",
+        parse=_count,
+        meaning="Most sessions in one day.",
+    ),
+    Setting(
+        label="From hotel",
+        key="days.from",
+        parse=_text,
+        meaning="When you replan: the hotel of the night before the first day.",
+    ),
+    Setting(
+        label="Break (min)",
+        key="break.minutes",
+        parse=_minutes,
+        meaning="Once a day all crews stop together. Blank: no break.",
+    ),
+    Setting(
+        label="Break opens",
+        key="break.opens",
+        parse=_time_of_day,
+        meaning=f"The break starts no sooner. Blank: {BREAK_OPENS}.",
+    ),
+    Setting(
+        label="Break closes",
+        key="break.closes",
+        parse=_time_of_day,
+        meaning=f"The break ends no later. Blank: {BREAK_CLOSES}.",
+    ),
+    Setting(
+        label="Break during (min)",
+        key="break.during",
+        parse=_minutes_or_never,
+        meaning=f"The shortest session in which it may be taken, or {NEVER}. Blank: 120.",
+    ),
+    Setting(
+        label="Control",
+        key="control",
+        parse=_text,
+        meaning="For gpsmip audit: the known marks, with semicolons between. Blank: the permanent.",
+    ),
+    Setting(
+        label="Sigma H (mm)",
+        key="sigma_h.mm",
+        parse=_number,
+        meaning="A baseline's standard deviation in east and in north. Blank: 5.",
+    ),
+    Setting(
+        label="Sigma H ppm",
+        key="sigma_h.ppm",
+        parse=_number,
+        meaning="Added to that, for each km of its length. Blank: 1.",
+    ),
+    Setting(
+        label="Sigma V (mm)",
+        key="sigma_v.mm",
+        parse=_number,
+        meaning="A baseline's standard deviation in height. Blank: 10.",
+    ),
+    Setting(
+        label="Sigma V ppm",
+        key="sigma_v.ppm",
+        parse=_number,
+        meaning="Added to that, for each km of its length. Blank: 1.",
+    ),
+    Setting(
+        label="Accuracy H (mm)",
+        key="specification.accuracy_h",
+        parse=_number,
+        meaning="The most horizontal error of any mark, at 95%.",
+    ),
+    Setting(
+        label="Accuracy V (mm)",
+        key="specification.accuracy_v",
+        parse=_number,
+        meaning="The most vertical error of any mark, at 95%.",
+    ),
+    Setting(
+        label="Occupations",
+        key="specification.occupations",
+        parse=_count,
+        meaning="Fewest independent set-ups of each mark. Blank: 2.",
+    ),
+    Setting(
+        label="Repeat gap (min)",
+        key="specification.repeat_gap",
+        parse=_minutes,
+        meaning="Between the times of day of a repeated baseline.",
+    ),
+    Setting(
+        label="Max baseline (km)",
+        key="specification.max_baseline",
+        parse=_number,
+        meaning="The longest baseline allowed.",
+    ),
+    Setting(
+        label="Format",
+        key="format",
+        parse=_count,
+        meaning="The version of this layout. Leave it.",
+    ),
+)
+_SIGMA_LABELS = {"sigma_h": "Sigma H", "sigma_v": "Sigma V"}
+
+
+def settings_sheet(survey: Survey) -> list[list[object]]:
+    values = _values_by_key(survey)
+    rows: list[list[object]] = [[*HEADERS["Settings"]]]
+    for setting in SETTINGS:
+        group, _, key = setting.key.rpartition(".")
+        owner = values[group] if group else values
+        value = owner.get(key) if owner else None
+        rows.append([setting.label, value, setting.meaning])
+    return rows
+
+
+def _values_by_key(survey: Survey) -> dict[str, Any]:
+    """The survey as nested dictionaries, with the groups and keys that only `SETTINGS` has."""
+    values = survey.model_dump(exclude={"travel": {"minutes", "cost"}})
+    values["format"] = FORMAT
+    values["receivers"] = None  # they have a sheet of their own
+    control = [station.name for station in survey.stations if station.control]
+    values["control"] = list_cell(control) if control else None
+
+    for key in _SIGMA_LABELS:
+        values[key] = None
+        if sigma := getattr(survey.specification, key, None):
+            mm, ppm = sigma
+            values[key] = {"mm": mm, "ppm": ppm}
+
+    values["break"] = None
+    if survey.days and survey.days.pause:
+        pause = survey.days.pause
+        opens, closes = pause.window
+        during = NEVER if pause.during is None else pause.during
+        values["break"] = {"minutes": pause.minutes, "opens": opens, "closes": closes, "during": during}
+    return values
+
+
+def read_settings(table: Table, notes: Notes) -> dict[str, Any]:
+    """The keys of the survey file that the sheet gives, and "control". Names of stations are still as typed."""
+    label_column, value_column, rows = _labels_and_values(table, notes)
+    fields: dict[str, Any] = {}
+    seen = set()
+    for row in rows:
+        with table.place(row):
+            setting, unit = _setting_labelled(row.at(label_column))
+            if setting.label in seen:
+                raise InputError(f"{setting.label} is set twice; remove one row")
+            seen.add(setting.label)
+            if text := row.at(value_column):
+                group, _, key = setting.key.rpartition(".")
+                owner = fields.setdefault(group, {}) if group else fields
+                owner[key] = setting.parse(_Cell(text=text, table=table, unit=unit))
+    _move_break_into_days(table, fields)
+    _move_sigmas_into_specification(table, fields)
+    return fields
+
+
+def _labels_and_values(table: Table, notes: Notes) -> tuple[int | None, int | None, list[Row]]:
+    """The two columns, and the rows. With no header, they are the first two."""
+    has_header = any(len(row.cells) > 1 and column_named(row, "setting") is not None for row in table.rows)
+    if not has_header:
+        return 0, 1, table.rows
+    columns, rows = find_columns(table, "Settings", notes, required=["setting", "value"], optional=["meaning"])
+    return columns["setting"], columns["value"], rows
+
+
+def _setting_labelled(text: str) -> tuple[Setting, Heading]:
+    """The setting that a label names, and the label's unit. Only a length of time may be in another unit than ours."""
+    words = words_in(text)
+    # The longest is tried first, since one label may begin another.
+    for setting in sorted(SETTINGS, key=lambda setting: -len(key_of(setting.label))):
+        further_words = _words_after(key_of(setting.label), words)
+        if further_words is None:
+            continue
+        is_our_label = "".join(words) == "".join(words_in(setting.label))
+        if is_our_label or not further_words:
+            return setting, Heading()
+        unit = TRAVEL_WORDS.parse(" ".join(further_words))
+        if setting.parse in (_minutes, _minutes_or_never) and unit.only_qualifies:
+            return setting, unit
+        raise InputError(
+            f"this setting cannot be in {shown(unit.text)}; label it {setting.label}, and convert the value"
+        )
+    labels = [setting.label for setting in SETTINGS]
+    raise InputError(f"there is no setting {shown(text)}; {suggestion(text, labels)}")
+
+
+def _words_after(start: str, words: list[str]) -> list[str] | None:
+    """The words after those that spell `start`, or None if the first ones do not spell it."""
+    for count in range(len(words) + 1):
+        if "".join(words[:count]) == start:
+            return words[count:]
+    return None
+
+
+def _move_break_into_days(table: Table, fields: dict[str, Any]) -> None:
+    pause = fields.pop("break", None)
+    if not pause:
+        return
+    if "minutes" not in pause:
+        raise table.fault("the break has no length; fill in Break (min), or clear its other settings")
+    opens = pause.pop("opens", BREAK_OPENS)
+    closes = pause.pop("closes", BREAK_CLOSES)
+    pause["window"] = (opens, closes)
+    fields.setdefault("days", {})["break"] = pause
+
+
+def _move_sigmas_into_specification(table: Table, fields: dict[str, Any]) -> None:
+    for key, label in _SIGMA_LABELS.items():
+        sigma = fields.pop(key, None)
+        if not sigma:
+            continue
+        if "mm" not in sigma or "ppm" not in sigma:
+            raise table.fault(f"{label} needs both its mm and its ppm; fill in the other, with 0 if there is none")
+        fields.setdefault("specification", {})[key] = (sigma["mm"], sigma["ppm"])
