@@ -18,8 +18,8 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from conftest import ROOT, instance
-from test_import import PAPER_TABLE, POINTS, SECONDS, SESSIONS, STATIONS
+from conftest import ROOT, SESSIONS, STATIONS, instance
+from sample_tables import PAPER_TABLE, POINTS, SECONDS
 
 import gpsmip
 from gpsmip import InputError
@@ -29,25 +29,46 @@ from gpsmip.io.tables.table import Table
 from gpsmip.io.tables.times import parse_days, parse_moment, parse_window
 from gpsmip.model.quantities import parse_minutes, parse_time_of_day
 
-MOST_BYTES, MOST_SECONDS = 2**31, 5
+MOST_BYTES = 2**31  # of memory, for the whole run
+MOST_SECONDS = 5  # for one file
 AXES = ("latitude", "longitude")
+# What is put in place of a word.
 SPLICES = ["", " ", "\n", "\r", "\t", "\0", "\ufeff", "\u0663", *'",;-.:#0é°S<&²x@=']
 SPLICES += ["-1", "1e400", "nan", "inf", "null", "[]", "{}", "true", "=1+1", "1,234", "Alpha", "1e9"]
 SPLICES += ["99999999999", "to", "day", "9" * 400]
-POINT = "<Placemark><name>{}</name><Point><coordinates>{},{},0</coordinates></Point></Placemark>"
 MARKS = [line.split(",") for line in STATIONS.splitlines()[1:]]
-KML = f"<kml><Document>{''.join(POINT.format(n, lon, lat) for n, lat, lon in MARKS)}</Document></kml>"
+
+
+def for_each_mark(template):
+    """The template filled in for each station. `number` counts from 0, and `spaced_lat` goes up with it."""
+    parts = [
+        template.format(name=name, lat=lat, lon=lon, number=number, spaced_lat=37.1 + number / 100)
+        for number, (name, lat, lon) in enumerate(MARKS)
+    ]
+    return "".join(parts)
+
+
+PLACEMARKS = for_each_mark(
+    "<Placemark><name>{name}</name><Point><coordinates>{lon},{lat},0</coordinates></Point></Placemark>"
+)
+KML = f"<kml><Document>{PLACEMARKS}</Document></kml>"
+WAYPOINTS = for_each_mark('<wpt lat="{lat}" lon="{lon}"><name>{name}</name></wpt>')
+DYNAML_STATIONS = for_each_mark(
+    "<DnaStation><Name>{name}</Name><Type>LLH</Type>"
+    "<StationCoord><XAxis>{spaced_lat:.4f}</XAxis><YAxis>-122.2</YAxis><Height>5</Height></StationCoord></DnaStation>"
+)
+DNA_STATIONS = for_each_mark("{name:20}FFF LLH{spaced_lat:20.4f}" + f"{-122.2:20}{5:20}\n")
+LANDXML_POINTS = for_each_mark('<CgPoint name="{name}">418{number}000 551000</CgPoint>')
 FEATURES = [
-    {"properties": {"name": n}, "geometry": {"type": "Point", "coordinates": [float(x), float(y)]}} for n, y, x in MARKS
+    {"properties": {"name": name}, "geometry": {"type": "Point", "coordinates": [float(lon), float(lat)]}}
+    for name, lat, lon in MARKS
 ]
 UTM = "name,zone,e,n\nAlpha,10N,551000.1,4181000.2\nBravo,10N,547000.5,4194000\n007,10N,545000,4175000\n"
-DNA_STATION = (
-    "<DnaStation><Name>{}</Name><Type>LLH</Type>"
-    "<StationCoord><XAxis>{:.4f}</XAxis><YAxis>-122.2</YAxis><Height>5</Height></StationCoord></DnaStation>"
-)
 FIXTURES = ROOT / "tests/fixtures/format-1"
-ARCHIVES = ["survey.xlsx", "survey.matrix.xlsx", "survey.hotels.xlsx", "plan.xlsx", "stations.kmz"]
 
+# The first word of a file's name says what it is read as.
+WORKBOOK_EXAMPLES = {"survey.xlsx": "valley", "survey.matrix.xlsx": "tight-046", "survey.hotels.xlsx": "uplands"}
+ARCHIVES = [*WORKBOOK_EXAMPLES, "plan.xlsx", "stations.kmz"]
 SAMPLES = {
     "survey.json": json.dumps(instance("valley")),
     "survey.matrix.json": json.dumps(instance("small/tight-046")),
@@ -55,9 +76,7 @@ SAMPLES = {
     "survey.specification.json": (FIXTURES / "specification.json").read_text("utf-8"),
     "camp.json": (FIXTURES / "hotels.plan.json").read_text("utf-8"),
     "camp.csv": (FIXTURES / "hotels.plan.csv").read_text("utf-8"),
-    "stations.dynaml.xml": "<DnaXmlFormat>"
-    + "".join(DNA_STATION.format(n, 37.1 + i / 100) for i, (n, _, _) in enumerate(MARKS))
-    + "</DnaXmlFormat>",
+    "stations.dynaml.xml": f"<DnaXmlFormat>{DYNAML_STATIONS}</DnaXmlFormat>",
     "baselines.xml": "<DnaXmlFormat><DnaMeasurement><Type>X</Type><Ignore/><First>Alpha</First><Second>Bravo</Second>"
     "<First>Bravo</First><Second>007</Second></DnaMeasurement></DnaXmlFormat>",
     "angles.txt": "37°46'48.5\"N|N 37 46.8|-37:46:48|37d46m48s|374648.5S|37,78",
@@ -86,19 +105,15 @@ SAMPLES = {
     ),
     "stations.txt": "# marks\nAlpha 37.7800 -122.4200 on the hill\nBravo 37.8962 -122.4620\n007 37.7300 -122.4800\n",
     "stations.kml": KML,
-    "stations.gpx": "<gpx>"
-    + "".join(f'<wpt lat="{y}" lon="{x}"><name>{n}</name></wpt>' for n, y, x in MARKS)
-    + "</gpx>",
+    "stations.gpx": f"<gpx>{WAYPOINTS}</gpx>",
     "stations.geojson": json.dumps({"crs": {"properties": {"name": "EPSG:4326"}}, "features": FEATURES}),
     "stations.spaced.txt": "Point ID Lat Lon (W) H\nAlpha 37 46 48.0 122 25 12.0 5\nBravo 37 53 46.3 122 27 43.2 6\n"
     "007 37 43 48.0 122 28 48.0 7\n",
     "stations.split.csv": "Name,Lat,,,Lon,,\n,D,M,N/S,D,M,E/W\nAlpha,37,46.8,N,122,25.2,W\nBravo,37,53.7,N,122,27.7,W\n"
     "007,37,43.8,N,122,28.8,W\n",
     "stations.xml": '<LandXML><Units><Metric linearUnit="meter"/></Units><CoordinateSystem epsgCode="32610"/>'
-    + "".join(f'<CgPoint name="{n}">418{i}000 551000</CgPoint>' for i, (n, _, _) in enumerate(MARKS))
-    + "</LandXML>",
-    "stations.stn": "!#=DNA 3.01 STN\n"
-    + "".join(f"{n:20}FFF LLH{37.1 + i / 100:20.4f}{-122.2:20}{5:20}\n" for i, (n, _, _) in enumerate(MARKS)),
+    f"{LANDXML_POINTS}</LandXML>",
+    "stations.stn": f"!#=DNA 3.01 STN\n{DNA_STATIONS}",
     "baselines.msr": f"!#=DNA 3.01 MSR\nG {'Alpha':20}Bravo\n   1.0\nX {'Alpha':20}{'007':20}2\nX {'Bravo':20}007\n",
     "sessions.ticks.csv": "Mark,S1,S2\nAlpha,x,\nBravo,x,x\n007,,x\n",
     "sessions.across.csv": "Crew,Session 1,Session 2\nR1,Alpha,Bravo\nR2,Bravo,007\nDuration,1:30,60\n",
@@ -120,37 +135,27 @@ SAMPLES = {
 
 
 def mutated(text, rng):
-    parts = re.findall(r"[\w.]+|.", text, re.DOTALL)
+    """The text with a few runs of words replaced, as bytes, which are now and then cut short."""
+    words = re.findall(r"[\w.]+|.", text, re.DOTALL)
     for _ in range(rng.randint(1, 3)):
-        at = rng.randrange(len(parts) + 1)
-        parts[at : at + rng.choice([0, 1, 1, 1, 2, 9, 200])] = [
-            rng.choice([rng.choice(SPLICES), rng.choice(parts or [""])])
-        ]
-    data = "".join(parts).encode(rng.choice(["utf-8"] * 9 + ["utf-16"]))
-    return data if rng.random() < 0.95 else data[: rng.randrange(len(data) + 1)] + b"\xff"
-
-
-def read(file: Path):
-    role, folder = file.name.split(".")[0], file.parent
-    if role == "survey":
-        return gpsmip.read(file)
-    if role == "plan":
-        return gpsmip.check(fundy := gpsmip.example("fundy"), gpsmip.read_plan(file, fundy))
-    if role == "camp":
-        return gpsmip.check(camp := gpsmip.read(FIXTURES / "hotels.json"), gpsmip.read_plan(file, camp))
-    if role in ("angles", "times", "options"):
-        return read_typed(role, file.read_bytes().decode(errors="replace").split("|"))
-    if role == "baselines":
-        return gpsmip.design(folder / "good stations.csv", file, receivers=2, time_limit=0.01)
-    return gpsmip.import_survey(
-        **{"stations": folder / "good stations.csv", "sessions": folder / "good sessions.csv", role: file}
-    )
+        start = rng.randrange(len(words) + 1)
+        foreign_word = rng.choice(SPLICES)
+        own_word = rng.choice(words or [""])
+        replacement = rng.choice([foreign_word, own_word])
+        length = rng.choice([0, 1, 1, 1, 2, 9, 200])
+        words[start : start + length] = [replacement]
+    encoding = rng.choice(["utf-8"] * 9 + ["utf-16"])
+    data = "".join(words).encode(encoding)
+    if rng.random() < 0.95:
+        return data
+    return data[: rng.randrange(len(data) + 1)] + b"\xff"
 
 
 def mutated_archive(data, rng):
+    """A zip file with three bytes overwritten, or with one of its members damaged."""
     if rng.random() < 0.2:
-        at = rng.randrange(len(data))
-        return data[:at] + rng.randbytes(3) + data[at + 3 :]
+        start = rng.randrange(len(data))
+        return data[:start] + rng.randbytes(3) + data[start + 3 :]
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
         victim = rng.choice([name for name in old.namelist() if re.search("sheet|Strings|kml|workbook", name)])
@@ -158,19 +163,44 @@ def mutated_archive(data, rng):
             content = old.read(name)
             if name == victim and rng.random() < 0.3:
                 content = mutated(content.decode(), rng)
-            elif name == victim:  # change values, but keep the XML sound
-                content = re.sub(
-                    rb"(?<=>)[^<>]+(?=</)",
-                    lambda m: m[0] if rng.random() > 0.08 else rng.choice(SPLICES).encode().replace(b"<", b""),
-                    content,
-                )
+            elif name == victim:
+                content = with_mutated_values(content, rng)
             new.writestr(name, content)
     return out.getvalue()
 
 
+def with_mutated_values(xml, rng):
+    """Change the text of some elements, and leave the tags as they are."""
+
+    def replacement(match):
+        if rng.random() > 0.08:
+            return match[0]
+        return rng.choice(SPLICES).encode().replace(b"<", b"")
+
+    return re.sub(rb"(?<=>)[^<>]+(?=</)", replacement, xml)
+
+
+def read(file: Path):
+    """Use the file as its name says, beside sound files for the other roles."""
+    role = file.name.split(".")[0]
+    if role == "survey":
+        return gpsmip.read(file)
+    if role in ("plan", "camp"):
+        survey = gpsmip.example("fundy") if role == "plan" else gpsmip.read(FIXTURES / "hotels.json")
+        return gpsmip.check(survey, gpsmip.read_plan(file, survey))
+    if role in ("angles", "times", "options"):
+        return read_typed(role, file.read_bytes().decode(errors="replace").split("|"))
+    files = {"stations": file.parent / "good stations.csv", "sessions": file.parent / "good sessions.csv"}
+    if role == "baselines":
+        return gpsmip.design(files["stations"], file, receivers=2, time_limit=0.01)
+    files[role] = file
+    return gpsmip.import_survey(**files)
+
+
 def read_typed(role, texts):
     """Each text goes to every parser of its kind."""
-    forms, number = ("", "packed", "ddmmss", "ddmm"), Table.of("t", [(1, texts)]).number
+    forms = ("", "packed", "ddmmss", "ddmm")
+    number = Table.of("t", [(1, texts)]).number
     parsers = {
         "angles": [partial(parse_angle, axis=axis, number=number, form=form) for axis in AXES for form in forms],
         "times": [parse_minutes, parse_time_of_day, parse_days, parse_moment, lambda text: parse_window(text, text)],
@@ -187,15 +217,15 @@ def sample(name, folder):
     (folder / "good sessions.csv").write_text(SESSIONS)
     if name in SAMPLES:
         return SAMPLES[name], mutated
+    file = folder / name
     if name == "stations.kmz":
-        with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("doc.kml", KML)
     elif name == "plan.xlsx":
-        gpsmip.report(gpsmip.example("fundy"), instance("plans/fundy.observed"), folder / name)
+        gpsmip.report(gpsmip.example("fundy"), instance("plans/fundy.observed"), file)
     else:
-        examples = {"matrix": "tight-046", "hotels": "uplands", "xlsx": "valley"}
-        gpsmip.save(gpsmip.example(examples[name.split(".")[1]]), folder / name)
-    return (folder / name).read_bytes(), mutated_archive
+        gpsmip.save(gpsmip.example(WORKBOOK_EXAMPLES[name]), file)
+    return file.read_bytes(), mutated_archive
 
 
 def is_refused(file, data):
@@ -208,6 +238,7 @@ def is_refused(file, data):
 
 
 def main(seconds, seed):
+    """Damage every sample in turn until the time is up. A file that raises anything but InputError is kept."""
     import resource
 
     def too_slow(*_):
@@ -216,20 +247,28 @@ def main(seconds, seed):
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     signal.signal(signal.SIGPROF, too_slow)
     warnings.simplefilter("error", RuntimeWarning)
-    folder, rng, count, faults, slowest = Path(tempfile.mkdtemp()), random.Random(seed), 0, 0, 0
+    folder = Path(tempfile.mkdtemp())
+    rng = random.Random(seed)
     samples = {name: sample(name, folder) for name in [*SAMPLES, *ARCHIVES]}
     assert not any(is_refused(folder / name, data) for name, (data, _) in samples.items())
+
+    count = 0
+    faults = 0
+    slowest = 0
     end = time.monotonic() + seconds
     while time.monotonic() < end:
         for name, (data, mutate) in samples.items():
-            damaged, count = mutate(data, rng), count + 1
+            damaged = mutate(data, rng)
+            count += 1
             signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
             try:
                 is_refused(folder / name, damaged)
             except BaseException as error:
                 faults += 1
-                print((folder / name).rename(folder / f"{count} {name}"), repr(error)[:200], flush=True)
-            slowest = max(slowest, MOST_SECONDS - signal.setitimer(signal.ITIMER_PROF, 0)[0])
+                kept = (folder / name).rename(folder / f"{count} {name}")
+                print(kept, repr(error)[:200], flush=True)
+            seconds_left, _ = signal.setitimer(signal.ITIMER_PROF, 0)
+            slowest = max(slowest, MOST_SECONDS - seconds_left)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
     print(f"{count:,} inputs, {faults} faults; the slowest took {slowest:.1f} s; {megabytes:.0f} MB at most")
     return faults > 0

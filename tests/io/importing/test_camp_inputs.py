@@ -14,10 +14,12 @@ LUNCH = ["11:30", "14:00"]
 
 def edited(tmp_path, settings=(), hotels=None):
     """The template with some settings, by label, and the rows of its Hotels sheet."""
-    gpsmip.save(gpsmip.example("valley"), path := tmp_path / "s.xlsx")
+    path = tmp_path / "s.xlsx"
+    gpsmip.save(gpsmip.example("valley"), path)
     book = openpyxl.load_workbook(path)
+    value_cells = {row[0].value: row[1] for row in book["Settings"]}
     for label, value in dict(settings).items():
-        next(row for row in book["Settings"] if row[0].value == label)[1].value = value
+        value_cells[label].value = value
     for number, row in enumerate(hotels or (), 1):
         for column, value in enumerate(row, 1):
             book["Hotels"].cell(number, column).value = value
@@ -29,8 +31,10 @@ def edited(tmp_path, settings=(), hotels=None):
 def test_a_workbook_keeps_every_key(tmp_path, during):
     days = {"from": "D", "break": {"minutes": 30, "window": ["23:00", "01:00"], **during}}
     data = line_survey(idle="ahead", hotels=[{"place": "D", "cost": 0.125}, {"place": "A"}], days=days)
-    data["travel"]["reset"], data["sessions"] = 0, data["sessions"][:2]
-    gpsmip.save(survey := gpsmip.Survey.from_dict(data), tmp_path / "s.xlsx")
+    data["travel"]["reset"] = 0
+    data["sessions"] = data["sessions"][:2]
+    survey = gpsmip.Survey.from_dict(data)
+    gpsmip.save(survey, tmp_path / "s.xlsx")
     assert gpsmip.read(tmp_path / "s.xlsx", on_warning=pytest.fail).to_dict() == survey.to_dict()
 
 
@@ -38,7 +42,9 @@ def test_the_template_takes_them_as_typed(tmp_path):
     place = gpsmip.example("valley").sessions[0].stations[0]
     settings = {"Reset (min)": "0:15", "Idle": "Ahead", "Break (min)": "1h", "Break during (min)": "Never"}
     data = gpsmip.read(edited(tmp_path, settings, [["Cost", "Place"], [90, place.upper()]])).to_dict()
-    assert (data["travel"]["reset"], data["idle"], data["hotels"]) == (15, "ahead", [{"place": place, "cost": 90}])
+    assert data["travel"]["reset"] == 15
+    assert data["idle"] == "ahead"
+    assert data["hotels"] == [{"place": place, "cost": 90}]
     assert data["days"]["break"] == {"minutes": 60, "window": LUNCH, "during": None}
 
 
@@ -58,7 +64,8 @@ def test_faults_in_a_workbook(tmp_path, settings, hotels, message):
 
 
 def test_someones_own_sheet_of_hotels_is_only_a_warning(tmp_path):
-    path, warnings = edited(tmp_path, hotels=[["Hotel", "Phone"], ["Ritz", "555"]]), []
+    path = edited(tmp_path, hotels=[["Hotel", "Phone"], ["Ritz", "555"]])
+    warnings = []
     assert not gpsmip.read(path, on_warning=warnings.append).hotels
     assert "sheet Hotels: not used" in warnings[0]
 
@@ -95,7 +102,8 @@ def test_what_is_unlikely_earns_a_warning(imported, options):
 @pytest.mark.parametrize("hotel", ["bravo=90", ["Bravo = 90"], {"Bravo": 90}, [{"place": "Bravo", "cost": 90}]])
 def test_hotels_allow_several_days(imported, hotel):
     data = imported(base="Alpha", hotel=hotel).survey.to_dict()
-    assert (data["hotels"], data["days"]) == ([{"place": "Bravo", "cost": 90}], {})
+    assert data["hotels"] == [{"place": "Bravo", "cost": 90}]
+    assert data["days"] == {}
 
 
 @pytest.mark.parametrize(
@@ -124,23 +132,29 @@ def test_a_hotel_needs_travel_times(imported):
         imported(travel=table, **options)
     assert "Inn" in imported(travel=table, fill="coordinates", **options).survey.travel.places
     table += "Inn,Alpha,1\nInn,Bravo,2\nInn,007,3\n"
-    assert imported(travel=table, base="Alpha", hotel="Inn", from_hotel="Inn").survey.to_dict()["days"] == {
-        "from": "Inn"
-    }
+    survey = imported(travel=table, base="Alpha", hotel="Inn", from_hotel="Inn").survey
+    assert survey.to_dict()["days"] == {"from": "Inn"}
 
 
 @pytest.mark.parametrize("command", [["import", "--sessions", "s.csv"], ["design", "--receivers", "2"]])
 def test_the_commands_take_all_four(cli, save, tmp_path, command):
-    save("m.csv", STATIONS), save("s.csv", SESSIONS)
+    save("m.csv", STATIONS)
+    save("s.csv", SESSIONS)
     rules = ["--reset", "15", "--idle", "ahead", "--hotel", "B @ B=90@37.8,-122.5", "--hotel", "007", "--break", "45"]
     code, out, err = cli(*command, "--stations", "m.csv", "--base", "Alpha", *rules, "-o", "out.xlsx")
-    assert (code, err) == (0, "") and all(word in out for word in ("Reset:", "Idle crews:", "B @ B (90)", "Break:"))
+    assert (code, err) == (0, "")
+    for part in ("Reset:", "Idle crews:", "B @ B (90)", "Break:"):
+        assert part in out
     survey = gpsmip.read(tmp_path / "out.xlsx")
-    assert (survey.travel.reset, survey.idle, len(survey.hotels), survey.days.pause.minutes) == (15, "ahead", 2, 45)
+    assert survey.travel.reset == 15
+    assert survey.idle == "ahead"
+    assert len(survey.hotels) == 2
+    assert survey.days.pause.minutes == 45
     assert {name for session in survey.sessions for name in session.stations} == {"Alpha", "Bravo", "007"}
 
 
 def schedule(save, rows, header="Day,Session,R1,R2"):
+    """The verdict on a schedule whose rows have spaces between them, and the warnings of reading it."""
     survey = gpsmip.Survey.from_dict(line_survey(hotels=[{"place": "C", "cost": 7}, {"place": "D"}], days={}))
     warnings = []
     plan = gpsmip.read_plan(save("p.csv", "\n".join([header, *rows.split()])), survey, on_warning=warnings.append)
@@ -156,7 +170,8 @@ def schedule(save, rows, header="Day,Session,R1,R2"):
 )
 def test_nights_written_by_hand(save, header, rows):
     verdict, warnings = schedule(save, rows, header)
-    assert verdict.valid and not warnings
+    assert verdict.valid
+    assert not warnings
     assert [(len(day.sessions), day.night) for day in verdict.plan.days] == [(0, "D"), (2, "C"), (1, "Base")]
 
 
@@ -165,13 +180,16 @@ def test_nights_that_do_not_agree(save):
         schedule(save, "1,CD,C,D ,,C,C,D", "Day,Session,R1,R2,Night")
     with pytest.raises(gpsmip.InputError, match="row 3: crews return to C in mid-day"):
         schedule(save, "1,CD,C,D ,,C,C ,BC,C,B")
-    assert "day 2 starts at Base, not C" in schedule(save, "1,CD,C,D 2,,C,C ,BC,C,B")[1][0]
-    assert "neither the base nor" in str(schedule(save, "1,CD,C,D ,,A,A,A", "Day,Session,R1,R2,Night")[0].violations)
+    _, warnings = schedule(save, "1,CD,C,D 2,,C,C ,BC,C,B")
+    assert "day 2 starts at Base, not C" in warnings[0]
+    verdict, _ = schedule(save, "1,CD,C,D ,,A,A,A", "Day,Session,R1,R2,Night")
+    assert "neither the base nor" in str(verdict.violations)
 
 
 def test_a_receiver_may_be_called_night_or_break(tmp_path):
     survey = gpsmip.read(FIXTURE).replace(receivers=[{"name": name} for name in ("Night", "Break", "Hotel")])
-    gpsmip.report(survey, result := gpsmip.solve(survey), tmp_path / "p.csv")
+    result = gpsmip.solve(survey)
+    gpsmip.report(survey, result, tmp_path / "p.csv")
     assert gpsmip.check(survey, gpsmip.read_plan(tmp_path / "p.csv", survey)).plan == result.plan
 
 
@@ -183,5 +201,6 @@ def test_replanning_from_a_hotel(cli, suffix):
     options += ["--from-hotel", first.night, "--initial", FIXTURE.with_suffix(f".plan{suffix}")]
     new = cli("solve", FIXTURE, *options, "--json", "-o", f"new{suffix}")
     cost = sum(day.cost for day in left) - 100  # the first day worked pays no days.cost
-    assert (new.err, new.json["initial_cost"], new.json["cost"]) == ("", cost, cost)
+    assert new.err == ""
+    assert new.json["initial_cost"] == new.json["cost"] == cost
     assert cli("check", FIXTURE, f"new{suffix}", "--json").json == {"valid": True, "cost": cost, "violations": []}

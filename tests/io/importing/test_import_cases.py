@@ -14,21 +14,32 @@ OTHER = INPUTS / "other"
 
 
 def facts(survey):
-    sessions, travel = survey["sessions"], survey["travel"]
+    """What a survey file holds, under the keys of expected.json."""
+    sessions = survey["sessions"]
+    pairs = [pair for session in sessions for pair in session.get("baselines", [])]
     return {
-        "stations": {s["name"]: [s["lat"], s["lon"]] if "lat" in s else [s["x"], s["y"]] for s in survey["stations"]},
+        "stations": {station["name"]: coordinates(station) for station in survey["stations"]},
         "names": [station["name"] for station in survey["stations"]],
         "sessions": [sorted(session["stations"]) for session in sessions],
         "durations": [session.get("duration") for session in sessions],
         "has_duration": sessions[0].get("duration"),
         "windows": [session.get("window") for session in sessions],
-        "baselines": sorted({" ".join(sorted(pair)) for s in sessions for pair in s.get("baselines", [])}),
-        "minutes": {
-            f"{origin} {target}": minutes
-            for origin, row in zip(travel.get("places", []), travel.get("minutes", []), strict=True)
-            for target, minutes in zip(travel["places"], row, strict=True)
-        },
+        "baselines": sorted({" ".join(sorted(pair)) for pair in pairs}),
+        "minutes": minutes_by_leg(survey["travel"]),
     }
+
+
+def coordinates(station):
+    return [station["lat"], station["lon"]] if "lat" in station else [station["x"], station["y"]]
+
+
+def minutes_by_leg(travel):
+    places = travel.get("places", [])
+    legs = {}
+    for origin, row in zip(places, travel.get("minutes", []), strict=True):
+        for destination, minutes in zip(places, row, strict=True):
+            legs[f"{origin} {destination}"] = minutes
+    return legs
 
 
 # These cannot be settled from the file, so the right result is the doubt.
@@ -44,20 +55,21 @@ def test_case(cli, tmp_path, case):
         return
     assert code == 0, err
     found = facts(json.loads((tmp_path / "survey.json").read_text()))
-    for name, at in case.get("stations", {}).items():
-        assert found["stations"][name] == pytest.approx(at, rel=0, abs=5e-5 if abs(at[0]) < 180 else 0.05)
+    for name, expected in case.get("stations", {}).items():
+        is_in_degrees = abs(expected[0]) < 180
+        assert found["stations"][name] == pytest.approx(expected, rel=0, abs=5e-5 if is_in_degrees else 0.05)
     assert case.get("minutes", {}).items() <= found["minutes"].items()
     for key in case.keys() - {"command", "or_says", "stations", "minutes"}:
         assert found[key] == (sorted(case[key]) if key == "baselines" else case[key])
 
 
-def first(file, **options):
+def first_position(file, **options):
     station = gpsmip.design(file, receivers=2, **options).survey.stations[0]
     return station.lat, station.lon
 
 
 @pytest.mark.parametrize(
-    ("file", "options", "at"),
+    ("file", "options", "position"),
     [
         ("other/crs-gk3.csv", {"crs": "EPSG:31467"}, (48.78, 9.18)),
         ("other/crs-lo29.csv", {"crs": "EPSG:2053"}, (-25.75, 28.2)),
@@ -68,22 +80,23 @@ def first(file, **options):
         ("zone-band.csv", {}, (-12.11423, -77.02143)),
     ],
 )
-def test_a_system_keeps_its_axes_and_units(file, options, at):
-    assert first(INPUTS / file, **options) == pytest.approx(at, abs=1e-4)
+def test_a_system_keeps_its_axes_and_units(file, options, position):
+    assert first_position(INPUTS / file, **options) == pytest.approx(position, abs=1e-4)
 
 
 def test_grads_are_asked_for():
     with pytest.raises(InputError, match="--angles decimal or --angles grads"):
-        first(OTHER / "crs-ntf-degrees.csv", crs="EPSG:4807")
+        first_position(OTHER / "crs-ntf-degrees.csv", crs="EPSG:4807")
 
 
 def test_zero_zero_is_called_a_placeholder():
     assert "row 2: 0, 0 is most likely a placeholder" in gpsmip.design(OTHER / "zero-zero.csv", receivers=2).warnings[0]
 
 
-def test_merged_cells_fill_their_rows_and_hidden_rows_are_told():
+def test_merged_cells_fill_their_rows_and_hidden_rows_are_reported():
     draft = gpsmip.import_survey(INPUTS / "marks.csv", OTHER / "merged-cells.xlsx")
-    assert [(s.duration, s.window) for s in draft.survey.sessions] == [*[(120, ("09:00", "12:00"))] * 2, (60, None)]
+    merged = (120, ("09:00", "12:00"))
+    assert [(s.duration, s.window) for s in draft.survey.sessions] == [merged, merged, (60, None)]
     assert "hidden rows were read like the others (4)" in draft.warnings[0]
 
 
@@ -96,7 +109,7 @@ def test_merged_cells_fill_their_rows_and_hidden_rows_are_told():
     ],
 )
 def test_saved_replies_are_read_as_a_server_is(reply, legs):
-    files = OTHER / "reply-stations.csv", INPUTS / "sessions.csv"
-    draft = gpsmip.import_survey(*files, travel=OTHER / f"reply-{reply}.json")
+    travel = OTHER / f"reply-{reply}.json"
+    draft = gpsmip.import_survey(OTHER / "reply-stations.csv", INPUTS / "sessions.csv", travel=travel)
     assert legs.items() <= facts(draft.survey.to_dict())["minutes"].items()
     assert ("'B' (1,890 m)" in "".join(draft.warnings)) == (reply == "osrm-snapped")

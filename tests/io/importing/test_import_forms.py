@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import random
+from typing import NamedTuple
 
 import pytest
 from openpyxl import Workbook
@@ -19,10 +20,37 @@ NAMES = [
     ["101", "102", "0103", "204", "305"],
     ["CP-1", "CP-2", "CP-10", "K-7", "Mühle"],
 ]
+ANGLE_FORMS = ["decimal", "side in heading", "side in column", "packed", "compact", "split"]
+ANGLE_FORMS += ["{d} {m} {s} {side}", "{sign}{d}:{m:02}:{s}", "{d}°{m}'{s}\"{side}", "{d} {m} {s}({side})"]
+LAYOUTS = ["list", "columns", "occupations", "log", "ticks", "ticks down", "across", "colon", "bare"]
+UNTIMED_LAYOUTS = ("ticks", "ticks down", "colon", "bare")
+CLOCK_FORMS = ["{h}:{m:02}", "{h:02}.{m:02}", "{h:02}{m:02}", "{h12}:{m:02} {half}", "{h}h{m:02}"]
 
 
-def cased(rng, text):
+class Column(NamedTuple):
+    title: str
+    cells: list[str]
+    unit: str = ""  # written after the title, or in a row under it
+
+
+class TrueSession(NamedTuple):
+    id: str
+    stations: list[str]
+    start: int  # minutes after midnight
+    minutes: int
+
+
+class Trial(NamedTuple):
+    fault: str  # refused, misread, or blank
+    messages: list[str]
+
+
+def in_any_case(rng, text):
     return rng.choice([str, str, str.upper, str.lower])(text)
+
+
+def transposed(rows):
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def sexagesimal(value):
@@ -30,163 +58,205 @@ def sexagesimal(value):
     return int(minutes // 60), int(minutes % 60), f"{seconds:.4f}"
 
 
-def angle_columns(rng, form, word, values, letters):
-    """Columns as (heading, second heading, cells)."""
-    side, sign = letters[values[0] < 0], "-" * (values[0] < 0)
-    spelt = {"N": "North", "S": "South", "E": "East", "W": "West"}[side]
+def angle_columns(rng, form, title, values, letters):
+    """The columns of one axis. `letters` are those of its positive and its negative side."""
+    is_negative = values[0] < 0
+    side = letters[1] if is_negative else letters[0]
+    sign = "-" if is_negative else ""
     parts = [sexagesimal(value) for value in values]
-    plain, width = [f"{abs(value):.8f}" for value in values], 2 + (letters == "EW")
+    unsigned = [f"{abs(value):.8f}" for value in values]
     if form == "decimal":
-        return [(word, rng.choice(["", "(deg)", "(dd)", "WGS84", "(°)"]), [sign + text for text in plain])]
+        unit = rng.choice(["", "(deg)", "(dd)", "WGS84", "(°)"])
+        return [Column(title, [sign + text for text in unsigned], unit)]
     if form == "side in heading":
-        return [(*rng.choice([(word, f"({side})"), (word, f"(deg {side})"), (f"{spelt} {word}", "")]), plain)]
+        spelt = {"N": "North", "S": "South", "E": "East", "W": "West"}[side]
+        title, unit = rng.choice([(title, f"({side})"), (title, f"(deg {side})"), (f"{spelt} {title}", "")])
+        return [Column(title, unsigned, unit)]
     if form == "side in column":
-        return [(word, "", plain), (rng.choice(["/".join(letters), letters, f"{word} hem"]), "", [side] * len(plain))]
+        side_title = rng.choice(["/".join(letters), letters, f"{title} hem"])
+        return [Column(title, unsigned), Column(side_title, [side] * len(values))]
     if form == "packed":
-        return [(word, "(DD.MMSS)", [f"{sign}{d}.{m:02}{s.zfill(7).replace('.', '')}" for d, m, s in parts])]
+        return [Column(title, [f"{sign}{d}.{m:02}{s.zfill(7).replace('.', '')}" for d, m, s in parts], "(DD.MMSS)")]
     if form == "compact":
-        return [(word, "", [f"{side}{d:0{width}}{m:02}{s.zfill(7)}" for d, m, s in parts])]
+        digits = 3 if letters == "EW" else 2
+        return [Column(title, [f"{side}{d:0{digits}}{m:02}{s.zfill(7)}" for d, m, s in parts])]
     if form == "split":
         units = rng.choice([("Deg", "Min", "Sec"), ("D", "M", "S"), ("degrees", "minutes", "seconds")])
-        return [(word, unit, [f"{sign * (n == 0)}{own[n]}" for own in parts]) for n, unit in enumerate(units)]
-    return [(word, "", [form.format(d=d, m=m, s=s, side=side, sign=sign) for d, m, s in parts])]
+        columns = transposed([f"{sign}{d}", str(m), s] for d, m, s in parts)
+        return [Column(title, cells, unit) for cells, unit in zip(columns, units, strict=True)]
+    return [Column(title, [form.format(d=d, m=m, s=s, side=side, sign=sign) for d, m, s in parts])]
+
+
+def geographic_axes(rng, lats, lons):
+    form = rng.choice(ANGLE_FORMS)
+    lat_title, lon_title = rng.choice([("Lat", "Lon"), ("Latitude", "Longitude"), ("Lat", "Long")])
+    return [angle_columns(rng, form, lat_title, lats, "NS"), angle_columns(rng, form, lon_title, lons, "EW")]
+
+
+def utm_axes(rng, lats, lons, zone, *, southern):
+    """The columns of each axis, and what to give as --crs."""
+    crs = f"EPSG:{(32700 if southern else 32600) + zone}"
+    unit, metres = rng.choice([("", 1), ("(m)", 1), ("(ft)", 0.3048), ("(US survey feet)", 1200 / 3937)])
+    titles = rng.choice([("Easting", "Northing"), ("E", "N"), ("X", "Y"), ("UTM_E", "UTM_N"), ("East", "North")])
+    grid = Transformer.from_crs(4326, crs, always_xy=True).transform(lons, lats)
+    axes = []
+    for title, values in zip(titles, grid, strict=True):
+        axes.append([Column(title, [f"{value / metres:.3f}" for value in values], unit)])
+    if rng.random() < 0.3:
+        axes[1].append(Column("Zone", [str(zone)] * len(lats)))
+        crs = rng.choice([crs, "utm-south" if southern else "utm-north"])
+    return axes, crs
 
 
 def station_columns(rng, names):
-    lat, lon = rng.choice([-1, 1]) * rng.uniform(2, 70), rng.choice([-1, 1]) * rng.uniform(2, 170)
-    lats, lons = ([middle + rng.uniform(-0.4, 0.4) for _ in names] for middle in (lat, lon))
+    """The columns, the options that they need, and the true latitude and longitude of each station."""
+    lat = rng.choice([-1, 1]) * rng.uniform(2, 70)
+    lon = rng.choice([-1, 1]) * rng.uniform(2, 170)
+    lats = [lat + rng.uniform(-0.4, 0.4) for _ in names]
+    lons = [lon + rng.uniform(-0.4, 0.4) for _ in names]
     options = {}
     if rng.random() < 0.65:
-        forms = ["decimal", "side in heading", "side in column", "packed", "compact", "split"]
-        forms += ["{d} {m} {s} {side}", "{sign}{d}:{m:02}:{s}", "{d}°{m}'{s}\"{side}", "{d} {m} {s}({side})"]
-        form, words = rng.choice(forms), rng.choice([("Lat", "Lon"), ("Latitude", "Longitude"), ("Lat", "Long")])
-        pair = [angle_columns(rng, form, *each) for each in zip(words, (lats, lons), ("NS", "EW"), strict=True)]
+        axes = geographic_axes(rng, lats, lons)
     else:
         zone = int((lon + 180) // 6) + 1
-        crs = f"EPSG:{(32700 if lat < 0 else 32600) + zone}"
-        unit, metres = rng.choice([("", 1), ("(m)", 1), ("(ft)", 0.3048), ("(US survey feet)", 1200 / 3937)])
-        words = rng.choice([("Easting", "Northing"), ("E", "N"), ("X", "Y"), ("UTM_E", "UTM_N"), ("East", "North")])
-        grid = Transformer.from_crs(4326, crs, always_xy=True).transform(lons, lats)
-        pair = [[(word, unit, [f"{v / metres:.3f}" for v in own])] for word, own in zip(words, grid, strict=True)]
-        options["crs"] = crs
-        if rng.random() < 0.3:
-            pair[1].append(("Zone", "", [str(zone)] * len(names)))
-            options["crs"] = rng.choice([crs, "utm-south" if lat < 0 else "utm-north"])
-    rng.shuffle(pair)
-    columns = [(rng.choice(["Name", "Station", "Point ID", "STA", "Mark"]), "", names), *pair[0], *pair[1]]
+        axes, options["crs"] = utm_axes(rng, lats, lons, zone, southern=lat < 0)
+    rng.shuffle(axes)
+    columns = [Column(rng.choice(["Name", "Station", "Point ID", "STA", "Mark"]), names), *axes[0], *axes[1]]
     if rng.random() < 0.2:
-        columns.insert(0, ("No", "", [str(number + 1) for number in range(len(names))]))
+        columns.insert(0, Column("No", [str(number + 1) for number in range(len(names))]))
     if rng.random() < 0.5:
-        columns.append((rng.choice(["Height", "Elev", "H"]), "", [f"{rng.uniform(0, 900):.2f}" for _ in names]))
+        columns.append(Column(rng.choice(["Height", "Elev", "H"]), [f"{rng.uniform(0, 900):.2f}" for _ in names]))
     if rng.random() < 0.4:
-        columns.append((rng.choice(["Code", "Remarks"]), "", [rng.choice(["IP", "NAIL", "in wall"]) for _ in names]))
-    return columns, options, dict(zip(names, zip(lats, lons, strict=True), strict=True))
+        columns.append(Column(rng.choice(["Code", "Remarks"]), [rng.choice(["IP", "NAIL", "in wall"]) for _ in names]))
+    positions = {name: (lat, lon) for name, lat, lon in zip(names, lats, lons, strict=True)}
+    return columns, options, positions
+
+
+def with_decimal_commas(column):
+    return column._replace(cells=[cell.replace(".", ",") for cell in column.cells])
 
 
 def as_rows(rng, columns, *, one_header):
-    tops, units, cells = zip(*columns, strict=True)
+    titles = [column.title for column in columns]
+    units = [column.unit for column in columns]
     if one_header or rng.random() < 0.6 or not any(units):
-        header = [[cased(rng, f"{top} {unit}".strip()) for top, unit in zip(tops, units, strict=True)]]
+        header = [[in_any_case(rng, f"{column.title} {column.unit}".strip()) for column in columns]]
     else:
-        header = [[top if top not in tops[:n] else "" for n, top in enumerate(tops)], list(units)]
-    return header + [list(row) for row in zip(*cells, strict=True)]
+        merged_titles = ["" if title in titles[:number] else title for number, title in enumerate(titles)]
+        header = [merged_titles, units]
+    return header + transposed(column.cells for column in columns)
 
 
-def session_rows(rng, sessions, names):
-    """The rows, and whether they give durations."""
-    ids, width = [f"S{number}" for number in range(1, len(sessions) + 1)], max(len(s) for s, _ in sessions)
-    layout = rng.choice(["list", "columns", "occupations", "log", "ticks", "ticks down", "across", "colon", "bare"])
-    starts = [7 * 60 + 200 * number for number in range(len(sessions))]
-    clock = rng.choice(["{h}:{m:02}", "{h:02}.{m:02}", "{h:02}{m:02}", "{h12}:{m:02} {half}", "{h}h{m:02}"])
+def random_sessions(rng, names):
+    sessions = []
+    for number in range(rng.randint(2, 4)):
+        stations = rng.sample(names, rng.randint(2, 3))
+        minutes = rng.choice([30, 45, 90, 120])
+        start = 7 * 60 + 200 * number
+        sessions.append(TrueSession(id=f"S{number + 1}", stations=stations, start=start, minutes=minutes))
+    return sessions
 
-    def at(time):
-        hours = time // 60
-        return clock.format(h=hours, m=time % 60, h12=(hours - 1) % 12 + 1, half="am" if hours < 12 else "pm")
 
-    titles, timing = rng.choice(
+def session_rows(rng, layout, sessions, names):
+    clock_form = rng.choice(CLOCK_FORMS)
+
+    def clock(time):
+        hours, minutes = divmod(time, 60)
+        return clock_form.format(h=hours, m=minutes, h12=(hours - 1) % 12 + 1, half="am" if hours < 12 else "pm")
+
+    time_titles, time_cells = rng.choice(
         [
-            (["Duration"], lambda start, minutes: [str(minutes)]),
-            (["Duration (hrs.)"], lambda start, minutes: [f"{minutes / 60:g}"]),
-            (["Session length (h:mm)"], lambda start, minutes: [f"{minutes // 60}:{minutes % 60:02}"]),
-            (["duration (mm:ss)"], lambda start, minutes: [f"{minutes}:00"]),
-            (["Seconds"], lambda start, minutes: [str(minutes * 60)]),
-            (["Start", "End"], lambda start, minutes: [at(start), at(start + minutes)]),
+            (["Duration"], lambda s: [str(s.minutes)]),
+            (["Duration (hrs.)"], lambda s: [f"{s.minutes / 60:g}"]),
+            (["Session length (h:mm)"], lambda s: [f"{s.minutes // 60}:{s.minutes % 60:02}"]),
+            (["duration (mm:ss)"], lambda s: [f"{s.minutes}:00"]),
+            (["Seconds"], lambda s: [str(s.minutes * 60)]),
+            (["Start", "End"], lambda s: [clock(s.start), clock(s.start + s.minutes)]),
         ]
     )
-    each = [(i, own, timing(start, minutes)) for i, (own, minutes), start in zip(ids, sessions, starts, strict=True)]
-    padded = [[*own, *[""] * (width - len(own))] for _, own, _ in each]
     if layout == "list":
-        mark = rng.choice(["; ", ", ", " + ", " / ", " ", "-"])
-        return [["Session", "Stations", *titles], *([i, mark.join(own), *time] for i, own, time in each)], True
+        separator = rng.choice(["; ", ", ", " + ", " / ", " ", "-"])
+        rows = [[s.id, separator.join(s.stations), *time_cells(s)] for s in sessions]
+        return [["Session", "Stations", *time_titles], *rows]
     if layout in ("columns", "across"):
+        width = max(len(s.stations) for s in sessions)
         crews = [rng.choice(["Receiver {}", "R{}", "Crew {}"]).format(number + 1) for number in range(width)]
-        rows = [
-            ["Session", *crews, *titles],
-            *([i, *row, *time] for (i, _, time), row in zip(each, padded, strict=True)),
-        ]
-        return rows if layout == "columns" else [list(column) for column in zip(*rows, strict=True)], True
+        rows = [["Session", *crews, *time_titles]]
+        for s in sessions:
+            idle = [""] * (width - len(s.stations))
+            rows.append([s.id, *s.stations, *idle, *time_cells(s)])
+        return rows if layout == "columns" else transposed(rows)
     if layout == "occupations":
-        return [["Session", "Station", *titles], *([i, name, *time] for i, own, time in each for name in own)], True
+        rows = [[s.id, name, *time_cells(s)] for s in sessions for name in s.stations]
+        return [["Session", "Station", *time_titles], *rows]
     if layout == "log":
-        rows = [
-            [name, "2027-03-15", at(start - 5 * late), at(start + minutes)]
-            for (own, minutes), start in zip(sessions, starts, strict=True)
-            for late, name in enumerate(own)
-        ]
-        return [["Point", "Date", "Start time", "End time"], *rng.sample(rows, len(rows))], True
-    if layout.startswith("ticks"):
+        rows = []
+        for s in sessions:
+            for number, name in enumerate(s.stations):  # all but the first start early
+                rows.append([name, "2027-03-15", clock(s.start - 5 * number), clock(s.start + s.minutes)])
+        return [["Point", "Date", "Start time", "End time"], *rng.sample(rows, len(rows))]
+    if layout in ("ticks", "ticks down"):
         tick, blank = rng.choice([("X", ""), ("1", "0"), ("yes", "no"), ("✓", "-")])
-        rows = [["", *names], *([i, *(tick if name in own else blank for name in names)] for i, own, _ in each)]
-        return rows if layout == "ticks" else [list(column) for column in zip(*rows, strict=True)], False
-    return [[f"Session {i[1:]}: {own[0]}", *own[1:]] if layout == "colon" else [i, *own] for i, own, _ in each], False
+        rows = [["", *names]]
+        for s in sessions:
+            rows.append([s.id, *(tick if name in s.stations else blank for name in names)])
+        return rows if layout == "ticks" else transposed(rows)
+    if layout == "colon":
+        return [[f"Session {number}: {s.stations[0]}", *s.stations[1:]] for number, s in enumerate(sessions, 1)]
+    return [[s.id, *s.stations] for s in sessions]
 
 
 def written(rng, folder, stem, rows, delimiter):
-    rows = [["Job 2027/14"], [], *rows] if rng.random() < 0.2 else rows
+    if rng.random() < 0.2:
+        rows = [["Job 2027/14"], [], *rows]
     if delimiter == "xlsx":
         book = Workbook()
         for row in rows:
             book.active.append(row)
-        book.save(file := folder / f"{stem}.xlsx")
+        file = folder / f"{stem}.xlsx"
+        book.save(file)
         return file
     if " " in delimiter:
         text = "".join(delimiter.join(row) + "\n" for row in rows)
     else:
-        csv.writer(out := io.StringIO(), delimiter=delimiter).writerows(rows)
+        out = io.StringIO()
+        csv.writer(out, delimiter=delimiter).writerows(rows)
         text = out.getvalue()
-    (file := folder / f"{stem}.csv").write_bytes(text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
+    file = folder / f"{stem}.csv"
+    file.write_bytes(text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
     return file
 
 
 def trial(seed, folder):
-    """What went wrong, if anything, and the doubts that were raised."""
+    """Write random files, import them, and compare the survey with the truth."""
     rng = random.Random(seed)
     names = rng.choice(NAMES)
-    columns, options, truth = station_columns(rng, names)
+    columns, options, positions = station_columns(rng, names)
     delimiter = rng.choice([",", ",", ";", "\t", "|", " ", "   ", "xlsx"])
     if delimiter == ";" and rng.random() < 0.5:
-        columns = [(top, unit, [cell.replace(".", ",") for cell in cells]) for top, unit, cells in columns]
-    stations = written(rng, folder, "marks", as_rows(rng, columns, one_header=" " in delimiter), delimiter)
-    sessions = [(rng.sample(names, rng.randint(2, 3)), rng.choice([30, 45, 90, 120])) for _ in range(rng.randint(2, 4))]
-    rows, timed = session_rows(rng, sessions, names)
+        columns = [with_decimal_commas(column) for column in columns]
+    stations_file = written(rng, folder, "marks", as_rows(rng, columns, one_header=" " in delimiter), delimiter)
+    sessions = random_sessions(rng, names)
+    layout = rng.choice(LAYOUTS)
+    rows = session_rows(rng, layout, sessions, names)
+    sessions_file = written(rng, folder, "work", rows, rng.choice([",", ";", "\t", "xlsx"]))
     try:
-        draft = gpsmip.import_survey(
-            stations, written(rng, folder, "work", rows, rng.choice([*",;\t", "xlsx"])), **options
-        )
+        draft = gpsmip.import_survey(stations_file, sessions_file, **options)
     except InputError as error:
-        return "refused", [str(error)]
-    survey = draft.survey
-    placed = [s.name for s in survey.stations] == names and all(
-        (s.lat, s.lon) == pytest.approx(truth[s.name], abs=1e-6) for s in survey.stations
-    )
-    listed = [(sorted(s.stations), s.duration) for s in survey.sessions] == [
-        (sorted(s), m * timed) for s, m in sessions
-    ]
-    return "" if placed and listed else "misread", draft.warnings
+        return Trial(fault="refused", messages=[str(error)])
+
+    true_stations = [(name, pytest.approx(positions[name], abs=1e-6)) for name in names]
+    true_sessions = [(sorted(s.stations), 0 if layout in UNTIMED_LAYOUTS else s.minutes) for s in sessions]
+    read_stations = [(s.name, (s.lat, s.lon)) for s in draft.survey.stations]
+    read_sessions = [(sorted(s.stations), s.duration) for s in draft.survey.sessions]
+    is_true = read_stations == true_stations and read_sessions == true_sessions
+    return Trial(fault="" if is_true else "misread", messages=list(draft.warnings))
 
 
 def test_any_combination_of_forms_gives_the_truth_or_its_doubt(tmp_path):
-    outcomes = {seed: trial(seed, tmp_path) for seed in range(2 * ROUNDS)}
-    assert {seed: doubts for seed, (fault, doubts) in outcomes.items() if fault == "misread"} == {}
-    refused = {seed: doubts[0] for seed, (fault, doubts) in outcomes.items() if fault}
-    assert all("; " in message for message in refused.values()) and len(refused) <= len(outcomes) / 50, refused
+    trials = {seed: trial(seed, tmp_path) for seed in range(2 * ROUNDS)}
+    misread = {seed: result.messages for seed, result in trials.items() if result.fault == "misread"}
+    assert misread == {}
+    refused = {seed: result.messages[0] for seed, result in trials.items() if result.fault == "refused"}
+    assert all("; " in message for message in refused.values()), refused  # each gives its mend
+    assert len(refused) <= len(trials) / 50, refused
