@@ -55,6 +55,7 @@ def test_rules_in_the_sessions_table(imported):
         ("from,to\nAlpha,Alpha\n", "row 2: 'Alpha' is there twice"),
         ("from,to\nAlpha,\n", "row 2: a baseline needs"),
         ("session,station,duration\nS,Alpha,60\nS,Bravo,90\n", "row 3: its duration differs"),
+        ("session,station,different days\nS,Alpha,a\nS,Bravo,b\n", "row 3: its Different days differs"),
         ("session,stations,duration\nS,Alpha,Bravo,60\n", "row 2: '60' is in a column with no header"),
         ("session,stations\n", "found no rows of stations"),
     ],
@@ -91,3 +92,15 @@ def test_windows_as_people_type_them(imported, text, window):
 )
 def test_unlikely_times_earn_a_warning(imported, cells, doubt):
     assert doubt in imported(f"id,stations,duration,window\nS,Alpha,{cells}\n").warnings[-1]
+
+
+def test_an_opening_that_takes_its_pm_from_the_closing_is_not_doubted(imported):
+    draft = imported("id,stations,opens,closes\nS,Alpha;Bravo,1:00,4:00 pm\n")
+    assert draft.survey.sessions[0].window == ("13:00", "16:00")
+    assert draft.warnings == ()
+
+
+def test_unusual_ticks_earn_one_warning(imported):
+    draft = imported("Station,Alpha,Bravo,007\nS1,a,b,\nS2,,b,c\n")
+    assert [session.stations for session in draft.survey.sessions] == [("Alpha", "Bravo"), ("Bravo", "007")]
+    assert len([warning for warning in draft.warnings if "read only as a tick" in warning]) == 1

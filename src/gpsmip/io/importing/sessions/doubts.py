@@ -75,7 +75,7 @@ def _unlikely_windows(sessions: list[Session], sheet: SessionColumns) -> Iterato
     if closing_next_morning:
         yield f"the windows of {listed(closing_next_morning)} close the next morning; write afternoons as 13:00 or 1 pm"
     column = sheet.by_role.get("window") or sheet.by_role.get("opens")
-    if column and column.share(_EARLY_HOUR.match):
+    if opening_at_night and column and column.share(_EARLY_HOUR.match):
         yield (
             f"the windows of {listed(opening_at_night)} open at night; "
             "write afternoons as 13:00 or 1 pm, and nights as 01:00"

@@ -28,9 +28,8 @@ def in_rows(table: Table, stations: Names, notes: Notes) -> SessionRows:
         return SessionRows(table)
 
     ticked = from_ticks(table, first, stations, notes)
-    if first == 0 and _has_heading_in_corner(table, stations):
-        if not ticked and len(table.rows) > 1:
-            first = 1  # the top row is sessions that are named like stations
+    if not ticked and first == 0 and len(table.rows) > 1 and _has_heading_in_corner(table, stations):
+        first = 1  # the top row is sessions that are named like stations
         ticked = from_ticks(table, first, stations, notes)
     if ticked:
         return SessionRows(ticked, layout="a row for each session, with a tick under its stations")

@@ -14,8 +14,8 @@ from gpsmip.io.tables.table import parse_flag
 from gpsmip.io.tables.times import parse_days, parse_window, split_span
 from gpsmip.model.errors import InputError, listed, shown
 
-# Not a key of `Session`: the labels of all sessions together give the survey's `different_days`.
-DIFFERENT_DAYS = "apart"
+# Not a key of `Session`: the labels of all sessions together give the survey's `different_days`. Messages show it.
+DIFFERENT_DAYS = "Different days"
 
 
 def rules_of(sheet: SessionColumns, index: int, *, with_duration: bool) -> dict[str, Any]:
