@@ -107,7 +107,7 @@ def test_an_island_is_barred_and_swapped_coordinates_are_caught(real_server):
 
 @pytest.fixture
 def stand_in(monkeypatch):
-    """Plays a script of (status, body) answers, then answers properly. A status of None is no answer."""
+    """Plays a script of (status, body) answers, then answers properly. A status or body of None never comes."""
     monkeypatch.setattr(osrm, "_FIRST_PAUSE", 0.001)
     monkeypatch.setattr(osrm, "_TIMEOUT", 0.5)
     script = []
@@ -127,6 +127,9 @@ def stand_in(monkeypatch):
             self.send_response(status)
             self.send_header("Location", "/elsewhere")
             self.end_headers()
+            if body is None:
+                time.sleep(0.8)
+                return
             self.wfile.write(body.encode())
 
         def log_message(self, *arguments):
@@ -141,7 +144,9 @@ def stand_in(monkeypatch):
 TWO = [(1.0, 10.0), (1.1, 10.0)]
 
 
-@pytest.mark.parametrize("trouble", [(429, "slow down"), (503, ""), (None, ""), (400, '{"code": "TooBig"}')])
+@pytest.mark.parametrize(
+    "trouble", [(429, "slow down"), (503, ""), (503, None), (None, ""), (400, '{"code": "TooBig"}')]
+)
 def test_passing_trouble_is_tried_again(stand_in, trouble):
     url, script, _ = stand_in
     script.append(trouble)
@@ -154,6 +159,7 @@ def test_passing_trouble_is_tried_again(stand_in, trouble):
         ((429, ""), "no answer after 4 tries", 4),
         ((400, '{"code": "InvalidQuery", "message": "bad query"}'), "bad query", 1),
         ((200, json.dumps({"code": "NoSegment", "message": "far " * 30 + "away"})), "NoSegment: far.* away", 1),
+        ((404, None), "HTTP 404", 1),
         ((302, ""), "HTTP 302", 1),
         ((200, "<html>"), "not an OSRM table", 1),
     ],

@@ -29,6 +29,7 @@ _LONGEST_PAUSE = 20.0  # seconds, however long the server asks for
 _MOST_BYTES = 2**24  # of one answer, which is far more than a full block needs
 _CHUNK_BYTES = 2**16
 _LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")  # which no proxy can reach
+_BROKEN_TRANSFER = (OSError, ValueError, http.client.HTTPException)
 
 
 class _RoadTable(NamedTuple):
@@ -146,7 +147,7 @@ class _Server:
                 reply = _read_json(response)
         except urllib.error.HTTPError as error:
             raise _failure_of(error) from None
-        except (OSError, ValueError, http.client.HTTPException) as error:
+        except _BROKEN_TRANSFER as error:
             problem = getattr(error, "reason", type(error).__name__)
             raise _TryAgain(str(problem)) from None
         code = reply.get("code", "Ok")
@@ -188,8 +189,11 @@ def _table_in(reply: dict[str, Any], sources: int, destinations: int) -> _RoadTa
 
 def _failure_of(error: urllib.error.HTTPError) -> Exception:
     """What to do about an HTTP error: ask for less, try again, or give up."""
-    with error:
-        reply = _read_json(error)
+    try:
+        with error:
+            reply = _read_json(error)
+    except _BROKEN_TRANSFER:  # the status is enough to go by
+        reply = {}
     if error.code == HTTPStatus.REQUEST_URI_TOO_LONG or reply.get("code") == "TooBig":
         return _TooBig()
     problem = f"HTTP {error.code} {reason_in(reply) or error.reason}"
