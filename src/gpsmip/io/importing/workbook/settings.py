@@ -50,7 +50,7 @@ def _minutes_or_never(cell: _Cell) -> float | None:
     return None if _word(cell) == NEVER else _minutes(cell)
 
 
-class Setting(NamedTuple):
+class SettingRow(NamedTuple):
     """One row of the sheet.
 
     `key` is the value's key in the survey file, such as "name" or "days.length". A value that is spread over several
@@ -64,205 +64,205 @@ class Setting(NamedTuple):
 
 
 SETTINGS = (
-    Setting(
+    SettingRow(
         label="Name",
         key="name",
         parse=_text,
         meaning="A title for the plan.",
     ),
-    Setting(
+    SettingRow(
         label="Base",
         key="base",
         parse=_text,
         meaning="The station where each day starts and ends. Blank: travel from home is not counted.",
     ),
-    Setting(
+    SettingRow(
         label="Receivers",
         key="receivers",
         parse=_count,
         meaning="How many, if the Receivers sheet is empty.",
     ),
-    Setting(
+    SettingRow(
         label="Objective",
         key="objective",
         parse=_word,
         meaning="max: a change costs its longest leg (time). sum: all its legs (mileage).",
     ),
-    Setting(
+    SettingRow(
         label="Move penalty",
         key="move_penalty",
         parse=_number,
         meaning="Added for each leg, to spare crews needless moves.",
     ),
-    Setting(
+    SettingRow(
         label="Speed (km/h)",
         key="travel.speed_kmh",
         parse=_number,
         meaning="For travel from coordinates. Clear it to use the Travel sheet.",
     ),
-    Setting(
+    SettingRow(
         label="Detour",
         key="travel.detour",
         parse=_number,
         meaning="Road distance over straight distance. Clear it with the speed.",
     ),
-    Setting(
+    SettingRow(
         label="Set-up (min)",
         key="travel.setup",
         parse=_minutes,
         meaning="Added to every leg, for packing and setting up.",
     ),
-    Setting(
+    SettingRow(
         label="Reset (min)",
         key="travel.reset",
         parse=_minutes,
         meaning="To set a receiver up anew where it stands. Blank: it is left standing.",
     ),
-    Setting(
+    SettingRow(
         label="Idle",
         key="idle",
         parse=_word,
         meaning="stay: an idle crew waits where it is. ahead: it travels while the others observe.",
     ),
-    Setting(
+    SettingRow(
         label="Day start",
         key="days.start",
         parse=_time_of_day,
         meaning="When crews leave. If every day setting is blank, there is just one day.",
     ),
-    Setting(
+    SettingRow(
         label="Day length (min)",
         key="days.length",
         parse=_minutes,
         meaning="Until the last crew is back: 600, 10h or 9:30.",
     ),
-    Setting(
+    SettingRow(
         label="Day cost",
         key="days.cost",
         parse=_number,
         meaning="For each working day after the first. Large: fewest days first.",
     ),
-    Setting(
+    SettingRow(
         label="Min days",
         key="days.min",
         parse=_count,
         meaning="Fewest working days.",
     ),
-    Setting(
+    SettingRow(
         label="Max days",
         key="days.max",
         parse=_count,
         meaning="Most working days.",
     ),
-    Setting(
+    SettingRow(
         label="First day",
         key="days.first",
         parse=_count,
         meaning="Lowest day number. Raise it when you replan.",
     ),
-    Setting(
+    SettingRow(
         label="Last day",
         key="days.last",
         parse=_count,
         meaning="Highest day number.",
     ),
-    Setting(
+    SettingRow(
         label="Max sessions",
         key="days.max_sessions",
         parse=_count,
         meaning="Most sessions in one day.",
     ),
-    Setting(
+    SettingRow(
         label="From hotel",
         key="days.from",
         parse=_text,
         meaning="When you replan: the hotel of the night before the first day.",
     ),
-    Setting(
+    SettingRow(
         label="Break (min)",
         key="break.minutes",
         parse=_minutes,
         meaning="Once a day all crews stop together. Blank: no break.",
     ),
-    Setting(
+    SettingRow(
         label="Break opens",
         key="break.opens",
         parse=_time_of_day,
         meaning=f"The break starts no sooner. Blank: {BREAK_OPENS}.",
     ),
-    Setting(
+    SettingRow(
         label="Break closes",
         key="break.closes",
         parse=_time_of_day,
         meaning=f"The break ends no later. Blank: {BREAK_CLOSES}.",
     ),
-    Setting(
+    SettingRow(
         label="Break during (min)",
         key="break.during",
         parse=_minutes_or_never,
         meaning=f"The shortest session in which it may be taken, or {NEVER}. Blank: 120.",
     ),
-    Setting(
+    SettingRow(
         label="Control",
         key="control",
         parse=_text,
         meaning="For gpsmip audit: the known marks, with semicolons between. Blank: the permanent.",
     ),
-    Setting(
+    SettingRow(
         label="Sigma H (mm)",
         key="sigma_h.mm",
         parse=_number,
         meaning="A baseline's standard deviation in east and in north. Blank: 5.",
     ),
-    Setting(
+    SettingRow(
         label="Sigma H ppm",
         key="sigma_h.ppm",
         parse=_number,
         meaning="Added to that, for each km of its length. Blank: 1.",
     ),
-    Setting(
+    SettingRow(
         label="Sigma V (mm)",
         key="sigma_v.mm",
         parse=_number,
         meaning="A baseline's standard deviation in height. Blank: 10.",
     ),
-    Setting(
+    SettingRow(
         label="Sigma V ppm",
         key="sigma_v.ppm",
         parse=_number,
         meaning="Added to that, for each km of its length. Blank: 1.",
     ),
-    Setting(
+    SettingRow(
         label="Accuracy H (mm)",
         key="specification.accuracy_h",
         parse=_number,
         meaning="The most horizontal error of any mark, at 95%.",
     ),
-    Setting(
+    SettingRow(
         label="Accuracy V (mm)",
         key="specification.accuracy_v",
         parse=_number,
         meaning="The most vertical error of any mark, at 95%.",
     ),
-    Setting(
+    SettingRow(
         label="Occupations",
         key="specification.occupations",
         parse=_count,
         meaning="Fewest independent set-ups of each mark. Blank: 2.",
     ),
-    Setting(
+    SettingRow(
         label="Repeat gap (min)",
         key="specification.repeat_gap",
         parse=_minutes,
         meaning="Between the times of day of a repeated baseline.",
     ),
-    Setting(
+    SettingRow(
         label="Max baseline (km)",
         key="specification.max_baseline",
         parse=_number,
         meaning="The longest baseline allowed.",
     ),
-    Setting(
+    SettingRow(
         label="Format",
         key="format",
         parse=_count,
@@ -335,7 +335,7 @@ def _labels_and_values(table: Table, notes: Notes) -> tuple[int | None, int | No
     return columns["setting"], columns["value"], rows
 
 
-def _setting_labelled(text: str) -> tuple[Setting, Heading]:
+def _setting_labelled(text: str) -> tuple[SettingRow, Heading]:
     """The setting that a label names, and the label's unit. Only a length of time may be in another unit than ours."""
     words = words_in(text)
     # The longest is tried first, since one label may begin another.
