@@ -1,1 +1,1 @@
-"""A module for each format that is read, or written for other programs."""
+"""Reading and writing files. `tables/` gives rows, `formats/` has the fixed layouts, and `importing/` makes surveys."""

@@ -12,12 +12,14 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Value
 
 
 def open_archive(data: bytes, what: str) -> zipfile.ZipFile:
+    """`what` is the kind of file, for a message: "an .xlsx workbook"."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except DAMAGE:
         raise InputError(f"this is not {what}, or it is damaged or has a password; save it again") from None
-    # zipfile never unpacks more than a member declares.
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+    # The declared sizes can be trusted, as zipfile never unpacks more than a member declares.
+    unpacked_bytes = sum(member.file_size for member in archive.infolist())
+    if unpacked_bytes > limits.UNPACKED_BYTES:
         raise InputError(
             f"unpacked, it is above the limit of {limits.UNPACKED_BYTES // 2**20} MB; remove what is not needed"
         )

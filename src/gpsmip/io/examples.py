@@ -2,30 +2,45 @@
 
 from pathlib import Path
 
-from gpsmip.io.library import INSTANCES, is_named, selected
+from gpsmip.io import library
 from gpsmip.io.reading import read
 from gpsmip.model.errors import InputError, shown, suggestion
 from gpsmip.model.survey import Survey
 
 
 def example_files() -> dict[str, Path]:
-    return {file.stem: file for file in [*sorted(INSTANCES.glob("*.json")), *sorted(INSTANCES.glob("small/*.json"))]}
-
-
-def example_file(name: str) -> Path:
-    files = example_files()
-    if (stem := str(name).removesuffix(".json")) not in files:
-        raise InputError(f"there is no example {shown(name)}; {suggestion(stem, files)}")
-    return files[stem]
+    """Each example's file, by its name. The library's surveys are not among them."""
+    main = sorted(library.INSTANCES.glob("*.json"))
+    small = sorted(library.INSTANCES.glob("small/*.json"))
+    return {file.stem: file for file in main + small}
 
 
 def example(name: str) -> Survey:
-    """A bundled survey, such as "fundy" or "malta". `gpsmip example` lists them.
+    """Load a survey that comes with gpsmip.
 
-    "library:NAME" is one from the benchmark library.
+    Parameters
+    ----------
+    name : str
+        An example, such as "fundy", "malta" or "valley"; the command `gpsmip example` lists them all.
+        Or "library:NAME" for a survey of the benchmark library, such as "library:days-25-r3".
+
+    Returns
+    -------
+    Survey
+        The survey, ready for `solve`.
+
+    Raises
+    ------
+    InputError
+        If no survey has that name, or if it names a whole part of the library.
     """
-    if is_named(name):
-        if len(found := selected(name)) > 1:
-            raise InputError(f"{name} is several surveys; name one, such as library:{found[0].name}")
-        return found[0].survey()
-    return read(example_file(name))
+    if library.is_named(name):
+        entries = library.selected(name)
+        if len(entries) > 1:
+            raise InputError(f"{name} is several surveys; name one, such as library:{entries[0].name}")
+        return entries[0].survey()
+    files = example_files()
+    stem = str(name).removesuffix(".json")
+    if stem not in files:
+        raise InputError(f"there is no example {shown(name)}; {suggestion(stem, files)}")
+    return read(files[stem])

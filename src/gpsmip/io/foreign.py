@@ -1,44 +1,108 @@
 """File formats that surveyors have and gpsmip does not read. Each is refused by its name, never read as a table."""
 
+import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from gpsmip.model.errors import InputError
 
-_EXPORT = "export its points as CSV or LandXML"
-_SHAPEFILE = "name the .shp file beside it, or a .zip of them all"
+
+class _ForeignFormat(NamedTuple):
+    name: str
+    mend: str  # what the user can do instead
+    signature: bytes | None = None  # a pattern for the start of the file
+    suffixes: tuple[str, ...] = ()
+
+    def starts(self, head: bytes) -> bool:
+        """Whether the first bytes of a file have the signature, with or without white space before it."""
+        if self.signature is None:
+            return False
+        return bool(re.match(self.signature, head) or re.match(self.signature, head.lstrip()))
+
+
+_COPY_TABLE = "copy its table into a spreadsheet"
+_EXPORT_LAYER = "export the layer as GeoPackage, GeoJSON or CSV"
+_EXPORT_POINTS = "export its points as CSV or LandXML"
+_LIST_MARKS = "list the marks in a CSV file"
 _RESAVE = "save it as .xlsx or CSV, with no password"
 
-# The name, what the file starts with, its extensions, and the mend.
-_FORMATS: list[tuple[str, bytes, str, str]] = [
-    ("a SINEX file", rb"%=SNX", ".snx", "list each site's name, X, Y and Z in a CSV file"),
-    ("a RINEX file", rb"[^\n]{55,65}C?RINEX VERS", ".rnx .crx", "list each marker's name and position in a CSV file"),
-    ("a DXF drawing", rb"(999\s+[^\n]*\s+)*0\s+SECTION\s+2\s|AutoCAD Binary DXF", ".dxf", _EXPORT),
-    ("a DWG drawing", rb"AC10[0-9]{2}\0", ".dwg", _EXPORT),
-    ("a PDF document", rb"%PDF-", ".pdf", "copy its table into a spreadsheet"),
-    ("a Word document", b"", ".doc .docx .odt .rtf", "copy its table into a spreadsheet"),
-    ("an SP3 file of orbits", rb"#[a-d][PV][12][0-9]{3} ", ".sp3", "it holds no stations"),
-    ("an NMEA log", rb"\$G[PNLAB][A-Z]{3},", ".nmea", "save the marks as waypoints in GPX or CSV"),
-    ("a Leica GSI file", rb"\*?[14]1[0-9]{4}\+\w{8}(\w{8})? [0-9]{2}[0-9.]{4}[-+]", ".gsi", _EXPORT),
-    ("a Trimble job", rb"(?s:.{0,200})<JOBFile", ".jxl .job", _EXPORT),
-    ("a data collector's raw file", rb"JB,NM|00NMSDR", ".rw5 .sdr .crd .fbk", _EXPORT),
-    ("a receiver's raw log", b"", ".t00 .t01 .t02 .t04 .m00 .tps .jps .sbf .ubx", "list the marks in a CSV file"),
-    ("a GML file", b"", ".gml", "export the layer as GeoPackage, GeoJSON or CSV"),
-    ("a MapInfo file", rb"!table\s", ".mif .mid", "export the layer as GeoPackage, GeoJSON or CSV"),
-    ("a point cloud", rb"LASF..\0", ".las .laz", "list the marks in a CSV file"),
-    ("part of a shapefile", b"", ".dbf .shx .prj .cpg", _SHAPEFILE),
-    ("an OpenDocument workbook", b"", ".ods", _RESAVE),
-    ("an old .xls workbook, or one with a password", rb"\xd0\xcf\x11\xe0", "", _RESAVE),
-    ("a compressed file", rb"\x1f[\x8b\x9d]|7z\xbc\xaf|Rar!\x1a", "", "unpack it"),
+_FORMATS = [
+    _ForeignFormat(
+        name="a SINEX file",
+        signature=rb"%=SNX",
+        suffixes=(".snx",),
+        mend="list each site's name, X, Y and Z in a CSV file",
+    ),
+    _ForeignFormat(
+        name="a RINEX file",
+        signature=rb"[^\n]{55,65}C?RINEX VERS",
+        suffixes=(".rnx", ".crx"),
+        mend="list each marker's name and position in a CSV file",
+    ),
+    _ForeignFormat(
+        name="a DXF drawing",
+        signature=rb"(999\s+[^\n]*\s+)*0\s+SECTION\s+2\s|AutoCAD Binary DXF",
+        suffixes=(".dxf",),
+        mend=_EXPORT_POINTS,
+    ),
+    _ForeignFormat(name="a DWG drawing", signature=rb"AC10[0-9]{2}\0", suffixes=(".dwg",), mend=_EXPORT_POINTS),
+    _ForeignFormat(name="a PDF document", signature=rb"%PDF-", suffixes=(".pdf",), mend=_COPY_TABLE),
+    _ForeignFormat(name="a Word document", suffixes=(".doc", ".docx", ".odt", ".rtf"), mend=_COPY_TABLE),
+    _ForeignFormat(
+        name="an SP3 file of orbits",
+        signature=rb"#[a-d][PV][12][0-9]{3} ",
+        suffixes=(".sp3",),
+        mend="it holds no stations",
+    ),
+    _ForeignFormat(
+        name="an NMEA log",
+        signature=rb"\$G[PNLAB][A-Z]{3},",
+        suffixes=(".nmea",),
+        mend="save the marks as waypoints in GPX or CSV",
+    ),
+    _ForeignFormat(
+        name="a Leica GSI file",
+        signature=rb"\*?[14]1[0-9]{4}\+\w{8}(\w{8})? [0-9]{2}[0-9.]{4}[-+]",
+        suffixes=(".gsi",),
+        mend=_EXPORT_POINTS,
+    ),
+    _ForeignFormat(
+        name="a Trimble job", signature=rb"(?s:.{0,200})<JOBFile", suffixes=(".jxl", ".job"), mend=_EXPORT_POINTS
+    ),
+    _ForeignFormat(
+        name="a data collector's raw file",
+        signature=rb"JB,NM|00NMSDR",
+        suffixes=(".rw5", ".sdr", ".crd", ".fbk"),
+        mend=_EXPORT_POINTS,
+    ),
+    _ForeignFormat(
+        name="a receiver's raw log",
+        suffixes=(".t00", ".t01", ".t02", ".t04", ".m00", ".tps", ".jps", ".sbf", ".ubx"),
+        mend=_LIST_MARKS,
+    ),
+    _ForeignFormat(name="a GML file", suffixes=(".gml",), mend=_EXPORT_LAYER),
+    _ForeignFormat(name="a MapInfo file", signature=rb"!table\s", suffixes=(".mif", ".mid"), mend=_EXPORT_LAYER),
+    _ForeignFormat(name="a point cloud", signature=rb"LASF..\0", suffixes=(".las", ".laz"), mend=_LIST_MARKS),
+    _ForeignFormat(
+        name="part of a shapefile",
+        suffixes=(".dbf", ".shx", ".prj", ".cpg"),
+        mend="name the .shp file beside it, or a .zip of them all",
+    ),
+    _ForeignFormat(name="an OpenDocument workbook", suffixes=(".ods",), mend=_RESAVE),
+    _ForeignFormat(name="an old .xls workbook, or one with a password", signature=rb"\xd0\xcf\x11\xe0", mend=_RESAVE),
+    _ForeignFormat(name="a compressed file", signature=rb"\x1f[\x8b\x9d]|7z\xbc\xaf|Rar!\x1a", mend="unpack it"),
 ]
-# Plain lists of points go by these extensions too.
-_ALSO_TEXT = (".crd", ".job", ".mid")
+_AMBIGUOUS_SUFFIXES = (".crd", ".job", ".mid")  # plain lists of points have these too
+_HEAD_BYTES = 2000  # every signature lies within them
 
 
 def refuse_foreign(path: Path, data: bytes) -> None:
-    suffix, head = path.suffix.lower(), data[:2000].removeprefix(b"\xef\xbb\xbf")
-    is_text = suffix in _ALSO_TEXT and b"\0" not in head
-    for name, start, suffixes, mend in _FORMATS:
-        marked = start and (re.match(start, head) or re.match(start, head.lstrip()))
-        if marked or (suffix in suffixes.split() and not is_text):
-            raise InputError(f"this is {name}, which gpsmip does not read; {mend}")
+    """Raise an InputError if a file's first bytes or its extension show it to be in one of these formats."""
+    suffix = path.suffix.lower()
+    head = data[:_HEAD_BYTES].removeprefix(codecs.BOM_UTF8)
+    may_be_point_list = suffix in _AMBIGUOUS_SUFFIXES and b"\0" not in head
+    for foreign in _FORMATS:
+        has_its_suffix = suffix in foreign.suffixes and not may_be_point_list
+        if has_its_suffix or foreign.starts(head):
+            raise InputError(f"this is {foreign.name}, which gpsmip does not read; {foreign.mend}")

@@ -1,4 +1,4 @@
-"""Open a survey or a plan, and save a survey, by the file's extension."""
+"""Open a survey or a plan, and save a survey, in the format that the file's extension names."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -14,99 +14,188 @@ from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result, claimed_result
 from gpsmip.model.survey import Survey
 
-SURVEY_SUFFIXES = (".json", ".xlsx", ".atsp", ".tsp")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_SAVED_SUFFIXES = (".json", ".xlsx")
+_TSPLIB_SUFFIXES = (".atsp", ".tsp")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOK_SUFFIXES, ".xls", ".ods")
+SURVEY_SUFFIXES = (*_SAVED_SUFFIXES, *_TSPLIB_SUFFIXES)
 
 Warn = Callable[[str], object]
 
 
 def read(path: PathLike, *, on_warning: Warn | None = None) -> Survey:
-    """Read a survey: JSON, a workbook laid out like the template, or a TSPLIB `.atsp` or `.tsp` file.
+    """Read a survey from a file.
 
-    `on_warning` is told of anything in a workbook that was not used or looks wrong.
+    To make a survey from tables of stations and sessions, use `import_survey`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A survey as JSON, a workbook (.xlsx or .xlsm) laid out like that of `gpsmip template`, or a TSPLIB
+        instance (.atsp or .tsp).
+    on_warning : callable, optional
+        Called with a line of text for each thing in a workbook that was not used or looks wrong.
+        Without it, warnings are dropped.
+
+    Returns
+    -------
+    Survey
+        The survey, checked.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is of another kind, or holds no valid survey. The message names the file,
+        the place in it and the mend.
     """
-    file, notes = as_path(path), Notes()
+    file = as_path(path)
     suffix = file.suffix.lower()
     with within(file):
         data = read_bytes(file)
         refuse_foreign(file, data)
-        if suffix in (".atsp", ".tsp"):
+        if suffix in _TSPLIB_SUFFIXES:
             return parse_tsplib(data.decode("utf-8-sig", errors="replace"))
-        if suffix not in _TABLE_SUFFIXES or data.lstrip()[:1] == b"{":
+        looks_like_json = data.lstrip().startswith(b"{")
+        if looks_like_json or suffix not in _TABLE_SUFFIXES:
             return Survey.from_dict(parse_json(data))
-        if suffix not in (".xlsx", ".xlsm"):
+        if suffix not in _WORKBOOK_SUFFIXES:
             raise InputError("a survey is a .json or .xlsx file; make one from tables with gpsmip import")
+    return _read_workbook(data, file, on_warning)
+
+
+def _read_workbook(data: bytes, file: Path, on_warning: Warn | None) -> Survey:
     from gpsmip.io.importing.workbook import parse_workbook
 
+    notes = Notes()
     survey = parse_workbook(data, str(file), notes)
-    _pass_on(notes, on_warning)
+    _pass_on_warnings(notes, on_warning)
     return survey
 
 
 def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn | None = None) -> Plan:
-    """Read a plan file, or a schedule (CSV or XLSX). A schedule can be understood only with its survey."""
-    file, notes = as_path(path), Notes()
+    """Read a plan from a plan file or a schedule.
+
+    The plan is not checked against the survey's rules; `check` does that.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A plan as JSON, such as `gpsmip solve -o plan.json` writes. Or a schedule, which is a table of the sessions
+        in order (.csv, .tsv, .txt, .xlsx or .xlsm).
+    survey : Survey, optional
+        The survey that the plan is for. A schedule needs it, to tell stations, sessions and receivers apart.
+    on_warning : callable, optional
+        Called with a line of text for each thing in a schedule that was not used or looks wrong.
+        Without it, warnings are dropped.
+
+    Returns
+    -------
+    Plan
+        The days and their sessions, with any what-if options that the file records.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or holds no plan, or if it is a schedule and no survey is given.
+    """
+    file = as_path(path)
     with within(file):
         if file.suffix.lower() not in _TABLE_SUFFIXES:
             return Plan.from_dict(parse_json(read_bytes(file)))
         if survey is None:
             raise InputError("a schedule can be read only with its survey; pass that too")
+    return _read_schedule(file, survey, on_warning)
+
+
+def _read_schedule(file: Path, survey: Survey, on_warning: Warn | None) -> Plan:
     from gpsmip.io.formats.schedule_table import parse_schedule
     from gpsmip.io.tables.rivals import best_reading
     from gpsmip.io.tables.sources import open_table
+    from gpsmip.io.tables.table import Table
 
+    def parse(table: Table, table_notes: Notes) -> Plan:
+        return parse_schedule(table, as_survey(survey), table_notes)
+
+    notes = Notes()
     tables = open_table(file, "schedule", notes)
-    plan = best_reading(tables, lambda table, own: parse_schedule(table, as_survey(survey), own), notes)
-    _pass_on(notes, on_warning)
+    plan = best_reading(tables, parse, notes)
+    _pass_on_warnings(notes, on_warning)
     return plan
 
 
 def read_result(path: Path, survey: Survey, on_warning: Warn) -> Result:
     """A plan with the bound that its file claims. A schedule claims none."""
     if path.suffix.lower() in _TABLE_SUFFIXES:
-        return claimed_result(read_plan(path, survey, on_warning=on_warning), {})
+        plan = read_plan(path, survey, on_warning=on_warning)
+        return claimed_result(plan, {})
     with within(path):
         data = parse_json(read_bytes(path))
         return claimed_result(Plan.from_dict(data), data)
 
 
-def _pass_on(notes: Notes, on_warning: Warn | None) -> None:
-    for warning in notes.warnings if on_warning else ():
-        on_warning(warning)  # type: ignore[misc]
-
-
-def spare_surveys(path: Path) -> None:
-    """Refuse to write over a file that holds a survey, which may be hours of someone's typing."""
-    if not path.is_file() or path.suffix.lower() not in (".json", ".xlsx"):
-        return
-    try:
-        read(path)
-    except InputError:
-        return
-    raise InputError(
-        f"{path}: this file holds a survey, and will not be overwritten; choose another name, or delete it"
-    )
-
-
-def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
-    """A survey that was made as JSON may be made again. A workbook may have been edited since."""
-    _require_survey_suffix(path)
-    require_writable(path, inputs)
-    if path.suffix.lower() == ".xlsx":
-        spare_surveys(path)
-
-
-def _require_survey_suffix(path: Path) -> None:
-    if path.suffix.lower() not in (".json", ".xlsx"):
-        raise InputError(f"{path}: a survey is saved as .json or .xlsx; end the name in one of those")
+def _pass_on_warnings(notes: Notes, on_warning: Warn | None) -> None:
+    if on_warning:
+        for warning in notes.warnings:
+            on_warning(warning)
 
 
 def save(survey: Survey, path: PathLike) -> None:
-    """Write a survey as JSON, or as a workbook to edit."""
-    _require_survey_suffix(file := as_path(path))
+    """Write a survey to a file, which `read` opens again.
+
+    To write a plan, use `report`.
+
+    Parameters
+    ----------
+    survey : Survey
+        The survey to write.
+    path : str or path-like
+        Where to write it: a name that ends in .json, or in .xlsx for a workbook to edit. A file of that name
+        is replaced. If writing fails, it is left as it was.
+
+    Raises
+    ------
+    InputError
+        If `survey` is not a survey, the name has another extension, or the file cannot be written.
+    """
+    file = as_path(path)
+    _require_saved_suffix(file)
     if file.suffix.lower() == ".json":
         write_file(file, format_json(as_survey(survey).to_dict()))
     else:
         from gpsmip.io.importing.workbook import format_survey_workbook
 
         write_file(file, format_survey_workbook(as_survey(survey)))
+
+
+def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
+    """Refuse a path that `import` or `design` should not write a survey to.
+
+    An earlier JSON survey may be replaced, since it can be made again. A workbook may have been edited since.
+    """
+    _require_saved_suffix(path)
+    require_writable(path, inputs)
+    if path.suffix.lower() == ".xlsx":
+        spare_surveys(path)
+
+
+def spare_surveys(path: Path) -> None:
+    """Refuse to write over a file that holds a survey, which may be hours of someone's typing."""
+    if _holds_survey(path):
+        raise InputError(
+            f"{path}: this file holds a survey, and will not be overwritten; choose another name, or delete it"
+        )
+
+
+def _holds_survey(path: Path) -> bool:
+    if not path.is_file() or path.suffix.lower() not in _SAVED_SUFFIXES:
+        return False
+    try:
+        read(path)
+    except InputError:
+        return False
+    return True
+
+
+def _require_saved_suffix(path: Path) -> None:
+    if path.suffix.lower() not in _SAVED_SUFFIXES:
+        raise InputError(f"{path}: a survey is saved as .json or .xlsx; end the name in one of those")

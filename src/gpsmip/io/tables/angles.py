@@ -1,4 +1,15 @@
-"""Latitudes and longitudes as surveyors write them."""
+"""Latitudes and longitudes as surveyors write them.
+
+There are four notations:
+
+- decimal degrees: -36.5634
+- sexagesimal, with marks or spaces between the parts: 36°33'48"S, S 36 33.8, -36:33:48
+- compact, with nothing between the parts: S363348.2 (DDMMSS) or S3633.8 (DDMM)
+- packed, which looks like a decimal: -36.3348 (DD.MMSS)
+
+A sign or a hemisphere letter gives the direction. Besides N, S, E and W, the letter L is east (Leste), and O may be
+east (Ost) or west (Oeste).
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,97 +18,162 @@ from decimal import Decimal
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.quantities import real
 
-_PART = r"([0-9]{1,3}(?:[.,][0-9]+|\.)?)"
-_MINUTE, _SECOND = "'\u2032\u2019\u00b4`", '"\u2033\u201d'
-_ANGLE = re.compile(
-    rf"([NSEWOL]?) ?([-+\u2212]?) ?{_PART}(?: ?[°º˚D:\- ] ?(?:{_PART}(?: ?[{_MINUTE}M:\- ] ?"
-    rf"(?:{_PART} ?(?:[{_SECOND}]|[{_MINUTE}]{{2}})?)?)?)?)? ?([NSEWOL]?)"
+_LONGEST_ANGLE = 80  # characters; the patterns are never run on more
+_LONGEST_HEMISPHERE = 7  # characters, as in "(north)"
+_MOST_DEGREES = 999.0  # beyond any angle, yet small enough for decimal arithmetic
+_FEWEST_PACKED = 4  # values; by chance, about one decimal value in three looks packed
+
+_HEMISPHERE_LETTERS = frozenset("NSEWOL")
+_HEMISPHERE_WORDS = {
+    **dict.fromkeys(["NORTH", "NORTE", "NORD"], "N"),
+    **dict.fromkeys(["SOUTH", "SUR", "SUL", "SUD"], "S"),
+    **dict.fromkeys(["EAST", "ESTE", "LESTE", "EST", "OST"], "E"),
+    **dict.fromkeys(["WEST", "OESTE", "OUEST", "OVEST"], "W"),
+}
+_HEMISPHERE_WORD = re.compile(rf"(?<![A-Z])({'|'.join(_HEMISPHERE_WORDS)})\b")
+_LETTER_AT_AN_END = re.compile(r"(?P<before>[NSEWOL])(?![A-Z]).*|.*[^A-Z](?P<after>[NSEWOL])")
+
+# The sexagesimal pattern is built from the inside out: each part may be followed by its mark and the next part.
+_PART = r"[0-9]{1,3}(?:[.,][0-9]+|\.)?"
+_MINUTE_MARKS = "'\u2032\u2019\u00b4`"
+_SECOND_MARKS = '"\u2033\u201d'
+_SECONDS = rf"(?P<seconds>{_PART}) ?(?:[{_SECOND_MARKS}]|[{_MINUTE_MARKS}]{{2}})?"
+_MINUTES_ONWARD = rf"(?P<minutes>{_PART})(?: ?[{_MINUTE_MARKS}M:\- ] ?(?:{_SECONDS})?)?"
+_DEGREES_ONWARD = rf"(?P<degrees>{_PART})(?: ?[°º˚D:\- ] ?(?:{_MINUTES_ONWARD})?)?"
+_SEXAGESIMAL = re.compile(rf"(?P<before>[NSEWOL]?) ?(?P<sign>[-+\u2212]?) ?{_DEGREES_ONWARD} ?(?P<after>[NSEWOL]?)")
+
+_COMPACT = re.compile(
+    r"(?P<before>[NSEWOL]? ?[-+]?)(?P<digits>[0-9]{3,7})(?P<fraction>[.,][0-9]+)?(?P<after> ?[NSEWOL]?)"
 )
-_COMPACT = re.compile(r"([NSEWOL]? ?[-+]?)([0-9]{3,7})([.,][0-9]+)?( ?[NSEWOL]?)")
-_PLAIN = re.compile(r"[-+\u2212]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
+_COMPACT_DIGITS = {"ddmmss": 7, "ddmm": 5}  # when the degrees have three
+_BARE_NUMBER = re.compile(r"[-+\u2212]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 _PACKED = re.compile(r"[-+]?[0-9]{1,3}[.,][0-5][0-9][0-5][0-9]+")
-_WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "NORTE": "N", "NORD": "N", "SUR": "S", "SUL": "S"}
-_WORDS |= {"SUD": "S", "ESTE": "E", "LESTE": "E", "EST": "E", "OST": "E", "OESTE": "W", "OUEST": "W", "OVEST": "W"}
-_WORD = re.compile(rf"(?<![A-Z])({'|'.join(_WORDS)})\b")
 
 
 def looks_like_angle(text: str) -> bool:
+    """Whether a cell is in one of the notations. A compact angle counts only with a hemisphere letter."""
     tidy = _tidied(text)
-    return bool(_ANGLE.fullmatch(tidy) or (_COMPACT.fullmatch(tidy) and hemisphere_in(text)))
+    if _SEXAGESIMAL.fullmatch(tidy):
+        return True
+    return bool(_COMPACT.fullmatch(tidy) and hemisphere_in(text))
 
 
 def hemisphere_in(text: str) -> str:
-    """The letter at either end of an angle, or alone. O may be east (Ost) or west (Oeste), and L is east (Leste)."""
-    tidy = "" if text[:1].isdigit() and text[-1:].isdigit() else _tidied(text)
-    match = re.fullmatch(r"([NSEWOL])(?![A-Z]).*|.*[^A-Z]([NSEWOL])", tidy)
-    return (match[1] or match[2]) if match else ""
+    """The hemisphere letter at either end of an angle, or alone; "" if there is none."""
+    if text[:1].isdigit() and text[-1:].isdigit():
+        return ""
+    match = _LETTER_AT_AN_END.fullmatch(_tidied(text))
+    if match is None:
+        return ""
+    return match["before"] or match["after"]
 
 
 def is_hemisphere(text: str) -> bool:
-    return len(text) < 8 and _tidied(text) in set("NSEWOL")
+    """Whether a cell holds only a hemisphere, as a letter or a word."""
+    return len(text) <= _LONGEST_HEMISPHERE and _tidied(text) in _HEMISPHERE_LETTERS
 
 
 def compact_digits(text: str) -> int:
-    """How many whole digits an angle such as N441012.3 has; 0 if it is in another form."""
-    return len(match[2]) if (match := _COMPACT.fullmatch(_tidied(text))) else 0
+    """How many whole digits an angle such as N441012.3 has; 0 if it is in another notation."""
+    match = _COMPACT.fullmatch(_tidied(text))
+    return len(match["digits"]) if match else 0
+
+
+def seems_packed(texts: Iterable[str]) -> bool:
+    """Whether enough values have four decimals, and all of those read as minutes and seconds below 60."""
+    precise = [text for text in texts if re.search(r"[.,][0-9]{4}", text)]
+    return len(precise) >= _FEWEST_PACKED and all(_PACKED.fullmatch(text.strip("NSEW ")) for text in precise)
 
 
 def parse_angle(text: str, axis: str, number: Callable[[str], float], form: str = "") -> float:
-    """Degrees. A single number is decimal, unless `form` is "packed" (DD.MMSS), "ddmmss" or "ddmm"."""
-    tidy = text if (plain := _PLAIN.fullmatch(text) or not text) else _tidied(text)
-    if form in ("ddmmss", "ddmm") and (compact := _COMPACT.fullmatch(tidy)):
-        digits = compact[2].zfill(len(form) + 1)
-        tidy = (
-            f"{compact[1]}{' '.join(filter(None, [digits[:3], digits[3:5], digits[5:]]))}{compact[3] or ''}{compact[4]}"
-        )
-    elif plain:
-        dotted = text.replace(",", ".")
-        value = real(float(dotted)) if re.fullmatch(r"-?[0-9]+\.[0-9]+", dotted) else number(text)
+    """Decimal degrees, positive to the north and east.
+
+    `axis` is "latitude" or "longitude", and `number` reads a number as the cell's table writes them.
+    A single number is decimal, unless `form` is "packed", "ddmmss" or "ddmm".
+    """
+    is_bare_number = not text or _BARE_NUMBER.fullmatch(text)
+    tidy = text if is_bare_number else _tidied(text)
+    compact = _COMPACT.fullmatch(tidy) if form in _COMPACT_DIGITS else None
+    if compact:
+        return _parse_sexagesimal(_spaced_out(compact, form), text, axis, form)
+    if is_bare_number:
+        value = _parse_bare_number(text, number)
         return _unpacked(value, text) if form == "packed" else value
-    match = _ANGLE.fullmatch(tidy)
-    if match is None or (match[1] and match[6]) or text.rstrip("NSEWnsew ").endswith(("-", ":")):
+    return _parse_sexagesimal(tidy, text, axis, form)
+
+
+def _tidied(text: str) -> str:
+    """Upper case, with single spaces, plain hyphens, and a bare letter for the hemisphere."""
+    text = text[:_LONGEST_ANGLE].replace("\u2013", "-")
+    text = " ".join(text.split())
+    text = re.sub(r"(m ?[0-9.,]+ ?)s", r'\1"', text)  # in 36d33m48s, s is not south
+    text = _HEMISPHERE_WORD.sub(lambda word: _HEMISPHERE_WORDS[word[1]], text.upper())
+    return re.sub(r"[(\[]([NSEWOL])[)\]]", r"\1", text)
+
+
+def _spaced_out(compact: re.Match[str], form: str) -> str:
+    """A compact angle as a sexagesimal one: N441012.3 becomes N044 10 12.3."""
+    digits = compact["digits"].zfill(_COMPACT_DIGITS[form])
+    parts = f"{digits[:3]} {digits[3:5]} {digits[5:]}".rstrip()
+    fraction = compact["fraction"] or ""
+    return compact["before"] + parts + fraction + compact["after"]
+
+
+def _parse_bare_number(text: str, number: Callable[[str], float]) -> float:
+    """No angle reaches a thousand, so a single point or comma is always the decimal mark."""
+    dotted = text.replace(",", ".")
+    if re.fullmatch(r"-?[0-9]+\.[0-9]+", dotted):
+        return real(float(dotted))
+    return number(text)
+
+
+def _parse_sexagesimal(tidy: str, text: str, axis: str, form: str) -> float:
+    """`tidy` is what is read, and `text` is what the user typed."""
+    match = _SEXAGESIMAL.fullmatch(tidy)
+    is_cut_short = text.rstrip("NSEWnsew ").endswith(("-", ":"))
+    if match is None or (match["before"] and match["after"]) or is_cut_short:
         raise InputError(f"{shown(text)} is not a {axis}; write degrees, such as -36.5634 or 36°33'48\"S")
-    letter, parts = match[1] or match[6], [part.replace(",", ".") for part in match.group(3, 4, 5) if part]
-    if letter and (letter in "NS") != (axis == "latitude"):
-        raise InputError(f"{shown(text)} is not a {axis}; are latitude and longitude swapped?")
-    if letter == "O":
-        raise InputError(
-            f"the O in {shown(text)} may be west (oeste) or east (Ost); "
-            "write W or E, or say which with --columns lon-west=HEADER or lon-east=HEADER"
-        )
-    negative = match[2] not in ("", "+")
-    if letter and negative:
-        raise InputError(f"{shown(text)} has both a minus sign and a hemisphere letter; remove one")
-    if any("." in part for part in parts[:-1]) or any(float(part) >= 60 for part in parts[1:]):
+    is_negative = _is_south_or_west(match, text, axis)
+
+    parts = [part.replace(",", ".") for part in match.group("degrees", "minutes", "seconds") if part]
+    has_early_decimals = any("." in part for part in parts[:-1])
+    if has_early_decimals or any(float(part) >= 60 for part in parts[1:]):
         raise InputError(
             f"{shown(text)} is not a {axis}: minutes and seconds are below 60, and only the last has decimals"
         )
     value = sum(float(part) / 60**place for place, part in enumerate(parts))
     if form == "packed" and len(parts) == 1:
         value = _unpacked(value, text)
-    return -value if letter in ("S", "W") or negative else value
+    return -value if is_negative else value
 
 
-def seems_packed(texts: Iterable[str]) -> bool:
-    """Whether every value has minutes and seconds below 60. By chance, about one decimal value in three has."""
-    long = [text for text in texts if re.search(r"[.,][0-9]{4}", text)]
-    return len(long) >= 4 and all(_PACKED.fullmatch(text.strip("NSEW ")) for text in long)
-
-
-def _tidied(text: str) -> str:
-    seconds_marked = re.sub(
-        r"(m ?[0-9.,]+ ?)s", r'\1"', " ".join(text[:80].replace("\u2013", "-").split())
-    )  # in 36d33m48s, s is not south
-    spelt = _WORD.sub(lambda word: _WORDS[word[1]], seconds_marked.upper())
-    return re.sub(r"[(\[]([NSEWOL])[)\]]", r"\1", spelt)
+def _is_south_or_west(match: re.Match[str], text: str, axis: str) -> bool:
+    letter = match["before"] or match["after"]
+    has_minus = match["sign"] not in ("", "+")
+    if not letter:
+        return has_minus
+    if (letter in ("N", "S")) != (axis == "latitude"):
+        raise InputError(f"{shown(text)} is not a {axis}; are latitude and longitude swapped?")
+    if letter == "O":
+        raise InputError(
+            f"the O in {shown(text)} may be west (oeste) or east (Ost); "
+            "write W or E, or say which with --columns lon-west=HEADER or lon-east=HEADER"
+        )
+    if has_minus:
+        raise InputError(f"{shown(text)} has both a minus sign and a hemisphere letter; remove one")
+    return letter in ("S", "W")
 
 
 def _unpacked(value: float, text: str) -> float:
-    degrees, rest = divmod(Decimal(repr(min(abs(value), 999.0))), 1)
-    minutes, rest = divmod(rest * 100, 1)
-    if minutes >= 60 or rest * 100 > 60:
+    """DD.MMSS as decimal degrees. The arithmetic is decimal, as in binary 0.29 * 100 falls short of 29."""
+    packed = Decimal(repr(min(abs(value), _MOST_DEGREES)))
+    degrees, after_degrees = divmod(packed, 1)
+    minutes, after_minutes = divmod(after_degrees * 100, 1)
+    seconds = after_minutes * 100
+    if minutes >= 60 or seconds > 60:
         raise InputError(
             f"{shown(text)} cannot be packed DD.MMSS, as it has 60 or more minutes or seconds; "
             "mend it, or give --angles decimal"
         )
-    return float(degrees + minutes / 60 + rest / 36) * (-1 if value < 0 else 1)
+    size = float(degrees + minutes / 60 + seconds / 3600)
+    return -size if value < 0 else size

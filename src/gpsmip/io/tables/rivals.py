@@ -1,43 +1,64 @@
-"""Choose among rival readings of one file."""
+"""Choose among the readings of a file that can be split at more than one delimiter."""
 
+import operator
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.delimited import DELIMITERS
+from gpsmip.io.tables.delimiters import DELIMITERS
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError
 
 T = TypeVar("T")
 
+_DELIMITER_NAMES = {delimiter: name for name, delimiter in DELIMITERS.items()}
+
+
+@dataclass(frozen=True)
+class _Reading(Generic[T]):
+    table: Table
+    result: T
+    notes: Notes
+
+    @property
+    def warning_count(self) -> int:
+        return len(self.notes.warnings)
+
 
 def best_reading(
-    tables: Sequence[Table],
-    read: Callable[[Table, Notes], T],
-    notes: Notes,
-    same: Callable[[T, T], bool] = lambda one, other: one == other,
+    tables: Sequence[Table], read: Callable[[Table, Notes], T], notes: Notes, same: Callable[[T, T], bool] = operator.eq
 ) -> T:
-    """Read each way of splitting a file in full, and take the one that raises fewest doubts.
+    """Read each of a file's tables in full, and return the result that came with the fewest warnings.
 
-    Two that do equally well must agree. If none can be read, the fault is that of the first, the likeliest.
+    Only that reading's notes are added to `notes`. Two readings with equally few warnings must give the `same`
+    result. If no table can be read, the error is that of the first, which is the likeliest.
     """
-    fitting: list[tuple[Table, T, Notes]] = []
-    faults = []
-    for table in tables:
-        own = Notes(warnings=list(table.doubts))
-        try:
-            fitting.append((table, read(table, own), own))
-        except InputError as fault:
-            faults.append(fault)
-    if not fitting:
-        raise faults[0]
-    (table, result, own), *others = sorted(fitting, key=lambda fit: len(fit[2].warnings))
-    for rival, other, its in others:
-        if len(its.warnings) == len(own.warnings) and not same(result, other):
-            one, two = (next(k for k, v in DELIMITERS.items() if v == t.delimiter) for t in (table, rival))
-            raise table.fault(
-                f"it can be split in two ways, which give different results; give --delimiter {one} or {two}"
+    readings = _successful_readings(tables, read)
+    best, *others = sorted(readings, key=lambda reading: reading.warning_count)
+    for other in others:
+        if other.warning_count == best.warning_count and not same(best.result, other.result):
+            first = _DELIMITER_NAMES[best.table.delimiter]
+            second = _DELIMITER_NAMES[other.table.delimiter]
+            raise best.table.fault(
+                f"it can be split in two ways, which give different results; give --delimiter {first} or {second}"
             )
-    notes.understood += [*table.notes, *own.understood]
-    notes.warnings += own.warnings
-    return result
+    notes.understood += [*best.table.notes, *best.notes.understood]
+    notes.warnings += best.notes.warnings
+    return best.result
+
+
+def _successful_readings(tables: Sequence[Table], read: Callable[[Table, Notes], T]) -> list[_Reading[T]]:
+    readings = []
+    errors = []
+    for table in tables:
+        notes = Notes(warnings=list(table.doubts))
+        try:
+            result = read(table, notes)
+        except InputError as error:
+            errors.append(error)
+        else:
+            readings.append(_Reading(table=table, result=result, notes=notes))
+    if not readings:
+        raise errors[0]
+    return readings

@@ -13,8 +13,11 @@ from gpsmip.model.errors import InputError, listed, within
 
 Source = Any  # a path or a pandas DataFrame
 
+_ZIP_SIGNATURE = b"PK\x03\x04"
+
 
 def is_frame(source: Source) -> bool:
+    """Whether it is a DataFrame. This does not import pandas, which is slow to load."""
     return hasattr(source, "itertuples")
 
 
@@ -26,28 +29,36 @@ def open_table(
     delimiter: str | None = None,
     sheet: str | None = None,
 ) -> list[Table]:
-    """The rival readings of a table, for `best_reading`. In a workbook, `role` is the sheet to look for."""
+    """The tables that a source may hold, for `best_reading` to choose from. Only delimited text gives several.
+
+    `role` says what the table is for, such as "stations". In a workbook it is the sheet to look for, unless `sheet`
+    names one.
+    """
     if is_frame(source):
         return [_from_frame(source, role)]
     path = as_path(source)
     with within(path):
         data = read_bytes(path)
         refuse_foreign(path, data)
-        if data.startswith(b"PK\x03\x04") or path.suffix.lower() in (".xlsx", ".xlsm"):
-            return [_sheet(read_sheets(data, str(path)), role, sheet, notes)]
-        tables = parse_delimited(decode(data, str(path), notes, encoding), str(path), delimiter)
+        if data.startswith(_ZIP_SIGNATURE) or path.suffix.lower() in (".xlsx", ".xlsm"):
+            sheets = read_sheets(data, str(path))
+            return [_choose_sheet(sheets, role, sheet, notes)]
+        text = decode(data, str(path), notes, encoding)
+        tables = parse_delimited(text, str(path), delimiter)
         if not tables[0].rows:
             raise InputError("the file has no rows")
     return [table for table in tables if table.rows]
 
 
-def _sheet(sheets: dict[str, Table], role: str, wanted: str | None, notes: Notes) -> Table:
+def _choose_sheet(sheets: dict[str, Table], role: str, wanted: str | None, notes: Notes) -> Table:
+    """The sheet that is wanted; or else the one named after the role; or else the first."""
     if not sheets:
         raise InputError("the workbook is empty")
     if wanted:
         return sheets[Names(sheets, "sheet").require(wanted)]
-    if named := [table for title, table in sheets.items() if key_of(title) == role]:
-        return named[0]
+    for title, table in sheets.items():
+        if key_of(title) == role:
+            return table
     first, *others = sheets
     if others:
         notes.warnings.append(
@@ -57,20 +68,31 @@ def _sheet(sheets: dict[str, Table], role: str, wanted: str | None, notes: Notes
 
 
 def _from_frame(frame: Any, role: str) -> Table:
-    """Rows count from 1. The index is a column if it has a name or holds text."""
+    """The header is row 0, and data rows count from 1. The index is a column if it has a name or holds text."""
     import pandas as pd
 
-    labelled = frame.index.name is not None or not pd.api.types.is_numeric_dtype(frame.index)
-
-    def text(value: Any) -> str:
+    def text_of(value: Any) -> str:
         if isinstance(value, list | tuple | set):
-            return "\n".join(map(text, value))
-        return "" if pd.isna(value) is True else cell_text(value.item() if hasattr(value, "dtype") else value)
+            return "\n".join(map(text_of, value))
+        if pd.isna(value) is True:  # for an array, it is an array
+            return ""
+        is_numpy_value = hasattr(value, "dtype")
+        return cell_text(value.item() if is_numpy_value else value)
 
-    rows = [list(map(text, row)) for row in frame.itertuples(index=labelled, name=None)]
-    header = [frame.index.name or ("" if role == "travel" else "id")] * labelled + list(frame.columns)
-    headed = [(0, list(map(text, header)))] if list(frame.columns) != list(range(frame.shape[1])) else []
-    table = Table.of(f"the {role} DataFrame", [*headed, *enumerate(rows, 1)])
+    index_is_column = frame.index.name is not None or not pd.api.types.is_numeric_dtype(frame.index)
+    rows = []
+    for number, values in enumerate(frame.itertuples(index=index_is_column, name=None), 1):
+        rows.append((number, [text_of(value) for value in values]))
+
+    titles = list(frame.columns)
+    has_header = titles != list(range(len(titles)))  # pandas numbers the columns that were given no names
+    if has_header:
+        if index_is_column:
+            default_title = "" if role == "travel" else "id"  # the corner of a matrix is empty
+            titles.insert(0, frame.index.name or default_title)
+        rows.insert(0, (0, [text_of(title) for title in titles]))
+
+    table = Table.of(f"the {role} DataFrame", rows)
     if not table.rows:
         raise table.fault("it has no rows")
     return table

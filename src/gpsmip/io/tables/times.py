@@ -11,7 +11,7 @@ from gpsmip.io.tables.table import HEADER_WITHIN, Row, Table
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.quantities import MILLI, amount, parse_clock, parse_minutes, parse_time_of_day
 
-# Slots of a Vocabulary.
+# The spellings of units and forms of time, for the `unit` and `form` of a Vocabulary.
 TIME_UNITS = {
     "seconds": "s sec secs second seconds",
     "minutes": "m min mins minute minutes mn",
@@ -21,57 +21,106 @@ TIME_FORMS = {
     "h:mm": "hh_mm h_mm hh_mm_ss h_mm_ss h_m h_m_s h_min hr_min hrs_min hrs_mins hours_minutes hhmm hhmmss hms",
     "m:ss": "mm_ss m_ss m_s min_sec mins_secs min_s minutes_seconds mmss",
 }
+_SECOND_WORDS = TIME_UNITS["seconds"].split()
+_UNIT_WORDS = " ".join(TIME_UNITS.values()).split()
 _MINUTES_IN = {"seconds": 1 / 60, "hours": 60, "days": 24 * 60}
-_TO = r"\s*(?:-|\u2013|\u2014|\bto\b|(?<=[0-9])to|\buntil\b|\n)\s*"
-_TIME_AT_END = re.compile(
-    r"(.*?[0-9a-z.])[\s,T@]+([0-9]{1,2}[:.h][0-9:]{2,5}(?:\s?[ap]\.?m\.?)?|[0-9]{1,2}\s?[ap]m)", re.I
+
+_NUMBER_AND_WORD = re.compile(r"(?P<number>[0-9.,]+) ?(?P<word>[a-z]+)")
+_TWO_UNITS = re.compile(r"(?P<larger>[0-9]{1,4}(?=[:.,])|[0-9]{2})[:.,]?(?P<smaller>[0-5][0-9])")  # 1:30, 1.30, 0130
+_LETTER_OR_COLON = re.compile("[a-df-z:]", re.IGNORECASE)  # but for e, which may start an exponent
+_SPAN_SEPARATOR = re.compile(r"\s*(?:-|\u2013|\u2014|\bto\b|(?<=[0-9])to|\buntil\b|\n)\s*")
+
+_ISO_MOMENT = re.compile(r"(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})(?:$|[T ][0-9]{2}:[0-9:.]+(?:Z|[-+][0-9:]+)?$)")
+_TIME_WITH_MINUTES = r"[0-9]{1,2}[:.h][0-9:]{2,5}(?:\s?[ap]\.?m\.?)?"
+_WHOLE_HOUR = r"[0-9]{1,2}\s?[ap]m"
+_DATE_AND_TIME = re.compile(
+    rf"(?P<date>.*?[0-9a-z.])[\s,T@]+(?P<time>{_TIME_WITH_MINUTES}|{_WHOLE_HOUR})", re.IGNORECASE
 )
+_DAY_RANGE = re.compile(r"(?P<first>[0-9]{1,7})(?:-(?P<last>[0-9]{1,7}))?")
+
+# In characters. The patterns and the date parser are never run on more.
+_LONGEST_MOMENT = 80
+_LONGEST_DATE = 40
+_MOST_DAY_DIGITS = 7  # eight digits are a date, as in 20270315
+_MOST_LISTED_DAYS = 10_000  # so that a range cannot fill the memory
 
 
 def parse_length(table: Table, text: str, heading: Heading) -> float:
-    """Minutes. A bare number is in the heading's unit."""
-    if (worded := re.fullmatch(r"([0-9.,]+) ?([a-z]+)", text)) and worded[2] in TIME_UNITS["seconds"].split():
-        return amount(table.number(worded[1]) / 60)
-    pair = re.fullmatch(r"([0-9]{1,4}(?=[:.,])|[0-9]{2})[:.,]?([0-5][0-9])", text)
-    if heading.form in TIME_FORMS and pair:
-        return amount((int(pair[1]) * 60 + int(pair[2])) / (60 if heading.form == "m:ss" else 1))
-    if re.search("[a-df-z:]", text, re.IGNORECASE):
+    """A length of time, in minutes. Where the cell names no unit, the heading's unit or form applies."""
+    worded = _NUMBER_AND_WORD.fullmatch(text)
+    if worded and worded["word"] in _SECOND_WORDS:
+        return amount(table.number(worded["number"]) / 60)
+
+    has_form = heading.form in TIME_FORMS
+    two_units = _TWO_UNITS.fullmatch(text)
+    if has_form and two_units:
+        in_smaller_unit = int(two_units["larger"]) * 60 + int(two_units["smaller"])
+        smaller_units_a_minute = 60 if heading.form == "m:ss" else 1
+        return amount(in_smaller_unit / smaller_units_a_minute)
+
+    if _LETTER_OR_COLON.search(text):
         return parse_minutes(text.replace(",", "."))
-    if heading.form in TIME_FORMS and not re.fullmatch("[0-9]{1,2}", text):
+    if has_form and not re.fullmatch("[0-9]{1,2}", text):
         raise InputError(f"{shown(text)} is not written as its heading says, {heading.form}; write it like 1:30")
     return amount(table.number(text) * _MINUTES_IN.get(heading.unit, 1))
 
 
 def join_lengths(columns: list[Column], role: str) -> None:
     """Put a length of time that is spread over two columns into one: hours and minutes, or a number and its unit."""
-    own = [column for column in columns if column.role == role]
-    hours, minutes = ([column for column in own if column.heading.unit == unit] for unit in ("hours", "minutes"))
-    if len(hours) == len(minutes) == 1 and hours[0].share(str.isdigit) == 1 and minutes[0].share(_is_below_60) == 1:
-        pairs = zip(hours[0].cells, minutes[0].cells, strict=True)
-        _absorb(hours[0], minutes[0], [f"{h or 0}h{m}" if h or m else "" for h, m in pairs])
-    words = " ".join(TIME_UNITS.values()).split()
-    for column in columns if own else ():
-        if column.number == own[0].number + 1 and column.share(lambda cell: cell.casefold() in words) == 1:
-            pairs = zip(own[0].cells, column.cells, strict=True)
-            _absorb(own[0], column, [number and f"{number} {unit.casefold()}".strip() for number, unit in pairs])
+    in_role = [column for column in columns if column.role == role]
+    if not in_role:
+        return
+    hours = [column for column in in_role if column.heading.unit == "hours"]
+    minutes = [column for column in in_role if column.heading.unit == "minutes"]
+    if len(hours) == 1 and len(minutes) == 1:
+        _join_hours_and_minutes(hours[0], minutes[0])
+    numbers = in_role[0]
+    for column in columns:
+        if column.number == numbers.number + 1:
+            _join_numbers_and_units(numbers, column)
+
+
+def _join_hours_and_minutes(hours: Column, minutes: Column) -> None:
+    """Only whole hours beside minutes below 60 are two parts of one length."""
+    if hours.share(str.isdigit) < 1 or minutes.share(_is_below_60) < 1:
+        return
+    joined = []
+    for hour, minute in zip(hours.cells, minutes.cells, strict=True):
+        joined.append(f"{hour or 0}h{minute}" if hour or minute else "")
+    _absorb(hours, minutes, joined)
 
 
 def _is_below_60(text: str) -> bool:
     return bool(re.fullmatch("[0-5]?[0-9]", text))
 
 
-def _absorb(column: Column, other: Column, cells: list[str]) -> None:
-    title = f"{column.heading.text} + {other.heading.text}"
-    column.refill(cells)
-    other.refill([""] * len(cells))
-    column.heading, other.role = replace(column.heading, text=title), "remark"
+def _join_numbers_and_units(numbers: Column, units: Column) -> None:
+    if units.share(lambda cell: cell.casefold() in _UNIT_WORDS) < 1:
+        return
+    joined = []
+    for number, unit in zip(numbers.cells, units.cells, strict=True):
+        joined.append(f"{number} {unit.casefold()}".strip() if number else "")
+    _absorb(numbers, units, joined)
+
+
+def _absorb(column: Column, other: Column, joined: list[str]) -> None:
+    """`column` takes the joined cells and both titles. `other` is emptied, so that it is not reported as unused."""
+    column.refill(joined)
+    column.heading = replace(column.heading, text=f"{column.heading.text} + {other.heading.text}")
+    other.refill([""] * len(joined))
+    other.role = "remark"
 
 
 def unit_in_titles(table: Table, header: Row) -> str:
-    """The unit that a title such as "All durations in hours" gives."""
-    rows = [row for row in [*table.comments, *table.rows[:HEADER_WITHIN]] if row.number < header.number]
-    match = re.search(r"(?:\bin |\()(hours|hrs|seconds)\b", " ".join(c for row in rows for c in row.cells).casefold())
-    return "" if match is None else "seconds" if match[1] == "seconds" else "hours"
+    """The unit that a line above the header gives, as in "All durations in hours"; "" if none does."""
+    cells = []
+    for row in [*table.comments, *table.rows[:HEADER_WITHIN]]:
+        if row.number < header.number:
+            cells += row.cells
+    match = re.search(r"(?:\bin |\()(hours|hrs|seconds)\b", " ".join(cells).casefold())
+    if match is None:
+        return ""
+    return "seconds" if match[1] == "seconds" else "hours"
 
 
 def is_time(text: str) -> bool:
@@ -80,27 +129,40 @@ def is_time(text: str) -> bool:
 
 
 def split_span(text: str) -> list[str]:
-    return re.split(_TO, text)
+    """The ends of a span such as "9:00-12:00" or "9 to 12"."""
+    return _SPAN_SEPARATOR.split(text)
 
 
 def parse_window(opens: str, closes: str) -> list[str]:
-    """In "1:00-4:00 pm", the pm is meant for both."""
-    first, last = parse_time_of_day(opens), parse_time_of_day(closes)
-    if re.search(r"p\.?m?\.?$", closes, re.IGNORECASE) and re.fullmatch("[1-9]([:.][0-9]{2})?", opens):
-        first = later if (later := parse_time_of_day(f"{opens} pm")) < last else first
-    return [first, last]
+    """Both ends as HH:MM. In "1:00-4:00 pm" the pm is meant for both, but in "9:00-4:00 pm" it cannot be."""
+    start = parse_time_of_day(opens)
+    end = parse_time_of_day(closes)
+    closes_in_pm = re.search(r"p\.?m?\.?$", closes, re.IGNORECASE)
+    may_open_in_pm = re.fullmatch("[1-9]([:.][0-9]{2})?", opens)
+    if closes_in_pm and may_open_in_pm:
+        start_in_pm = parse_time_of_day(f"{opens} pm")
+        if start_in_pm < end:
+            start = start_in_pm
+    return [start, end]
 
 
 def parse_moment(text: str) -> tuple[str, float]:
-    """The date as it was typed, if there is one, and the minutes after its midnight."""
-    if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}($|[T ][0-9]{2}:[0-9:.]+(Z|[-+][0-9:]+)?$)", text):
+    """The date as it was typed ("" if there is none), and the minutes after its midnight."""
+    iso = _ISO_MOMENT.match(text)
+    if iso:
         try:
             moment = dt.datetime.fromisoformat(text)
         except ValueError:
             raise InputError(f"{shown(text)} is not a date and time; write it like 2027-03-15 08:30") from None
-        return text[:10], moment.hour * 60 + moment.minute + moment.second / 60
-    dated = _TIME_AT_END.fullmatch(text[:80])
-    return dated[1] if dated else "", parse_clock(parse_time_of_day(dated[2] if dated else text)) / MILLI
+        return iso["date"], moment.hour * 60 + moment.minute + moment.second / 60
+    dated = _DATE_AND_TIME.fullmatch(text[:_LONGEST_MOMENT])
+    if dated:
+        return dated["date"], _minutes_after_midnight(dated["time"])
+    return "", _minutes_after_midnight(text)
+
+
+def _minutes_after_midnight(time: str) -> float:
+    return parse_clock(parse_time_of_day(time)) / MILLI
 
 
 def day_numbers(dates: Iterable[str]) -> dict[str, int]:
@@ -109,31 +171,56 @@ def day_numbers(dates: Iterable[str]) -> dict[str, int]:
     Of day first and month first, the order that gives the shorter campaign is taken. Labels that are no
     dates are counted as they come.
     """
-    from dateutil import parser
-
     texts = list(dict.fromkeys(dates))
-    if all(text.isdecimal() and len(text) < 8 for text in texts):
+    if all(text.isdecimal() and len(text) <= _MOST_DAY_DIGITS for text in texts):
         return {text: int(text) for text in texts}
+    readings = _readings_as_dates(texts)
+    if not readings:
+        return {text: number for number, text in enumerate(texts)}
+    shortest = min(readings, key=lambda days: max(days) - min(days))
+    return dict(zip(texts, shortest, strict=True))
+
+
+def _readings_as_dates(texts: list[str]) -> list[list[int]]:
+    """The day of each text, with the month first and with the day first, as far as either order reads them all."""
+    if not all(re.search("[0-9]", text) for text in texts):  # dateutil would take "Monday" for a date
+        return []
     readings = []
-    for day_first in (False, True) if all(re.search("[0-9]", text) for text in texts) else ():
+    for day_first in (False, True):
         try:
-            days = [
-                parser.parse(t[:40], dayfirst=day_first and not t[:4].isdigit(), ignoretz=True).toordinal()
-                for t in texts
-            ]
+            readings.append([_ordinal_day(text, day_first) for text in texts])
         except (ValueError, ArithmeticError):
             continue
-        readings.append(days)
-    numbers = min(readings, key=lambda days: max(days) - min(days), default=range(len(texts)))
-    return dict(zip(texts, numbers, strict=True))
+    return readings
+
+
+def _ordinal_day(text: str, day_first: bool) -> int:
+    from dateutil import parser
+
+    starts_with_year = text[:4].isdigit()  # the month then always comes next
+    date = parser.parse(text[:_LONGEST_DATE], dayfirst=day_first and not starts_with_year, ignoretz=True)
+    return date.toordinal()
 
 
 def parse_days(text: str) -> list[int]:
-    """Day numbers such as "1, 3-5"."""
+    """Day numbers such as "1, 3-5", or "none"."""
+    if text.casefold() == "none":
+        return []
+    closed_up = re.sub(r"\s*[-\u2013]\s*", "-", text)
     days: list[int] = []
-    for part in [] if text.casefold() == "none" else re.split(r"[,;\s]+", re.sub(r"\s*[-\u2013]\s*", "-", text)):
-        match = re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)
-        if match is None or not 0 <= int(match[2] or match[1]) - int(match[1]) < 10_000 - len(days):
+    for part in re.split(r"[,;\s]+", closed_up):
+        span = _day_range(part)
+        if not span or len(days) + len(span) > _MOST_LISTED_DAYS:
             raise InputError(f"{shown(text)} is not a list of day numbers; write it like 1; 3-5")
-        days += range(int(match[1]), int(match[2] or match[1]) + 1)
+        days += span
     return days
+
+
+def _day_range(text: str) -> range:
+    """The days of "3" or "3-5". It is empty if the text is neither, or runs backwards."""
+    match = _DAY_RANGE.fullmatch(text)
+    if match is None:
+        return range(0)
+    first = int(match["first"])
+    last = int(match["last"]) if match["last"] else first
+    return range(first, last + 1)
