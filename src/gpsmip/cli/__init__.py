@@ -1,17 +1,38 @@
-"""The `gpsmip` command. It imports next to nothing until it can answer Ctrl-C, and each subcommand imports
-what it needs when it runs, so that `--help` is quick."""
+"""The `gpsmip` command: its signals, its exit code and the end of its process. `commands.py` has the subcommands.
+
+This module imports next to nothing until it can answer Ctrl-C, and each subcommand imports what it needs when it
+runs, so that `--help` is quick.
+"""
 
 import gc
+import math
 import os
 import signal
 import sys
 import time
+from collections.abc import Callable
 from typing import NoReturn
 
 from gpsmip.cli.terminal import Exit, lost_output, tell
 
-_interrupts: list[float] = []
+_REPEAT_SECONDS = 2  # a second Ctrl-C within this time is impatience, and must not lose the best plan
+_AFTERMATH_SECONDS = 0.3  # a library that is stopped while it loads may report that as an error of its own
 _CRASH = "This is a fault in gpsmip, not in your files. Please report it; GPSMIP_DEBUG=1 shows where it happened."
+
+_last_interrupt = -math.inf  # by time.monotonic
+
+
+def main() -> NoReturn:
+    """Run the command that the process was started with, and end the process."""
+    try:
+        _handle_stop_signals(_raise_interrupt)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
+        gc.set_threshold(100_000, 20, 20)  # imports and compilation make many objects, and keep them
+        code = run(sys.argv[1:])
+        _handle_stop_signals(signal.SIG_IGN)
+    except KeyboardInterrupt:
+        code = _report_interrupt()
+    _end_process(code)
 
 
 def run(arguments: list[str]) -> int:
@@ -24,21 +45,25 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         tell("error: out of memory; close other programs, split the survey, or use --solver anneal")
         code = Exit.FAULT
-    except (KeyboardInterrupt, Exception) as error:
-        # A library that is stopped while it loads may report that as an error of its own.
-        stopped = isinstance(error, KeyboardInterrupt) or (_interrupts and time.monotonic() < _interrupts[-1] + 0.3)
-        code = _interrupted() if stopped else _crashed(error)
-    if reason := lost_output():
+    except KeyboardInterrupt:
+        code = _report_interrupt()
+    except Exception as error:
+        code = _report_interrupt() if _was_interrupted_within(_AFTERMATH_SECONDS) else _report_crash(error)
+
+    reason = lost_output()
+    if reason:
         tell(f"error: standard output cannot be written ({reason}); any files named with -o were still written")
-    return code or (Exit.BAD_INPUT if reason else Exit.OK)
+        if code == Exit.OK:
+            code = Exit.BAD_INPUT
+    return code
 
 
-def _interrupted() -> Exit:
+def _report_interrupt() -> Exit:
     tell("interrupted")
     return Exit.NO_PLAN
 
 
-def _crashed(error: BaseException) -> Exit:
+def _report_crash(error: Exception) -> Exit:
     if os.environ.get("GPSMIP_DEBUG"):
         import traceback
 
@@ -48,34 +73,37 @@ def _crashed(error: BaseException) -> Exit:
     return Exit.FAULT
 
 
-def _interrupt(number: int, frame: object) -> None:
-    """End as Ctrl-C does, with the best plan. An impatient second press must not lose that plan."""
-    if not _interrupts or time.monotonic() > _interrupts[-1] + 2:
-        _interrupts.append(time.monotonic())
+def _handle_stop_signals(handler: Callable[[int, object], None] | signal.Handlers) -> None:
+    signal.signal(signal.SIGINT, handler)
+    signal.signal(signal.SIGTERM, handler)
+    hang_up = getattr(signal, "SIGHUP", None)  # Windows has none
+    if hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN:  # nohup wants it to stay ignored
+        signal.signal(hang_up, handler)
+
+
+def _raise_interrupt(_signal_number: int, _frame: object) -> None:
+    """Make every stop signal act as Ctrl-C, on which a solve ends with its best plan."""
+    global _last_interrupt
+    if not _was_interrupted_within(_REPEAT_SECONDS):
+        _last_interrupt = time.monotonic()
         raise KeyboardInterrupt
 
 
-def _on_signals(handler: object) -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # as nohup leaves it
-            signal.signal(number, handler)  # type: ignore[arg-type]
+def _was_interrupted_within(seconds: float) -> bool:
+    return time.monotonic() < _last_interrupt + seconds
 
 
-def main() -> NoReturn:
-    try:
-        _on_signals(_interrupt)
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solvers' cores
-        gc.set_threshold(100_000, 20, 20)  # imports and compilation make many objects, and keep them
-        code = run(sys.argv[1:])
-        _on_signals(signal.SIG_IGN)
-    except KeyboardInterrupt:
-        code = _interrupted()
+def _end_process(code: int) -> NoReturn:
+    """Exit without waiting for a compilation, or for a search that has not noticed the stop."""
+    # These are looked up, not imported: a command that never loaded them has nothing of theirs running.
     jit = sys.modules.get("gpsmip.jit")
-    compiling = jit is not None and jit.is_compiling()
+    job = sys.modules.get("gpsmip.job")
+    compiling = False
     if jit is not None:
+        compiling = jit.is_compiling()
         jit.end_workers()
-    if compiling or getattr(sys.modules.get("gpsmip.job"), "still_searching", bool)():
-        os._exit(code)  # a search that has not noticed the stop is not worth waiting for
+    searching = job is not None and getattr(job, "still_searching", bool)()  # Ctrl-C may have cut its import short
+    if compiling or searching:
+        os._exit(code)
     gc.freeze()  # collecting numba's objects would add half a second to the exit
     sys.exit(code)

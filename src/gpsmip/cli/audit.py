@@ -1,25 +1,26 @@
-"""gpsmip audit"""
+"""gpsmip audit: the pre-analysis of a network, and where it falls short of its specification."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import Exit, say, say_json, warn
-from gpsmip.model.errors import counted, listed, printable, within
+from gpsmip.cli.terminal import Exit, say_json, say_lines, warn
+from gpsmip.model.errors import counted, listed, within
 
 if TYPE_CHECKING:
-    from gpsmip.quality.audit import Audit
+    from gpsmip.quality.audit import Audit, Mark
 
-_MOST_ROWS = 40
+_MOST_ROWS = 40  # about a screenful
 
 
 @click.command("audit")
 @click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
 @click.argument("plan_file", metavar="[PLAN]", type=flags.FILE, required=False)
-@flags.quality
+@flags.quality_options
 @flags.as_json
 def command(survey_file: Path, plan_file: Path | None, as_json: bool, **options: Any) -> Exit:
     """Predict each mark's accuracy, and list what a client would reject."""
@@ -29,31 +30,54 @@ def command(survey_file: Path, plan_file: Path | None, as_json: bool, **options:
 
     survey = read(survey_file, on_warning=warn)
     with within(survey_file):
-        located_marks(survey)
-    outcome = audit(survey, read_plan(plan_file, survey, on_warning=warn) if plan_file else None, **options)
+        located_marks(survey)  # `audit` would refuse marks with no coordinates too, but could not name the file
+    plan = read_plan(plan_file, survey, on_warning=warn) if plan_file else None
+    outcome = audit(survey, plan, **options)
     if as_json:
         say_json(outcome.to_dict())
     else:
-        say("".join(printable(line) + "\n" for line in _lines(outcome)))
-    return Exit.OK if outcome else Exit.REFUTED
+        say_lines(_lines(outcome))
+    return Exit.OK if outcome.holds else Exit.REFUTED
 
 
 def _lines(outcome: "Audit") -> Iterator[str]:
-    from gpsmip.report.writers.text import table
-
     marks = outcome.stations
     control = listed(mark.name for mark in marks if mark.control) or "none"
     yield f"{counted(len(marks), 'mark')} and {counted(len(outcome.baselines), 'baseline')}. Control: {control}."
     if len(marks) > _MOST_ROWS:
         yield f"The {_MOST_ROWS} least accurate marks follow; --json lists all."
-        marks = tuple(sorted(marks, key=lambda m: (m.horizontal_mm is not None, -(m.horizontal_mm or 0)))[:_MOST_ROWS])
+        marks = tuple(sorted(marks, key=_horizontal_error, reverse=True)[:_MOST_ROWS])
+    yield ""
+    yield from _table_of(marks)
+    yield ""
+    yield from outcome.notes
+    yield ""
+    if outcome.holds:
+        yield "The audit holds: no findings."
+    else:
+        yield f"The audit fails: {counted(len(outcome.findings), 'finding')}."
+        for finding in outcome.findings:
+            yield f"  - {finding}"
+
+
+def _horizontal_error(mark: "Mark") -> float:
+    """For sorting. A mark with no figure counts as the worst."""
+    return math.inf if mark.horizontal_mm is None else mark.horizontal_mm
+
+
+def _table_of(marks: Iterable["Mark"]) -> list[str]:
+    from gpsmip.report.writers.text import table
+
     rows: list[list[object]] = [["Mark", "Set-ups", "Horizontal (mm, 95%)", "Vertical (mm, 95%)"]]
     for mark in marks:
-        errors = mark.horizontal_mm, mark.vertical_mm
-        cells = ["fixed" if mark.control else "not tied" if mm is None else f"{mm:.1f}" for mm in errors]
-        rows.append([mark.name, "permanent" if mark.setups is None else mark.setups, *cells])
-    yield from ["", *table(rows, right=(1, 2, 3)), "", *outcome.notes, ""]
-    yield (
-        "The audit holds: no findings." if outcome else f"The audit fails: {counted(len(outcome.findings), 'finding')}."
-    )
-    yield from (f"  - {finding}" for finding in outcome.findings)
+        setups = "permanent" if mark.setups is None else mark.setups
+        rows.append([mark.name, setups, _error_text(mark, mark.horizontal_mm), _error_text(mark, mark.vertical_mm)])
+    return table(rows, right=(1, 2, 3))
+
+
+def _error_text(mark: "Mark", millimetres: float | None) -> str:
+    if mark.control:
+        return "fixed"
+    if millimetres is None:
+        return "not tied"
+    return f"{millimetres:.1f}"

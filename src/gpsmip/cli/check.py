@@ -1,4 +1,4 @@
-"""gpsmip check"""
+"""gpsmip check: the independent checker's verdict on a plan."""
 
 from pathlib import Path
 
@@ -19,7 +19,8 @@ def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
     from gpsmip.report.writers.text import verdict_text
 
     survey = read(survey_file, on_warning=warn)
-    verdict = check(survey, read_plan(plan_file, survey, on_warning=warn))
+    plan = read_plan(plan_file, survey, on_warning=warn)
+    verdict = check(survey, plan)
     for warning in verdict.warnings:
         warn(warning)
     if as_json:

@@ -1,4 +1,4 @@
-"""The subcommands, and the errors that are the user's to mend."""
+"""The group of subcommands, and the reporting of the errors that are the user's to mend."""
 
 from contextlib import suppress
 
@@ -10,17 +10,32 @@ from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
 
-def _show(context: click.Context, option: click.Parameter, is_given: bool) -> None:
-    """Through `say`, since click takes a closed pipe on Windows for a fault."""
+# These stand in for click's own, since click takes a closed pipe on Windows for a fault and `say` does not.
+def _show_version(context: click.Context, _option: click.Parameter, is_given: bool) -> None:
     if is_given:
-        say(f"gpsmip {__version__}\n" if option.name == "version" else context.get_help() + "\n")
+        say(f"gpsmip {__version__}\n")
         context.exit()
+
+
+def _show_help(context: click.Context, _option: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        say(context.get_help() + "\n")
+        context.exit()
+
+
+_with_help_option = click.help_option("-h", "--help", callback=_show_help)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.option(
-    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_show, help="Show the version and exit."
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
 )
+@_with_help_option
 def gpsmip() -> None:
     """Plan a static GNSS survey campaign, and prove how good the plan is.
 
@@ -30,17 +45,29 @@ def gpsmip() -> None:
     """
 
 
-for _module in (solve, design, report, check, audit, compare, export, example, compile):
-    gpsmip.add_command(_module.command)
-for _command in (importing.import_command, importing.template_command, importing.schema_command):
-    gpsmip.add_command(_command)
-for _command in (gpsmip, *gpsmip.commands.values()):
-    click.help_option("-h", "--help", callback=_show)(_command)
+_SUBCOMMANDS = (
+    solve.command,
+    design.command,
+    report.command,
+    check.command,
+    audit.command,
+    compare.command,
+    export.command,
+    example.command,
+    compile.command,
+    importing.import_command,
+    importing.template_command,
+    importing.schema_command,
+)
+for _subcommand in _SUBCOMMANDS:
+    gpsmip.add_command(_with_help_option(_subcommand))
 
 
 def dispatch(arguments: list[str], started: float) -> int:
+    """Run a subcommand and return its exit code. `solve` counts its time limit from `started`."""
     try:
-        return int(gpsmip.main(arguments, "gpsmip", standalone_mode=False, obj=started) or 0)
+        code = gpsmip.main(arguments, prog_name="gpsmip", standalone_mode=False, obj=started)
+        return int(Exit.OK if code is None else code)
     except click.exceptions.NoArgsIsHelpError as error:
         say(error.format_message() + "\n")
     except click.ClickException as error:
@@ -49,6 +76,6 @@ def dispatch(arguments: list[str], started: float) -> int:
     except InputError as error:
         for line in str(error).split("\n"):
             tell(f"error: {line}")
-    except click.Abort:
+    except click.Abort:  # what click makes of Ctrl-C
         raise KeyboardInterrupt from None
     return Exit.BAD_INPUT

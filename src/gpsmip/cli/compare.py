@@ -1,8 +1,8 @@
-"""gpsmip compare"""
+"""gpsmip compare: solvers and plans side by side."""
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,7 +10,11 @@ from gpsmip.cli import flags
 from gpsmip.cli.terminal import Exit, progress_line, say, say_json, warn
 from gpsmip.model.errors import InputError
 
-_KINDS = (".csv", ".json", ".html", ".png", ".svg")
+if TYPE_CHECKING:
+    from gpsmip.compare import Comparison
+    from gpsmip.model.plan import Plan
+
+_OUTPUT_SUFFIXES = (".csv", ".json", ".html", ".png", ".svg")
 _HEURISTICS = ("anneal", "tabu", "genetic")
 
 
@@ -20,7 +24,7 @@ _HEURISTICS = ("anneal", "tabu", "genetic")
     "--solver",
     "solvers",
     multiple=True,
-    callback=flags.names,
+    callback=flags.split_names,
     metavar="A,B",
     help="Solvers to run; repeatable.  [default: cpsat,cbc,bnb,columns,anneal; for the library, anneal,tabu,genetic]",
 )
@@ -62,44 +66,28 @@ def command(
 
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
-    from gpsmip.compare import COLUMNS, DEFAULT_SOLVERS, compare
-    from gpsmip.io.examples import example
-    from gpsmip.io.files import each_in_turn, require_writable, write_file
-    from gpsmip.io.formats.json_text import format_json
-    from gpsmip.io.library import is_named
-    from gpsmip.io.reading import read, read_plan
-    from gpsmip.io.tables.delimited import format_csv
-    from gpsmip.report.writers.comparison import format_page, format_picture
-    from gpsmip.report.writers.text import comparison_text
+    from gpsmip.compare import compare
+    from gpsmip.io.files import each_in_turn
 
-    files = [file for source in sources for file in _surveys_in(source)]
+    surveys = []
+    for source in sources:
+        surveys += _surveys_in(source)
     for path in outputs:
-        if path.suffix.lower() not in _KINDS:
-            raise InputError(f"{path}: cannot write a comparison to that kind of file; use one of {', '.join(_KINDS)}")
-        require_writable(path, [*files, *plan_files])
-    first = partial(example, str(files[0])) if is_named(files[0]) else partial(read, files[0])
-    plans = {str(file): file if file.is_dir() else read_plan(file, first(), on_warning=warn) for file in plan_files}
+        _require_output(path, inputs=[*surveys, *plan_files])
+    plans = {str(path): _plan_or_folder(path, surveys[0]) for path in plan_files}
     if not solvers:
-        solvers = [*(DEFAULT_SOLVERS if not all(map(is_named, files)) else () if plans else _HEURISTICS)]
+        solvers = _default_solvers(surveys, has_plans=bool(plans))
+
     with progress_line(quiet) as progress:
-        table = compare(files, solvers, plans=plans, progress=progress, on_warning=warn, **options)
-    if table.interrupted:
+        comparison = compare(surveys, solvers, plans=plans, progress=progress, on_warning=warn, **options)
+    if comparison.interrupted:
         warn("interrupted, so the table is incomplete")
 
-    def write(path: Path) -> None:
-        if (kind := path.suffix.lower()[1:]) == "csv":
-            write_file(path, format_csv([COLUMNS, *([row[key] for key in COLUMNS] for row in table.rows)]))
-        elif kind == "json":
-            write_file(path, format_json(table.to_dict()))
-        else:
-            write_file(path, format_page(table) if kind == "html" else format_picture(table, kind))
-
-    def show() -> None:
-        return say_json(table.to_dict()) if as_json else say(comparison_text(table.rows, table.contradictions))
-
-    each_in_turn([*(partial(write, path) for path in outputs), show])
-    refuted = table.contradictions or any(row["status"] == "invalid" for row in table.rows)
-    return Exit.REFUTED if refuted else Exit.OK
+    jobs = [partial(_write, comparison, path) for path in outputs]
+    jobs.append(partial(_print, comparison, as_json=as_json))
+    each_in_turn(jobs)
+    has_invalid_plan = any(row["status"] == "invalid" for row in comparison.rows)
+    return Exit.REFUTED if comparison.contradictions or has_invalid_plan else Exit.OK
 
 
 def _surveys_in(source: Path) -> list[Path]:
@@ -107,6 +95,66 @@ def _surveys_in(source: Path) -> list[Path]:
 
     if not source.is_dir():
         return [source]
-    if files := sorted(file for file in source.iterdir() if file.suffix.lower() in SURVEY_SUFFIXES):
-        return files
-    raise InputError(f"{source}: this folder holds no survey ({', '.join(SURVEY_SUFFIXES)})")
+    files = sorted(file for file in source.iterdir() if file.suffix.lower() in SURVEY_SUFFIXES)
+    if not files:
+        raise InputError(f"{source}: this folder holds no survey ({', '.join(SURVEY_SUFFIXES)})")
+    return files
+
+
+def _require_output(path: Path, inputs: list[Path]) -> None:
+    from gpsmip.io.files import require_writable
+
+    if path.suffix.lower() not in _OUTPUT_SUFFIXES:
+        choices = ", ".join(_OUTPUT_SUFFIXES)
+        raise InputError(f"{path}: cannot write a comparison to that kind of file; use one of {choices}")
+    require_writable(path, inputs)
+
+
+def _plan_or_folder(path: Path, first_survey: Path) -> "Plan | Path":
+    """A file is read as a plan for the first survey. A folder is left for `compare` to match with the surveys."""
+    from gpsmip.io import library
+    from gpsmip.io.examples import example
+    from gpsmip.io.reading import read, read_plan
+
+    if path.is_dir():
+        return path
+    survey = example(str(first_survey)) if library.is_named(first_survey) else read(first_survey)
+    return read_plan(path, survey, on_warning=warn)
+
+
+def _default_solvers(surveys: list[Path], *, has_plans: bool) -> list[str]:
+    """The library stores its bounds, so its surveys need only something to measure against them."""
+    from gpsmip.compare import DEFAULT_SOLVERS
+    from gpsmip.io import library
+
+    if not all(map(library.is_named, surveys)):
+        return list(DEFAULT_SOLVERS)
+    return [] if has_plans else list(_HEURISTICS)
+
+
+def _write(comparison: "Comparison", path: Path) -> None:
+    from gpsmip.compare import COLUMNS
+    from gpsmip.io.files import write_file
+    from gpsmip.io.formats.json_text import format_json
+    from gpsmip.io.tables.delimited import format_csv
+    from gpsmip.report.writers.comparison import format_page, format_picture
+
+    kind = path.suffix.lower().removeprefix(".")
+    if kind == "csv":
+        rows = [[row[column] for column in COLUMNS] for row in comparison.rows]
+        write_file(path, format_csv([COLUMNS, *rows]))
+    elif kind == "json":
+        write_file(path, format_json(comparison.to_dict()))
+    elif kind == "html":
+        write_file(path, format_page(comparison))
+    else:
+        write_file(path, format_picture(comparison, kind))
+
+
+def _print(comparison: "Comparison", *, as_json: bool) -> None:
+    from gpsmip.report.writers.text import comparison_text
+
+    if as_json:
+        say_json(comparison.to_dict())
+    else:
+        say(comparison_text(comparison.rows, comparison.contradictions))

@@ -1,4 +1,4 @@
-"""gpsmip compile"""
+"""gpsmip compile: fill the cache of compiled kernels."""
 
 import time
 
@@ -16,11 +16,13 @@ def command() -> Exit:
 
     tell("Compiling. This takes a minute or two the first time.")
     started = time.monotonic()
-    if left := compile_all():
-        warn(f"a later solve will compile {listed(left)}")
-    if faults := jit.slowdowns(started):
-        for fault in faults:
-            tell(f"error: {fault}")
+    uncompiled = compile_all()
+    if uncompiled:
+        warn(f"a later solve will compile {listed(uncompiled)}")
+    slowdowns = jit.slowdowns(started)
+    if slowdowns:
+        for slowdown in slowdowns:
+            tell(f"error: {slowdown}")
         return Exit.BAD_INPUT
     say("Done.\n")
     return Exit.OK

@@ -1,4 +1,4 @@
-"""gpsmip export"""
+"""gpsmip export: a survey's model, in the formats of other solvers."""
 
 from functools import partial
 from pathlib import Path
@@ -12,9 +12,15 @@ from gpsmip.cli.terminal import warn
 @click.command("export")
 @click.argument("survey_file", metavar="SURVEY", type=flags.FILE)
 @click.option(
-    "-o", "--output", "outputs", type=flags.FILE, multiple=True, required=True, metavar="FILE",
+    "-o",
+    "--output",
+    "outputs",
+    type=flags.FILE,
+    multiple=True,
+    required=True,
+    metavar="FILE",
     help="The MIP as .lp or .mps; the graph as .atsp or .gtsp.",
-)  # fmt: skip
+)
 @flags.formulation()
 def command(survey_file: Path, outputs: tuple[Path, ...], formulation: str) -> None:
     """Write a survey's MIP or graph for another solver."""

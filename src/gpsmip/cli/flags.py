@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Options that several commands share, each as a decorator for a click command."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,10 +10,12 @@ from gpsmip.model.what_ifs import WHAT_IFS
 
 Decorator = Callable[[Any], Any]
 
-FILE = click.Path(path_type=Path, readable=False)
+FILE = click.Path(path_type=Path, readable=False)  # our own readers say what is wrong with a file
 
 
-def group(*options: Decorator) -> Decorator:
+def _combined(*options: Decorator) -> Decorator:
+    """Several options as one decorator. They appear in --help in this order."""
+
     def apply(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -22,23 +24,25 @@ def group(*options: Decorator) -> Decorator:
     return apply
 
 
-def names(_context: object, _option: object, values: tuple[str, ...]) -> list[str]:
-    """For a repeatable option whose values may also be joined by commas."""
-    return [name.strip() for value in values for name in value.split(",") if name.strip()]
+def split_names(_context: object, _option: object, values: tuple[str, ...]) -> list[str]:
+    """The callback of a repeatable option whose values may also be joined by commas."""
+    names = [name.strip() for name in ",".join(values).split(",")]
+    return [name for name in names if name]
 
 
-def formulation(*more: str) -> Decorator:
+def formulation(*more_choices: str) -> Decorator:
     return click.option(
         "--formulation",
-        type=click.Choice(["auto", "oriented", *more]),
+        type=click.Choice(["auto", "oriented", *more_choices]),
         default="auto",
         help="auto reduces the graph where that is exact; oriented never does.",
     )
 
 
 def outputs(*, required: bool) -> Decorator:
+    """-o for the reports of a plan, and the options that shape them."""
     kinds = ".json, .html, .xlsx, .csv, .pdf, .png, .svg, .geojson, .kml, .gpx, .ics or .txt"
-    return group(
+    return _combined(
         click.option(
             "-o",
             "--output",
@@ -56,18 +60,23 @@ def outputs(*, required: bool) -> Decorator:
 
 
 def what_ifs(*, importing: bool) -> Decorator:
-    kinds: dict[str, dict[str, Any]] = {
+    """A flag for each what-if option. When `importing`, only those that a new survey can store."""
+    settings_by_kind: dict[str, dict[str, Any]] = {
         "cost": {"type": float, "metavar": "COST"},
         "time": {"metavar": "TIME"},
-        "names": {"multiple": True, "callback": names, "metavar": "S1,S2"},
+        "names": {"multiple": True, "callback": split_names, "metavar": "S1,S2"},
         "objective": {"type": click.Choice(["max", "sum"])},
         "name": {"metavar": "NAME"},
         "idle": {"type": click.Choice(["stay", "ahead"])},
         "count": {"type": int, "metavar": "N"},
         "receivers": {"type": int, "metavar": "N"},
     }
-    offered = (one for one in WHAT_IFS if one.on_import or not importing)
-    return group(*(click.option(f"--{w.name.replace('_', '-')}", help=w.help, **kinds[w.kind]) for w in offered))
+    options = []
+    for what_if in WHAT_IFS:
+        if what_if.on_import or not importing:
+            flag = "--" + what_if.name.replace("_", "-")
+            options.append(click.option(flag, help=what_if.help, **settings_by_kind[what_if.kind]))
+    return _combined(*options)
 
 
 def stations(*, required: bool) -> Decorator:
@@ -82,7 +91,8 @@ def stations(*, required: bool) -> Decorator:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
-search = group(
+
+search = _combined(
     click.option("--time-limit", type=float, metavar="S", help="Seconds for a solve.  [default: 60]"),
     click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices."),
     click.option(
@@ -92,8 +102,12 @@ search = group(
         help="Threads to use.  [default: the cores, up to 8; 2 for a heuristic with no time limit]",
     ),
 )
-quality = group(
-    click.option("--control", multiple=True, callback=names, metavar="A,B", help="Known marks, which are held fixed."),
+
+# The specification of a network, for `import`, `design` and `audit`.
+quality_options = _combined(
+    click.option(
+        "--control", multiple=True, callback=split_names, metavar="A,B", help="Known marks, which are held fixed."
+    ),
     click.option("--sigma-h", metavar="MM,PPM", help="A baseline's standard deviation in plan.  [default: 5,1]"),
     click.option("--sigma-v", metavar="MM,PPM", help="And in height.  [default: 10,1]"),
     click.option("--accuracy-h", type=float, metavar="MM", help="The most horizontal error of any mark, at 95%."),
@@ -102,14 +116,19 @@ quality = group(
     click.option("--repeat-gap", metavar="TIME", help="Between the times of day of a repeated baseline."),
     click.option("--max-baseline", type=float, metavar="KM", help="The longest baseline allowed."),
 )
-ground = group(
+
+_survey_options = _combined(
     click.option("--base", metavar="NAME", help="Where each day starts and ends."),
-    click.option("--permanent", multiple=True, callback=names, metavar="A,B", help="Stations with their own receiver."),
+    click.option(
+        "--permanent", multiple=True, callback=split_names, metavar="A,B", help="Stations with their own receiver."
+    ),
     click.option("--name", metavar="TITLE", help="A title for the survey."),
+)
+_table_options = _combined(
     click.option(
         "--columns",
         multiple=True,
-        callback=names,
+        callback=split_names,
         metavar="LIST",
         help="What columns hold: name,lat,lon or PNEZD; or by heading, name=Mark,from=Base.",
     ),
@@ -119,6 +138,8 @@ ground = group(
     click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, such as cp1250."),
     click.option("--delimiter", metavar="NAME", help="comma, semicolon, tab, bar, space or spaces, if in doubt."),
     click.option("--layer", metavar="NAME", help="The layer or sheet that holds the stations."),
+)
+_travel_options = _combined(
     click.option("--speed", type=float, metavar="KMH", help="For travel from coordinates.  [default: 50]"),
     click.option("--detour", type=float, metavar="F", help="Road over straight distance.  [default: 1.3]"),
     click.option("--setup", metavar="TIME", help="Added to every leg.  [default: 0]"),
@@ -127,6 +148,8 @@ ground = group(
     click.option("--osrm", metavar="URL", help="Get road times from this OSRM server."),
     click.option("--walk-speed", type=float, metavar="KMH", help="From the road to the mark.  [default: 4]"),
     click.option("--max-walk", type=float, metavar="KM", help="Refuse a mark further from a road.  [default: 5]"),
+)
+_day_options = _combined(
     click.option("--day-start", metavar="HH:MM", help="When crews leave.  [default: 08:00]"),
     what_ifs(importing=True),
     click.option(
@@ -142,5 +165,6 @@ ground = group(
         metavar="TIME[@FROM-TO]",
         help="A daily break: 45, 45@12:00-13:30 or 45,during=never.  [default window: 11:30-14:00]",
     ),
-    quality,
 )
+# What `import` and `design` share: all that makes a survey, but for its sessions.
+import_options = _combined(_survey_options, _table_options, _travel_options, _day_options, quality_options)

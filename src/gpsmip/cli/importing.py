@@ -1,4 +1,4 @@
-"""gpsmip import, template and schema"""
+"""gpsmip import, template and schema: the ways to a survey file."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpsmip.cli import flags
-from gpsmip.cli.terminal import say, say_json, warn
-from gpsmip.model.errors import InputError, printable
+from gpsmip.cli.terminal import say, say_json, say_lines, warn
+from gpsmip.model.errors import InputError
 
 if TYPE_CHECKING:
     from gpsmip.io.importing.assemble import Draft
@@ -23,21 +23,23 @@ if TYPE_CHECKING:
 )
 @click.option("--receivers", type=int, metavar="N", help="[default: the most that a session needs]")
 @click.option("--duration", metavar="TIME", help="For sessions that the file gives none.  [default: 0]")
-@flags.ground
+@flags.import_options
 def import_command(stations: Path | None, sessions: Path, output: Path, **options: Any) -> None:
     """Make a survey from the files that you have, and say what was understood."""
     from gpsmip.io.importing.assemble import import_survey
     from gpsmip.io.reading import require_survey_output
 
     require_survey_output(output, [stations, sessions, options["travel"]])
-    deliver(import_survey(stations, sessions, **options), output)
+    draft = import_survey(stations, sessions, **options)
+    save_draft(draft, output)
 
 
-def deliver(draft: "Draft", output: Path) -> None:
+def save_draft(draft: "Draft", output: Path) -> None:
+    """Save the survey, and then print what was understood and any warnings."""
     from gpsmip.io.reading import save
 
     save(draft.survey, output)
-    say("".join(printable(line) + "\n" for line in [*draft.notes, f"Wrote {output}. Next: gpsmip solve {output}"]))
+    say_lines([*draft.notes, f"Wrote {output}. Next: gpsmip solve {output}"])
     for warning in draft.warnings:
         warn(warning)
 

@@ -1,13 +1,16 @@
-"""gpsmip report"""
+"""gpsmip report: write the reports of a saved plan, once it has passed the checker."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpsmip.cli import flags
 from gpsmip.cli.terminal import Exit, say, warn
+
+if TYPE_CHECKING:
+    from gpsmip.model.survey import Survey
 
 
 @click.command("report")
@@ -18,9 +21,8 @@ from gpsmip.cli.terminal import Exit, say, warn
 def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initial: Path | None, **style: Any) -> Exit:
     """Write a plan as a page, workbook, picture, map file or calendar."""
     from gpsmip.io.files import require_writable
-    from gpsmip.io.reading import read, read_plan, read_result
-    from gpsmip.model.check import check, judge_initial
-    from gpsmip.model.survey import campaign_of
+    from gpsmip.io.reading import read, read_result
+    from gpsmip.model.check import check
     from gpsmip.report.outputs import Outputs, vouched
     from gpsmip.report.writers.text import verdict_text
 
@@ -28,16 +30,29 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
         require_writable(path, [survey_file, plan_file, initial])
     survey = read(survey_file, on_warning=warn)
     result = read_result(plan_file, survey, warn)
-    if not (verdict := check(survey, result.plan or {})).valid:
+    verdict = check(survey, result.plan or {})
+    if not verdict.valid:
         say(verdict_text(verdict))
         return Exit.REFUTED
+
     survey, result = vouched(survey, result)
     if initial:
-        before = judge_initial(campaign_of(survey), read_plan(initial, survey, on_warning=warn))
-        result = replace(result, initial_cost=before.cost if before.valid else None)
-        if not before.valid:
-            warn(f"the initial plan is not valid, so there is no saving to show: {before.violations[0]}")
+        result = replace(result, initial_cost=_initial_cost(survey, initial))
     for warning in verdict.warnings:
         warn(warning)
     Outputs(survey, list(outputs), **style).write(survey, result, warn)
     return Exit.OK
+
+
+def _initial_cost(survey: "Survey", plan_file: Path) -> float | None:
+    """The cost that the saving is measured from; None, with a warning, if that plan is not valid."""
+    from gpsmip.io.reading import read_plan
+    from gpsmip.model.check import judge_initial
+    from gpsmip.model.survey import campaign_of
+
+    plan = read_plan(plan_file, survey, on_warning=warn)
+    verdict = judge_initial(campaign_of(survey), plan)
+    if not verdict.valid:
+        warn(f"the initial plan is not valid, so there is no saving to show: {verdict.violations[0]}")
+        return None
+    return verdict.cost

@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TextIO
@@ -18,46 +18,36 @@ class Exit(IntEnum):
     OK = 0
     REFUTED = 1  # infeasible, an invalid plan, an audit with findings, or solvers that contradict each other
     BAD_INPUT = 2
-    NO_PLAN = 3
-    FAULT = 4
+    NO_PLAN = 3  # stopped before a plan, or a proof that there is none
+    FAULT = 4  # in gpsmip itself, or out of memory
 
 
-_failures: list[str] = []  # of standard output
+# A closed pipe or terminal has no reader left to miss anything. Windows calls a closed pipe EINVAL.
+_READER_HAS_GONE = (errno.EPIPE, errno.EIO, errno.EINVAL)
 
-
-def _write(stream: TextIO | None, text: str) -> None:
-    """A stream that fails is given up, and nothing else is: the files are still to be written."""
-    if stream is None:
-        return
-    try:
-        encoding = stream.encoding or "utf-8"
-        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-        stream.flush()
-    except OSError as error:
-        # A closed pipe or terminal has no reader left to miss anything. Windows calls the first EINVAL.
-        if stream is sys.stdout and error.errno not in (errno.EPIPE, errno.EIO, errno.EINVAL):
-            _failures.append(error.strerror or str(error))
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
-def lost_output() -> str | None:
-    """Why standard output failed, if it has since this was last asked."""
-    reasons, _failures[:] = list(_failures), []
-    return reasons[0] if reasons else None
+_output_failures: list[str] = []
 
 
 def say(text: str) -> None:
+    """Write to standard output. The caller ends the lines, and makes users' names printable."""
     _write(sys.stdout, text)
 
 
+def say_lines(lines: Iterable[str]) -> None:
+    """Write lines to standard output, with their control characters spelt out."""
+    say("".join(printable(line) + "\n" for line in lines))
+
+
 def say_json(value: Any) -> None:
+    """Write JSON to standard output, in ASCII unless that takes Unicode."""
     from gpsmip.io.formats.json_text import format_json
 
-    say(format_json(value, ascii_only="utf" not in (getattr(sys.stdout, "encoding", None) or "").lower()))
+    encoding = getattr(sys.stdout, "encoding", None) or ""
+    say(format_json(value, ascii_only="utf" not in encoding.lower()))
 
 
 def tell(line: str) -> None:
+    """Write a line to standard error, with its control characters spelt out."""
     _write(sys.stderr, printable(line) + "\n")
 
 
@@ -65,31 +55,63 @@ def warn(line: str) -> None:
     tell(f"warning: {line}")
 
 
+def lost_output() -> str | None:
+    """Why standard output failed, if it has since this was last asked."""
+    reason = _output_failures[0] if _output_failures else None
+    _output_failures.clear()
+    return reason
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    """If the stream fails, it is sent to the null device and the command goes on, as it has files to write."""
+    if stream is None:
+        return
+    try:
+        encoding = stream.encoding or "utf-8"
+        encodable = text.encode(encoding, "backslashreplace").decode(encoding)
+        stream.write(encodable)
+        stream.flush()
+    except OSError as error:
+        if stream is sys.stdout and error.errno not in _READER_HAS_GONE:
+            _output_failures.append(error.strerror or str(error))
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 @contextmanager
 def progress_line(quiet: bool) -> Iterator[Callable[["Progress"], None] | None]:
-    """On a terminal, a line that rewrites itself. Elsewhere, only word of a first compilation."""
-    from gpsmip.report.content.words import percent
-
-    live = sys.stderr is not None and sys.stderr.isatty()
-    width, announced = 0, False
-
-    def draw(line: str) -> None:
-        nonlocal width
-        if line or width:
-            _write(sys.stderr, f"\r{line:{width}}" + ("" if line else "\r"))
-        width = len(line)
-
-    def show(now: "Progress") -> None:
-        nonlocal announced
-        if now.compiling and not announced:
-            draw("")
-            tell("Compiling the solver for this machine. Until that is done, it is slower.")
-            announced = True
-        if live:
-            cost, bound = ("-" if value is None else value for value in (now.cost, now.bound))
-            draw(f"{now.seconds:5.1f} s  best {cost}  bound {bound}  gap {percent(now.gap)}")
-
+    """A `progress` callback for a solve, or None if `quiet`. The line is erased at the end."""
+    line = _ProgressLine()
     try:
-        yield None if quiet else show
+        yield None if quiet else line.show
     finally:
-        draw("")
+        line.erase()
+
+
+class _ProgressLine:
+    """On a terminal, a line that rewrites itself. Elsewhere, only a notice of a first compilation."""
+
+    def __init__(self) -> None:
+        from gpsmip.report.content.words import percent
+
+        self._percent = percent  # imported now, and not in the middle of a search
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._width = 0  # of what is showing
+        self._announced_compiling = False
+
+    def show(self, progress: "Progress") -> None:
+        if progress.compiling and not self._announced_compiling:
+            self.erase()
+            tell("Compiling the solver for this machine. Until that is done, it is slower.")
+            self._announced_compiling = True
+        if self._on_terminal:
+            cost = "-" if progress.cost is None else progress.cost
+            bound = "-" if progress.bound is None else progress.bound
+            text = f"{progress.seconds:5.1f} s  best {cost}  bound {bound}  gap {self._percent(progress.gap)}"
+            _write(sys.stderr, "\r" + text.ljust(self._width))
+            self._width = len(text)
+
+    def erase(self) -> None:
+        if self._width:
+            _write(sys.stderr, "\r" + " " * self._width + "\r")
+            self._width = 0
