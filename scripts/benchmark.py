@@ -1,17 +1,19 @@
 """Run gpsmip's solvers and their peers on the same surveys, one run at a time, each in a fresh process."""
 
 import csv
+import math
 import multiprocessing
 import os
 import re
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 from statistics import fmean, geometric_mean
+from typing import NamedTuple
 
 import click
-from peers import PEERS
+from peers import PEERS, Budget
 
 import gpsmip
 from gpsmip.arrays import NEVER
@@ -21,7 +23,19 @@ from gpsmip.io.reading import SURVEY_SUFFIXES
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement.plans import plan_of
 from gpsmip.problem.calendar import Route
-from gpsmip.problem.problem import make_problem
+from gpsmip.problem.problem import Problem, make_problem
+
+GENERATED = re.compile(r"gen:(?P<sessions>\d+):(?P<receivers>\d+):(?P<seed>\d+)(?::(?P<smallest>\d+)(?P<days>:days)?)?")
+WARM_UP_SESSIONS = 30  # enough that a solver loads its kernels
+
+
+class Measurement(NamedTuple):
+    """One run of one solver."""
+
+    cost: float | None
+    bound: float | None
+    seconds: float
+    megabytes: float
 
 
 def load(source: str) -> gpsmip.Survey:
@@ -30,73 +44,155 @@ def load(source: str) -> gpsmip.Survey:
         return gpsmip.example(source)
     if not source.startswith("gen:"):
         return gpsmip.read(source)
-    if not re.fullmatch(r"gen(:\d+){3}(:\d+(:days)?)?", source):
+    recipe = GENERATED.fullmatch(source)
+    if recipe is None:
         raise gpsmip.InputError(f"{source}: write gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]], as in gen:80:2:1")
-    sessions, receivers, seed, *more = source.split(":")[1:]
-    smallest = int(more[0]) if more else None
-    return gpsmip.generate(int(sessions), int(receivers), seed=int(seed), smallest=smallest, days="days" in more)
+    return gpsmip.generate(
+        sessions=int(recipe["sessions"]),
+        receivers=int(recipe["receivers"]),
+        seed=int(recipe["seed"]),
+        smallest=int(recipe["smallest"]) if recipe["smallest"] else None,
+        days=bool(recipe["days"]),
+    )
 
 
-def run_peer(survey: gpsmip.Survey, name: str, seconds: float, threads: int, seed: int) -> dict | None:
+def measure(source: str, solver: str, budget: Budget) -> Measurement | None:
+    """One run, in the process that calls this. None if the solver cannot take the survey."""
+    survey = load(source)
+    if solver in PEERS:
+        return measure_peer(survey, solver, budget)
+    return measure_gpsmip(survey, solver, budget)
+
+
+def measure_gpsmip(survey: gpsmip.Survey, solver: str, budget: Budget) -> Measurement | None:
+    warm_up = gpsmip.generate(WARM_UP_SESSIONS, days=survey.days is not None)
+    gpsmip.solve(warm_up, solver, time_limit=1, threads=1)
+    try:
+        result = gpsmip.solve(survey, solver, time_limit=budget.seconds, threads=budget.threads, seed=budget.seed)
+    except gpsmip.UnsupportedError:
+        return None
+    return Measurement(cost=result.cost, bound=result.bound, seconds=result.seconds, megabytes=peak_megabytes())
+
+
+def measure_peer(survey: gpsmip.Survey, peer: str, budget: Budget) -> Measurement | None:
+    import ortools.sat.python.cp_model  # noqa: F401  (imports are on nobody's clock)
+
     problem = make_problem(campaign_of(survey))
-    calendar = problem.calendar
-    plain = problem.reducible and not (calendar.apart or calendar.timing.earliest.any() or len(calendar.kinds) > 1)
-    if not plain or (name == "lkh" and (calendar.max_days > 1 or calendar.timed)):
+    if not peer_can_take(peer, problem):
         return None
     changes = least_changes(problem, lambda: None)
     started = time.monotonic()
-    days, bound = PEERS[name](problem, *changes, seconds, threads, seed)
-    spent = time.monotonic() - started
-    plan = plan_of(problem, [Route(0, tuple(day)) for day in days], NEVER) if days else None
-    cost = verdict.cost if plan and (verdict := gpsmip.check(survey, plan)).valid else None
-    return {"cost": cost, "bound": None if bound is None else problem.amount(bound), "seconds": spent}
+    answer = PEERS[peer](problem, changes.cost, changes.minutes, budget)
+    seconds = time.monotonic() - started
+    cost = checked_cost(survey, problem, answer.days)
+    bound = None if answer.bound is None else problem.amount(answer.bound)
+    return Measurement(cost=cost, bound=bound, seconds=seconds, megabytes=peak_megabytes())
 
 
-def measure(source: str, name: str, seconds: float, threads: int, seed: int) -> dict | None:
-    survey = load(source)
-    if name in PEERS:
-        import ortools.sat.python.cp_model  # noqa: F401  (imports are on nobody's clock)
+def peer_can_take(peer: str, problem: Problem) -> bool:
+    """Peers know only a matrix and the length of a day. LKH knows only a matrix."""
+    calendar = problem.calendar
+    has_further_rules = calendar.apart or calendar.timing.earliest.any() or len(calendar.kinds) > 1
+    if has_further_rules or not problem.reducible:
+        return False
+    has_days = calendar.max_days > 1 or calendar.timed
+    return not (peer == "lkh" and has_days)
 
-        row = run_peer(survey, name, seconds, threads, seed)
-    else:
-        warm_up = gpsmip.generate(30, days=survey.days is not None)
-        gpsmip.solve(warm_up, name, time_limit=1, threads=1)
-        try:
-            result = gpsmip.solve(survey, name, time_limit=seconds, threads=threads, seed=seed)
-        except gpsmip.UnsupportedError:
-            return None
-        row = {"cost": result.cost, "bound": result.bound, "seconds": result.seconds}
-    return row and row | {"megabytes": peak_megabytes()}
+
+def checked_cost(survey: gpsmip.Survey, problem: Problem, days: list[list[int]]) -> float | None:
+    """The checker's price for a peer's order of sessions; None if that gives no valid plan."""
+    if not days:
+        return None
+    schedule = [Route(kind=0, sessions=tuple(day)) for day in days]
+    plan = plan_of(problem, schedule, NEVER)
+    if plan is None:
+        return None
+    verdict = gpsmip.check(survey, plan)
+    return verdict.cost if verdict.valid else None
 
 
 def peak_megabytes() -> float:
     if sys.platform == "win32":
-        return float("nan")
+        return math.nan
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    units_per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_per_megabyte
+
+
+def measure_seeds(
+    pool: Executor, source: str, solver: str, *, time_limit: float, threads: int, seeds: int
+) -> list[Measurement]:
+    """A run for each seed, one at a time. There are none if the solver cannot take the survey."""
+    if solver == "lkh":  # it takes no seed
+        seeds = 1
+    runs = []
+    for seed in range(seeds):
+        budget = Budget(seconds=time_limit, threads=threads, seed=seed)
+        run = pool.submit(measure, source, solver, budget).result()
+        if run is not None:
+            runs.append(run)
+    return runs
 
 
 def expand(sources: tuple[str, ...]) -> list[str]:
-    named = ([f"library:{e.name}" for e in library.selected(s)] if library.is_named(s) else [s] for s in sources)
-    sources = tuple(source for some in named for source in some)
-    folders = ([*sorted(Path(s).iterdir())] if Path(s).is_dir() else [s] for s in sources)
-    return [str(s) for items in folders for s in items if isinstance(s, str) or s.suffix in SURVEY_SUFFIXES]
+    """A source for each survey in a folder, or in a part of the library."""
+    surveys = []
+    for source in sources:
+        if library.is_named(source):
+            surveys += [f"library:{entry.name}" for entry in library.selected(source)]
+        elif Path(source).is_dir():
+            surveys += [str(file) for file in sorted(Path(source).iterdir()) if file.suffix in SURVEY_SUFFIXES]
+        else:
+            surveys.append(source)
+    return surveys
 
 
-def published(source: str) -> float | None:
+def published_optimum(source: str) -> float | None:
+    """From the optima.csv beside a survey, if there is one."""
     table = Path(source).parent / "optima.csv"
-    optima = dict(csv.reader(table.read_text().splitlines())) if table.exists() else {}
-    return float(value) if (value := optima.get(Path(source).stem, "")).replace(".", "").isdigit() else None
+    if not table.exists():
+        return None
+    optima = dict(csv.reader(table.read_text().splitlines()))
+    optimum = optima.get(Path(source).stem, "")
+    is_number = optimum.replace(".", "").isdigit()
+    return float(optimum) if is_number else None
 
 
-def cell(rows: list[dict]) -> str:
-    if any(row["cost"] is None for row in rows):
+def contradicts(run: Measurement, optimum: float) -> bool:
+    if run.bound is not None and run.bound > optimum:
+        return True
+    return run.cost is not None and run.cost < optimum
+
+
+def summary(runs: list[Measurement]) -> str:
+    """A cell of the table: the mean cost, the worst gap, the mean time and the most memory."""
+    if not runs:
+        return "-"
+    if any(run.cost is None for run in runs):
         return "no plan"
-    cost, seconds = fmean(row["cost"] for row in rows), fmean(row["seconds"] for row in rows)
-    gaps = [1 - row["bound"] / (row["cost"] or 1) for row in rows if row["bound"] is not None]
-    proof = ", proved" if all(row["bound"] == row["cost"] for row in rows) else f", gap {max(gaps):.2%}" if gaps else ""
-    return f"{round(cost, 1):.10g}{proof}, {seconds:.1f} s, {max(row['megabytes'] for row in rows):.0f} MB"
+    mean_cost = fmean(run.cost for run in runs)
+    parts = [f"{round(mean_cost, 1):.10g}"]
+    gaps = [1 - run.bound / (run.cost or 1) for run in runs if run.bound is not None]
+    if all(run.bound == run.cost for run in runs):
+        parts.append("proved")
+    elif gaps:
+        parts.append(f"gap {max(gaps):.2%}")
+    parts.append(f"{fmean(run.seconds for run in runs):.1f} s")
+    parts.append(f"{max(run.megabytes for run in runs):.0f} MB")
+    return ", ".join(parts)
+
+
+def print_row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_mean_proof_times(proof_times: dict[str, list[float]], time_limit: float) -> None:
+    """Nothing is printed if no run ended in a proof."""
+    if all(seconds == time_limit for times in proof_times.values() for seconds in times):
+        return
+    means = [f"{solver} {geometric_mean(times):.2f} s" for solver, times in proof_times.items() if times]
+    print(f"\nTime to a proof, geometric mean, with no proof counted as the limit: {', '.join(means)}")
 
 
 @click.command(help=__doc__)
@@ -107,27 +203,26 @@ def cell(rows: list[dict]) -> str:
 @click.option("--seeds", default=1, show_default=True, help="Costs and times are means over the seeds.")
 def main(sources: tuple[str, ...], solvers: str, time_limit: float, threads: int, seeds: int) -> None:
     os.environ["GPSMIP_COMPILE"] = "first"  # for the processes that measure
-    names, wrong = solvers.split(","), False
-    times: dict[str, list[float]] = {name: [] for name in names}
-    print(f"| Survey | {' | '.join(names)} |\n|---|{'---|' * len(names)}", flush=True)
+    names = solvers.split(",")
+    proof_times: dict[str, list[float]] = {name: [] for name in names}
+    any_wrong = False
+    print_row(["Survey", *names])
+    print("|---" * (1 + len(names)) + "|", flush=True)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for source in expand(sources):
-            cells, optimum = [], published(source)
+            optimum = published_optimum(source)
+            cells = []
             for name in names:
-                runs = range(1 if name == "lkh" else seeds)
-                rows = [pool.submit(measure, source, name, time_limit, threads, seed).result() for seed in runs]
-                rows = [row for row in rows if row]
-                cells.append(cell(rows) if rows else "-")
-                times[name] += [row["seconds"] if row["cost"] == row["bound"] else time_limit for row in rows]
-                if optimum is not None and any(
-                    not (r["bound"] or 0) <= optimum <= (r["cost"] or optimum) for r in rows
-                ):
-                    cells[-1], wrong = f"{cells[-1]}: WRONG, the optimum is {optimum}", True
-            print(f"| {Path(source).stem} | {' | '.join(cells)} |", flush=True)
-    if any(seconds != time_limit for spent in times.values() for seconds in spent):
-        means = (f"{name} {geometric_mean(spent):.2f} s" for name, spent in times.items() if spent)
-        print(f"\nTime to a proof, geometric mean, with no proof counted as the limit: {', '.join(means)}")
-    sys.exit(wrong)
+                runs = measure_seeds(pool, source, name, time_limit=time_limit, threads=threads, seeds=seeds)
+                proof_times[name] += [run.seconds if run.cost == run.bound else time_limit for run in runs]
+                cell = summary(runs)
+                if optimum is not None and any(contradicts(run, optimum) for run in runs):
+                    cell += f": WRONG, the optimum is {optimum}"
+                    any_wrong = True
+                cells.append(cell)
+            print_row([Path(source).stem, *cells])
+    print_mean_proof_times(proof_times, time_limit)
+    sys.exit(1 if any_wrong else 0)
 
 
 if __name__ == "__main__":

@@ -9,35 +9,72 @@ import sys
 import time
 from pathlib import Path
 from statistics import geometric_mean
+from typing import NamedTuple
 
 import gpsmip
 
+SOLVE_SECONDS = 4  # for pricing each design, old or new
+
+
+class Figures(NamedTuple):
+    cost: float
+    sessions: int
+    worst_mark_mm: float
+
 
 def options_of(survey: gpsmip.Survey) -> dict:
-    options = {"receivers": len(survey.receivers), "base": survey.base, "repeat": 1 + bool(survey.different_days)}
-    options |= {"speed": survey.travel.speed_kmh, "setup": survey.travel.setup}
-    return options | {"day_length": survey.days.length, "day_cost": survey.days.cost}
+    """The options of `design` that ask for a survey like this one."""
+    return {
+        "receivers": len(survey.receivers),
+        "base": survey.base,
+        "repeat": 2 if survey.different_days else 1,
+        "speed": survey.travel.speed_kmh,
+        "setup": survey.travel.setup,
+        "day_length": survey.days.length,
+        "day_cost": survey.days.cost,
+    }
 
 
-def figures(survey: gpsmip.Survey) -> tuple[float, int, str]:
-    worst = max(mark.horizontal_mm for mark in gpsmip.audit(survey).stations)
-    return gpsmip.solve(survey, time_limit=4).cost, len(survey.sessions), f"{worst:.0f}"
+def figures_of(survey: gpsmip.Survey) -> Figures:
+    worst_mark_mm = max(mark.horizontal_mm for mark in gpsmip.audit(survey).stations)
+    cost = gpsmip.solve(survey, time_limit=SOLVE_SECONDS).cost
+    return Figures(cost=cost, sessions=len(survey.sessions), worst_mark_mm=worst_mark_mm)
+
+
+def print_row(name: str, before: Figures, after: Figures, seconds: float) -> None:
+    cells = [
+        name,
+        f"{before.cost} to {after.cost}",
+        f"{before.sessions} to {after.sessions}",
+        f"{before.worst_mark_mm:.0f} to {after.worst_mark_mm:.0f}",
+        f"{seconds:.0f}",
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def redesign(stations: str, baselines: str | None, **options: object) -> tuple[Figures, float]:
+    """The figures of a new design, and the seconds that designing took."""
+    started = time.monotonic()
+    design = gpsmip.design(stations, baselines, **options)
+    seconds = time.monotonic() - started
+    return figures_of(design.survey), seconds
 
 
 def main(stations: str, baselines: str, *paths: str) -> None:
     gpsmip.design(stations, receivers=3, time_limit=1)  # compiles the kernels
     print("| Survey | Cost | Sessions | Worst mark, mm | Seconds |\n|---|---|---|---|---|")
-    ratios = []
+    cost_ratios = []
     for path in map(Path, paths):
         earlier = gpsmip.read(path)
-        before, sources = figures(earlier), (stations, baselines if "-b-" in path.name else None)
-        for gap in [None, "2h"][: 1 + bool(earlier.different_days)]:
-            started, made = time.monotonic(), gpsmip.design(*sources, **options_of(earlier), repeat_gap=gap)
-            seconds, after = time.monotonic() - started, figures(made.survey)
-            ratios += [after[0] / before[0]] * (gap is None)
-            cells = " | ".join(f"{old} to {new}" for old, new in zip(before, after, strict=True))
-            print(f"| {path.stem}{', 2 h apart' * bool(gap)} | {cells} | {seconds:.0f} |", flush=True)
-    print(f"\nGeometric mean of the costs' ratios: {geometric_mean(ratios):.3f}")
+        before = figures_of(earlier)
+        given_baselines = baselines if "-b-" in path.name else None
+        after, seconds = redesign(stations, given_baselines, **options_of(earlier))
+        print_row(path.stem, before, after, seconds)
+        cost_ratios.append(after.cost / before.cost)
+        if earlier.different_days:  # the earlier design did not keep this rule, so it is left out of the mean
+            after, seconds = redesign(stations, given_baselines, **options_of(earlier), repeat_gap="2h")
+            print_row(f"{path.stem}, 2 h apart", before, after, seconds)
+    print(f"\nGeometric mean of the costs' ratios: {geometric_mean(cost_ratios):.3f}")
 
 
 if __name__ == "__main__":

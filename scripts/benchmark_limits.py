@@ -24,115 +24,192 @@ import gpsmip
 from gpsmip.cli.terminal import Exit
 
 INSTANCES = Path(__file__).resolve().parents[1] / "instances"
-LIMIT = 4
+STOP_AFTER = 4  # seconds, by the time limit or by Ctrl-C
+REPEATS = 5  # of a short command, whose median is taken
+GRID_COLUMNS = 50
+GRID_SPACING = 3000  # metres
 
 
 class Measure(NamedTuple):
     seconds: float  # from the start, or from Ctrl-C
     megabytes: float
-    plan: dict
+    plan: dict  # what --json printed, if anything
 
 
-def apart(*arguments: object) -> Measure:
+class GrowthCase(NamedTuple):
+    name: str
+    sessions: int
+    receivers: int
+    smallest: int | None = None  # stations in a session
+    days: bool = False
+    time_limit: int = 10
+
+
+GROWTH_CASES = [
+    GrowthCase(name="200 sessions, 4 receivers", sessions=200, receivers=4),
+    GrowthCase(name="2,000 sessions, 4 receivers", sessions=2000, receivers=4),
+    GrowthCase(name="200 sessions, 4 receivers, days", sessions=200, receivers=4, days=True),
+    GrowthCase(name="2,000 sessions, 4 receivers, days", sessions=2000, receivers=4, days=True),
+    GrowthCase(name="200 sessions of 5 to 10 stations, 10 receivers", sessions=200, receivers=10, smallest=5),
+    GrowthCase(name="5,000 sessions, 3 receivers", sessions=5000, receivers=3, time_limit=30),
+]
+
+
+def timed(
+    *arguments: object, interrupt: bool = False, cache: Path | None = None, compile_first: bool = False
+) -> Measure:
+    """Run gpsmip with some arguments. A new folder as `cache` makes it start with nothing compiled."""
+    environment = os.environ | {"GPSMIP_COMPILE": "first" if compile_first else ""}
+    if cache:
+        environment["NUMBA_CACHE_DIR"] = str(cache)
+    command = [sys.executable, "-m", "gpsmip", *map(str, arguments)]
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as process:
+        if interrupt:
+            time.sleep(STOP_AFTER)
+            started = time.monotonic()
+            process.send_signal(signal.SIGINT)
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.monotonic() - started
+
+    may_refuse = "--solver" in arguments  # not every solver takes every survey
+    if os.waitstatus_to_exitcode(status) == Exit.BAD_INPUT and not may_refuse:
+        sys.exit(f"error: gpsmip refused {arguments}")
+    units_per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    plan = json.loads(output) if output.startswith(b"{") else {}
+    return Measure(seconds=seconds, megabytes=usage.ru_maxrss / units_per_megabyte, plan=plan)
+
+
+def timed_from_small_process(*arguments: object) -> Measure:
     """A command's peak memory counts that of the process that starts it, so a small one does."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(timed, *arguments).result()
 
 
-def timed(
-    *arguments: object, interrupt: bool = False, cache: str | None = None, compile_first: bool = False
-) -> Measure:
-    env = os.environ | {"GPSMIP_COMPILE": "first" * compile_first} | ({"NUMBA_CACHE_DIR": cache} if cache else {})
-    command, started = [sys.executable, "-m", "gpsmip", *map(str, arguments)], time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=env) as process:
-        if interrupt:
-            time.sleep(LIMIT)
-            started = time.monotonic()
-            process.send_signal(signal.SIGINT)
-        out, (_, status, usage) = process.stdout.read(), os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) == Exit.BAD_INPUT and "--solver" not in arguments:
-        sys.exit(f"error: gpsmip refused {arguments}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measure(time.monotonic() - started, megabytes, json.loads(out) if out[:1] == b"{" else {})
+def median_seconds(*arguments: object, cache: Path | None = None) -> float:
+    return median(timed(*arguments, cache=cache).seconds for _ in range(REPEATS))
 
 
-def start_up(folder: str) -> None:
+def saved(survey: gpsmip.Survey, path: Path) -> Path:
+    gpsmip.save(survey, path)
+    return path
+
+
+def start_up(folder: Path) -> None:
     print("| Command | Seconds |\n|---|---|")
-    print(f"| `--help` | {median(timed('--help').seconds for _ in range(5)):.2f} |")
-    cold = [timed("solve", INSTANCES / "fundy.json", cache=f"{folder}/cold").seconds for _ in range(5)]
-    print(f"| `solve` Fundy, with nothing compiled | {median(cold):.2f} |")
-    gpsmip.save(gpsmip.generate(30, days=True, seed=1), small := f"{folder}/30.json")
-    gpsmip.save(gpsmip.example("library:days-200-r3"), large := f"{folder}/200.json")
-    for number, (name, *arguments) in enumerate(
-        [("30 sessions with days", small), ("days-200-r3, 5 s", large, "--time-limit", 5)]
-    ):
-        seconds, _, plan = timed("solve", *arguments, "--json", cache=f"{folder}/cold{number}")
-        print(f"| `solve` {name}, with nothing compiled: {plan['status']} | {seconds:.1f} |")
+    print(f"| `--help` | {median_seconds('--help'):.2f} |")
+    seconds = median_seconds("solve", INSTANCES / "fundy.json", cache=folder / "cold")
+    print(f"| `solve` Fundy, with nothing compiled | {seconds:.2f} |")
+
+    small = saved(gpsmip.generate(30, days=True, seed=1), folder / "30.json")
+    large = saved(gpsmip.example("library:days-200-r3"), folder / "200.json")
+    first_solves = {"30 sessions with days": [small], "days-200-r3, 5 s": [large, "--time-limit", 5]}
+    for number, (name, arguments) in enumerate(first_solves.items()):
+        measure = timed("solve", *arguments, "--json", cache=folder / f"cold{number}")
+        print(f"| `solve` {name}, with nothing compiled: {measure.plan['status']} | {measure.seconds:.1f} |")
+
     timed("compile")
     print(f"| `solve` Malta | {timed('solve', INSTANCES / 'malta.json').seconds:.1f} |")
 
 
-def stopping(folder: str) -> None:
-    gpsmip.save(gpsmip.example("library:tour-400-r3"), tour := f"{folder}/400.json")
-    files = [tour, f"{folder}/200.json"]
+def stopping(folder: Path) -> None:
+    files = [
+        saved(gpsmip.example("library:tour-400-r3"), folder / "400.json"),
+        saved(gpsmip.example("library:days-200-r3"), folder / "200.json"),
+    ]
     print("\n| Solver | Worst overrun of the limit | Worst wait after Ctrl-C |\n|---|---|---|")
     for solver in ("auto", "cpsat", "cbc", "bnb", "columns", "anneal", "tabu", "genetic"):
-        runs = [("solve", file, "--solver", solver, "--time-limit") for file in files]
-        for run in runs if solver == "bnb" else ():  # `gpsmip compile` has done the others
-            timed(*run, 0.5, compile_first=True)
-        overrun = max(timed(*run, LIMIT).seconds - LIMIT for run in runs)
-        wait = max(timed(*run, 60, interrupt=True).seconds for run in runs)
+        commands = [("solve", file, "--solver", solver) for file in files]
+        if solver == "bnb":  # `gpsmip compile` has done the others
+            for command in commands:
+                timed(*command, "--time-limit", 0.5, compile_first=True)
+        overrun = max(timed(*command, "--time-limit", STOP_AFTER).seconds - STOP_AFTER for command in commands)
+        wait = max(timed(*command, "--time-limit", 60, interrupt=True).seconds for command in commands)
         print(f"| `{solver}` | {overrun:.1f} s | {wait:.1f} s |", flush=True)
 
 
-def growth(folder: str) -> None:
+def growth(folder: Path) -> None:
     print("\n| Survey | Limit | Whole command | Memory | Gap |\n|---|---|---|---|---|")
-    shapes = {
-        f"{n:,} sessions, 4 receivers{', days' * days}": (n, 4, None, days) for days in (0, 1) for n in (200, 2000)
-    }
-    shapes["200 sessions of 5 to 10 stations, 10 receivers"] = (200, 10, 5, 0)
-    shapes["5,000 sessions, 3 receivers"] = (5000, 3, None, 0)
-    for name, (sessions, receivers, smallest, days) in shapes.items():
-        gpsmip.save(
-            gpsmip.generate(sessions, receivers, smallest=smallest, days=bool(days)), file := f"{folder}/s.json"
+    for case in GROWTH_CASES:
+        survey = gpsmip.generate(case.sessions, case.receivers, smallest=case.smallest, days=case.days)
+        file = saved(survey, folder / "s.json")
+        measure = timed_from_small_process("solve", file, "--time-limit", case.time_limit, "--json")
+        print(
+            f"| {case.name} | {case.time_limit} s | {time_and_memory(measure)} | {gap_of(measure.plan)} |", flush=True
         )
-        limit = 30 if sessions > 2000 else 10
-        seconds, megabytes, plan = apart("solve", file, "--time-limit", limit, "--json")
-        gap = "no plan" if plan["cost"] is None else "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
-        print(f"| {name} | {limit} s | {seconds:.1f} s | {megabytes:.0f} MB | {gap} |", flush=True)
 
 
-def inputs(folder: str) -> None:
+def time_and_memory(measure: Measure) -> str:
+    return f"{measure.seconds:.1f} s | {measure.megabytes:.0f} MB"
+
+
+def gap_of(plan: dict) -> str:
+    if plan["cost"] is None:
+        return "no plan"
+    return "-" if plan["gap"] is None else f"{plan['gap']:.1%}"
+
+
+def large_inputs(folder: Path) -> None:
     """Each at a large usual size, and at ten times that."""
     print("\n| Work | Whole command | Memory |\n|---|---|---|")
-    rng, file = np.random.default_rng(0), f"{folder}/s.json"
+    rng = np.random.default_rng(0)
 
-    def row(name: str, *arguments: object) -> None:
-        seconds, megabytes, _ = apart(*arguments)
-        print(f"| {name} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
+    def print_row(name: str, *arguments: object) -> None:
+        print(f"| {name} | {time_and_memory(timed_from_small_process(*arguments))} |", flush=True)
 
     for count in (5, 50):
-        survey = gpsmip.generate(100, days=True)
-        gpsmip.save(survey.replace(hotels=[{"place": s.name, "cost": 40} for s in survey.stations[:count]]), file)
-        row(f"`solve`, 100 sessions and {count} hotels, 10 s", "solve", file, "--time-limit", 10)
+        file = saved(survey_with_hotels(count), folder / "s.json")
+        print_row(f"`solve`, 100 sessions and {count} hotels, 10 s", "solve", file, "--time-limit", 10)
     for count in (500, 5000):
-        points = np.array([divmod(n, 50) for n in range(count)]) * 3000 + rng.uniform(0, 999, (count, 2))
-        marks = [{"name": f"M{n}", "x": x, "y": y} for n, (x, y) in enumerate(points.tolist())]
-        sessions = [{"id": f"S{n}", "stations": [f"M{n + step}" for step in (0, 1, 50)]} for n in range(count - 50)]
-        gpsmip.save(gpsmip.Survey(stations=marks, sessions=sessions, travel={"speed_kmh": 50}), file)
-        row(f"`audit`, {count:,} marks", "audit", file)
-    Path(folder, "sessions.csv").write_text("session,stations\nS1,M0;M1\n")
+        file = saved(grid_survey(count, rng), folder / "s.json")
+        print_row(f"`audit`, {count:,} marks", "audit", file)
+    sessions = folder / "sessions.csv"
+    sessions.write_text("session,stations\nS1,M0;M1\n")
     for count in (5000, 50_000):
-        shapes = np.array([struct.pack("<BIdd", 1, 1, *rng.uniform(40, 41, 2)) for _ in range(count)], object)
-        names, layer = np.array([f"M{n}" for n in range(count)], object), f"{folder}/{count}.gpkg"
-        pyogrio.raw.write(layer, shapes, [names], ["name"], geometry_type="Point", crs="EPSG:4326")
-        given = "--stations", layer, "--sessions", f"{folder}/sessions.csv", "-o", f"{folder}/{count}.json"
-        row(f"`import`, a GeoPackage of {count:,} points", "import", *given)
+        layer = folder / f"{count}.gpkg"
+        write_random_points(layer, count, rng)
+        arguments = ["--stations", layer, "--sessions", sessions, "-o", folder / f"{count}.json"]
+        print_row(f"`import`, a GeoPackage of {count:,} points", "import", *arguments)
+
+
+def survey_with_hotels(count: int) -> gpsmip.Survey:
+    survey = gpsmip.generate(100, days=True)
+    return survey.replace(hotels=[{"place": station.name, "cost": 40} for station in survey.stations[:count]])
+
+
+def grid_survey(count: int, rng: np.random.Generator) -> gpsmip.Survey:
+    """Marks near the points of a grid. Each session joins a mark to the next in its row and in its column."""
+    grid = np.array([divmod(number, GRID_COLUMNS) for number in range(count)])
+    points = grid * GRID_SPACING + rng.uniform(0, 999, (count, 2))
+    marks = [{"name": f"M{number}", "x": x, "y": y} for number, (x, y) in enumerate(points.tolist())]
+    sessions = [
+        {"id": f"S{number}", "stations": [f"M{number}", f"M{number + 1}", f"M{number + GRID_COLUMNS}"]}
+        for number in range(count - GRID_COLUMNS)
+    ]
+    return gpsmip.Survey(stations=marks, sessions=sessions, travel={"speed_kmh": 50})
+
+
+def write_random_points(layer: Path, count: int, rng: np.random.Generator) -> None:
+    shapes = np.array([well_known_binary(*rng.uniform(40, 41, 2)) for _ in range(count)], object)
+    names = np.array([f"M{number}" for number in range(count)], object)
+    pyogrio.raw.write(str(layer), shapes, [names], ["name"], geometry_type="Point", crs="EPSG:4326")
+
+
+def well_known_binary(x: float, y: float) -> bytes:
+    little_endian = 1
+    point_type = 1
+    return struct.pack("<BIdd", little_endian, point_type, x, y)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        start_up(folder)
+        stopping(folder)
+        growth(folder)
+        large_inputs(folder)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        start_up(scratch)
-        stopping(scratch)
-        growth(scratch)
-        inputs(scratch)
+    main()

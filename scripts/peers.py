@@ -1,66 +1,126 @@
-"""The peers of the benchmark. Each is given the reduced matrix, whose making is not on its clock.
+"""The peers of the benchmark: other solvers, each given the reduced matrices, whose making is not on its clock.
 
-A peer returns (days, bound): lists of session numbers, and a bound in solver units or None.
+The matrices hold the cost and the minutes of each change between sessions, with the base last.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpsmip.arrays import NONE
+from gpsmip.problem.calendar import Calendar
 from gpsmip.problem.problem import Problem
 
-Answer = tuple[list[list[int]], float | None]
+_BASE = 0  # its node for a peer; session n is then node n + 1
+_BOUND_TOLERANCE = 1e-6  # CP-SAT gives its bound as a float, which may lie just above a whole number
+
+
+class Budget(NamedTuple):
+    seconds: float
+    threads: int
+    seed: int
+
+
+class Answer(NamedTuple):
+    days: list[list[int]]  # the session numbers of each day, in order; empty if no plan was found
+    bound: float | None = None  # in solver units
+
+
+class _Arc(NamedTuple):
+    """As CP-SAT's circuit constraints take it."""
+
+    tail: int
+    head: int
+    used: Any  # a Boolean variable
 
 
 def _base_first(matrix: np.ndarray) -> np.ndarray:
-    rolled = np.roll(matrix, (1, 1), (0, 1))
+    rolled = np.roll(matrix, shift=(1, 1), axis=(0, 1))
     np.fill_diagonal(rolled, 0)
     return rolled
 
 
-def plain_cpsat(
-    problem: Problem, cost: np.ndarray, minutes: np.ndarray, seconds: float, threads: int, seed: int
-) -> Answer:
+def _sessions_of(nodes: list[int]) -> list[int]:
+    return [node - 1 for node in nodes]
+
+
+def plain_cpsat(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budget) -> Answer:
     """The circuit model that an expert would write, with the parameters that it needs."""
     from ortools.sat.python import cp_model
 
-    calendar, cost, minutes = problem.calendar, _base_first(cost), _base_first(minutes)
-    model, nodes = cp_model.CpModel(), range(len(cost))
-    arcs = [(i, j, model.new_bool_var("")) for i in nodes for j in nodes if i != j and cost[i, j] != NONE]
-    (model.add_circuit if calendar.max_days == 1 else model.add_multiple_circuit)(arcs)
+    calendar = problem.calendar
+    cost = _base_first(cost)
+    model = cp_model.CpModel()
+    arcs = _add_circuits(model, calendar, cost)
     if calendar.timed:
-        length, duration = calendar.timing.length, [0, *calendar.timing.duration.tolist()]
-        end = [0, *(model.new_int_var(0, length, "") for _ in nodes[1:])]
-        for i, j, used in arcs:
-            model.add(end[i] + int(minutes[i, j]) + duration[j] <= (end[j] if j else length)).only_enforce_if(used)
-    weights = [int(cost[i, j]) + calendar.day_cost * (i == 0) for i, j, _ in arcs]
-    model.minimize(cp_model.LinearExpr.weighted_sum([used for *_, used in arcs], weights))
+        _add_day_length(model, calendar, arcs, _base_first(minutes))
+    weights = []
+    for arc in arcs:
+        day_cost = calendar.day_cost if arc.tail == _BASE else 0
+        weights.append(int(cost[arc.tail, arc.head]) + day_cost)
+    model.minimize(cp_model.LinearExpr.weighted_sum([arc.used for arc in arcs], weights))
+
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = threads, seed
-    solver.parameters.max_time_in_seconds, solver.parameters.linearization_level = seconds, 2
+    solver.parameters.num_workers = budget.threads
+    solver.parameters.random_seed = budget.seed
+    solver.parameters.max_time_in_seconds = budget.seconds
+    solver.parameters.linearization_level = 2
     solver.parameters.subsolvers.append("max_lp")
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return [], None
-    chosen = [(i, j) for i, j, used in arcs if solver.value(used)]
-    after, days = dict(chosen), [[j] for i, j in chosen if i == 0]
-    for day in days:
-        while after[day[-1]]:
-            day.append(after[day[-1]])
-    return [[node - 1 for node in day] for day in days], math.ceil(
-        solver.best_objective_bound - 1e-6
-    ) - calendar.day_cost
+        return Answer(days=[])
+    days = _days_along([arc for arc in arcs if solver.value(arc.used)])
+    bound = math.ceil(solver.best_objective_bound - _BOUND_TOLERANCE)
+    return Answer(days=days, bound=bound - calendar.day_cost)  # the first day is free
 
 
-def lkh(problem: Problem, cost: np.ndarray, minutes: np.ndarray, seconds: float, threads: int, seed: int) -> Answer:
+def _add_circuits(model: Any, calendar: Calendar, cost: np.ndarray) -> list[_Arc]:
+    arcs = []
+    for tail in range(len(cost)):
+        for head in range(len(cost)):
+            if tail != head and cost[tail, head] != NONE:
+                arcs.append(_Arc(tail=tail, head=head, used=model.new_bool_var("")))
+    if calendar.max_days == 1:
+        model.add_circuit(arcs)
+    else:
+        model.add_multiple_circuit(arcs)
+    return arcs
+
+
+def _add_day_length(model: Any, calendar: Calendar, arcs: list[_Arc], minutes: np.ndarray) -> None:
+    """Each session has the time at which it ends, and each day is back at the base within its length."""
+    length = calendar.timing.length
+    duration = [0, *calendar.timing.duration.tolist()]
+    end = [0, *(model.new_int_var(0, length, "") for _ in range(len(minutes) - 1))]
+    for arc in arcs:
+        earliest_end = end[arc.tail] + int(minutes[arc.tail, arc.head]) + duration[arc.head]
+        head_end = length if arc.head == _BASE else end[arc.head]
+        model.add(earliest_end <= head_end).only_enforce_if(arc.used)
+
+
+def _days_along(chosen: list[_Arc]) -> list[list[int]]:
+    """Follow each arc that leaves the base until it comes back."""
+    successor = {arc.tail: arc.head for arc in chosen}
+    days = []
+    for arc in chosen:
+        if arc.tail == _BASE:
+            nodes = [arc.head]
+            while successor[nodes[-1]] != _BASE:
+                nodes.append(successor[nodes[-1]])
+            days.append(_sessions_of(nodes))
+    return days
+
+
+def lkh(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budget) -> Answer:
     """One whole run of LKH, however long it takes. elkai has no seed and no time limit."""
     import elkai
 
     tour = elkai.DistanceMatrix(_base_first(cost).tolist()).solve_tsp(runs=1)
-    return [[node - 1 for node in tour[1:-1]]], None
+    return Answer(days=[_sessions_of(tour[1:-1])])  # the tour starts and ends at the base
 
 
-def pyvrp(problem: Problem, cost: np.ndarray, minutes: np.ndarray, seconds: float, threads: int, seed: int) -> Answer:
+def pyvrp(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budget) -> Answer:
+    """A vehicle for each day, and a client for each session."""
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType, solve
     from pyvrp.stop import MaxRuntime
 
@@ -68,15 +128,19 @@ def pyvrp(problem: Problem, cost: np.ndarray, minutes: np.ndarray, seconds: floa
     shift = {"shift_duration": calendar.timing.length} if calendar.timed else {}
     data = ProblemData(
         locations=[Location(0, 0) for _ in cost],
-        clients=[Client(n, service_duration=int(time)) for n, time in enumerate(calendar.timing.duration, 1)],
-        depots=[Depot(0)],
+        clients=[Client(node, service_duration=int(time)) for node, time in enumerate(calendar.timing.duration, 1)],
+        depots=[Depot(_BASE)],
         vehicle_types=[VehicleType(calendar.max_days, fixed_cost=calendar.day_cost, **shift)],
         distance_matrices=[_base_first(cost)],
         duration_matrices=[_base_first(minutes)],
     )
-    best = solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False, display=False).best
-    days = [[step.idx for step in route if step.is_client()] for route in best.routes()]
-    return days if best.is_feasible() else [], None
+    best = solve(data, MaxRuntime(budget.seconds), seed=budget.seed, collect_stats=False, display=False).best
+    if not best.is_feasible():
+        return Answer(days=[])
+    days = []
+    for route in best.routes():
+        days.append([step.idx for step in route if step.is_client()])
+    return Answer(days=days)
 
 
 PEERS = {"plain-cpsat": plain_cpsat, "lkh": lkh, "pyvrp": pyvrp}

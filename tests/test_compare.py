@@ -1,3 +1,5 @@
+"""`compare`: its rows, its files, and the wrong answers that it must catch."""
+
 import csv
 import json
 
@@ -7,15 +9,17 @@ from conftest import INSTANCES
 
 import gpsmip
 from gpsmip.arrays import NEVER
+from gpsmip.placement.plans import cost_of
 from gpsmip.problem.calendar import Route
 from gpsmip.solvers import SOLVERS, Solver
 
 FOUR_POINTS = INSTANCES / "four-points.json"
-POOR = [Route(0, (0, 4, 1, 3, 2, 5))]
+POOR = [Route(kind=0, sessions=(0, 4, 1, 3, 2, 5))]
 
 
 def calls_a_poor_plan_optimal(problem, run):
-    run.offer(POOR, cost := gpsmip.placement.plans.cost_of(problem, POOR))
+    cost = cost_of(problem, POOR)
+    run.offer(POOR, cost)
     run.prove(cost)
 
 
@@ -32,7 +36,7 @@ def understates_its_cost(problem, run):
 
 
 def drops_a_session(problem, run):
-    run.offer([Route(0, (0, 1))], 10)
+    run.offer([Route(kind=0, sessions=(0, 1))], 10)
 
 
 @pytest.mark.parametrize(
@@ -41,21 +45,27 @@ def drops_a_session(problem, run):
 def test_compare_catches_a_solver_that_lies(cli, monkeypatch, lie):
     monkeypatch.setitem(SOLVERS, "liar", Solver(f"{__name__}:{lie.__name__}"))
     code, out, _ = cli("compare", FOUR_POINTS, "--solver", "bnb,liar")
-    assert code == 1 and "CONTRADICTION: four-points: " in out and "liar" in out.split("CONTRADICTION")[1]
+    assert code == 1
+    assert "CONTRADICTION: four-points: " in out
+    assert "liar" in out.split("CONTRADICTION")[1]
 
 
 @pytest.mark.parametrize("lie", [understates_its_cost, drops_a_session])
 def test_solve_never_returns_a_wrong_plan(cli, monkeypatch, lie):
     monkeypatch.setitem(SOLVERS, "liar", Solver(f"{__name__}:{lie.__name__}"))
     code, out, err = cli("solve", FOUR_POINTS, "--solver", "liar")
-    assert (code, out) == (4, "") and "wrong plan" in err
+    assert code == 4
+    assert out == ""
+    assert "wrong plan" in err
 
 
 def test_a_folder_of_surveys_on_both_formulations(cli):
     outcome = cli(
         "compare", INSTANCES / "small", "--solver", "bnb", "--solver", "cpsat", "--formulation", "both", "--json"
     )
-    assert outcome.code == 0 and outcome.json["agree"] and len(outcome.json["rows"]) == 40
+    assert outcome.code == 0
+    assert outcome.json["agree"]
+    assert len(outcome.json["rows"]) == 40
     assert {row["status"] for row in outcome.json["rows"]} == {"optimal", "infeasible", "unsupported"}
 
 
@@ -64,8 +74,12 @@ def test_runs_measure_a_heuristic_against_the_proof():
     frame = gpsmip.compare(survey, ["cpsat", "anneal", "swap-anneal"], runs=4).to_frame().set_index("solver")
     costs = [gpsmip.solve(survey, "swap-anneal", seed=seed).cost for seed in range(4)]
     gaps = [(cost - frame.cost["cpsat"]) / cost for cost in costs]
-    expected = [4, min(gaps), sum(gaps) / 4, max(gaps), gaps.count(0) / 4]
-    assert frame.loc["swap-anneal", "runs":"hit_rate"].tolist() == pytest.approx(expected)
+    row = frame.loc["swap-anneal"]
+    assert row["runs"] == 4
+    assert row["best_gap"] == pytest.approx(min(gaps))
+    assert row["mean_gap"] == pytest.approx(sum(gaps) / 4)
+    assert row["worst_gap"] == pytest.approx(max(gaps))
+    assert row["hit_rate"] == pytest.approx(gaps.count(0) / 4)
     assert frame.hit_rate["anneal"] == 1
 
 
@@ -73,13 +87,15 @@ def test_someone_elses_plan_joins_the_table(cli, tmp_path):
     plan = INSTANCES / "plans/four-points.table1.json"
     assert cli("compare", FOUR_POINTS, "--solver", "bnb", "--plan", plan, "-o", "t.csv", "-o", "t.json").code == 0
     row = next(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
-    assert (row["cost"], float(row["gap"])) == ("17", 6 / 17)
+    assert row["cost"] == "17"
+    assert float(row["gap"]) == 6 / 17
     assert json.loads((tmp_path / "t.json").read_text())["rows"][0]["cost"] == 17
 
 
 def test_an_invalid_plan_is_shown_as_such(cli):
     code, out, _ = cli("compare", FOUR_POINTS, "--solver", "bnb", "--plan", INSTANCES / "plans/fundy.table9.json")
-    assert code == 1 and "invalid" in out
+    assert code == 1
+    assert "invalid" in out
 
 
 def test_traces_name_their_seeds():
@@ -87,7 +103,7 @@ def test_traces_name_their_seeds():
     assert [trace["seed"] for trace in table.traces] == [5, 6]
 
 
-def test_what_a_workbook_held_unused_is_told(cli, tmp_path):
+def test_an_unused_sheet_gets_a_warning(cli, tmp_path):
     gpsmip.save(gpsmip.example("fundy"), tmp_path / "s.xlsx")
     book = openpyxl.load_workbook(tmp_path / "s.xlsx")
     book.create_sheet("Extra sessions").append(["S9", "1", "2"])

@@ -4,23 +4,30 @@ import pytest
 from conftest import INSTANCES, ROOT
 from processes import run
 
-BENCHMARK = ROOT / "scripts/benchmark.py"
+SCRIPTS = ROOT / "scripts"
+BENCHMARK = SCRIPTS / "benchmark.py"
 
 
 def first_row(*arguments):
+    """Each solver's cell for the first survey."""
     code, out, _ = run(*arguments, script=BENCHMARK)
     assert code == 0
-    return [cell.strip() for cell in out.splitlines()[2].split("|")[2:-1]]
+    _header, _rule, row, *_ = out.splitlines()
+    _survey, *cells = row.strip("|").split("|")
+    return [cell.strip() for cell in cells]
 
 
-@pytest.mark.parametrize("script", ["benchmark.py", "benchmark_design.py", "benchmark_limits.py", "check_gtsp.py"])
+@pytest.mark.parametrize("script", sorted(file.stem for file in SCRIPTS.glob("*.py")))
 def test_the_scripts_still_import(script):
-    assert run(code=f"import {script[:-3]}", cwd=ROOT / "scripts")[0] == 0
+    code, _, _ = run(code=f"import {script}", cwd=SCRIPTS)
+    assert code == 0
 
 
 def test_the_benchmark_runs_a_peer_beside_us():
     ours, peer = first_row("gen:12:2:0", "--time-limit", "20")
-    assert ours.split(",")[:2] == peer.split(",")[:2] and "proved" in ours
+    cost, proof, *_ = ours.split(", ")
+    assert proof == "proved"
+    assert peer.startswith(f"{cost}, proved,")
 
 
 def test_a_solver_that_refuses_a_survey_gets_a_dash():
@@ -33,4 +40,6 @@ def test_a_solver_that_refuses_a_survey_gets_a_dash():
 )
 def test_the_benchmark_names_a_bad_argument(arguments, named):
     code, _, err = run(*arguments, script=BENCHMARK)
-    assert code == 2 and named in err and "Traceback" not in err
+    assert code == 2
+    assert named in err
+    assert "Traceback" not in err

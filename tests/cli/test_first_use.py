@@ -9,8 +9,20 @@ import gpsmip
 from gpsmip.report.outputs import FORMATS
 
 MARKS = ["Büro", "Għarb", "Łęka", "Ωμέγα"]
-STATIONS = "name,lat,lon\n" + "".join(f"{name},{36 + n / 50},{14.2 + n % 2 / 40}\n" for n, name in enumerate(MARKS))
-SESSIONS = "session,stations\nÅ1,Għarb;Łęka\nÅ2,Łęka;Ωμέγα\nÅ3,Ωμέγα;Għarb\n"
+STATIONS = """\
+name,lat,lon
+Büro,36.0,14.2
+Għarb,36.02,14.225
+Łęka,36.04,14.2
+Ωμέγα,36.06,14.225
+"""
+SESSIONS = """\
+session,stations
+Å1,Għarb;Łęka
+Å2,Łęka;Ωμέγα
+Å3,Ωμέγα;Għarb
+"""
+BINARY_FORMATS = (".xlsx", ".png", ".pdf")
 
 
 @pytest.fixture(scope="module")
@@ -22,8 +34,10 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def command(folder):
-    def in_folder(*arguments, **more):
-        env = dict.fromkeys(["TMPDIR", "TEMP", "TMP"], folder / "tëmp") | more
+    """Run gpsmip in the folder, with further environment variables as keywords. It must succeed."""
+
+    def in_folder(*arguments, **variables):
+        env = dict.fromkeys(["TMPDIR", "TEMP", "TMP"], folder / "tëmp") | variables
         code, out, err = run(*arguments, cwd=folder, env=env)
         assert code == 0, err
         return out, err
@@ -43,26 +57,39 @@ def survey(folder, command):
 def test_an_import_keeps_every_name(survey):
     read = gpsmip.read(survey)
     assert [station.name for station in read.stations] == MARKS
-    assert (read.base, [session.id for session in read.sessions]) == ("Büro", ["Å1", "Å2", "Å3"])
+    assert read.base == "Büro"
+    assert [session.id for session in read.sessions] == ["Å1", "Å2", "Å3"]
 
 
 def test_cbc_agrees_with_auto(survey, command):
-    by_cbc, by_auto = (json.loads(command("solve", survey, "--solver", name, "--json")[0]) for name in ("cbc", "auto"))
-    assert (by_cbc["status"], by_cbc["cost"]) == ("optimal", by_auto["cost"])
+    def solved_by(solver):
+        out, _ = command("solve", survey, "--solver", solver, "--json")
+        return json.loads(out)
+
+    by_cbc = solved_by("cbc")
+    assert by_cbc["status"] == "optimal"
+    assert by_cbc["cost"] == solved_by("auto")["cost"]
 
 
 def test_every_report_is_written(survey, folder, command):
-    outputs = [word for suffix in FORMATS for word in ("-o", f"Pläne{suffix}")]
+    outputs = []
+    for suffix in FORMATS:
+        outputs += ["-o", f"Pläne{suffix}"]
     command("solve", survey, "--start-date", "2027-03-15", *outputs)
     for suffix in FORMATS:
         written = (folder / f"Pläne{suffix}").read_bytes()
-        assert len(written) > 100 and (suffix in (".xlsx", ".png", ".pdf") or "Għarb" in written.decode())
-    assert json.loads(command("check", survey, "Pläne.xlsx", "--json")[0])["valid"]
+        assert len(written) > 100
+        if suffix not in BINARY_FORMATS:
+            assert "Għarb" in written.decode()
+    out, _ = command("check", survey, "Pläne.xlsx", "--json")
+    assert json.loads(out)["valid"]
 
 
 def test_a_first_solve_has_the_solver_compiled_beside_it_and_kept(folder, command):
     gpsmip.save(gpsmip.generate(40, days=True, seed=2), folder / "größer.json")
     env = {"NUMBA_CACHE_DIR": folder / "cäche", "GPSMIP_COMPILE": ""}
     out, err = command("solve", "größer.json", "--solver", "anneal", "--iterations", 20_000, "--json", **env)
-    assert json.loads(out)["status"] == "feasible" and err.startswith("Compiling") and "warning" not in err
+    assert json.loads(out)["status"] == "feasible"
+    assert err.startswith("Compiling")
+    assert "warning" not in err
     assert list((folder / "cäche").rglob("anneal_days.*.nbc"))

@@ -15,7 +15,8 @@ FUNDY = INSTANCES / "fundy.json"
 
 def imported_by(*arguments):
     code = "import sys; from gpsmip.cli import run; run(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"
-    return set(run(*arguments, code=code)[2].split())
+    _, _, err = run(*arguments, code=code)
+    return set(err.split())
 
 
 def test_help_imports_nothing_heavy():
@@ -29,16 +30,18 @@ def test_small_surveys_do_not_wait_for_the_jit(name):
 
 def test_highspy_is_never_imported(tmp_path):
     (tmp_path / "highspy.py").write_text("raise SystemExit('highspy was imported')")
-    assert run("compare", FUNDY, "--solver", "cbc,cpsat", env={"PYTHONPATH": tmp_path})[0] == 0
+    code, _, _ = run("compare", FUNDY, "--solver", "cbc,cpsat", env={"PYTHONPATH": tmp_path})
+    assert code == 0
 
 
 def test_an_ascii_terminal(save):
-    survey, env = (
-        save("s.json", line_survey(name="Għarb", receivers=[{"name": "Żeppi"}, {"name": "B"}])),
-        {"PYTHONIOENCODING": "ascii"},
-    )
-    assert "G\\u0127arb" in run("solve", survey, env=env)[1]
-    assert "Żeppi" in json.loads(run("solve", survey, "--json", env=env)[1])["days"][0]["sessions"][0]["receivers"]
+    survey = save("s.json", line_survey(name="Għarb", receivers=[{"name": "Żeppi"}, {"name": "B"}]))
+    env = {"PYTHONIOENCODING": "ascii"}
+    _, text, _ = run("solve", survey, env=env)
+    assert "G\\u0127arb" in text
+    _, json_text, _ = run("solve", survey, "--json", env=env)
+    first_session = json.loads(json_text)["days"][0]["sessions"][0]
+    assert "Żeppi" in first_session["receivers"]
 
 
 @pytest.mark.parametrize("arguments", [["solve", FUNDY, "-o", "p.json"], ["--help"], ["solve", "-h"], ["--version"]])
@@ -47,23 +50,31 @@ def test_a_closed_pipe(tmp_path, arguments):
     os.close(reader)
     code, _, err = finish(start(*arguments, stdout=writer, cwd=tmp_path))
     os.close(writer)
-    assert err == "" and ("-o" not in arguments or (code == 0 and (tmp_path / "p.json").exists()))
+    assert err == ""
+    if "-o" in arguments:
+        assert code == 0
+        assert (tmp_path / "p.json").exists()
 
 
 def test_only_the_result_reaches_standard_output(solver, tmp_path):
     gpsmip.save(gpsmip.generate(14, 2, days=solver in ("auto", "columns")), tmp_path / "s.json")
-    assert json.loads(run("solve", tmp_path / "s.json", "--solver", solver, "--json")[1])["solver"] == solver
+    _, out, _ = run("solve", tmp_path / "s.json", "--solver", solver, "--json")
+    assert json.loads(out)["solver"] == solver
 
 
 def test_two_solves_on_threads_at_once(solver):
     surveys = [gpsmip.generate(13, 2, seed=seed, days=solver == "columns") for seed in (1, 2)]
+
+    def cost_of(survey):
+        return gpsmip.solve(survey, solver).cost
+
     with ThreadPoolExecutor(2) as pool:
-        together = [result.cost for result in pool.map(lambda survey: gpsmip.solve(survey, solver), surveys)]
-    assert together == [gpsmip.solve(survey, solver).cost for survey in surveys]
+        together = list(pool.map(cost_of, surveys))
+    assert together == [cost_of(survey) for survey in surveys]
 
 
 def test_what_exists_only_on_posix_is_not_needed():
-    code = """
+    program = """
 import os, signal, sys
 for name in ("sched_getaffinity", "fork", "killpg", "setsid"):
     os.__dict__.pop(name, None)
@@ -72,4 +83,5 @@ sys.modules["resource"] = None
 from gpsmip.cli import main
 main()
 """
-    assert run("compare", FUNDY, "--solver", "auto,cbc,bnb", code=code)[0] == 0
+    code, _, _ = run("compare", FUNDY, "--solver", "auto,cbc,bnb", code=program)
+    assert code == 0
