@@ -29,6 +29,7 @@ def test_each_stored_plan_attains_its_cost_and_every_rule_is_there():
 
 def test_a_stored_bound_serves_the_same_survey_and_no_other():
     survey = gpsmip.example("library:days-25-r3")
+    gpsmip.solve(survey, "tabu", iterations=20)  # loading its kernels could take all of the limit below
     stored, run = gpsmip.compare(survey, ["tabu"], time_limit=0.5).rows
     assert stored["solver"] == "library"
     assert stored["bound"] == 1381
