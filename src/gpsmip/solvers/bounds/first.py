@@ -1,64 +1,66 @@
-"""Weak bounds from a few passes over the changes, so that even a short or very large search has one."""
+"""Two weak lower bounds from a few passes over the changes, so that even a short or very large search has one.
+
+Both rest on the degree constraints of a tour alone: every session is entered once and left once. They hold if no
+real change is cheaper or quicker than `changes` says. "The first bound" in docs/formulation.md has both arguments.
+In the matrices the base is the last row and column.
+"""
 
 import numpy as np
 
-from gpsmip.arrays import NEVER, NONE, Bools, Ints
+from gpsmip.arrays import NEVER, NONE, Bools, Floats, Ints
 from gpsmip.graph.reduced import Changes
 from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.bounds.rounding import whole_bound
 
-_SLOPES = (0.65, 0.8)  # of a change in distance from the base, the part that is counted as the way out and back
-_SMOOTHING = 12  # neighbours over which that distance is averaged, so that it differs little between them
+# The radial bound holds for any heights, so these two bear only on its strength.
+_HEIGHT_SHARES = (0.65, 0.8)  # of a session's distance from the base; each is tried
+_SMOOTHING_NEIGHBOURS = 12  # that distance is averaged over so many, so that it differs little between them
+
+# The radial bound divides by the time left in a day, which magnifies rounding errors. So that time must be above
+# a hundredth of the day, and the allowance is a thousand times the usual one.
+_MOST_MAGNIFICATION = 100
+_RELATIVE_ALLOWANCE = 1e-9
 
 
 def floor_of(changes: Changes, calendar: Calendar) -> int:
-    """No plan costs less, if no change costs less or is quicker than `changes` says."""
-    if calendar.has_hotels:  # every day may start and end at its best place, and travel days may make up the number
-        changes = _merged(changes, calendar.sessions)
-    possible, timing, fewest = changes.cost != NONE, calendar.timing, 1 if calendar.has_hotels else calendar.min_days
-    costs = _least_totals(changes.cost, possible)
-    minutes = _least_totals(changes.minutes, possible) if calendar.timed else [0] * len(costs)
-    observing = sum(timing.duration.tolist())
-    return min(
-        (
-            cost + (max(days, calendar.min_days) - 1) * calendar.day_cost
-            for days, (cost, moving) in enumerate(zip(costs, minutes, strict=True), 1)
-            if fewest <= days <= calendar.max_days and observing + moving <= days * timing.length
-        ),
-        default=0,
-    )
+    """The least that a plan's changes and days can cost, over each number of days that could hold the work.
 
-
-def radial_floor(changes: Changes, calendar: Calendar) -> int:
-    """For days of limited length from one base: far sessions leave less of a day, and so bear more of its cost.
-
-    docs/formulation.md has the argument. It needs every change to take as long as it costs, or longer.
+    It is worked out in whole numbers.
     """
-    barred, timing, bounds = changes.cost == NONE, calendar.timing, [0.0]
-    if calendar.has_hotels or not calendar.timed or ((changes.cost > changes.minutes) & ~barred).any():
-        return 0
-    cost, count = np.where(barred, np.inf, changes.cost), min(_SMOOTHING, calendar.sessions - 1)
-    near = np.argpartition(cost[:-1, :-1], count, axis=1)[:, : max(1, count)]
-    there_and_back = np.nan_to_num(cost[-1, :-1] + cost[:-1, -1], posinf=0)[near].mean(axis=1)
-    for slope in _SLOPES:
-        height = np.append(slope / 2 * there_and_back, 0)
-        rest = cost - np.abs(height[:, None] - height)
-        least = (rest.min(axis=0) + rest.min(axis=1)) / 2
-        busy, way = timing.duration + least[:-1], least[-1] + 2 * height[:-1]
-        fixed, room = calendar.day_cost + way, timing.length - way
-        if np.isfinite(least).all() and min(busy.min(), fixed.min()) >= 0 and room.min() > timing.length / 100:
-            terms = least[:-1] + busy * fixed / room
-            bounds.append(terms.sum() - calendar.day_cost - 1e-9 * (np.abs(terms).sum() + height.sum() + 1))
-    return whole_bound(max(bounds))
+    fewest_days = calendar.min_days
+    if calendar.has_hotels:
+        # Every day may start and end at its best place, and travel days may make up the number of days.
+        changes = _with_one_night_place(changes, calendar.sessions)
+        fewest_days = 1
+
+    possible = changes.cost != NONE
+    least_costs = _least_totals(changes.cost, possible)
+    least_minutes = _least_totals(changes.minutes, possible) if calendar.timed else [0] * len(least_costs)
+    observing = sum(calendar.timing.duration.tolist())
+
+    bounds = []
+    for days, (cost, travelling) in enumerate(zip(least_costs, least_minutes, strict=True), start=1):
+        is_allowed = fewest_days <= days <= calendar.max_days
+        holds_the_work = observing + travelling <= days * calendar.timing.length
+        if is_allowed and holds_the_work:
+            paid_days = max(days, calendar.min_days) - 1
+            bounds.append(cost + paid_days * calendar.day_cost)
+    return min(bounds, default=0)
 
 
-def _merged(changes: Changes, sessions: int) -> Changes:
-    """With all the night places as one."""
-    parts = []
-    for values in changes:
-        walled = np.where(changes.cost == NONE, NEVER, values)
-        parts.append(np.minimum.reduceat(np.minimum.reduceat(walled, range(sessions + 1)), range(sessions + 1), axis=1))
-    return Changes(np.where(parts[0] == NEVER, NONE, parts[0]), np.where(parts[0] == NEVER, 0, parts[1]))
+def _with_one_night_place(changes: Changes, sessions: int) -> Changes:
+    """Merge the base and the hotels into one place, which has the cheapest and the quickest of their changes."""
+    barred = changes.cost == NONE
+    group_starts = range(sessions + 1)  # each session alone, and then all the night places
+
+    def merged(values: Ints) -> Ints:
+        with_merged_rows = np.minimum.reduceat(np.where(barred, NEVER, values), group_starts, axis=0)
+        return np.minimum.reduceat(with_merged_rows, group_starts, axis=1)
+
+    cost = merged(changes.cost)
+    minutes = merged(changes.minutes)
+    still_barred = cost == NEVER
+    return Changes(cost=np.where(still_barred, NONE, cost), minutes=np.where(still_barred, 0, minutes))
 
 
 def _least_totals(values: Ints, possible: Bools) -> list[int]:
@@ -68,8 +70,70 @@ def _least_totals(values: Ints, possible: Bools) -> list[int]:
     leaves for the base instead, and the first of each day must be reached from there.
     """
     rows = zip(values[:-1, :-1], possible[:-1, :-1], strict=True)
-    leaving = np.array([row[allowed].min() if allowed.any() else 0 for row, allowed in rows], np.int64)
-    out = np.sort(values[-1, :-1][possible[-1, :-1]])
-    back = np.sort((values[:-1, -1] - leaving)[possible[:-1, -1]])
-    days = min(len(out), len(back))
-    return list((leaving.sum() + np.cumsum(out[:days] + back[:days])).tolist())
+    to_next_session = np.array([row[allowed].min() if allowed.any() else 0 for row, allowed in rows], np.int64)
+    extra_to_base = values[:-1, -1] - to_next_session
+
+    day_starts = np.sort(values[-1, :-1][possible[-1, :-1]])
+    day_ends = np.sort(extra_to_base[possible[:-1, -1]])
+    most_days = min(len(day_starts), len(day_ends))
+    totals = to_next_session.sum() + np.cumsum(day_starts[:most_days] + day_ends[:most_days])
+    return list(totals.tolist())
+
+
+def radial_floor(changes: Changes, calendar: Calendar) -> int:
+    """For days of limited length from one base: far sessions leave less of a day, and so bear more of its cost.
+
+    The argument counts costs as minutes, so every change must take as long as it costs, or longer. Where it does
+    not apply, the bound is 0.
+    """
+    if calendar.has_hotels or not calendar.timed:
+        return 0
+    barred = changes.cost == NONE
+    costs_more_than_it_takes = (changes.cost > changes.minutes) & ~barred
+    if costs_more_than_it_takes.any():
+        return 0
+
+    cost = np.where(barred, np.inf, changes.cost)
+    round_trips = _smoothed_round_trips(cost)
+    bound = 0.0
+    for share in _HEIGHT_SHARES:
+        height = np.append(share / 2 * round_trips, 0)
+        bound = max(bound, _bound_from_heights(cost, height, calendar))
+    return whole_bound(bound)
+
+
+def _smoothed_round_trips(cost: Floats) -> Floats:
+    """For each session, the mean over its nearest neighbours of the cost from the base and back."""
+    sessions = len(cost) - 1
+    count = min(_SMOOTHING_NEIGHBOURS, sessions - 1)
+    neighbours = np.argpartition(cost[:-1, :-1], count, axis=1)[:, : max(1, count)]
+    round_trips = np.nan_to_num(cost[-1, :-1] + cost[:-1, -1], posinf=0)
+    return round_trips[neighbours].mean(axis=1)
+
+
+def _bound_from_heights(cost: Floats, height: Floats, calendar: Calendar) -> float:
+    """The sum over sessions j of m[j] + (d[j] + m[j]) (F + W[j]) / (T - W[j]), less F; or 0 if that is not safe.
+
+    F is the cost of a day, T its length and d[j] a duration. With the difference in height h taken off each arc,
+    m[j] is half of the least that remains into j and out of it. A day that reaches j spends at least
+    W[j] = m[base] + 2 h[j] on the way out and back.
+    """
+    timing = calendar.timing
+    remainder = cost - np.abs(height[:, None] - height)
+    own_travel = (remainder.min(axis=0) + remainder.min(axis=1)) / 2  # m
+    commute = own_travel[-1] + 2 * height[:-1]  # W
+    time_used = timing.duration + own_travel[:-1]
+    overhead = calendar.day_cost + commute
+    time_available = timing.length - commute
+
+    is_safe = (
+        np.isfinite(own_travel).all()
+        and time_used.min() >= 0
+        and overhead.min() >= 0
+        and time_available.min() > timing.length / _MOST_MAGNIFICATION
+    )
+    if not is_safe:
+        return 0.0
+    terms = own_travel[:-1] + time_used * overhead / time_available
+    allowance = _RELATIVE_ALLOWANCE * (np.abs(terms).sum() + height.sum() + 1)
+    return terms.sum() - calendar.day_cost - allowance

@@ -1,9 +1,20 @@
-"""A Lagrangian bound for surveys with too many sessions for `columns` (after Christofides, Mingozzi and Toth, 1981).
+"""A Lagrangian lower bound for surveys with too many sessions for `columns`.
 
-Days are relaxed to walks that fit the day's length, and may repeat a session, though not after only one other.
-docs/formulation.md has the argument. The bound is reckoned in whole numbers.
+It rests on the q-route relaxation of Christofides, Mingozzi and Toth (1981), with time in place of load. A day is
+relaxed to a *walk*: any sequence of sessions that fits the day's length. It may repeat a session, though not after
+only one other. Times are rounded down to *levels*, so every real day is a walk that costs no more.
+
+The rule that each session is observed once is replaced by a price p[j] for each visit. Let r[j] be the least cost of
+a walk that starts with j, with the cost F of a day, less the prices of its visits. No two days of a plan start with
+the same session, so whatever the prices, every plan costs at least
+
+    sum(p[j]) + sum(min(0, r[j])) - F.
+
+A dynamic program finds every r[j], in whole numbers, and subgradient steps move the prices. A *quick* round tries
+only a few successors of each session, and serves only to move them. An *exact* round tries all, and proves a bound.
 """
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -16,139 +27,258 @@ from gpsmip.jit import inline_kernel, kernel
 from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.run import Run
 
-_NEXT = 2**13  # a label is its cost times this, plus the session that comes next
-_ABSENT = 2**61
-_SCALE = 64  # prices are whole multiples of one over this
+logger = logging.getLogger(__name__)
+
+# A label is its cost times _COST_FACTOR, plus the session that comes next. So one `min` carries both.
+_COST_FACTOR = 2**13  # above the most sessions that a survey may have
+_SUCCESSOR_BITS = _COST_FACTOR - 1
+_COST_BITS = -_COST_FACTOR
+_NO_LABEL = 2**61  # steps are added to it too, so anything above half of it also means that there is no walk
+_MOST_AMOUNT = 2**30  # of a cost or price; a walk has under 2**10 steps, so its label stays far below _NO_LABEL
+_PRICE_SCALE = 64  # prices are whole multiples of one over this
+
 _MOST_LEVELS = 720  # a longer day is measured more coarsely, always in its favour
-_NEAR = 12  # successors of each session at first; those of any walk that pays are added
-_AT_ONCE = 2_000_000  # arcs between looks at the clock
-_ROUNDS, _EXACT_EVERY, _MOMENTUM = 150, 25, 0.8
-_STEPS = (0.025, 0.001)  # of the mean price, at first and at last
-_COMMUTE = 0.8  # of the way out and back, the part that the first guess lays on a day
-_MOST_AMOUNT = 2**30  # of a cost or price; a walk has under 2**10 steps, so its label stays far below _ABSENT
+_FIRST_SUCCESSORS = 12  # of each session in quick rounds; those of any walk of negative reduced cost are added
+_ARCS_PER_CALL = 2_000_000  # between looks at the clock
 
-
-class _Walks(NamedTuple):
-    """The base is the last row and column of `cost` and `minutes`. Levels measure the time from a session's start."""
-
-    cost: Ints
-    minutes: Ints
-    duration: Ints
-    width: int  # of a level
-    successors: NDArray[np.int32]  # of each session, every session; the first `used` are tried in a quick round
-    used: Ints
-    price: Ints
-    best: Ints  # [session, level]: the cheapest way to observe it and get home within the level
-    second: Ints  # the cheapest that goes on to another session than that one does
-
-
-@inline_kernel
-def _levels(walks: _Walks, session: int, target: int) -> int:
-    return (walks.duration[session] + walks.minutes[session, target]) // walks.width
-
-
-@kernel
-def _label(walks: _Walks, first: int, last: int, start: int, stop: int, exact: bool) -> None:
-    """Some levels of some sessions. Every step between sessions takes `stop - start` levels or more."""
-    base = len(walks.best)
-    for session in range(first, last):
-        best, second, own = walks.best[session], walks.second[session], walks.price[session]
-        home = (walks.cost[session, base] * _SCALE - own) * _NEXT + base
-        home_from = _levels(walks, session, base) if walks.cost[session, base] != NONE else stop
-        for level in range(start, stop):
-            best[level], second[level] = home if level >= home_from else _ABSENT, _ABSENT
-        for target in walks.successors[session, : base if exact else walks.used[session]]:
-            shift, step = _levels(walks, session, target), (walks.cost[session, target] * _SCALE - own) * _NEXT + target
-            if walks.cost[session, target] == NONE or shift >= stop:
-                continue
-            low, least = max(start, shift), walks.best[target, stop - 1 - shift]  # labels fall as levels rise
-            if least < _ABSENT // 2 and (least & -_NEXT) + step < second[low]:
-                onward, otherwise = walks.best[target, low - shift :], walks.second[target, low - shift :]
-                _extend(best[low:stop], second[low:stop], onward, otherwise, session, step)
-
-
-@inline_kernel
-def _extend(best: Ints, second: Ints, onward: Ints, otherwise: Ints, session: int, step: int) -> None:
-    for level in range(len(best)):
-        rest, other, held = onward[level], otherwise[level], best[level]
-        label = ((other if rest & (_NEXT - 1) == session else rest) & -_NEXT) + step
-        best[level], second[level] = min(held, label), min(second[level], max(held, label))
-
-
-@kernel
-def _follow(walks: _Walks, firsts: Ints, levels: Ints, visits: Floats, exact: bool) -> None:
-    """Count the visits of some walks. After an exact round, their steps join those of the quick ones."""
-    for number in range(len(firsts)):
-        before, session, level = NONE, firsts[number], levels[number]
-        while session < len(visits):
-            visits[session] += 1
-            target = walks.best[session, level] & (_NEXT - 1)
-            if target == before:
-                target = walks.second[session, level] & (_NEXT - 1)
-            row, used = walks.successors[session], walks.used[session]
-            for slot in range(used, len(row) if exact else used):
-                if row[slot] == target:
-                    row[slot], row[used], walks.used[session] = row[used], target, used + 1
-                    break
-            before, session, level = session, target, level - _levels(walks, session, target)
+_ROUNDS = 150
+_EXACT_EVERY = 25  # rounds; an exact one costs as much as many quick ones
+_MOMENTUM = 0.8  # the share of the last direction that is kept, which damps the zigzag of plain subgradients
+_FIRST_STEP = 0.025  # as a share of the mean price; steps shrink geometrically
+_LAST_STEP = 0.001
+_STEEPEST_FALL = 2  # steps that a price may fall at once, however many walks visit its session
+_COMMUTE_SHARE = 0.8  # of the way out and back, the part that the first prices lay on a day
 
 
 def walk_bound(changes: Changes, calendar: Calendar, run: Run) -> Floats | None:
-    """Prove bounds, if no change costs less or is quicker than `changes` says. Return the prices of the sessions."""
-    if calendar.has_hotels or not calendar.timed or int(changes.cost.max()) + calendar.day_cost > _MOST_AMOUNT:
+    """Prove bounds, if no change costs less or is quicker than `changes` says.
+
+    Return the last prices of the sessions; or None if the method does not apply to the survey.
+    """
+    if calendar.has_hotels or not calendar.timed:
         return None
-    relaxation, prices = _Relaxation(changes, calendar, run), _first_prices(changes, calendar)
-    if not relaxation.stride:  # a walk could go on for ever
+    if int(changes.cost.max()) + calendar.day_cost > _MOST_AMOUNT:
         return None
+    relaxation = _WalkRelaxation(changes, calendar, run)
+    if relaxation.shortest_step == 0:  # a walk could go on for ever
+        return None
+
+    logger.info("bound from walks: %d sessions, %d levels of time", calendar.sessions, relaxation.levels)
+    try:
+        return _ascend(relaxation, _first_prices(changes, calendar))
+    finally:
+        logger.info("bound from walks: %s after %d rounds", run.amount(relaxation.bound), relaxation.rounds)
+
+
+def _ascend(relaxation: "_WalkRelaxation", prices: Floats) -> Floats:
+    """Raise the price of each session that no walk visits, and lower that of each one visited more than once."""
+    steps = prices.mean() * np.geomspace(_FIRST_STEP, _LAST_STEP, _ROUNDS + 1)
     direction = np.zeros(len(prices))
-    for number, step in enumerate(prices.mean() * np.geomspace(*_STEPS, _ROUNDS + 1)):
-        visits = relaxation.visits(prices, exact=number % _EXACT_EVERY == 0 or number == _ROUNDS - 1)
-        direction += (1 - _MOMENTUM) * (1 - visits - direction)
-        prices = np.clip(prices + step * np.maximum(direction, -2), 0, _MOST_AMOUNT)
+    for number, step in enumerate(steps):
+        exact = number % _EXACT_EVERY == 0 or number == _ROUNDS - 1
+        subgradient = 1 - relaxation.solve(prices, exact=exact)
+        direction += (1 - _MOMENTUM) * (subgradient - direction)
+        move = step * np.maximum(direction, -_STEEPEST_FALL)
+        prices = np.clip(prices + move, 0, _MOST_AMOUNT)
     return prices
 
 
 def _first_prices(changes: Changes, calendar: Calendar) -> Floats:
     """Each session's cheapest change, and its share by time of a day spent that far from the base."""
-    cost, minutes, timing = *changes, calendar.timing
-    nearest = np.array([np.where(row == NONE, _ABSENT, row).argmin() for row in cost[:-1]])
-    onward, onward_minutes = (np.maximum(0, part[np.arange(len(nearest)), nearest]) for part in changes)
-    way, way_minutes = (_COMMUTE * np.maximum(0, part[-1, :-1] + part[:-1, -1]) for part in (cost, minutes))
-    busy = np.maximum(1, timing.duration + onward_minutes)
-    share = busy / np.maximum(busy, timing.length - way_minutes + onward_minutes)
-    return np.clip(onward + share * (calendar.day_cost + way - _COMMUTE * onward), 0, _MOST_AMOUNT)
+    cost = changes.cost
+    minutes = changes.minutes
+    timing = calendar.timing
+
+    sessions = np.arange(calendar.sessions)
+    nearest = np.array([np.where(row == NONE, _NO_LABEL, row).argmin() for row in cost[:-1]])
+    onward_cost = np.maximum(0, cost[sessions, nearest])
+    onward_minutes = np.maximum(0, minutes[sessions, nearest])
+    commute_cost = _COMMUTE_SHARE * np.maximum(0, cost[-1, :-1] + cost[:-1, -1])
+    commute_minutes = _COMMUTE_SHARE * np.maximum(0, minutes[-1, :-1] + minutes[:-1, -1])
+
+    time_used = np.maximum(1, timing.duration + onward_minutes)
+    time_available = timing.length - commute_minutes + onward_minutes
+    share_of_day = time_used / np.maximum(time_used, time_available)
+    overhead = calendar.day_cost + commute_cost - _COMMUTE_SHARE * onward_cost
+    return np.clip(onward_cost + share_of_day * overhead, 0, _MOST_AMOUNT)
 
 
-class _Relaxation:
+class _Walks(NamedTuple):
+    """The dynamic program. The base is the last row and column of `cost` and `minutes`.
+
+    A level measures the time that is left when a session starts.
+    """
+
+    cost: Ints
+    minutes: Ints
+    duration: Ints
+    level_width: int
+    successors: NDArray[np.int32]  # of each session, every session, with those of quick rounds first
+    quick_count: Ints  # how many of its successors each session tries in a quick round
+    price: Ints
+    best: Ints  # [session, level]: the label of the cheapest way to observe it and get home in time
+    second: Ints  # that of the cheapest way with another successor, for a walk that has just come from the best's
+
+
+class _WalkRelaxation:
     def __init__(self, changes: Changes, calendar: Calendar, run: Run) -> None:
-        self.run, self.day_cost, (cost, minutes), timing = run, calendar.day_cost, changes, calendar.timing
-        count, width = calendar.sessions, 1 + timing.length // _MOST_LEVELS
-        self.levels = self.stride = timing.length // width + 1
-        successors = np.empty((count, count), np.int32)
-        for session, row in enumerate(cost[:-1, :-1]):
-            run.tick()
-            successors[session] = np.argsort(np.where(row == NONE, _ABSENT, row))
-            quickest = timing.duration[session] + minutes[session, :-1].min(where=row != NONE, initial=timing.length)
-            self.stride = min(self.stride, int(quickest) // width)
-        labels = (ints(count, self.levels) for _ in range(2))
-        used = np.full(count, min(count, _NEAR))
-        self.walks = _Walks(cost, minutes, timing.duration, width, successors, used, ints(count), *labels)
-        self.firsts = np.flatnonzero((cost[-1, :-1] != NONE) & (minutes[-1, :-1] <= timing.length))
-        self.left = (timing.length - minutes[-1, self.firsts]) // width
+        timing = calendar.timing
+        sessions = calendar.sessions
+        level_width = 1 + timing.length // _MOST_LEVELS
+        self.run = run
+        self.day_cost = calendar.day_cost
+        self.levels = timing.length // level_width + 1
+        self.rounds = 0
+        self.bound = 0  # the best so far
 
-    def visits(self, prices: Floats, *, exact: bool) -> Floats:
-        """To each session, by the best walk from each that pays. An `exact` round proves a bound."""
-        walks, count = self.walks, len(prices)
-        walks.price[:] = np.rint(prices * _SCALE)
-        rows = max(1, _AT_ONCE // count) if exact else count
-        for start in range(0, self.levels, self.stride):
-            for first in range(0, count, rows):
-                self.run.tick()
-                stop = min(start + self.stride, self.levels)
-                jit.call(_label, walks, first, min(first + rows, count), start, stop, exact)
-        reduced = walks.best[self.firsts, self.left] // _NEXT + (walks.cost[-1, self.firsts] + self.day_cost) * _SCALE
-        pays, visits = reduced < 0, np.zeros(count)
-        jit.call(_follow, walks, self.firsts[pays], self.left[pays], visits, exact)
+        self.shortest_step = self.levels  # from the start of a session to the start of the next, in levels
+        successors = np.empty((sessions, sessions), np.int32)
+        for session, costs in enumerate(changes.cost[:-1, :-1]):
+            run.tick()
+            possible = costs != NONE
+            successors[session] = np.argsort(np.where(possible, costs, _NO_LABEL))
+            quickest_change = changes.minutes[session, :-1].min(where=possible, initial=timing.length)
+            quickest_step = int(timing.duration[session] + quickest_change) // level_width
+            self.shortest_step = min(self.shortest_step, quickest_step)
+
+        self.walks = _Walks(
+            cost=changes.cost,
+            minutes=changes.minutes,
+            duration=timing.duration,
+            level_width=level_width,
+            successors=successors,
+            quick_count=np.full(sessions, min(sessions, _FIRST_SUCCESSORS)),
+            price=ints(sessions),
+            best=ints(sessions, self.levels),
+            second=ints(sessions, self.levels),
+        )
+
+        minutes_out = changes.minutes[-1, :-1]
+        can_start_a_day = (changes.cost[-1, :-1] != NONE) & (minutes_out <= timing.length)
+        self.first_sessions = np.flatnonzero(can_start_a_day)
+        self.first_levels = (timing.length - minutes_out[self.first_sessions]) // level_width
+
+    def solve(self, prices: Floats, *, exact: bool) -> Floats:
+        """Take the best walk from each first session where its reduced cost is negative. Return each session's visits.
+
+        An `exact` round also proves a bound.
+        """
+        walks = self.walks
+        walks.price[:] = np.rint(prices * _PRICE_SCALE)
+        self._label_all(exact)
+
+        cost_to_start = (walks.cost[-1, self.first_sessions] + self.day_cost) * _PRICE_SCALE
+        reduced_costs = walks.best[self.first_sessions, self.first_levels] // _COST_FACTOR + cost_to_start
+        taken = reduced_costs < 0
+        visits = np.zeros(len(prices))
+        jit.call(_count_visits, walks, self.first_sessions[taken], self.first_levels[taken], visits, exact)
+
+        self.rounds += 1
         if exact:
-            self.run.prove(-(-(sum(walks.price.tolist()) + sum(reduced[pays].tolist())) // _SCALE) - self.day_cost)
+            self._prove(reduced_costs[taken])
         return visits
+
+    def _label_all(self, exact: bool) -> None:
+        """Label in bands of levels, from the lowest. No step is shorter than a band, so each needs only those below."""
+        sessions = len(self.walks.best)
+        sessions_per_call = max(1, _ARCS_PER_CALL // sessions) if exact else sessions
+        for start_level in range(0, self.levels, self.shortest_step):
+            stop_level = min(start_level + self.shortest_step, self.levels)
+            for start_session in range(0, sessions, sessions_per_call):
+                self.run.tick()
+                stop_session = min(start_session + sessions_per_call, sessions)
+                jit.call(_label, self.walks, start_session, stop_session, start_level, stop_level, exact)
+
+    def _prove(self, negative_reduced_costs: Ints) -> None:
+        """The sums are of Python's integers, which cannot overflow."""
+        scaled = sum(self.walks.price.tolist()) + sum(negative_reduced_costs.tolist())
+        rounded_up = -(-scaled // _PRICE_SCALE)
+        bound = rounded_up - self.day_cost
+        self.bound = max(self.bound, bound)
+        self.run.prove(bound)
+
+
+@inline_kernel
+def _step_levels(walks: _Walks, session: int, target: int) -> int:
+    """The time to observe a session and reach a target, rounded down."""
+    return (walks.duration[session] + walks.minutes[session, target]) // walks.level_width
+
+
+@kernel
+def _label(
+    walks: _Walks, start_session: int, stop_session: int, start_level: int, stop_level: int, exact: bool
+) -> None:
+    """Work out `best` and `second` for a range of sessions in one band of levels."""
+    base = len(walks.best)
+    for session in range(start_session, stop_session):
+        best = walks.best[session]
+        second = walks.second[session]
+        price = walks.price[session]
+
+        home_label = (walks.cost[session, base] * _PRICE_SCALE - price) * _COST_FACTOR + base
+        home_level = _step_levels(walks, session, base) if walks.cost[session, base] != NONE else stop_level
+        for level in range(start_level, stop_level):
+            best[level] = home_label if level >= home_level else _NO_LABEL
+            second[level] = _NO_LABEL
+
+        successor_count = base if exact else walks.quick_count[session]
+        for target in walks.successors[session, :successor_count]:
+            step_levels = _step_levels(walks, session, target)
+            if walks.cost[session, target] == NONE or step_levels >= stop_level:
+                continue
+            step_label = (walks.cost[session, target] * _PRICE_SCALE - price) * _COST_FACTOR + target
+            lowest_level = max(start_level, step_levels)
+            # Labels fall as levels rise. So if the target's least label cannot beat the session's greatest,
+            # it improves no level of the band.
+            least_onward = walks.best[target, stop_level - 1 - step_levels]
+            if least_onward < _NO_LABEL // 2 and (least_onward & _COST_BITS) + step_label < second[lowest_level]:
+                _extend(
+                    best[lowest_level:stop_level],
+                    second[lowest_level:stop_level],
+                    walks.best[target, lowest_level - step_levels :],
+                    walks.second[target, lowest_level - step_levels :],
+                    session,
+                    step_label,
+                )
+
+
+@inline_kernel
+def _extend(best: Ints, second: Ints, target_best: Ints, target_second: Ints, session: int, step_label: int) -> None:
+    """Offer a session's labels one step to a target, whose own labels are aligned with them level by level."""
+    for level in range(len(best)):
+        # All three are read whatever is chosen, so that the compiler can vectorise the loop.
+        onward_best = target_best[level]
+        onward_second = target_second[level]
+        old_best = best[level]
+        turns_back = onward_best & _SUCCESSOR_BITS == session
+        onward = onward_second if turns_back else onward_best
+        label = (onward & _COST_BITS) + step_label
+        best[level] = min(old_best, label)
+        second[level] = min(second[level], max(old_best, label))
+
+
+@kernel
+def _count_visits(walks: _Walks, first_sessions: Ints, first_levels: Ints, visits: Floats, exact: bool) -> None:
+    """Follow some walks to the base. After an exact round, their steps join those that quick rounds try."""
+    base = len(visits)
+    for walk in range(len(first_sessions)):
+        previous = NONE
+        session = first_sessions[walk]
+        level = first_levels[walk]
+        while session < base:
+            visits[session] += 1
+            target = walks.best[session, level] & _SUCCESSOR_BITS
+            if target == previous:
+                target = walks.second[session, level] & _SUCCESSOR_BITS
+            if exact:
+                successors = walks.successors[session]
+                quick_count = walks.quick_count[session]
+                for slot in range(quick_count, len(successors)):
+                    if successors[slot] == target:
+                        successors[slot] = successors[quick_count]
+                        successors[quick_count] = target
+                        walks.quick_count[session] = quick_count + 1
+                        break
+            level -= _step_levels(walks, session, target)
+            previous = session
+            session = target
