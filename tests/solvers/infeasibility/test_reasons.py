@@ -34,7 +34,9 @@ def sessions(**more):
 )
 def test_plain_obstacles(change, reason):
     result = gpsmip.solve(gpsmip.Survey.from_dict(line_survey() | change))
-    assert (result.status, result.plan, result.to_dict()["days"]) == ("infeasible", None, [])
+    assert result.status == "infeasible"
+    assert result.plan is None
+    assert result.to_dict()["days"] == []
     assert reason in result.reason
 
 

@@ -1,4 +1,12 @@
-"""Why a survey has no plan: a least set of rules that cannot all hold, found by lifting each in turn."""
+"""Why a survey has no plan: a least set of rules that cannot all hold.
+
+This is the deletion filter of Chinneck and Dravnieks (1991). Each rule is lifted in turn, and stays lifted if there is
+still no plan. A rule is left out only after a proof, so the set is always truly in conflict. If a trial runs out of
+time its rule is kept, and the set may be larger than it need be.
+"""
+
+import logging
+from contextlib import suppress
 
 from gpsmip.arrays import NEVER
 from gpsmip.model.errors import InputError, listed
@@ -9,56 +17,68 @@ from gpsmip.solvers import auto
 from gpsmip.solvers.infeasibility.obstacles import obstacle
 from gpsmip.solvers.run import Run, Settings, Stopped, Timer
 
-_SECONDS_EACH = 2.0
+logger = logging.getLogger(__name__)
+
+_SECONDS_PER_TRIAL = 2.0  # the answer is already known, so its explanation should not keep the user waiting
 
 
-class _Probe(Run):
+class _FeasibilityRun(Run):
     """Asks only whether there is a plan, on time borrowed from another run."""
 
     def __init__(self, parent: Run) -> None:
-        super().__init__(Timer(min(_SECONDS_EACH, parent.clock.left())), Settings())
+        seconds = min(_SECONDS_PER_TRIAL, parent.clock.left())
+        super().__init__(Timer(seconds), Settings())
         self._parent = parent
 
     def should_stop(self) -> bool:
-        return self.cost < NEVER or self._parent.cancelled or super().should_stop()
+        has_plan = self.cost < NEVER
+        return has_plan or self._parent.cancelled or super().should_stop()
 
 
 def explain(survey: Survey, run: Run) -> None:
-    """Keep `run.reason` true at every step, since time may run out at any."""
-    core = [rule for rule in rules_used(campaign_of(survey)) if rule.lift]
-    run.reason, relaxed = _in_words(survey, core), survey
-    for rule in list(core):
+    """Set `run.reason` for a survey that has no plan. It is true at every step, since time may run out at any."""
+    liftable = [rule for rule in rules_used(campaign_of(survey)) if rule.lift is not None]
+    conflict = list(liftable)
+    run.reason = _conflict_in_words(survey, conflict)
+
+    relaxed = survey
+    for rule in liftable:
         assert rule.lift is not None
-        if run.cancelled or run.clock.left() <= 0:
+        if len(conflict) == 1 or run.cancelled or run.clock.left() <= 0:
             return
-        if len(core) > 1 and _has_no_plan(trial := rule.lift(relaxed), run):
-            relaxed = trial
-            core.remove(rule)
-            run.reason = _in_words(survey, core)
+        logger.info("no plan exists; trying without %s", rule.name)
+        without_rule = rule.lift(relaxed)
+        if _is_proved_infeasible(without_rule, run):
+            relaxed = without_rule
+            conflict.remove(rule)
+            run.reason = _conflict_in_words(survey, conflict)
 
 
-def _has_no_plan(survey: Survey, run: Run) -> bool:
-    probe = _Probe(run)
-    try:
+def _is_proved_infeasible(survey: Survey, run: Run) -> bool:
+    trial = _FeasibilityRun(run)
+    with suppress(Stopped, InputError):
         problem = make_problem(campaign_of(survey))
         if obstacle(problem):
             return True
-        auto.solve(problem, probe)
-    except (Stopped, InputError):
-        pass
-    return probe.bound == NEVER
+        trial.unit = problem.unit
+        auto.solve(problem, trial)
+    return trial.bound == NEVER
 
 
-def _in_words(survey: Survey, rules: list[Rule]) -> str:
-    def described(rule: Rule) -> str:
-        if not rule.name.startswith("days."):
-            return f"{rule.words} ({rule.name})"
-        if survey.days is None:
-            return "the single day that a survey without days has"
-        value = survey.days.model_dump()[rule.name.removeprefix("days.")]
-        if isinstance(value, dict):
-            value = f"of {value['minutes']} minutes between {' and '.join(value['window'])}"
-        return f"{rule.words} ({rule.name} {value})"
+def _conflict_in_words(survey: Survey, rules: list[Rule]) -> str:
+    subject = "this rule" if len(rules) == 1 else "these rules together"
+    descriptions = [_rule_in_words(survey, rule) for rule in rules]
+    return f"no plan can keep {subject}: {listed(descriptions, most=len(rules))}"
 
-    what = "this rule" if len(rules) == 1 else "these rules together"
-    return f"no plan can keep {what}: {listed(map(described, rules), len(rules))}"
+
+def _rule_in_words(survey: Survey, rule: Rule) -> str:
+    """A key of `days` is given with its value."""
+    if not rule.name.startswith("days."):
+        return f"{rule.words} ({rule.name})"
+    if survey.days is None:
+        return "the single day that a survey without days has"
+    value = survey.days.model_dump()[rule.name.removeprefix("days.")]
+    if isinstance(value, dict):  # the break
+        opens, closes = value["window"]
+        value = f"of {value['minutes']} minutes between {opens} and {closes}"
+    return f"{rule.words} ({rule.name} {value})"
