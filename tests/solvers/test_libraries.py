@@ -26,20 +26,26 @@ def fresh_trial():
 
 
 def test_both_linear_programs_pass_the_trial_and_highs_has_one_thread():
-    assert lp.best_kind() is WarmProgram and lp.passes_trial(LinearProgram)
-    assert WarmProgram(Run(Timer(1), Settings()), 1)._highs.getOptionValue("threads")[1] == 1
+    assert lp.best_kind() is WarmProgram
+    assert lp.passes_trial(LinearProgram)
+    program = WarmProgram(Run(Timer(1), Settings()), largest_cost=1)
+    _, threads = program._highs.getOptionValue("threads")
+    assert threads == 1
 
 
 def test_a_callers_own_highs_threads_do_not_disturb_ours():
     code = """
 import gpsmip
 from scipy.optimize._highspy._core import _Highs
-(highs := _Highs()).setOptionValue("output_flag", False)
-highs.setOptionValue("threads", 3), highs.run()
+highs = _Highs()
+highs.setOptionValue("output_flag", False)
+highs.setOptionValue("threads", 3)
+highs.run()
 from gpsmip.solvers.exact import lp
 print(gpsmip.solve(gpsmip.example("fundy"), "columns").status, lp.best_kind().__name__)
 """
-    assert run(code=code)[1].split() == ["optimal", "WarmProgram"]
+    _, out, _ = run(code=code)
+    assert out.split() == ["optimal", "WarmProgram"]
 
 
 @pytest.mark.parametrize("loss", ["the binding", "one call"])
@@ -53,32 +59,42 @@ def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, l
     lp.best_kind.cache_clear()
     results = [gpsmip.solve(survey, solver) for solver, survey in surveys.items()]
     assert lp.best_kind() is LinearProgram
-    assert [(r.status, r.cost) for r in results] == [("optimal", cost) for cost in expected]
-    assert all(len(r.warnings) == 1 and "several times as long" in r.warnings[0] for r in results)
+    for result, cost in zip(results, expected, strict=True):
+        assert (result.status, result.cost) == ("optimal", cost)
+        assert len(result.warnings) == 1
+        assert "several times as long" in result.warnings[0]
 
 
 def test_a_short_descent_does_not_wait_for_a_compilation(tmp_path):
     arguments = "solve", INPUTS / "other/five-sessions.json", "--solver", "swap-descent", "--time-limit", 15, "--json"
     _, out, err = run(*arguments, env={"NUMBA_CACHE_DIR": tmp_path})
-    assert (json.loads(out)["cost"], err, list(tmp_path.rglob("*.nbc"))) == (2.038, "", [])
+    assert json.loads(out)["cost"] == 2.038
+    assert err == ""
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 @pytest.mark.parametrize(("day_cost", "presolve"), [(100, True), (10**9 - 1, False)])
-def test_large_numbers_are_kept_from_cp_sats_presolve(monkeypatch, day_cost, presolve):
-    seen, solve = [], cp_model.CpSolver.solve
-    monkeypatch.setattr(
-        cp_model.CpSolver,
-        "solve",
-        lambda self, *rest: seen.append(self.parameters.cp_model_presolve) or solve(self, *rest),
-    )
+def test_large_numbers_are_kept_from_cp_sats_presolve(monkeypatch, caplog, day_cost, presolve):
+    presolve_settings = []
+    real_solve = cp_model.CpSolver.solve
+
+    def recording_solve(solver, *arguments):
+        presolve_settings.append(solver.parameters.cp_model_presolve)
+        return real_solve(solver, *arguments)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", recording_solve)
+    caplog.set_level("INFO", logger="gpsmip")
     data = line_survey(days={"min": 2, "cost": day_cost, "length": 200})
     result = gpsmip.solve(gpsmip.Survey.from_dict(data), "cpsat")
-    assert (result.status, result.cost, seen) == ("optimal", optimum(data), [presolve])
+    assert (result.status, result.cost) == ("optimal", optimum(data))
+    assert presolve_settings == [presolve]
+    assert ("too large for its presolve" in caplog.text) == (not presolve)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it makes a link")
 def test_a_cbc_for_another_processor_gives_way_to_one_on_the_path(monkeypatch, save, tmp_path):
-    real, foreign = process.executable(), save("foreign", b"\xcf\xfa\xed\xfe")
+    real = process.executable()
+    foreign = save("foreign", b"\xcf\xfa\xed\xfe")  # how a program for macOS begins
     foreign.chmod(0o755)
     monkeypatch.setattr(process.pulp.PULP_CBC_CMD, "pulp_cbc_path", str(foreign))
     monkeypatch.setenv("PATH", str(tmp_path))

@@ -1,11 +1,14 @@
-"""Held and Karp's Lagrangian 1-arborescence bound for the asymmetric TSP, in whole numbers.
+"""Held and Karp's Lagrangian 1-arborescence bound (1970) for the asymmetric TSP, in whole numbers.
 
-A 1-arborescence gives every node one arc in, and reaches all from node `root`. A tour is one in
-which every node also has one arc out; a price on each node's arcs out pushes towards that.
-With prices u, min over arborescences of sum(c[a] + u[tail a]) - sum(u) bounds every tour.
+A 1-arborescence gives every node one arc in, and reaches all from node `root`. A tour is one in which every node
+also has one arc out; a price u on each node's arcs out pushes towards that. A tour pays each price once, so for any u
 
-The arborescence is found by Edmonds's method, which is Little's column reduction carried on
-through each cycle of zero arcs. What is left of each arc's cost is its exact reduced cost.
+    min over 1-arborescences of sum(c[a] + u[tail a]) - sum(u)
+
+is a lower bound on every tour. Floating point is used only to choose the prices.
+
+The cheapest one is found by Edmonds's method (1967), which is Little's column reduction carried on through each
+cycle of zero arcs. What is left of each arc's cost is its exact reduced cost.
 """
 
 from typing import NamedTuple
@@ -13,10 +16,11 @@ from typing import NamedTuple
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 
-# Rows of Work.sets, indexed by node or by contracted cycle.
-_INTO, _PARENT, _MARK, _LEAST, _TOP, _CHOSEN = range(6)
-_MOMENTUM = 0.3  # damps the zigzag of plain subgradients
-SHORTER = 0.6  # what is left of the step when the bound stalls
+STEP_DECAY = 0.6  # what is left of the step when the bound stalls
+_MOMENTUM = 0.3  # the weight of the last subgradient, which damps the zigzag of plain ones
+_LEAST_PATIENCE = 2  # rounds without a better bound that are not yet a stall
+_MOST_STALLS = 12  # a long ascent is more patient, so that its step decays about this often at most
+_MOST_PRICE_TOTAL = 2.0**58  # of all nodes together, so that no sum overflows
 
 
 class Arcs(NamedTuple):
@@ -25,133 +29,191 @@ class Arcs(NamedTuple):
     cost: Ints
 
 
-class Work(NamedTuple):
-    sets: Ints
-    reduced: Ints  # of each arc, after `ascend`
-    into: Ints  # each node's arc in the best arborescence
-    degree: Ints  # arcs out, less 1
-    trial: Ints  # prices being tried
-    drift: Ints  # the direction that they last moved in
-    live: Ints  # arcs that still join two different sets
+class ArborescenceWork(NamedTuple):
+    """The kernels' arrays. A *component* is a node, or a contracted cycle of components; cycles follow the nodes."""
+
+    # The results
+    reduced_cost: Ints  # of each arc
+    tree_arc: Ints  # the arc into each node
+    subgradient: Ints  # each node's arcs out, less 1
+
+    # For the ascent, by node
+    trial_prices: Ints
+    last_subgradient: Ints
+
+    # For Edmonds's method
+    outer_arcs: Ints  # first come those that still join two different components
+    outermost: Ints  # the largest component that holds each node
+    cheapest_arc: Ints  # into each component
+    cheapest_cost: Ints  # the reduced cost that that arc had
+    parent: Ints  # the cycle that each component is part of, or NONE
+    visited_from: Ints  # the component at which the search for cycles that met each one began, or NONE
+    is_entered: Ints  # 1 for each component that the arc of a larger one enters
 
 
-def make_work(nodes: int, arcs: int) -> Work:
-    return Work(ints(6, 2 * nodes), ints(arcs), ints(nodes), ints(nodes), ints(nodes), ints(nodes), ints(arcs))
+def make_work(nodes: int, arcs: int) -> ArborescenceWork:
+    components = 2 * nodes  # each contraction joins at least two
+    return ArborescenceWork(
+        reduced_cost=ints(arcs),
+        tree_arc=ints(nodes),
+        subgradient=ints(nodes),
+        trial_prices=ints(nodes),
+        last_subgradient=ints(nodes),
+        outer_arcs=ints(arcs),
+        outermost=ints(nodes),
+        cheapest_arc=ints(components),
+        cheapest_cost=ints(components),
+        parent=ints(components),
+        visited_from=ints(components),
+        is_entered=ints(components),
+    )
 
 
 @kernel
-def ascend(arcs: Arcs, prices: Ints, work: Work, root: int, goal: int, rounds: int, step: float) -> int:
-    """Raise the bound towards `goal` by subgradient steps. NEVER if there is no arborescence.
+def ascend(arcs: Arcs, prices: Ints, work: ArborescenceWork, root: int, goal: int, rounds: int, step: float) -> int:
+    """Raise the bound towards `goal` by subgradient steps, and return it. NEVER if there is no arborescence.
 
     The best prices are left in `prices`, and their arborescence and reduced costs in `work`.
     """
-    nodes, best, stalled, last_is_best = len(prices), -NEVER, 0, True
-    largest = 2.0**58 / nodes  # of a price, so that no sum overflows
+    nodes = len(prices)
+    price_limit = _MOST_PRICE_TOTAL / nodes
+    patience = max(_LEAST_PATIENCE, rounds // _MOST_STALLS)
     for node in range(nodes):
-        work.trial[node], work.drift[node] = prices[node], 0
+        work.trial_prices[node] = prices[node]
+        work.last_subgradient[node] = 0
+
+    best_bound = -NEVER
+    last_is_best = True
+    stalled_rounds = 0
     for _ in range(rounds):
-        bound = _evaluate(arcs, work, root)
-        stalled, last_is_best = stalled + 1, bound > best
-        norm = 0
+        bound = _cheapest_arborescence(arcs, work, root)
+        squared_norm = 0
         for node in range(nodes):
-            norm += work.degree[node] ** 2
-        if bound > best or norm == 0:
-            best, stalled, last_is_best = bound, 0, True
+            squared_norm += work.subgradient[node] ** 2
+        is_tour = squared_norm == 0
+
+        last_is_best = bound > best_bound or is_tour
+        if last_is_best:
+            best_bound = bound
+            stalled_rounds = 0
             for node in range(nodes):
-                prices[node] = work.trial[node]
-        if best >= goal or norm == 0:
+                prices[node] = work.trial_prices[node]
+        else:
+            stalled_rounds += 1
+        if best_bound >= goal or is_tour:
             break
-        if stalled > max(2, rounds // 12):
-            step, stalled = step * SHORTER, 0
-        size = step * (goal - best) / norm
+
+        if stalled_rounds > patience:
+            step *= STEP_DECAY
+            stalled_rounds = 0
+        step_length = step * (goal - best_bound) / squared_norm  # Polyak's rule
         for node in range(nodes):
-            price = work.trial[node] + size * ((1 - _MOMENTUM) * work.degree[node] + _MOMENTUM * work.drift[node])
-            work.trial[node] = int(max(-largest, min(largest, price)))
-            work.drift[node] = work.degree[node]
+            direction = (1 - _MOMENTUM) * work.subgradient[node] + _MOMENTUM * work.last_subgradient[node]
+            price = work.trial_prices[node] + step_length * direction
+            work.trial_prices[node] = int(max(-price_limit, min(price_limit, price)))
+            work.last_subgradient[node] = work.subgradient[node]
+
     if not last_is_best:
         for node in range(nodes):
-            work.trial[node] = prices[node]
-        _evaluate(arcs, work, root)
-    return best
+            work.trial_prices[node] = prices[node]
+        _cheapest_arborescence(arcs, work, root)
+    return best_bound
 
 
 @kernel
-def _evaluate(arcs: Arcs, work: Work, root: int) -> int:
-    sets, nodes = work.sets, len(work.into)
-    bound, live, count = 0, len(arcs.tail), nodes
+def _cheapest_arborescence(arcs: Arcs, work: ArborescenceWork, root: int) -> int:
+    """Fill in the results at the trial prices, and return the bound. NEVER if there is no arborescence."""
+    nodes = len(work.tree_arc)
+    bound = 0
     for node in range(nodes):
-        sets[_TOP, node], sets[_PARENT, node] = node, NONE
-        bound -= work.trial[node]
-    for arc in range(live):
-        work.reduced[arc], work.live[arc] = arcs.cost[arc] + work.trial[arcs.tail[arc]], arc
-    fresh = 0  # sets from this one on have not been reduced yet
-    while fresh < count:
-        live = _cheapest_into(arcs, work, live, fresh, count)
-        for part in range(fresh, count):
-            if sets[_INTO, part] == NONE:
+        work.outermost[node] = node
+        work.parent[node] = NONE
+        bound -= work.trial_prices[node]
+    outer_count = len(arcs.tail)
+    for arc in range(outer_count):
+        work.reduced_cost[arc] = arcs.cost[arc] + work.trial_prices[arcs.tail[arc]]
+        work.outer_arcs[arc] = arc
+
+    # Take the cost of the cheapest arc into each new component off all its arcs in, and contract the cycles.
+    components = nodes
+    first_new = 0
+    while first_new < components:
+        outer_count = _choose_cheapest_arcs(arcs, work, outer_count, first_new, components)
+        for component in range(first_new, components):
+            if work.cheapest_arc[component] == NONE:
                 return NEVER
-            bound += sets[_LEAST, part]
-        for slot in range(live):
-            arc = work.live[slot]
-            part = sets[_TOP, arcs.head[arc]]
-            if part >= fresh:
-                work.reduced[arc] -= sets[_LEAST, part]
-        fresh, count = count, _contract(arcs, work, root, fresh, count)
-    _expand(arcs, work, count)
+            bound += work.cheapest_cost[component]
+        for slot in range(outer_count):
+            arc = work.outer_arcs[slot]
+            component = work.outermost[arcs.head[arc]]
+            if component >= first_new:
+                work.reduced_cost[arc] -= work.cheapest_cost[component]
+        with_cycles = _contract_cycles(arcs, work, root, first_new, components)
+        first_new = components
+        components = with_cycles
+    _expand_cycles(arcs, work, components)
     return bound
 
 
 @inline_kernel
-def _cheapest_into(arcs: Arcs, work: Work, live: int, fresh: int, count: int) -> int:
-    """Find the cheapest arc into each fresh set, dropping the arcs inside sets. Return how many remain."""
-    sets, kept = work.sets, 0
-    for part in range(fresh, count):
-        sets[_INTO, part], sets[_LEAST, part] = NONE, NEVER
-    for slot in range(live):
-        arc = work.live[slot]
-        part = sets[_TOP, arcs.head[arc]]
-        if part != sets[_TOP, arcs.tail[arc]]:
-            work.live[kept], kept = arc, kept + 1
-            if part >= fresh and work.reduced[arc] < sets[_LEAST, part]:
-                sets[_INTO, part], sets[_LEAST, part] = arc, work.reduced[arc]
+def _choose_cheapest_arcs(arcs: Arcs, work: ArborescenceWork, outer_count: int, first_new: int, components: int) -> int:
+    """Find the cheapest arc into each new component, dropping the arcs inside components. Return how many remain."""
+    for component in range(first_new, components):
+        work.cheapest_arc[component] = NONE
+        work.cheapest_cost[component] = NEVER
+    kept = 0
+    for slot in range(outer_count):
+        arc = work.outer_arcs[slot]
+        component = work.outermost[arcs.head[arc]]
+        if component != work.outermost[arcs.tail[arc]]:
+            work.outer_arcs[kept] = arc
+            kept += 1
+            if component >= first_new and work.reduced_cost[arc] < work.cheapest_cost[component]:
+                work.cheapest_arc[component] = arc
+                work.cheapest_cost[component] = work.reduced_cost[arc]
     return kept
 
 
 @inline_kernel
-def _contract(arcs: Arcs, work: Work, root: int, fresh: int, count: int) -> int:
-    """Make a new set of each cycle of chosen arcs that misses the root. Return the number of sets."""
-    sets, before = work.sets, count
-    for part in range(count):
-        sets[_MARK, part] = NONE
-    for start in range(fresh, before):
-        part = start
-        while part != root and sets[_MARK, part] == NONE:
-            sets[_MARK, part] = start
-            part = sets[_TOP, arcs.tail[sets[_INTO, part]]]
-        if part != root and sets[_MARK, part] == start:
-            while sets[_PARENT, part] == NONE:
-                sets[_PARENT, part] = count
-                part = sets[_TOP, arcs.tail[sets[_INTO, part]]]
-            sets[_PARENT, count], count = NONE, count + 1
-    for node in range(len(work.into)):
-        if sets[_PARENT, sets[_TOP, node]] != NONE:
-            sets[_TOP, node] = sets[_PARENT, sets[_TOP, node]]
-    return count
+def _contract_cycles(arcs: Arcs, work: ArborescenceWork, root: int, first_new: int, components: int) -> int:
+    """Make a component of each cycle of cheapest arcs that misses the root. Return the number of components."""
+    for component in range(components):
+        work.visited_from[component] = NONE
+
+    cycle = components  # the number that the next one gets
+    for start in range(first_new, components):
+        component = start
+        while component != root and work.visited_from[component] == NONE:
+            work.visited_from[component] = start
+            component = work.outermost[arcs.tail[work.cheapest_arc[component]]]
+        has_come_round = component != root and work.visited_from[component] == start
+        if has_come_round:
+            while work.parent[component] == NONE:
+                work.parent[component] = cycle
+                component = work.outermost[arcs.tail[work.cheapest_arc[component]]]
+            work.parent[cycle] = NONE
+            cycle += 1
+
+    for node in range(len(work.tree_arc)):
+        parent = work.parent[work.outermost[node]]
+        if parent != NONE:
+            work.outermost[node] = parent
+    return cycle
 
 
 @inline_kernel
-def _expand(arcs: Arcs, work: Work, count: int) -> None:
-    """From the outermost set in: the arc into a set replaces those of the sets that it lands in."""
-    sets = work.sets
-    for part in range(count):
-        sets[_CHOSEN, part] = 0
-    for node in range(len(work.into)):
-        work.degree[node] = -1
-    for part in range(count - 1, -1, -1):
-        if not sets[_CHOSEN, part]:
-            arc = sets[_INTO, part]
+def _expand_cycles(arcs: Arcs, work: ArborescenceWork, components: int) -> None:
+    """From the outermost component in: the arc into one replaces those of the smaller ones that it also enters."""
+    for component in range(components):
+        work.is_entered[component] = 0
+    for node in range(len(work.tree_arc)):
+        work.subgradient[node] = -1
+    for component in range(components - 1, -1, -1):
+        if not work.is_entered[component]:
+            arc = work.cheapest_arc[component]
+            work.tree_arc[arcs.head[arc]] = arc
+            work.subgradient[arcs.tail[arc]] += 1
             inner = arcs.head[arc]
-            work.into[inner] = arc
-            work.degree[arcs.tail[arc]] += 1
-            while inner != part:
-                sets[_CHOSEN, inner], inner = 1, sets[_PARENT, inner]
+            while inner != component:
+                work.is_entered[inner] = 1
+                inner = work.parent[inner]

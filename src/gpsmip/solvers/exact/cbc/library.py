@@ -2,13 +2,13 @@
 
 import sys
 
-_hide = "highspy" not in sys.modules
-if _hide:
-    sys.modules["highspy"] = None  # type: ignore[assignment]
+_hiding_highspy = "highspy" not in sys.modules
+if _hiding_highspy:
+    sys.modules["highspy"] = None  # type: ignore[assignment]  # so that importing it fails
 try:
     import pulp
 finally:
-    if _hide:
+    if _hiding_highspy:
         del sys.modules["highspy"]
 
 __all__ = ["pulp"]

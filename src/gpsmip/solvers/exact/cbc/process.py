@@ -1,11 +1,14 @@
-"""Run CBC as a process that we own: it is killed, and its files are removed, however the search ends."""
+"""Run CBC as a process that we own: it is killed, and its files are removed, however the search ends.
+
+Its answer is read with care, since CBC words some stops as it words a proof.
+"""
 
 import os
 import re
 import shutil
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -15,18 +18,37 @@ from gpsmip.solvers.exact.cbc.library import pulp
 from gpsmip.solvers.exact.cbc.model_files import mps_lines
 from gpsmip.solvers.run import Run
 
-# Preprocessing in CBC 2.10 can cut off true optima, so it stays off.
-_EXACTLY = ["-preprocess", "off", "-ratio", "0", "-allow", "0", "-increment", "0.9", "-timeMode", "elapsed"]
+# CBC runs in its own folder and is given these relative names, so the folder's name may hold any character.
+_MODEL_FILE = "model.mps"
+_ANSWER_FILE = "answer.txt"
+_LOG_FILE = "log.txt"
+
+_MIP_OPTIONS = {
+    "-preprocess": "off",  # in CBC 2.10 it can cut off true optima
+    "-ratio": "0",  # no relative gap is allowed
+    "-allow": "0",  # nor any absolute one
+    "-increment": "0.9",  # costs are whole numbers, so a better solution is better by more than this
+    "-timeMode": "elapsed",
+}
+
+# CBC's time limit falls a little before the run's, so that it can write its answer. It must be positive and finite.
+_SHARE_OF_TIME_LEFT = 0.95
+_SECONDS_TO_ANSWER = 0.1
+_FEWEST_SECONDS = 0.05
+_MOST_SECONDS = 1e7
+
+_POLL_SECONDS = 0.02  # between looks at the clock
+_TRIAL_SECONDS = 30  # for a program to start and quit
+_QUOTED_CHARACTERS = 200  # of the end of the log, when CBC fails
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`values` and `duals` go by name. `bound` is CBC's own, and is given when it stopped early."""
-
     status: Literal["optimal", "infeasible", "stopped"]
-    values: dict[str, float]
-    duals: list[float]
-    bound: float | None = None
+    values: dict[str, float] = field(default_factory=dict)  # by name; empty if there is no solution
+    duals: list[float] = field(default_factory=list)  # of each row, when it is optimal
+    bound: float | None = None  # CBC's own, when it stopped early
+    nodes: int = 0  # that it searched
 
 
 def run_cbc(problem: Any, run: Run, *, integer: bool, cutoff: float | None = None) -> Answer:
@@ -34,70 +56,111 @@ def run_cbc(problem: Any, run: Run, *, integer: bool, cutoff: float | None = Non
     with tempfile.TemporaryDirectory(prefix="gpsmip-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         lines, columns = mps_lines(problem, run.tick)
-        with (folder / "model.mps").open("w") as file:
+        with (folder / _MODEL_FILE).open("w") as file:
             file.writelines(lines)
-        command = [executable(), "model.mps"]  # names are relative, so the folder's may hold anything
-        if integer:
-            command += [*_EXACTLY, "-sec", f"{max(0.05, min(1e7, run.clock.left() * 0.95 - 0.1)):.2f}"]
-            command += [] if cutoff is None else ["-cutoff", repr(cutoff)]
-        command += ["-branch" if integer else "-dualSimplex", "-printingOptions", "all", "-solution", "answer.txt"]
-        with (folder / "log.txt").open("wb") as log:
-            process = subprocess.Popen(
-                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
-            )
-            try:
-                while not _has_ended(process):
-                    run.tick()
-            finally:
-                process.kill()
-                process.wait()
-        said = (folder / "log.txt").read_text(errors="replace")
-        if process.returncode or not (folder / "answer.txt").exists():
-            raise InternalError(f"CBC ended with code {process.returncode}: {said.strip()[-200:]}")
-        return _read((folder / "answer.txt").read_text(), said, columns)
+
+        command = [executable(), _MODEL_FILE]
+        command += _mip_arguments(run, cutoff) if integer else ["-dualSimplex"]
+        command += ["-printingOptions", "all", "-solution", _ANSWER_FILE]
+        exit_code = _run_to_end(command, folder, run)
+
+        log = (folder / _LOG_FILE).read_text(errors="replace")
+        if exit_code != 0 or not (folder / _ANSWER_FILE).exists():
+            raise InternalError(f"CBC ended with code {exit_code}: {log.strip()[-_QUOTED_CHARACTERS:]}")
+        return _read_answer((folder / _ANSWER_FILE).read_text(), log, columns)
 
 
 def executable() -> str:
     """The CBC that the user names; or else PuLP's, or one on the PATH, whichever starts."""
     named = os.environ.get("GPSMIP_CBC")
     choices = [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, "cbc"]
-    for found in filter(None, map(shutil.which, choices)):
-        if (code := _trial(found)) == 0 or (named and code is not None):
-            return os.path.abspath(found)
+    for choice in choices:
+        program = shutil.which(choice)
+        if program is None:
+            continue
+        exit_code = _trial_exit_code(program)
+        # The user's own is taken if it starts at all, so that its failure is reported in its own words.
+        is_usable = exit_code is not None if named else exit_code == 0
+        if is_usable:
+            return os.path.abspath(program)
+    nor_on_path = "" if named else ", and none on the PATH starts"
     raise UnsupportedError(
-        f"CBC cannot be started at {choices[0]}{'' if named else ', and none on the PATH starts'}; install it "
+        f"CBC cannot be started at {choices[0]}{nor_on_path}; install it "
         "(on a Mac, brew install cbc), set GPSMIP_CBC to the path of a cbc program, or use --solver auto"
     )
 
 
 @cache
-def _trial(program: str) -> int | None:
-    """Its exit code, or None if this machine cannot run it at all."""
+def _trial_exit_code(program: str) -> int | None:
+    """None if this machine cannot run it at all."""
     try:
-        return subprocess.run([program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=30).returncode
+        trial = subprocess.run(
+            [program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=_TRIAL_SECONDS
+        )
     except (OSError, subprocess.TimeoutExpired):
         return None
+    return trial.returncode
+
+
+def _mip_arguments(run: Run, cutoff: float | None) -> list[str]:
+    seconds = run.clock.left() * _SHARE_OF_TIME_LEFT - _SECONDS_TO_ANSWER
+    seconds = max(_FEWEST_SECONDS, min(_MOST_SECONDS, seconds))
+    arguments = []
+    for option, value in _MIP_OPTIONS.items():
+        arguments += [option, value]
+    arguments += ["-sec", f"{seconds:.2f}"]
+    if cutoff is not None:
+        arguments += ["-cutoff", repr(cutoff)]
+    return [*arguments, "-branch"]
+
+
+def _run_to_end(command: list[str], folder: Path, run: Run) -> int:
+    """Return the exit code. In a session of its own, CBC does not see the user's Ctrl-C."""
+    with (folder / _LOG_FILE).open("wb") as log:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        )
+        try:
+            while not _has_ended(process):
+                run.tick()
+        finally:
+            process.kill()
+            process.wait()
+    return process.returncode
 
 
 def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
     try:
-        process.wait(0.02)
+        process.wait(_POLL_SECONDS)
     except subprocess.TimeoutExpired:
         return False
     return True
 
 
-def _read(answer: str, log: str, columns: list[str]) -> Answer:
+def _read_answer(answer: str, log: str, columns: list[str]) -> Answer:
+    """The answer has a verdict, a line for each row, and one for each column. Each ends with a value and a dual."""
     verdict, *lines = answer.splitlines()
+    nodes = _nodes_in(log)
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         # CBC also says so when time runs out inside an LP.
-        proved = not re.search(r"Exiting on maximum|Stopped on", log)
-        return Answer("infeasible" if proved else "stopped", {}, [])
-    fields = [line.split() for line in lines]
-    rows = len(fields) - len(columns)
-    values = {name: float(parts[-2]) for name, parts in zip(columns, fields[rows:], strict=True)}
+        was_stopped = re.search(r"Exiting on maximum|Stopped on", log) is not None
+        return Answer(status="stopped" if was_stopped else "infeasible", nodes=nodes)
+
+    row_count = len(lines) - len(columns)
+    values = {name: float(line.split()[-2]) for name, line in zip(columns, lines[row_count:], strict=True)}
     if verdict.startswith("Optimal") and "gap tolerance" not in verdict:
-        return Answer("optimal", values, [float(parts[-1]) for parts in fields[:rows]])
-    bound = re.search(r"Partial search.*best possible ([-+.e\d]+)\)", log)
-    has_plan = verdict.startswith("Stopped") and "no integer solution" not in verdict
-    return Answer("stopped", values if has_plan else {}, [], float(bound[1]) if bound else None)
+        duals = [float(line.split()[-1]) for line in lines[:row_count]]
+        return Answer(status="optimal", values=values, duals=duals, nodes=nodes)
+
+    has_solution = verdict.startswith("Stopped") and "no integer solution" not in verdict
+    return Answer(status="stopped", values=values if has_solution else {}, bound=_bound_in(log), nodes=nodes)
+
+
+def _bound_in(log: str) -> float | None:
+    match = re.search(r"Partial search.*best possible ([-+.e\d]+)\)", log)
+    return float(match[1]) if match else None
+
+
+def _nodes_in(log: str) -> int:
+    match = re.search(r"Enumerated nodes:\s+(\d+)", log)
+    return int(match[1]) if match else 0
