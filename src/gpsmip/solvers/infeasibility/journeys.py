@@ -36,8 +36,12 @@ def shortest_journeys(campaign: Campaign) -> Journeys:
     """By any number of legs. The campaign must have a base."""
     legs = campaign.legs
     nights = _night_places(campaign)
-    out = _shortest_paths(legs.minutes, legs.allowed, nights)
-    back = _shortest_paths(legs.minutes.T, legs.allowed.T, nights)
+    direct = direct_journeys(campaign)
+    # A leg that alone takes longer than the direct journey is on no shortest path. That spares time and memory.
+    useful_out = legs.allowed & (legs.minutes <= direct.out)
+    useful_back = legs.allowed & (legs.minutes <= direct.back[:, None])
+    out = _shortest_paths(legs.minutes, useful_out, nights)
+    back = _shortest_paths(legs.minutes.T, useful_back.T, nights)
     return Journeys(out=out, back=back)
 
 
