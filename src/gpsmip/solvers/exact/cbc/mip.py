@@ -86,7 +86,10 @@ class Mip:
         day_cost = graph.calendar.day_cost * unit / MILLI
         # A variable carries the refund, since readers of model files disagree on an objective's constant.
         one = self.problem.add_variable("one", 1, 1)
-        self.problem.setObjective(self.total(range(len(self.x)), arc_costs) - day_cost * one)
+        objective = self.total(range(len(self.x)), arc_costs) - day_cost * one
+        if not objective.keys():  # no arc can be used, and days are free; but a model file must name some variable
+            objective.addterm(one, 0)
+        self.problem.setObjective(objective)
 
     def _leaving(self, node: int) -> Any:
         first_arc = self.graph.first_arc
