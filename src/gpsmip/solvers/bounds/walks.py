@@ -67,7 +67,7 @@ def walk_bound(changes: Changes, calendar: Calendar, run: Run) -> Floats | None:
     try:
         return _ascend(relaxation, _first_prices(changes, calendar))
     finally:
-        logger.info("bound from walks: %s after %d rounds", run.amount(relaxation.bound), relaxation.rounds)
+        logger.info("bound from walks: %.15g after %d rounds", run.amount(relaxation.bound), relaxation.rounds)
 
 
 def _ascend(relaxation: "_WalkRelaxation", prices: Floats) -> Floats:

@@ -112,7 +112,8 @@ class _Tree:
         every_arc = np.arange(len(matrix.tail), dtype=np.int32)
         root = Subproblem(arcs=every_arc, prices=ints(matrix.size), bound=0, path=path)
         branching = "arcs" if path is None else "the path from the base"
-        logger.info("bnb: a matrix of size %d with %d arcs; branching on %s", matrix.size, len(every_arc), branching)
+        arcs = counted(len(every_arc), "arc")
+        logger.info("bnb: a matrix of size %d with %s; branching on %s", matrix.size, arcs, branching)
         try:
             root = self._tighten_root(root)
             logger.info("bnb: root bound %s", bound_text(self.run, min(root.bound, self.run.cost)))
@@ -148,7 +149,8 @@ class _Tree:
             run.tick()
             if pacer.is_due():
                 searched = counted(self.nodes_searched, "node")
-                logger.info("bnb: %s so far, %d open; %s", searched, len(dive) + len(queue), gap_text(run))
+                still_open = f"{len(dive) + len(queue):,}"
+                logger.info("bnb: %s so far, %s open; %s", searched, still_open, gap_text(run))
             if dive:
                 node = dive.pop()
             else:
