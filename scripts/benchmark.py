@@ -40,7 +40,7 @@ class Measurement(NamedTuple):
 
 def load(source: str) -> gpsmip.Survey:
     """A file, library:NAME, or gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] for a generated survey."""
-    if library.is_named(source):
+    if library.is_library_name(source):
         return gpsmip.example(source)
     if not source.startswith("gen:"):
         return gpsmip.read(source)
@@ -139,7 +139,7 @@ def expand(sources: tuple[str, ...]) -> list[str]:
     """A source for each survey in a folder, or in a part of the library."""
     surveys = []
     for source in sources:
-        if library.is_named(source):
+        if library.is_library_name(source):
             surveys += [f"library:{entry.name}" for entry in library.selected(source)]
         elif Path(source).is_dir():
             surveys += [str(file) for file in sorted(Path(source).iterdir()) if file.suffix in SURVEY_SUFFIXES]

@@ -9,7 +9,7 @@ import pytest
 
 import gpsmip
 from gpsmip.cli.commands import gpsmip as command_group
-from gpsmip.design.designer import DesignOptions
+from gpsmip.design.options import DesignOptions
 from gpsmip.io.importing.options import ImportOptions
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -226,7 +226,7 @@ def _load_surveys(surveys: Source | Sequence[Source], on_warning: Warn | None) -
     sources = [surveys] if isinstance(surveys, Survey | str | os.PathLike) else list(surveys)
     loaded = []
     for number, source in enumerate(sources, 1):
-        if library.is_named(source):
+        if library.is_library_name(source):
             loaded += [_NamedSurvey(name=entry.name, survey=entry.survey()) for entry in library.selected(str(source))]
         elif isinstance(source, str | os.PathLike):
             loaded.append(_NamedSurvey(name=Path(source).stem, survey=read(source, on_warning=on_warning)))

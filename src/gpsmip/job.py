@@ -113,7 +113,7 @@ class Job:
         require_support(self.options.solver, self.campaign)
         problem = make_problem(self.campaign, oriented=self.options.formulation == "oriented")
         self._problem = problem
-        run.unit = problem.unit
+        run.unit = problem.cost_unit
         logger.info(
             "solver %s: %d sessions, %d receivers; the exact reduction %s",
             self.options.solver,
@@ -128,7 +128,7 @@ class Job:
         if self._initial is not None:
             run.hint = schedule_of(problem, self._initial.plan)
             if self._initial.valid:
-                run.offer(run.hint, to_milli(_cost(self._initial)) // problem.unit)
+                run.offer(run.hint, to_milli(_cost(self._initial)) // problem.cost_unit)
         if not prepare(problem):  # the time may run out before the kernels are compiled
             self._greedy = greedy_plan(problem, self.overrides)
             if self._greedy is not None:

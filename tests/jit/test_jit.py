@@ -16,8 +16,8 @@ PREAMBLE = """
 import json, time
 from gpsmip import jit
 from gpsmip.jit import compiler, worker
-from gpsmip.problem.assignment import least_maximum, make_board
-(board := make_board(2)).weight[:] = [[5, 9], [1, 7]]
+from gpsmip.problem.assignment import least_maximum, make_assignment
+(board := make_assignment(2)).weight[:] = [[5, 9], [1, 7]]
 """
 WAITED_FOR = """
 answer = jit.call(least_maximum, board, 2, 2)
@@ -161,8 +161,8 @@ def test_no_unoptimised_copy_of_a_kernel_is_left_for_the_linker_to_find(tmp_path
     """With one, the process that compiled the annealer would run it ten times more slowly."""
     code = """
 from gpsmip import jit
-from gpsmip.solvers.heuristics.moves import chance
-callee = jit.loader.compiler._quick_callee(jit.kernel(chance._bits))
+from gpsmip.solvers.heuristics.moves import rng
+callee = jit.loader.compiler._quick_callee(jit.kernel(rng._bits))
 callee.compile("(int64[::1],)")
 (compiled,) = callee.overloads.values()
 print(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))

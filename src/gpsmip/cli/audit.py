@@ -12,7 +12,8 @@ from gpsmip.cli.terminal import Exit, say_json, say_lines, warn
 from gpsmip.model.errors import counted, listed, within
 
 if TYPE_CHECKING:
-    from gpsmip.quality.audit import Audit, Mark
+    from gpsmip.quality.assessment import Mark
+    from gpsmip.quality.audit import Audit
 
 _MOST_ROWS = 40  # about a screenful
 

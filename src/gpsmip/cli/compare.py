@@ -67,7 +67,7 @@ def command(
     Exits 1 if two proofs differ, or if any plan beats any bound.
     """
     from gpsmip.compare import compare
-    from gpsmip.io.files import each_in_turn
+    from gpsmip.io.files import run_all
 
     surveys = []
     for source in sources:
@@ -85,7 +85,7 @@ def command(
 
     jobs = [partial(_write, comparison, path) for path in outputs]
     jobs.append(partial(_print, comparison, as_json=as_json))
-    each_in_turn(jobs)
+    run_all(jobs)
     has_invalid_plan = any(row["status"] == "invalid" for row in comparison.rows)
     return Exit.REFUTED if comparison.contradictions or has_invalid_plan else Exit.OK
 
@@ -118,7 +118,7 @@ def _plan_or_folder(path: Path, first_survey: Path) -> "Plan | Path":
 
     if path.is_dir():
         return path
-    survey = example(str(first_survey)) if library.is_named(first_survey) else read(first_survey)
+    survey = example(str(first_survey)) if library.is_library_name(first_survey) else read(first_survey)
     return read_plan(path, survey, on_warning=warn)
 
 
@@ -127,7 +127,7 @@ def _default_solvers(surveys: list[Path], *, has_plans: bool) -> list[str]:
     from gpsmip.compare import DEFAULT_SOLVERS
     from gpsmip.io import library
 
-    if not all(map(library.is_named, surveys)):
+    if not all(map(library.is_library_name, surveys)):
         return list(DEFAULT_SOLVERS)
     return [] if has_plans else list(_HEURISTICS)
 

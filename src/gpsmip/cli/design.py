@@ -101,7 +101,7 @@ def _output_paths(output: Path | None, counts: list[int]) -> dict[int, Path]:
 
 def _save_and_print(outcomes: dict[int, tuple["Design", "Result"]], paths: dict[int, Path]) -> None:
     """Save each survey, and then print the table of counts and the files that could be written."""
-    from gpsmip.io.files import each_in_turn
+    from gpsmip.io.files import run_all
     from gpsmip.io.reading import save
     from gpsmip.model.survey import campaign_of
     from gpsmip.report.writers.text import fleets_text
@@ -118,7 +118,7 @@ def _save_and_print(outcomes: dict[int, tuple["Design", "Result"]], paths: dict[
         say(table + "".join(confirmations))
 
     saves = [partial(save_survey, count) for count in surveys if count in paths]
-    each_in_turn([*saves, print_table])
+    run_all([*saves, print_table])
 
 
 def _warn_once(outcomes: dict[int, tuple["Design", "Result"]]) -> None:

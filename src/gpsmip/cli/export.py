@@ -24,11 +24,11 @@ from gpsmip.cli.terminal import warn
 @flags.formulation()
 def command(survey_file: Path, outputs: tuple[Path, ...], formulation: str) -> None:
     """Write a survey's MIP or graph for another solver."""
-    from gpsmip.io.files import each_in_turn, require_writable
+    from gpsmip.io.files import require_writable, run_all
     from gpsmip.io.formats.export import export
     from gpsmip.io.reading import read
 
     for path in outputs:
         require_writable(path, [survey_file])
     survey = read(survey_file, on_warning=warn)
-    each_in_turn(partial(export, survey, path, formulation=formulation) for path in outputs)
+    run_all(partial(export, survey, path, formulation=formulation) for path in outputs)

@@ -23,7 +23,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
     from gpsmip.io.files import require_writable
     from gpsmip.io.reading import read, read_result
     from gpsmip.model.check import check
-    from gpsmip.report.outputs import Outputs, vouched
+    from gpsmip.report.outputs import Outputs, checked_result
     from gpsmip.report.writers.text import verdict_text
 
     for path in outputs:
@@ -35,7 +35,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
         say(verdict_text(verdict))
         return Exit.REFUTED
 
-    survey, result = vouched(survey, result)
+    survey, result = checked_result(survey, result)
     if initial:
         result = replace(result, initial_cost=_initial_cost(survey, initial))
     for warning in verdict.warnings:

@@ -51,7 +51,7 @@ def command(
     **values: Any,
 ) -> Exit:
     """Find the cheapest plan for a survey, and prove how good it is."""
-    from gpsmip.io.files import each_in_turn, require_writable, write_file
+    from gpsmip.io.files import require_writable, run_all, write_file
     from gpsmip.io.reading import read, read_plan
     from gpsmip.job import Job
     from gpsmip.model.overrides import Overrides, overridden, read_overrides
@@ -90,5 +90,5 @@ def command(
     tasks: list[Callable[[], object]] = [partial(files.write, changed, result, warn)]
     if trace:
         tasks.append(partial(write_trace, trace))
-    each_in_turn([*tasks, show])
+    run_all([*tasks, show])
     return _EXITS[result.status]

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpsmip.design.network import Baseline, DesignSpace, marks_in
 from gpsmip.quality.connections import component_labels
-from gpsmip.solvers.bounds.rounding import safe_floor, whole_bound
+from gpsmip.solvers.bounds.rounding import safe_lower_bound, whole_bound
 
 _MOST_TREES = 150_000  # with more, the linear program is too slow to be of use
 _LP_SECONDS = 4
@@ -95,7 +95,7 @@ def tree_bound(space: DesignSpace, baselines: list[Baseline]) -> int:
         prices /= max(1, float((covers @ prices / charges).max()))
         # No tree spans two networks, and charges are whole numbers, so each network's part is rounded up.
         parts = np.bincount(network_of_baseline, weights=prices * demand).tolist()
-        least_charge = sum(whole_bound(safe_floor(part, part)) for part in parts)
+        least_charge = sum(whole_bound(safe_lower_bound(part, part)) for part in parts)
         bound = max(bound, _divided_up(least_charge, whole_session))
     return bound
 

@@ -16,7 +16,7 @@ from gpsmip.design.bounds import counting_bound, tree_bound
 from gpsmip.design.network import Baseline, DesignSpace, Forest, marks_in
 from gpsmip.design.regroup import BEST_SPREAD, FAULTS, SPREAD, Grouping, forests_of, make_grouping, regroup
 from gpsmip.quality.connections import closes_loop
-from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 
 _MOVES_A_SLICE = 20_000  # between chances for Ctrl-C
 

@@ -8,7 +8,7 @@ from gpsmip.arrays import Bools
 from gpsmip.design.accuracy import MARGIN
 from gpsmip.design.network import Baseline, DesignSpace, baseline_between
 from gpsmip.design.options import DEFAULT_DURATION, DesignOptions
-from gpsmip.io.importing.assemble import Draft, Ground
+from gpsmip.io.importing.assemble import Draft, SurveyBuilder
 from gpsmip.io.importing.sessions.reading import SessionList, open_sessions, read_baselines
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.sources import Source
@@ -30,7 +30,7 @@ class DesignInputs:
             raise InputError("--hub makes its own baselines; drop it or --baselines")
         self._notes = Notes()
         tables = [] if baselines is None else open_sessions(baselines, "baselines", options, self._notes)
-        self._ground = ground = Ground(stations, options, tables, self._notes)
+        self._ground = ground = SurveyBuilder(stations, options, tables, self._notes)
         self._pairs = read_baselines(tables, ground.names, ground.mapping, self._notes) if tables else None
         ground.mapping.require_found()
         with within("--hub"):

@@ -14,7 +14,7 @@ from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.design.census import MarkSets, SessionCensus, clear_sets, count_baseline, make_mark_sets
 from gpsmip.design.network import DesignSpace, Forest, baselines_in
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, tolerance
+from gpsmip.solvers.heuristics.moves.rng import below, tolerance
 
 FAULTS, SPREAD, BEST_SPREAD = range(3)  # the slots of `Grouping.totals`
 

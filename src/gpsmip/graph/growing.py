@@ -41,7 +41,7 @@ _MOST_IDLE_SETS = 500  # of one session; with more, each refinement would add to
 _ARCS_AT_ONCE = 50_000  # made between looks at the clock
 
 
-def can_grow(problem: Problem) -> bool:
+def can_refine(problem: Problem) -> bool:
     """Whether the growing graph applies: the receivers are interchangeable, and some are idle, in not too many ways."""
     if problem.reducible:
         return False

@@ -40,7 +40,7 @@ _NO_CHOICE = NONE  # in place of a number of receivers: each target has one leg,
 _USUAL_PARETO_ARCS = 3  # of one pair, for the estimate of the work
 
 
-class Changes(NamedTuple):
+class LeastChanges(NamedTuple):
     """The least cost and, apart from it, the least minutes of each change.
 
     The cost of reaching a hotel includes its night. It is NONE where the change cannot be made.
@@ -50,7 +50,7 @@ class Changes(NamedTuple):
     minutes: Ints  # all 0 if no rule reads the clock
 
 
-class Setting(NamedTuple):
+class ChangeSetting(NamedTuple):
     """What a least change depends on, beside the travel data."""
 
     nights: Ints  # [night place]: its place
@@ -59,10 +59,10 @@ class Setting(NamedTuple):
     idle: int  # ANYWHERE, NEARBY or SHARED
 
 
-def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> Changes:
+def least_changes(problem: Problem, tick: Callable[[], None], idle: int = ANYWHERE) -> LeastChanges:
     """For the whole fleet. `tick` is called often, and may raise to stop the work."""
     size = problem.calendar.sessions + problem.calendar.nights.count
-    changes = Changes(cost=ints(size, size), minutes=ints(size, size))  # untouched zeros take no memory
+    changes = LeastChanges(cost=ints(size, size), minutes=ints(size, size))  # untouched zeros take no memory
     setting = _setting(problem, len(problem.group), idle)
     transition = make_transition(setting.receivers)
     for origin in range(size):
@@ -88,9 +88,9 @@ def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> I
     return np.concatenate(tables)
 
 
-def _setting(problem: Problem, receivers: int, idle: int) -> Setting:
+def _setting(problem: Problem, receivers: int, idle: int) -> ChangeSetting:
     nights = problem.calendar.nights
-    return Setting(nights=nights.places, night_cost=nights.cost, receivers=receivers, idle=idle)
+    return ChangeSetting(nights=nights.places, night_cost=nights.cost, receivers=receivers, idle=idle)
 
 
 def _steps(problem: Problem, origin: int) -> float:
@@ -103,7 +103,9 @@ def _steps(problem: Problem, origin: int) -> float:
 
 
 @kernel
-def _fill_row(travel_data: TravelData, setting: Setting, transition: Transition, origin: int, changes: Changes) -> None:
+def _fill_row(
+    travel_data: TravelData, setting: ChangeSetting, transition: Transition, origin: int, changes: LeastChanges
+) -> None:
     sessions = len(travel_data.size)
     for target in range(len(changes.cost)):
         cost = NONE
@@ -118,9 +120,9 @@ def _fill_row(travel_data: TravelData, setting: Setting, transition: Transition,
 
 @inline_kernel
 def least_change(
-    travel_data: TravelData, setting: Setting, transition: Transition, origin: int, target: int
+    travel_data: TravelData, setting: ChangeSetting, transition: Transition, origin: int, target: int
 ) -> tuple[int, int]:
-    """The cost and the minutes of one cell of `Changes`."""
+    """The cost and the minutes of one cell of `LeastChanges`."""
     targets, receivers = _load_legs(travel_data, setting, transition, origin, target)
     if receivers == _NO_CHOICE:
         price = _price_without_choice(travel_data, setting, transition, targets, target)
@@ -141,7 +143,7 @@ def least_change(
 
 
 @kernel
-def _list_row(travel_data: TravelData, setting: Setting, transition: Transition, origin: int, arcs: Ints) -> int:
+def _list_row(travel_data: TravelData, setting: ChangeSetting, transition: Transition, origin: int, arcs: Ints) -> int:
     """Write the arcs from one origin, to each target the cheapest and then ever quicker ones. Return how many."""
     sessions = len(travel_data.size)
     count = 0
@@ -176,14 +178,14 @@ def _list_row(travel_data: TravelData, setting: Setting, transition: Transition,
 
 
 @inline_kernel
-def _needs_more_receivers(travel_data: TravelData, setting: Setting, session: int) -> bool:
+def _needs_more_receivers(travel_data: TravelData, setting: ChangeSetting, session: int) -> bool:
     """False for a night place."""
     return session < len(travel_data.size) and travel_data.size[session] > setting.receivers
 
 
 @inline_kernel
 def _price_without_choice(
-    travel_data: TravelData, setting: Setting, transition: Transition, targets: int, target: int
+    travel_data: TravelData, setting: ChangeSetting, transition: Transition, targets: int, target: int
 ) -> Price:
     """Price a change whose legs stand in column 0, with the night's cost if it ends the day."""
     for row in range(targets):
@@ -198,7 +200,7 @@ def _price_without_choice(
 
 @inline_kernel
 def _load_legs(
-    travel_data: TravelData, setting: Setting, transition: Transition, origin: int, target: int
+    travel_data: TravelData, setting: ChangeSetting, transition: Transition, origin: int, target: int
 ) -> tuple[int, int]:
     """Fill the transition. Return the number of its rows, and that of its columns or _NO_CHOICE."""
     sessions = len(travel_data.size)

@@ -34,7 +34,7 @@ def example(name: str) -> Survey:
     InputError
         If no survey has that name, or if it names a whole part of the library.
     """
-    if library.is_named(name):
+    if library.is_library_name(name):
         entries = library.selected(name)
         if len(entries) > 1:
             raise InputError(f"{name} is several surveys; name one, such as library:{entries[0].name}")

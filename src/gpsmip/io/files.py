@@ -76,7 +76,7 @@ def write_file(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def each_in_turn(jobs: Iterable[Callable[[], object]]) -> None:
+def run_all(jobs: Iterable[Callable[[], object]]) -> None:
     """Do every job, so that one output that fails does not cost the others. Then raise what went wrong."""
     errors: list[BaseException] = []
     for job in jobs:

@@ -61,7 +61,7 @@ def entries() -> dict[str, LibraryEntry]:
     }
 
 
-def is_named(source: object) -> bool:
+def is_library_name(source: object) -> bool:
     """Whether this is `library` or `library:NAME`, and no file has that name."""
     if not isinstance(source, str | Path):
         return False

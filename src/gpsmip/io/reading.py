@@ -109,7 +109,7 @@ def read_plan(path: PathLike, survey: Survey | None = None, *, on_warning: Warn 
 
 def _read_schedule(file: Path, survey: Survey, on_warning: Warn | None) -> Plan:
     from gpsmip.io.formats.schedule_table import parse_schedule
-    from gpsmip.io.tables.rivals import best_reading
+    from gpsmip.io.tables.readings import best_reading
     from gpsmip.io.tables.sources import open_table
     from gpsmip.io.tables.table import Table
 
@@ -175,10 +175,10 @@ def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
     _require_saved_suffix(path)
     require_writable(path, inputs)
     if path.suffix.lower() == ".xlsx":
-        spare_surveys(path)
+        refuse_overwriting_survey(path)
 
 
-def spare_surveys(path: Path) -> None:
+def refuse_overwriting_survey(path: Path) -> None:
     """Refuse to write over a file that holds a survey, which may be hours of someone's typing."""
     if _holds_survey(path):
         raise InputError(

@@ -84,7 +84,7 @@ def search_beam(problem: Problem) -> BeamSize:
         return _TINY_SURVEY_BEAM
     if problem.reducible:
         return _REDUCIBLE_BEAM
-    if calendar.longest_day > _SHORT_DAY:
+    if calendar.most_sessions_in_a_day > _SHORT_DAY:
         return _GREEDY_BEAM
     if not all(map(problem.is_alike, calendar.stages)):
         return _SHORT_DAY_BEAM if receivers <= _SMALL_FLEET else _GREEDY_BEAM
@@ -243,8 +243,8 @@ def _steps(problem: Problem, beam: tuple[int, int]) -> float:
 def _place(problem: Problem, schedule: Schedule, attempt: _Attempt) -> Iterator[_RankedDay]:
     """The best placement that the attempt finds for each day."""
     width, placements = attempt.beam
-    longest_day = max((len(route.sessions) for route in schedule), default=0)
-    placer = make_placer(problem, width, placements, depth=longest_day + 1)
+    most_sessions_in_a_day = max((len(route.sessions) for route in schedule), default=0)
+    placer = make_placer(problem, width, placements, depth=most_sessions_in_a_day + 1)
     steps = _steps(problem, attempt.beam)
     wait = steps > _QUICKER_THAN_COMPILING and not attempt.hurry
     steps_per_day = math.inf if steps > _QUICKER_THAN_LOADING else steps // max(1, len(schedule))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 
-# The rows of `Board.work`. They share one array because each array more makes every kernel call slower.
+# The rows of `Assignment.work`. They share one array because each array more makes every kernel call slower.
 _ROW_OF = 0  # [column]: the row that is assigned to it, or NONE
 _CAME_FROM = 1  # [column]: the column before it on its shortest path, or NONE if the path starts with it
 _DISTANCE = 2  # [column]: from the row being added
@@ -19,7 +19,7 @@ _ROW_DUAL = 5  # [row]
 _WORK_ROWS = 6
 
 
-class Board(NamedTuple):
+class Assignment(NamedTuple):
     """An assignment problem, with room for its answer and for the work of solving it."""
 
     weight: Ints  # [row, column]
@@ -27,12 +27,12 @@ class Board(NamedTuple):
     work: Ints
 
 
-def make_board(size: int) -> Board:
-    return Board(weight=ints(size, size), column_of=ints(size), work=ints(_WORK_ROWS, size))
+def make_assignment(size: int) -> Assignment:
+    return Assignment(weight=ints(size, size), column_of=ints(size), work=ints(_WORK_ROWS, size))
 
 
 @kernel
-def least_sum(board: Board, rows: int, columns: int) -> bool:
+def least_sum(board: Assignment, rows: int, columns: int) -> bool:
     """Minimise the total weight, by the Hungarian method. False if no assignment exists."""
     weight = board.weight
     work = board.work
@@ -68,7 +68,7 @@ def least_sum(board: Board, rows: int, columns: int) -> bool:
 
 
 @kernel
-def least_maximum(board: Board, rows: int, columns: int) -> int:
+def least_maximum(board: Assignment, rows: int, columns: int) -> int:
     """Minimise the largest weight (the bottleneck), and return it; NONE if no assignment exists.
 
     The length of a path is here its largest weight, and at least the bottleneck of the rows so far.
@@ -126,7 +126,7 @@ def _settle_nearest(work: Ints, columns: int) -> int:
 
 
 @inline_kernel
-def _augment(board: Board, new_row: int, column: int) -> None:
+def _augment(board: Assignment, new_row: int, column: int) -> None:
     """Go back along the path that ends in a free column, giving each column the row that reached it."""
     work = board.work
     while column != NONE:

@@ -47,7 +47,7 @@ class Calendar:
     max_sessions: int  # in a day
     apart: tuple[tuple[int, ...], ...]  # groups of sessions on different days
     nights: Nights
-    travel: Ints  # [kind]: the cost of a travel day, with its hotel; NONE if there can be none
+    travel_day_cost: Ints  # [kind]: the cost of a travel day, with its hotel; NONE if there can be none
 
     @classmethod
     def one_day(cls, sessions: int) -> Self:
@@ -62,7 +62,7 @@ class Calendar:
             max_sessions=sessions,
             apart=(),
             nights=Nights(places=ints(1), cost=ints(1), stages=1),
-            travel=np.array([NONE], np.int64),
+            travel_day_cost=np.array([NONE], np.int64),
         )
 
     @property
@@ -101,7 +101,7 @@ class Calendar:
     def _admits_day(self, route: Route) -> bool:
         sessions = list(route.sessions)
         if not sessions:
-            return self.travel[route.kind] != NONE
+            return self.travel_day_cost[route.kind] != NONE
         if len(sessions) > self.max_sessions or not self.kinds[route.kind].allowed[sessions].all():
             return False
         return not (self.apart and self.conflict[np.ix_(sessions, sessions)].any())
@@ -116,7 +116,7 @@ class Calendar:
         return conflict
 
     @cached_property
-    def longest_day(self) -> int:
+    def most_sessions_in_a_day(self) -> int:
         """The most sessions that one day can hold."""
         shortest_first = np.sort(self.timing.duration)
         fitting = int(np.count_nonzero(np.cumsum(shortest_first) <= self.timing.length))

@@ -17,8 +17,7 @@ from gpsmip.problem.building.timing import make_timing, scaled_timing
 from gpsmip.problem.building.travel import make_travel_data
 from gpsmip.problem.building.units import solver_units
 from gpsmip.problem.calendar import Calendar, DayKind
-from gpsmip.problem.travel_data import BARRED as BARRED
-from gpsmip.problem.travel_data import TravelData as TravelData
+from gpsmip.problem.travel_data import TravelData
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +27,16 @@ class Problem:
     campaign: Campaign
     travel_data: TravelData
     calendar: Calendar
-    unit: int  # thousandths of a cost in one solver unit of cost
-    tick: int  # thousandths of a minute in one solver unit of time
+    cost_unit: int  # thousandths of a cost in one solver unit of cost
+    time_unit: int  # thousandths of a minute in one solver unit of time
     oriented: bool  # never use the reduction
     group: Ints  # [receiver]: those with the same number are interchangeable
     max_change_cost: int  # no change costs more, a night at a hotel included
-    ceiling: int  # no plan costs more
+    max_plan_cost: int  # no plan costs more
 
     def amount(self, units: int) -> float:
         """A cost in the user's units."""
-        return from_milli(int(units) * self.unit)
+        return from_milli(int(units) * self.cost_unit)
 
     def is_alike(self, kind: DayKind) -> bool:
         """Whether the receivers of a kind of day are interchangeable, and may go anywhere."""
@@ -86,10 +85,10 @@ def make_problem(campaign: Campaign, *, oriented: bool = False) -> Problem:
         campaign=campaign,
         travel_data=travel_data,
         calendar=calendar,
-        unit=units.cost,
-        tick=units.time,
+        cost_unit=units.cost,
+        time_unit=units.time,
         oriented=oriented,
         group=group,
         max_change_cost=max_change_cost,
-        ceiling=ceiling,
+        max_plan_cost=ceiling,
     )

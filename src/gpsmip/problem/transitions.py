@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.problem.assignment import Board, least_maximum, least_sum, make_board
+from gpsmip.problem.assignment import Assignment, least_maximum, least_sum, make_assignment
 from gpsmip.problem.travel_data import BARRED, STAY, TravelData
 
 NOBODY_IDLE = 0  # the empty idle set: any receiver may be used
@@ -35,7 +35,7 @@ class Transition(NamedTuple):
     minutes: Ints  # [row, column]
     leg: Ints  # [row, column]: STAY, LEG or BARRED
     chosen: Ints  # [row]: the column of the receiver that goes there
-    board: Board
+    board: Assignment
 
 
 def make_transition(receivers: int) -> Transition:
@@ -44,7 +44,7 @@ def make_transition(receivers: int) -> Transition:
         minutes=ints(receivers, receivers),
         leg=ints(receivers, receivers),
         chosen=ints(receivers),
-        board=make_board(receivers),
+        board=make_assignment(receivers),
     )
 
 

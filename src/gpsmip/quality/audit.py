@@ -161,4 +161,4 @@ def _with_options(survey: Survey, values: dict[str, Any]) -> Survey:
         stations = tuple(
             station.model_copy(update={"control": station.name in options.control}) for station in stations
         )
-    return survey.replace(stations=stations, specification=options.over(survey.specification))
+    return survey.replace(stations=stations, specification=options.applied_to(survey.specification))

@@ -35,7 +35,7 @@ class QualityOptions(Specification):
     sigma_v: Annotated[Sigma, BeforeValidator(_parse_sigma)] | None = None
     repeat_gap: Minutes | None = None
 
-    def over(self, stored: Specification | None) -> Specification | None:
+    def applied_to(self, stored: Specification | None) -> Specification | None:
         """The stored specification, with what is given here in place of its own."""
         given = self.model_dump(include=set(Specification.model_fields), exclude_none=True)
         if not given:

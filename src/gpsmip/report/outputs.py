@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpsmip.io.files import PathLike, as_path, each_in_turn, require_writable, write_file
+from gpsmip.io.files import PathLike, as_path, require_writable, run_all, write_file
 from gpsmip.io.formats.json_text import format_json
-from gpsmip.io.reading import spare_surveys
+from gpsmip.io.reading import refuse_overwriting_survey
 from gpsmip.io.tables.names import Names
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import as_plan, as_survey, judge
@@ -93,7 +93,7 @@ class Outputs:
                 if file_format.needs_degrees:
                     _require_degrees(campaign_of(survey))
             require_writable(path)
-            spare_surveys(path)
+            refuse_overwriting_survey(path)
 
     def write(self, survey: Survey, result: Result, warn: Callable[[str], object]) -> None:
         """Write every file. The survey has the plan's overrides applied."""
@@ -104,7 +104,7 @@ class Outputs:
         )
         # The plan file comes first, since every other can be made from it.
         paths = sorted(self._paths, key=lambda path: path.suffix.lower() != ".json")
-        each_in_turn(partial(_write_report, path, briefing, warn) for path in paths)
+        run_all(partial(_write_report, path, briefing, warn) for path in paths)
         for warning in long_stays(briefing):
             warn(warning)
 
@@ -148,7 +148,7 @@ def _write_report(path: Path, briefing: Briefing, warn: Callable[[str], object])
         )
 
 
-def vouched(survey: Survey, outcome: PlanLike) -> tuple[Survey, Result]:
+def checked_result(survey: Survey, outcome: PlanLike) -> tuple[Survey, Result]:
     """The survey with the plan's overrides applied, and a result that is safe to report.
 
     The plan may have been edited, or made for another survey, so it is checked and priced again. Its bound is kept only
@@ -241,7 +241,7 @@ def report(
     UnsupportedError
         If the format needs latitudes and longitudes, and a mark has none. It is a kind of `InputError`.
     """
-    survey, result = vouched(survey, plan)
+    survey, result = checked_result(survey, plan)
     file = as_path(path)
     outputs = Outputs(survey, [file], start_date=start_date, workdays=workdays, crew=crew)
     if result.plan is None and _format_of(file).needs_plan:
@@ -309,7 +309,7 @@ def plot_timeline(survey: Survey, plan: PlanLike, day: int | None = None) -> "Fi
 
 
 def _briefing_to_draw(survey: Survey, plan: PlanLike, day: int | None) -> Briefing:
-    survey, result = vouched(survey, plan)
+    survey, result = checked_result(survey, plan)
     if result.plan is None:
         raise InputError(f"there is no plan to draw; the status is {result.status}")
     briefing = Briefing(campaign=campaign_of(survey), result=result)

@@ -16,12 +16,12 @@ from gpsmip.arrays import NEVER, Floats, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge
-from gpsmip.graph.reduced import Changes, least_changes
+from gpsmip.graph.reduced import LeastChanges, least_changes
 from gpsmip.graph.thinning import thinned
 from gpsmip.placement.plans import cost_of
 from gpsmip.problem.calendar import Schedule
 from gpsmip.problem.problem import Problem
-from gpsmip.solvers.bounds.first import floor_of, radial_floor
+from gpsmip.solvers.bounds.first import first_bound, radial_bound
 from gpsmip.solvers.bounds.walks import walk_bound
 from gpsmip.solvers.heuristics.anneal.search import Annealer
 from gpsmip.solvers.heuristics.genetic.search import Genetic
@@ -103,7 +103,7 @@ class _Auto:
         def is_too_slow() -> bool:
             return jit.is_compiling() and run.cost < NEVER and run.clock.elapsed() > started + _INTERPRETED_ANNEALING
 
-        self.annealer.attempt(effort, run.schedule or run.hint, enough=is_too_slow)
+        self.annealer.attempt(effort, run.schedule or run.hint, should_stop=is_too_slow)
 
     def _prove(self) -> None:
         """Each method is reached only if those before it have ended without a proof."""
@@ -123,17 +123,17 @@ class _Auto:
             relaxed = _RelaxedRun(problem, run, _RELAXED_TOUR_SHARE)
             self._try("branch-and-cut on a relaxation", lambda: self._branch_and_cut(relaxed))
         self._try("CP-SAT", self._cpsat)
-        self._try("annealing", lambda: self.annealer.persist(number=2))
+        self._try("annealing", lambda: self.annealer.keep_restarting(number=2))
 
     def _first_bounds(self) -> None:
         run = self.run
         calendar = self.problem.calendar
         if not self.problem.oriented:
-            self._try("the first bound", lambda: run.prove(floor_of(self._least_changes, calendar)))
-            self._try("the radial bound", lambda: run.prove(radial_floor(self._least_changes, calendar)))
+            self._try("the first bound", lambda: run.prove(first_bound(self._least_changes, calendar)))
+            self._try("the radial bound", lambda: run.prove(radial_bound(self._least_changes, calendar)))
 
     @cached_property
-    def _least_changes(self) -> Changes:
+    def _least_changes(self) -> LeastChanges:
         """Never more costly or slower than the real changes. The annealer's may be, unless the reduction is exact."""
         if self.problem.reducible:
             return self.annealer.changes
@@ -141,7 +141,7 @@ class _Auto:
 
     def _days_are_short(self) -> bool:
         days = len(self.run.schedule) or self.problem.calendar.min_days
-        return self.sessions <= _LONG_DAY * days or self.problem.calendar.longest_day <= _LONG_DAY
+        return self.sessions <= _LONG_DAY * days or self.problem.calendar.most_sessions_in_a_day <= _LONG_DAY
 
     def _cpsat_graph(self) -> Graph:
         graph = build_graph(self.problem, self.run.tick, most_arcs=_MOST_CPSAT_ARCS)
@@ -192,10 +192,12 @@ class _Auto:
             time.sleep(0.05)  # in the interpreter it would only slow the proof
         anneal_until = self.run.clock.elapsed() + self.sessions**2 / 15_000  # by when a tour is seldom still improving
         should_branch = partial(self._follow_tour_search, anneal_until)
-        self._try("heuristics beside the proof", lambda: self.annealer.persist(should_branch, fresh=self._genetic()))
+        self._try(
+            "heuristics beside the proof", lambda: self.annealer.keep_restarting(should_branch, fresh=self._genetic())
+        )
         if self.is_tour and self.tour_search is not None:
             self._try("branch-and-cut on a second thread", self.tour_search.join)
-            self._try("annealing", self.annealer.persist)
+            self._try("annealing", self.annealer.keep_restarting)
 
     def _follow_tour_search(self, anneal_until: float) -> bool:
         """Hand the annealer the root's reduced costs. Return whether this thread should now help to branch."""
@@ -203,9 +205,9 @@ class _Auto:
         if search is None:
             return False
         if search.root is not None and search.run is self.run:
-            self.annealer.merit = search.root.reduced
+            self.annealer.reduced_costs = search.root.reduced
         can_be_closed = self.is_tour and self.sessions <= _CLOSABLE_TOUR
-        return can_be_closed and search.after_root is not None and self.run.clock.elapsed() > anneal_until
+        return can_be_closed and search.root_lp is not None and self.run.clock.elapsed() > anneal_until
 
     def _genetic(self) -> Genetic | None:
         sizes = _GENETIC_TOURS if self.is_tour else _GENETIC_DAYS

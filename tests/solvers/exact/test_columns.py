@@ -11,7 +11,7 @@ from test_proofs import by_columns, proved
 
 import gpsmip
 from gpsmip.arrays import NEVER, ints
-from gpsmip.graph.growing import can_grow
+from gpsmip.graph.growing import can_refine
 from gpsmip.model.parts import Session
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement import plans
@@ -21,7 +21,7 @@ from gpsmip.solvers.exact.columns.days import Columns
 from gpsmip.solvers.exact.columns.identical import IdenticalSessions
 from gpsmip.solvers.exact.columns.pool_rows import PoolRows
 from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
-from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 
 
 def problem_of(data, **options):
@@ -49,7 +49,7 @@ def test_the_growing_graph_against_exhaustion(either_pricing):
         data = (random_surveys.camp_survey if seed % 2 else random_surveys.field_survey)(seed)
         if isinstance(data["receivers"], int):
             data["receivers"] += data["receivers"] < 3
-        if (best := optimum(data)) and can_grow(problem := problem_of(data)):
+        if (best := optimum(data)) and can_refine(problem := problem_of(data)):
             assert problem.amount(proved(by_columns, problem)) == best, data
             tried += 1
     assert tried > 15

@@ -19,7 +19,7 @@ from gpsmip.model.check import judge
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement.plans import plan_of
 from gpsmip.problem.problem import make_problem
-from gpsmip.solvers.bounds.first import floor_of, radial_floor
+from gpsmip.solvers.bounds.first import first_bound, radial_bound
 from gpsmip.solvers.bounds.walks import walk_bound
 from gpsmip.solvers.exact import cpsat
 from gpsmip.solvers.exact.bnb import search as bnb
@@ -161,10 +161,10 @@ def test_published_tsplib_optima(name, best):
     assert (result.status, result.cost, result.warnings) == ("optimal", best, ())
 
 
-def first_bound(survey):
+def best_first_bound(survey):
     problem = make_problem(campaign_of(survey))
     changes = least_changes(problem, lambda: None)
-    return problem.amount(max(floor(changes, problem.calendar) for floor in (floor_of, radial_floor)))
+    return problem.amount(max(floor(changes, problem.calendar) for floor in (first_bound, radial_bound)))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -174,7 +174,7 @@ def test_the_radial_bound_holds_and_counts_the_way_out(seed):
     minutes[-1], minutes[:, -1] = minutes[-1] + 20 * seed, minutes[:, -1] + 20 * seed
     survey = gpsmip.Survey.from_dict(data | {"travel": data["travel"] | {"minutes": minutes}})
     problem, best = make_problem(campaign_of(survey)), gpsmip.solve(survey, "columns").cost
-    assert 0.55 * best < radial_floor(least_changes(problem, lambda: None), problem.calendar) <= best
+    assert 0.55 * best < radial_bound(least_changes(problem, lambda: None), problem.calendar) <= best
 
 
 def bound_from_walks(survey):
@@ -205,7 +205,7 @@ def test_the_bound_from_walks_never_passes_the_optimum_and_often_meets_it():
 def test_the_first_bound_never_passes_the_optimum_and_often_meets_it():
     feasible = [data for data in map(field_survey, range(200)) if optimum(data)]
     surveys = [(gpsmip.Survey.from_dict(data), optimum(data)) for data in feasible]
-    slack = [best - first_bound(survey) for survey, best in surveys]
+    slack = [best - best_first_bound(survey) for survey, best in surveys]
     assert min(slack) == 0
     assert slack.count(0) > 10
 
@@ -220,4 +220,4 @@ def test_the_first_bound_counts_the_days_that_travel_needs():
             "days": {"length": 200, "cost": 100},
         }
     )
-    assert first_bound(survey) == 220 == gpsmip.solve(survey).cost
+    assert best_first_bound(survey) == 220 == gpsmip.solve(survey).cost

@@ -18,9 +18,9 @@ from gpsmip.problem.problem import make_problem
 from gpsmip.solvers.heuristics.anneal import search, swaps
 from gpsmip.solvers.heuristics.anneal.chains import DaysChain
 from gpsmip.solvers.heuristics.moves import days, three_opt
-from gpsmip.solvers.heuristics.moves.chance import make_rng
 from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.insertion import reinsert
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 from gpsmip.solvers.heuristics.moves.search_data import make_search_data
 from gpsmip.solvers.heuristics.moves.settling import CostTerms, penalised, shortfall
 from gpsmip.solvers.heuristics.moves.tour import COST, ORDER, Anchor, make_tour, rejoin

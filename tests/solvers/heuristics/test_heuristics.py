@@ -15,8 +15,8 @@ from gpsmip.problem.problem import make_problem
 from gpsmip.solvers.heuristics.genetic import edge_assembly, exchange
 from gpsmip.solvers.heuristics.genetic.search import Genetic
 from gpsmip.solvers.heuristics.moves import days
-from gpsmip.solvers.heuristics.moves.chance import make_rng
 from gpsmip.solvers.heuristics.moves.days_plan import DaysPlan
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 from gpsmip.solvers.heuristics.moves.strings import ruin_and_recreate
 from gpsmip.solvers.heuristics.tabu import memory as tabu
 from gpsmip.solvers.run import Run, Settings, Timer

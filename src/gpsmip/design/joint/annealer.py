@@ -75,7 +75,7 @@ class JointAnnealer:
             baseline_reward=int(_BASELINE_REWARD * typical_metres),
         )
 
-        self._least_late_price = max(1, problem.tick / problem.unit) * _LATE_PRICE
+        self._least_late_price = max(1, problem.time_unit / problem.cost_unit) * _LATE_PRICE
         self._prices = np.zeros(4)
         self._prices[COST] = 1
         self._prices[LATE] = self._least_late_price

@@ -31,7 +31,7 @@ from gpsmip.design.joint.state import (
     undo_to,
 )
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.rng import below
 
 LONGEST_CHAIN = 6  # sessions that pass a baseline on; with three receivers, two are too few
 _LONGER_CHAIN_ODDS = 4  # one chain in so many goes on, though it could be closed
@@ -178,7 +178,7 @@ def restore(marks: MarkTable, state: JointState, baseline: int) -> bool:
 
 @kernel
 def are_new_baselines_allowed(marks: MarkTable, state: JointState, settled_ends: Ints, max_metres: int) -> bool:
-    """Whether each baseline whose ends have changed is short enough, has a crew, and repeats no other."""
+    """Whether each baseline whose ends have changed is short should_stop, has a crew, and repeats no other."""
     table = state.table
     for number in range(state.counters[TOUCHED_SESSIONS]):
         baseline = table[state.touched_sessions[number], FIRST]

@@ -13,7 +13,7 @@ def with_a_day_fewer(candidate: CandidateDesign, calendar: Calendar) -> Candidat
     routes = list(candidate.schedule)
     worked = [day for day, route in enumerate(routes) if route.sessions]
     round_trips = [day for day in worked if _is_round_trip(routes[day], calendar)]
-    room_in_the_others = (len(worked) - 1) * calendar.longest_day
+    room_in_the_others = (len(worked) - 1) * calendar.most_sessions_in_a_day
     if not round_trips or len(routes) <= calendar.min_days or room_in_the_others < calendar.sessions:
         return candidate
 

@@ -32,7 +32,7 @@ from gpsmip.design.joint.state import (
 )
 from gpsmip.design.network import Forest, baseline_between, baselines_in, marks_in
 from gpsmip.design.targets import DesignTargets
-from gpsmip.graph.reduced import ANYWHERE, Setting
+from gpsmip.graph.reduced import ANYWHERE, ChangeSetting
 from gpsmip.model.quantities import MILLI, to_milli
 from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import Problem
@@ -172,7 +172,7 @@ def make_day_rules(
     """For the state that was made from the candidate."""
     calendar = problem.calendar
     kinds = [calendar.kinds[route.kind] for route in candidate.schedule]
-    gap_in_ticks = -(-to_milli(repeat_gap) // problem.tick)  # rounded up
+    gap_in_ticks = -(-to_milli(repeat_gap) // problem.time_unit)  # rounded up
     repeats, repeat_gaps = _repeat_pairs(candidate, state.first_baseline, gap_in_ticks)
     scratch_travel = problem.travel_data._replace(
         stations=ints(SCRATCH_SESSIONS, state.crews), size=ints(SCRATCH_SESSIONS) + state.crews
@@ -180,7 +180,7 @@ def make_day_rules(
     scratch_timing = calendar.timing._replace(duration=ints(1), earliest=ints(1), latest=ints(1) + NEVER // 4)
     return DayRules(
         travel_data=scratch_travel,
-        setting=Setting(
+        setting=ChangeSetting(
             nights=calendar.nights.places, night_cost=calendar.nights.cost, receivers=state.crews, idle=ANYWHERE
         ),
         timing=scratch_timing,
@@ -188,8 +188,8 @@ def make_day_rules(
         night_after=np.array([kind.end for kind in kinds], np.int64),
         is_worked=np.array([bool(route.sessions) for route in candidate.schedule]),
         max_sessions=problem.campaign.calendar.max_sessions or state.sessions,
-        duration=float(maker.duration * MILLI / problem.tick),
-        duration_per_metre=float(maker.minutes_per_km / problem.tick),  # both are thousandths
+        duration=float(maker.duration * MILLI / problem.time_unit),
+        duration_per_metre=float(maker.minutes_per_km / problem.time_unit),  # both are thousandths
         repeats=repeats,
         repeat_gaps=repeat_gaps,
         session_price=session_price,
@@ -232,7 +232,7 @@ def read_candidate(state: JointState, days: Sequence[Route], problem: Problem) -
             numbers.append(number)
             forests.append(forest)
             spare[number] = sorted(set(table[session, CREW_MARKS:].tolist()) - set(marks_in(forest)))
-            starts[number] = int(table[session, START]) * problem.tick
+            starts[number] = int(table[session, START]) * problem.time_unit
         kind = problem.calendar.kinds[route.kind]
         touches_a_hotel = kind.start != 0 or kind.end != 0
         if numbers or touches_a_hotel:

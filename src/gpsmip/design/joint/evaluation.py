@@ -38,11 +38,11 @@ from gpsmip.design.joint.state import (
     put,
     touch,
 )
-from gpsmip.graph.reduced import Setting, least_change
+from gpsmip.graph.reduced import ChangeSetting, least_change
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.problem.clock import Timing, lateness, morning, observe, soonest
-from gpsmip.problem.problem import TravelData
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.problem.travel_data import TravelData
+from gpsmip.solvers.heuristics.moves.rng import below
 
 SCRATCH_SESSIONS = 2  # in `DayRules.travel_data`: the origin and the target of a transition
 
@@ -57,7 +57,7 @@ class DayRules(NamedTuple):
     """What days of sessions cost, and the rules that they must keep, in the problem's units."""
 
     travel_data: TravelData
-    setting: Setting
+    setting: ChangeSetting
     timing: Timing  # with one session, as scratch
     night_before: Ints  # of each day, as are the next two
     night_after: Ints

@@ -10,7 +10,7 @@ from gpsmip.design.joint.order_moves import change_wait, reorder, send_spare_cre
 from gpsmip.design.joint.sampling import any_baseline
 from gpsmip.design.joint.state import COST, FAULTS, LATE, LENGTH, SESSION, TOTALS, WORK, JointState, MarkTable, settle
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, tolerance
+from gpsmip.solvers.heuristics.moves.rng import below, tolerance
 
 # A draw picks the first kind of move that it is below, so the steps between these are their odds.
 _REORDER = 3

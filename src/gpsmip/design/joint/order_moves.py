@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from gpsmip.arrays import Ints
 from gpsmip.design.joint.sampling import any_crew_mark, mark_near, other_session_at, session_beside, slot_of
 from gpsmip.design.joint.state import (
     COUNT,
@@ -19,7 +18,8 @@ from gpsmip.design.joint.state import (
     touch,
 )
 from gpsmip.jit import inline_kernel
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.hotels import reverse
+from gpsmip.solvers.heuristics.moves.rng import below
 
 _STRING_LIMIT = 4  # sessions that move together are no more, unless they end a day
 
@@ -65,12 +65,12 @@ def reorder(marks: MarkTable, state: JointState, session: int) -> bool:
         if below(rng, _WHOLE_DAY_ODDS) == 0:
             first = 0
             stop = settled[day, COUNT]
-        _reverse(order[day], first, stop)
+        reverse(order[day], first, stop)
         if below(rng, 2) == 1:  # reversing two parts back again leaves them exchanged
             size = min(stop - first, 1 + below(rng, _STRING_LIMIT - 1))
             cut = first + size if slot >= other_slot else stop - size
-            _reverse(order[day], first, cut)
-            _reverse(order[day], cut, stop)
+            reverse(order[day], first, cut)
+            reverse(order[day], cut, stop)
         return True
 
     size = settled[day, COUNT] - slot
@@ -86,14 +86,6 @@ def reorder(marks: MarkTable, state: JointState, session: int) -> bool:
 
 
 @inline_kernel
-def _reverse(sessions: Ints, first: int, stop: int) -> None:
-    for step in range((stop - first) // 2):
-        left = first + step
-        right = stop - 1 - step
-        sessions[left], sessions[right] = sessions[right], sessions[left]
-
-
-@inline_kernel
 def _splice(state: JointState, leaving: _String, arriving: _String) -> None:
     """Put one string in the place of another, either way round."""
     order = state.order
@@ -106,7 +98,7 @@ def _splice(state: JointState, leaving: _String, arriving: _String) -> None:
         order[day, slot + growth] = settled[day, slot]
     order[day, COUNT] += growth
     if below(state.rng, 2) == 1:
-        _reverse(order[day], leaving.slot, leaving.slot + arriving.size)
+        reverse(order[day], leaving.slot, leaving.slot + arriving.size)
 
 
 @inline_kernel

@@ -15,7 +15,7 @@ from gpsmip.design.joint.state import (
     MarkTable,
 )
 from gpsmip.jit import inline_kernel
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.rng import below
 
 BASELINES_A_UNIT_OF_WORK = 32  # in a scan through them
 

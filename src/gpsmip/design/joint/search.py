@@ -29,7 +29,7 @@ from gpsmip.placement.plans import cost_of
 from gpsmip.problem.calendar import Schedule
 from gpsmip.problem.problem import Problem, make_problem
 from gpsmip.solvers.heuristics.anneal.search import Annealer
-from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 from gpsmip.solvers.heuristics.pacing import Effort
 from gpsmip.solvers.infeasibility.obstacles import obstacle
 from gpsmip.solvers.run import Run, Settings, Stopped, Timer

@@ -198,7 +198,7 @@ def _baseline_table(measurements: Iterable[_Measurement], source: str, *, along:
         raise InputError("it holds no GNSS baselines (types G and X); give a station file as --stations")
 
     table = Table.of(source, rows)
-    table.along = along
+    table.row_word = along
     if left_out:
         reasons = listed((f"{count:,} {reason}" for reason, count in left_out.items()), _MOST_TYPES_LISTED)
         table.notes.append(f"{source}: left out {counted(left_out.total(), 'measurement')}: {reasons}")

@@ -89,7 +89,7 @@ def _mip_text(problem: Problem, graph: Graph, suffix: str) -> str:
     from gpsmip.solvers.exact.cbc.mip import Mip
     from gpsmip.solvers.exact.cbc.model_files import lp_lines, mps_lines
 
-    model = Mip(graph, _never_interrupt, compact=True, unit=problem.unit).problem
+    model = Mip(graph, _never_interrupt, compact=True, unit=problem.cost_unit).problem
     lines = lp_lines(model) if suffix == ".lp" else mps_lines(model, _never_interrupt)[0]
     return "".join(lines)
 

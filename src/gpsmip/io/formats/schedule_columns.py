@@ -108,7 +108,7 @@ def _receivers_by_title(table: Table, titles: dict[int, str], fleet: ReceiverNam
     for column, title in titles.items():
         receiver = fleet.find(title)
         if receiver in receiver_by_column.values():
-            raise table.fault("two columns are for the same receiver; rename one")
+            raise table.error("two columns are for the same receiver; rename one")
         if receiver:
             receiver_by_column[column] = receiver
     return receiver_by_column
@@ -119,6 +119,6 @@ def _receivers_by_order(table: Table, titles: dict[int, str], fleet: ReceiverNam
     unknown = {column: title for column, title in titles.items() if title}
     receivers = listed(fleet.in_order)
     if len(unknown) != len(fleet.in_order):
-        raise table.fault(f"no column is headed by a receiver; use {receivers}, or Receiver 1, Receiver 2 and so on")
+        raise table.error(f"no column is headed by a receiver; use {receivers}, or Receiver 1, Receiver 2 and so on")
     notes.warnings.append(f"{table.source}: took {listed(unknown.values())} for {receivers}")
     return dict(zip(unknown, fleet.in_order, strict=True))

@@ -19,7 +19,7 @@ from gpsmip.model.survey import Survey, campaign_of
 def parse_schedule(table: Table, survey: Survey, notes: Notes) -> Plan:
     header, rows = table.split_at_header(is_schedule_header, notes)
     if header is None:
-        raise table.fault("a schedule needs a header row: Day, Session, then a column for each receiver")
+        raise table.error("a schedule needs a header row: Day, Session, then a column for each receiver")
     overrides = _overrides(table, header, rows)
     with within(table.source):
         survey = overridden(survey, overrides)

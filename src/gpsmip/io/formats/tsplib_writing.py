@@ -33,8 +33,8 @@ def tsplib_text(problem: Problem, graph: Graph, suffix: str) -> str:
     matrix = _cost_matrix(problem, graph)
     node_sets = _node_sets(problem, graph)
 
-    scale = _least_whole_scale(problem.unit)
-    per_solver_unit = problem.unit * scale // _THOUSANDTHS
+    scale = _least_whole_scale(problem.cost_unit)
+    per_solver_unit = problem.cost_unit * scale // _THOUSANDTHS
     big_m = _big_m(_tour_upper_bound(matrix, node_sets) * per_solver_unit, suffix)
 
     name = problem.campaign.name or "survey"

@@ -172,14 +172,14 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     checked_options = ImportOptions.checked(options)
     notes = Notes()
     tables = open_sessions(sessions, "sessions", checked_options, notes)
-    builder = Ground(stations, checked_options, tables, notes)
+    builder = SurveyBuilder(stations, checked_options, tables, notes)
     session_list = read_sessions(tables, builder.names, builder.mapping, notes)
     builder.mapping.require_found()
     survey = builder.survey(session_list)
     return Draft(survey=survey, notes=tuple(notes.understood), warnings=tuple(notes.warnings))
 
 
-class Ground:
+class SurveyBuilder:
     """Builds a survey. It reads everything but the sessions once; `survey` then adds sessions, read or designed.
 
     The tables of sessions that it is given serve only to tell which column holds the names of the stations.

@@ -73,7 +73,7 @@ class ColumnMapping:
         entries = [entry for entry in self.entries if kind in entry.roles and not entry.by_place]
         return [entry.title for entry in entries if not entry.title.isdigit()]
 
-    def places(self, kind: str, titles: Sequence[str], width: int) -> dict[int, MappedColumn]:
+    def entries_by_column(self, kind: str, titles: Sequence[str], width: int) -> dict[int, MappedColumn]:
         """The entries that name a column of this file. A number is only for the likeliest kind with that role."""
         entry_by_column = {}
         for index, entry in enumerate(self.entries):
@@ -107,7 +107,7 @@ def _roles_of(word: str) -> dict[str, str]:
     roles = {}
     for kind, (vocabulary, role_of_heading) in _VOCABULARIES.items():
         heading = vocabulary.parse(word)
-        role = "" if heading.rest else role_of_heading(heading)
+        role = "" if heading.left_over else role_of_heading(heading)
         if role not in _UNREAD_ROLES:
             roles[kind] = role
     if not roles:

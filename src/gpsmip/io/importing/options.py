@@ -25,7 +25,7 @@ def _number_as_epsg(value: object) -> object:
 
 def _unit_of_length(value: object) -> str:
     heading = STATION_WORDS.parse(str(value))
-    if heading.unit not in METRES_PER or heading.rest:
+    if heading.unit not in METRES_PER or heading.left_over:
         raise InputError(f"{shown(value)} is not a unit of length here; write m, ft or us-ft")
     return heading.unit
 

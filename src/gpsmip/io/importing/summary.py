@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.sessions.doubts import is_unlikely_duration
-from gpsmip.io.importing.stations.checks import SHOWN_FIRST
+from gpsmip.io.importing.stations.checks import ITEMS_IN_SUMMARY
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import listed
 from gpsmip.model.quantities import DAY
@@ -53,7 +53,7 @@ def _session_lines(survey: Survey) -> Iterator[str]:
     sizes = [len(session.stations) for session in survey.sessions]
     size = f"{min(sizes)}" if min(sizes) == max(sizes) else f"{min(sizes)} to {max(sizes)}"
     yield f"Sessions: {len(survey.sessions):,}, each of {size} stations"
-    for session in survey.sessions[:SHOWN_FIRST]:
+    for session in survey.sessions[:ITEMS_IN_SUMMARY]:
         window = f", between {' and '.join(session.window)}" if session.window else ""
         yield f"  {session.id}: {listed(session.stations, _SHOWN_NAMES)}; {session.duration} minutes{window}"
     if untimed := [session for session in survey.sessions if "duration" not in session.model_fields_set]:

@@ -61,7 +61,7 @@ def columns_of(table: Table, titles: Sequence[str], rows: Sequence[Row], vocabul
     longest_row = max((len(row.cells) for row in rows), default=0)
     width = max(len(titles), longest_row)
     if width * len(rows) > _MOST_PADDED_CELLS:
-        raise table.fault(f"{len(rows):,} rows of {width:,} columns are too many; remove what is not needed")
+        raise table.error(f"{len(rows):,} rows of {width:,} columns are too many; remove what is not needed")
     columns = []
     for number in range(width):
         title = titles[number] if number < len(titles) else ""
@@ -96,7 +96,7 @@ def _qualifies(cell: Heading, title: str, vocabulary: Vocabulary) -> bool:
     """Whether a cell only says more about the title above it, or repeats it."""
     if cell.only_qualifies or cell.text == title:
         return True
-    if not cell.quantity or cell.rest:
+    if not cell.quantity or cell.left_over:
         return False
     return cell.quantity == vocabulary.parse(title).quantity
 
@@ -105,7 +105,7 @@ def warn_of_leftovers(table: Table, used: Iterable[Column], notes: Notes, explai
     """Warn of each word in a used column's heading that is neither in the vocabulary nor `explained`."""
     known = set(explained)
     for column in used:
-        unknown = [word for word in column.heading.rest if word not in known]
+        unknown = [word for word in column.heading.left_over if word not in known]
         if unknown:
             notes.warnings.append(
                 f"{table.source}: {column} was read as {column.role}, but {shown(' '.join(unknown))} in it is not "
@@ -113,7 +113,9 @@ def warn_of_leftovers(table: Table, used: Iterable[Column], notes: Notes, explai
             )
 
 
-def account(table: Table, used: Sequence[Column], unused: Iterable[Column], notes: Notes, layout: str = "") -> None:
+def note_column_roles(
+    table: Table, used: Sequence[Column], unused: Iterable[Column], notes: Notes, layout: str = ""
+) -> None:
     """Add a note that says what each column was read as, and which were not used."""
     titles_by_role: dict[str, list[str]] = {}
     for column in used:

@@ -27,7 +27,7 @@ _STROKED_LETTERS = str.maketrans("\u0142\u00f8", "lo")  # Unicode has no separat
 
 @dataclass(frozen=True)
 class Heading:
-    """In "Station longitude (deg W)", the thing is a station, the quantity lon, the part deg, and toward is W."""
+    """In "Station longitude (deg W)", the thing is a station, the quantity lon, the part deg, and hemisphere is W."""
 
     text: str = ""  # as it was typed
     thing: str = ""  # what the column is about
@@ -37,14 +37,14 @@ class Heading:
     unit: str = ""
     part: str = ""  # deg, min or sec
     form: str = ""  # how the values are written
-    toward: str = ""  # N, S, E or W
+    hemisphere: str = ""  # N, S, E or W
     axis: str = ""  # x, y or z
-    rest: tuple[str, ...] = ()  # the words left over: unknown, or at odds with an earlier one
+    left_over: tuple[str, ...] = ()  # the words left over: unknown, or at odds with an earlier one
 
     @property
     def only_qualifies(self) -> bool:
         """Whether it could stand in a row of units, under the heading that it belongs to."""
-        return not (self.thing or self.quantity or self.label or self.ordinal or self.axis or self.rest)
+        return not (self.thing or self.quantity or self.label or self.ordinal or self.axis or self.left_over)
 
 
 def words_in(text: str) -> list[str]:
@@ -65,19 +65,19 @@ class _Meaning(NamedTuple):
 
 
 _FILLER = _Meaning(slot="", value="")
-_UNKNOWN = _Meaning(slot="rest", value="")
+_UNKNOWN = _Meaning(slot="left_over", value="")
 
 
 class Vocabulary:
     """The spellings of each value of each slot, as in `Vocabulary(unit={"m": "m metre metres"})`.
 
-    Spaces separate the spellings, and underscores join the words of a phrase. The `idle` words, and whatever matches
+    Spaces separate the spellings, and underscores join the words of a phrase. The `filler` words, and whatever matches
     the pattern `ignored`, add nothing to a heading's meaning.
     """
 
-    def __init__(self, *, idle: str = "", ignored: str = "$^", **slots: Mapping[str, str]) -> None:
+    def __init__(self, *, filler: str = "", ignored: str = "$^", **slots: Mapping[str, str]) -> None:
         self._ignored = re.compile(ignored, re.IGNORECASE)
-        self._meanings = dict.fromkeys(idle.split(), _FILLER)
+        self._meanings = dict.fromkeys(filler.split(), _FILLER)
         for slot, spellings_by_value in slots.items():
             for value, spellings in spellings_by_value.items():
                 for spelling in spellings.split():
@@ -97,7 +97,7 @@ class Vocabulary:
                 slots[meaning.slot] = meaning.value
             elif slots[meaning.slot] != meaning.value and meaning.slot != "label":
                 left_over.append(phrase)
-        return Heading(text=text, **slots, rest=tuple(phrase.replace("_", " ") for phrase in left_over))
+        return Heading(text=text, **slots, left_over=tuple(phrase.replace("_", " ") for phrase in left_over))
 
     def _meaning(self, phrase: str, *, follows_thing: bool) -> _Meaning:
         """After a thing, a number or an unknown letter is its ordinal: "Receiver 2", "Receiver B"."""

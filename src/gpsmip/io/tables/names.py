@@ -82,7 +82,7 @@ class Names:
         except InputError:  # it can be cut into known names in two ways, so it holds at least two
             return 2
 
-    def fills(self, text: str) -> bool:
+    def holds_only_names(self, text: str) -> bool:
         """Whether a cell holds known names and nothing else."""
         try:
             return bool(text) and all(map(self.find, self.split(text)))

@@ -94,5 +94,5 @@ def _from_frame(frame: Any, role: str) -> Table:
 
     table = Table.of(f"the {role} DataFrame", rows)
     if not table.rows:
-        raise table.fault("it has no rows")
+        raise table.error("it has no rows")
     return table

@@ -47,11 +47,11 @@ class Table:
     source: str  # what messages call it
     rows: list[Row]
     delimiter: str = ""  # of a text file
-    along: str = "row"  # what messages call a Row: in a transposed table, it is a column of the file
+    row_word: str = "row"  # what messages call a Row: in a transposed table, it is a column of the file
     comments: list[Row] = field(default_factory=list)
     # These two reach the user only if the table is used.
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # as warnings
+    warnings: list[str] = field(default_factory=list)  # as warnings
 
     @classmethod
     def of(cls, source: str, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str = "") -> "Table":
@@ -73,9 +73,9 @@ class Table:
 
     def place(self, row: Row) -> AbstractContextManager[None]:
         """A context that names the file and the row in any InputError."""
-        return within(f"{self.source}, {self.along} {row.number}")
+        return within(f"{self.source}, {self.row_word} {row.number}")
 
-    def fault(self, text: str) -> InputError:
+    def error(self, text: str) -> InputError:
         """An error about the table as a whole."""
         return InputError(f"{self.source}: {text}")
 
@@ -88,7 +88,7 @@ class Table:
         for column in range(width):
             columns.append([row.at(column) for row in self.rows])
         turned = Table.of(self.source, enumerate(columns, 1))
-        return replace(self, rows=turned.rows, along="column")
+        return replace(self, rows=turned.rows, row_word="column")
 
     def split_at_header(self, is_header: Callable[[Row], bool], notes: Notes) -> tuple[Row | None, list[Row]]:
         """The header and the rows below it, without any repeats of it. Title rows may stand above it."""

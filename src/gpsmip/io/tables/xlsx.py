@@ -181,7 +181,7 @@ def _warn_of_hidden_rows(table: Table, markup: bytes) -> None:
     hidden_numbers = hidden_row_numbers(markup)
     hidden = [row.number for row in table.rows if row.number in hidden_numbers]
     if hidden:
-        table.doubts.append(
+        table.warnings.append(
             f"{table.source}: hidden rows were read like the others ({listed(hidden)}); delete any that are void"
         )
 

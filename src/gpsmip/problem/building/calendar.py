@@ -37,7 +37,7 @@ def make_calendar(campaign: Campaign, travel_data: TravelData, timing: Timing, u
         max_sessions=max_sessions,
         apart=apart,
         nights=nights,
-        travel=np.array(travel_day_costs, np.int64),
+        travel_day_cost=np.array(travel_day_costs, np.int64),
     )
 
 

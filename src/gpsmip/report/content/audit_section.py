@@ -8,7 +8,8 @@ from gpsmip.model.errors import InputError, counted
 from gpsmip.model.parts import Specification, Station
 from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
-from gpsmip.quality.audit import Audit, Baseline, Mark, audit
+from gpsmip.quality.assessment import Baseline, Mark
+from gpsmip.quality.audit import Audit, audit
 from gpsmip.quality.requirements import stated
 
 AUDIT_TITLE = "Audit of the network"

@@ -8,7 +8,7 @@ In the matrices the base is the last row and column.
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Floats, Ints
-from gpsmip.graph.reduced import Changes
+from gpsmip.graph.reduced import LeastChanges
 from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.bounds.rounding import whole_bound
 
@@ -22,7 +22,7 @@ _MOST_MAGNIFICATION = 100
 _RELATIVE_ALLOWANCE = 1e-9
 
 
-def floor_of(changes: Changes, calendar: Calendar) -> int:
+def first_bound(changes: LeastChanges, calendar: Calendar) -> int:
     """The least that a plan's changes and days can cost, over each number of days that could hold the work.
 
     It is worked out in whole numbers.
@@ -48,7 +48,7 @@ def floor_of(changes: Changes, calendar: Calendar) -> int:
     return min(bounds, default=0)
 
 
-def _with_one_night_place(changes: Changes, sessions: int) -> Changes:
+def _with_one_night_place(changes: LeastChanges, sessions: int) -> LeastChanges:
     """Merge the base and the hotels into one place, which has the cheapest and the quickest of their changes."""
     barred = changes.cost == NONE
     group_starts = range(sessions + 1)  # each session alone, and then all the night places
@@ -60,7 +60,7 @@ def _with_one_night_place(changes: Changes, sessions: int) -> Changes:
     cost = merged(changes.cost)
     minutes = merged(changes.minutes)
     still_barred = cost == NEVER
-    return Changes(cost=np.where(still_barred, NONE, cost), minutes=np.where(still_barred, 0, minutes))
+    return LeastChanges(cost=np.where(still_barred, NONE, cost), minutes=np.where(still_barred, 0, minutes))
 
 
 def _least_totals(values: Ints, possible: Bools) -> list[int]:
@@ -80,7 +80,7 @@ def _least_totals(values: Ints, possible: Bools) -> list[int]:
     return list(totals.tolist())
 
 
-def radial_floor(changes: Changes, calendar: Calendar) -> int:
+def radial_bound(changes: LeastChanges, calendar: Calendar) -> int:
     """For days of limited length from one base: far sessions leave less of a day, and so bear more of its cost.
 
     The argument counts costs as minutes, so every change must take as long as it costs, or longer. Where it does

@@ -1,6 +1,6 @@
 """From a bound worked out in floating point to a whole number that is certainly a bound.
 
-Two steps: `safe_floor` takes off more than the rounding errors of a sum can have added, and `whole_bound`
+Two steps: `safe_lower_bound` takes off more than the rounding errors of a sum can have added, and `whole_bound`
 rounds the result up, since every plan costs a whole number of solver units.
 """
 
@@ -14,7 +14,7 @@ RELATIVE_ERROR = 2.0**-40
 _ABSOLUTE_ERROR = 1e-9  # a further margin, for sums whose terms are all tiny
 
 
-def safe_floor(value: float, magnitude: float) -> float:
+def safe_lower_bound(value: float, magnitude: float) -> float:
     """A number no greater than the exact value of a sum, given the sum of the absolute values of its terms."""
     return value - magnitude * RELATIVE_ERROR - _ABSOLUTE_ERROR
 

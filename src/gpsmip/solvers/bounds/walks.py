@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from gpsmip import jit
 from gpsmip.arrays import NONE, Floats, Ints, ints
-from gpsmip.graph.reduced import Changes
+from gpsmip.graph.reduced import LeastChanges
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.run import Run
@@ -50,7 +50,7 @@ _STEEPEST_FALL = 2  # steps that a price may fall at once, however many walks vi
 _COMMUTE_SHARE = 0.8  # of the way out and back, the part that the first prices lay on a day
 
 
-def walk_bound(changes: Changes, calendar: Calendar, run: Run) -> Floats | None:
+def walk_bound(changes: LeastChanges, calendar: Calendar, run: Run) -> Floats | None:
     """Prove bounds, if no change costs less or is quicker than `changes` says.
 
     Return the last prices of the sessions; or None if the method does not apply to the survey.
@@ -83,7 +83,7 @@ def _ascend(relaxation: "_WalkRelaxation", prices: Floats) -> Floats:
     return prices
 
 
-def _first_prices(changes: Changes, calendar: Calendar) -> Floats:
+def _first_prices(changes: LeastChanges, calendar: Calendar) -> Floats:
     """Each session's cheapest change, and its share by time of a day spent that far from the base."""
     cost = changes.cost
     minutes = changes.minutes
@@ -121,7 +121,7 @@ class _Walks(NamedTuple):
 
 
 class _WalkRelaxation:
-    def __init__(self, changes: Changes, calendar: Calendar, run: Run) -> None:
+    def __init__(self, changes: LeastChanges, calendar: Calendar, run: Run) -> None:
         timing = calendar.timing
         sessions = calendar.sessions
         level_width = 1 + timing.length // _MOST_LEVELS

@@ -13,7 +13,8 @@ from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.model.check import Verdict, judge
 from gpsmip.placement.plans import plan_of
 from gpsmip.problem.calendar import DayKind, Route, Schedule
-from gpsmip.problem.problem import BARRED, Problem, TravelData
+from gpsmip.problem.problem import Problem
+from gpsmip.problem.travel_data import BARRED, TravelData
 
 _BARRED_MINUTES = NEVER // 4  # a big M, of which a few can be added
 

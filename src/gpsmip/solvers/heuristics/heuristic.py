@@ -7,10 +7,10 @@ from itertools import count
 from typing import ClassVar, Protocol
 
 from gpsmip.arrays import Ints
-from gpsmip.graph.reduced import ANYWHERE, NEARBY, SHARED, Changes, least_changes
+from gpsmip.graph.reduced import ANYWHERE, NEARBY, SHARED, LeastChanges, least_changes
 from gpsmip.problem.calendar import Schedule
 from gpsmip.problem.problem import Problem
-from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 from gpsmip.solvers.heuristics.moves.search_data import SearchData, make_search_data
 from gpsmip.solvers.heuristics.moves.tour_plan import TourData
 from gpsmip.solvers.heuristics.pacing import Chain, Effort, never, run_chain
@@ -52,12 +52,12 @@ class Heuristic:
     # On working days, the length of a chain beyond which a restart gains more.
     max_iterations_per_session: ClassVar[float] = math.inf
 
-    def __init__(self, problem: Problem, run: Run, changes: Changes | None = None) -> None:
+    def __init__(self, problem: Problem, run: Run, changes: LeastChanges | None = None) -> None:
         self.problem = problem
         self.run = run
         if changes is None:
             changes = least_changes(problem, run.tick, _supposed_idle_places(problem))
-        self.changes: Changes = changes
+        self.changes: LeastChanges = changes
         self.is_tour = problem.calendar.is_tour and problem.reducible
         if problem.calendar.is_tour:  # even if the reduction is not exact, a tour gives the rough order
             self.tour_data = TourData(changes.cost, problem.calendar, run.schedule)
@@ -96,7 +96,7 @@ class Heuristic:
             moves = min(5000 * sessions, 600_000)
         else:  # each move places the receivers of a few days
             receivers = len(self.problem.group)
-            work_per_move = 50 + calendar.longest_day * receivers**2
+            work_per_move = 50 + calendar.most_sessions_in_a_day * receivers**2
             affordable = 20_000_000 // work_per_move
             moves_per_session = 2500 if sessions <= TINY else 5000
             moves = max(2000, min(moves_per_session * sessions, affordable))
@@ -108,7 +108,7 @@ class Heuristic:
         start: Schedule,
         number: int = 0,
         heat: float = 1,
-        enough: Callable[[], bool] = never,
+        should_stop: Callable[[], bool] = never,
         most_days: int | None = None,
     ) -> None:
         """Run the chain `number` from a start, which may be empty or break rules.
@@ -121,7 +121,7 @@ class Heuristic:
             chain = type(self).tour_chain(self.tour_data, start if self._fits_tour(start) else (), rng)
         else:
             data = self.search_data
-            if not start and not data.is_exact and self.problem.calendar.longest_day > TINY:
+            if not start and not data.is_exact and self.problem.calendar.most_sessions_in_a_day > TINY:
                 start = self._rough_order(effort.share(_ROUGH_SHARE), number)
                 effort = effort.share(_REFINING_SHARE)
                 heat *= _REFINING_HEAT
@@ -129,7 +129,7 @@ class Heuristic:
                 data = data._replace(max_days=most_days)
             chain = type(self).days_chain(self.problem, data, start, rng)
         is_first_thread = number % RESTART_STRIDE == 0
-        run_chain(chain, self.run, effort, heat, traced=is_first_thread, enough=enough)
+        run_chain(chain, self.run, effort, heat, traced=is_first_thread, should_stop=should_stop)
 
     def _on_every_thread(self, effort: Effort, start: Schedule, restart: int = 0, heat: float = 1) -> None:
         numbers = [thread + RESTART_STRIDE * restart for thread in range(self.run.settings.threads)]

@@ -55,7 +55,13 @@ def never() -> bool:
 
 
 def run_chain(
-    chain: Chain, run: Run, effort: Effort, heat: float = 1, *, traced: bool = False, enough: Callable[[], bool] = never
+    chain: Chain,
+    run: Run,
+    effort: Effort,
+    heat: float = 1,
+    *,
+    traced: bool = False,
+    should_stop: Callable[[], bool] = never,
 ) -> None:
     """Offer the run each new best plan, until the effort is spent or `enough` returns true.
 
@@ -81,7 +87,7 @@ def run_chain(
                 break
             offer_new_best(chain, run)
             run.tick()
-            if enough():
+            if should_stop():
                 return
             count = int(min(slice_iterations, phase_end.iterations - done))
             chain.step(count, level)

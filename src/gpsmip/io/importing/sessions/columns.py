@@ -76,7 +76,7 @@ def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: N
 
     stations = _station_columns(table, rows, columns, names, notes)
     if not stations or not rows:
-        raise table.fault(
+        raise table.error(
             "found no rows of stations; head the columns from and to, or session and stations, and add rows"
         )
     by_role = _columns_by_role(table, columns, stations)
@@ -85,12 +85,12 @@ def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: N
 
 def _apply_mapping(table: Table, titles: list[str], columns: list[Column], mapping: ColumnMapping) -> None:
     """A column that --columns names gets that role, and no other keeps it, unless it is stations."""
-    entries = mapping.places("sessions", titles, len(columns))
+    entries = mapping.entries_by_column("sessions", titles, len(columns))
     for column in columns:
         if entry := entries.get(column.number):
             role = entry.roles["sessions"]
             unit = SESSION_WORDS.parse(entry.word).unit or column.heading.unit
-            column.heading = replace(column.heading, rest=(), unit=unit)
+            column.heading = replace(column.heading, left_over=(), unit=unit)
             column.role = "remark" if role == "skip" else role
             column.is_mapped = True
 
@@ -101,7 +101,7 @@ def _apply_mapping(table: Table, titles: list[str], columns: list[Column], mappi
     try:
         mapping.require_found("sessions")
     except InputError as error:
-        raise table.fault(str(error)) from None
+        raise table.error(str(error)) from None
 
 
 def _take_unit_from_titles(table: Table, header: Row, columns: list[Column]) -> None:
@@ -123,7 +123,7 @@ def _station_columns(table: Table, rows: list[Row], columns: list[Column], names
         return _guess_station_columns(table, columns, unexplained, names, notes)
     for column in unexplained:
         if not all(cell.isdigit() and len(cell) <= _LONGEST_COUNT for cell in column.filled):
-            raise table.fault(
+            raise table.error(
                 f"{column} holds names of stations, and is not known to be part of the sessions; head it Station, "
                 f"or Remark, or give --columns {shown(f'stations={column.title}')} or {shown(f'skip={column.title}')}"
             )
@@ -131,7 +131,9 @@ def _station_columns(table: Table, rows: list[Row], columns: list[Column], names
 
 
 def _holds_stations(column: Column, names: Names) -> bool:
-    return not column.is_mapped and column.share(names.fills) > MAJORITY and not counts_from_one(column.filled)
+    return (
+        not column.is_mapped and column.share(names.holds_only_names) > MAJORITY and not counts_from_one(column.filled)
+    )
 
 
 def _is_explicitly_stations(column: Column) -> bool:
@@ -192,26 +194,26 @@ def _guess_station_columns(
 def _give_guessed_role(column: Column, role: str) -> None:
     """The guess has had its warning, so the unknown words of the heading need no other."""
     column.role = role
-    column.heading = replace(column.heading, rest=())
+    column.heading = replace(column.heading, left_over=())
 
 
 def _columns_by_role(table: Table, columns: list[Column], stations: list[Column]) -> dict[str, Column]:
     """The best column for each role but the stations. Two that are as good, and differ, are refused."""
 
     def best_first(column: Column) -> tuple[bool, int, bool]:
-        return not column.filled, len(column.heading.rest), column.heading.thing != "session"
+        return not column.filled, len(column.heading.left_over), column.heading.thing != "session"
 
     by_role: dict[str, Column] = {}
     for column in sorted(columns, key=best_first):
         if column in stations or column.role in ("", "remark", "receiver", "stations"):
             continue
-        if column.heading.rest and column.role in ("days", "date", "done", "baseline") and not column.is_mapped:
+        if column.heading.left_over and column.role in ("days", "date", "done", "baseline") and not column.is_mapped:
             column.role = ""  # "Day of the week" and "Observed by" are other things
             continue
         best = by_role.setdefault(column.role, column)
-        is_as_good = column.filled and len(column.heading.rest) == len(best.heading.rest)
+        is_as_good = column.filled and len(column.heading.left_over) == len(best.heading.left_over)
         if is_as_good and column.cells != best.cells and column.role not in ("session", "baseline", "date"):
-            raise table.fault(
+            raise table.error(
                 f"{best} and {column} could both be the {column.role}; "
                 f"rename one, or give --columns {shown(f'{column.role}={best.title}')}"
             )

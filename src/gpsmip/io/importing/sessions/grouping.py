@@ -93,7 +93,7 @@ def _rows_by_id(sheet: SessionColumns, ids: list[str]) -> dict[str, list[int]]:
             first = sheet.rows[rows_by_id[session_id][0]]
             with sheet.table.place(sheet.rows[index]):
                 raise InputError(
-                    f"session {shown(session_id)} is a duplicate of {sheet.table.along} {first.number}; rename one"
+                    f"session {shown(session_id)} is a duplicate of {sheet.table.row_word} {first.number}; rename one"
                 )
         rows_by_id.setdefault(session_id, []).append(index)
     return rows_by_id

@@ -45,7 +45,7 @@ def _certain_roles(headings: list[Heading], names: Names, mapped_titles: set[str
     roles = set()
     for heading in headings:
         names_a_session = heading.thing == "session" and heading.ordinal
-        if not (heading.rest or names_a_session or names.find(heading.text)):
+        if not (heading.left_over or names_a_session or names.find(heading.text)):
             roles.add(session_role(heading))
         if key_of(heading.text) in mapped_titles:
             roles.add("stations")  # any main role would do: what --columns names is a heading
@@ -55,10 +55,10 @@ def _certain_roles(headings: list[Heading], names: Names, mapped_titles: set[str
 def _is_data_or_prose(row: Row, headings: list[Heading], table: Table, names: Names) -> bool:
     for heading in headings:
         # "Station 1" stays a heading, even where a station is called 1.
-        is_plain_heading = heading.thing and (heading.ordinal or not heading.rest)
+        is_plain_heading = heading.thing and (heading.ordinal or not heading.left_over)
         if names.count_in(heading.text) and not is_plain_heading:
             return True
-    not_understood = [heading for heading in headings if heading.rest]
+    not_understood = [heading for heading in headings if heading.left_over]
     if table.spaced and len(not_understood) > len(headings) / 2:
         return True
     return any(map(is_time, row.cells))
@@ -81,7 +81,7 @@ def _split_at_first_station(table: Table, names: Names, notes: Notes) -> tuple[R
             return row, rows
         notes.warnings.append(f"{place}: skipped, as it names no station: {shown(row.cells)}")
         if len(table.rows) - len(rows) > _MOST_TITLES:
-            raise table.fault("its first rows name no station in the list; is this the right file?")
+            raise table.error("its first rows name no station in the list; is this the right file?")
     return None, rows
 
 

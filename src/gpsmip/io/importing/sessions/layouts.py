@@ -42,7 +42,7 @@ def in_rows(table: Table, stations: Names, notes: Notes) -> SessionRows:
 
 def _first_row_with_stations(table: Table, stations: Names) -> int | None:
     for index, row in enumerate(table.rows):
-        if any(map(stations.fills, row.cells)):
+        if any(map(stations.holds_only_names, row.cells)):
             return index
     return None
 
@@ -86,7 +86,7 @@ def _as_header(row: Row, stations: Names) -> Row:
     titles = row.cells[1:]
     if plain_role(row.at(0)) == "receiver":
         titles = [title if plain_role(title) else f"Receiver {number}" for number, title in enumerate(titles, 1)]
-    elif any(map(stations.fills, titles)):
+    elif any(map(stations.holds_only_names, titles)):
         return row
     return Row(number=row.number, cells=["session", *titles])
 
@@ -96,7 +96,7 @@ def _has_column_per_session(table: Table, stations: Names) -> bool:
     header, *rows = table.rows
     corner = header.at(0)
     lists_receivers = plain_role(corner) == "receiver"
-    has_left_labels = lists_receivers or not any(stations.fills(row.at(0)) for row in rows)
+    has_left_labels = lists_receivers or not any(stations.holds_only_names(row.at(0)) for row in rows)
     top_labels = header.cells[1:] if has_left_labels else header.cells
     left_labels = [row.at(0) for row in rows if plain_role(row.at(0)) not in SESSION_FIELDS]
 
@@ -117,14 +117,14 @@ def _has_column_per_session(table: Table, stations: Names) -> bool:
 
 def _is_heading_of_other_than_session(text: str) -> bool:
     heading = SESSION_WORDS.parse(text)
-    return bool(session_role(heading)) and not heading.rest and heading.thing != "session"
+    return bool(session_role(heading)) and not heading.left_over and heading.thing != "session"
 
 
 def _only_columns_can_be_sessions(table: Table, stations: Names) -> bool:
     """No session has a station twice. If neither a row nor a column has, the table is refused."""
 
     def has_repeat(cells: list[str]) -> bool:
-        names = [cell for cell in cells if stations.fills(cell)]
+        names = [cell for cell in cells if stations.holds_only_names(cell)]
         return len(set(names)) < len(names)
 
     header, *rows = table.rows
@@ -133,7 +133,7 @@ def _only_columns_can_be_sessions(table: Table, stations: Names) -> bool:
             return False
     if any(has_repeat(row.cells[1:]) for row in rows):
         return True
-    raise table.fault(
+    raise table.error(
         "its sessions could be its rows or its columns; in the top left cell, write session if they are "
         "the rows, or receiver if they are the columns"
     )
@@ -171,7 +171,7 @@ def _cut_after_id(row: Row, table: Table, stations: Names) -> Row | None:
     """The row with its id in a cell of its own, if the id shares one with stations."""
     text = " ".join(row.cells) if table.spaced else row.at(0)
     later_cells = [] if table.spaced else row.cells[1:]
-    if stations.fills(row.at(0)) or stations.fills(text) or NUMBERED_SESSION.fullmatch(text):
+    if stations.holds_only_names(row.at(0)) or stations.holds_only_names(text) or NUMBERED_SESSION.fullmatch(text):
         return None
     for separator in _ID_SEPARATORS:
         for match in list(re.finditer(separator, text))[:_LONGEST_ID]:
@@ -180,7 +180,7 @@ def _cut_after_id(row: Row, table: Table, stations: Names) -> Row | None:
             if not before or plain_role(before):
                 continue
             # After a colon one known station is enough, so that a misspelt one is reported.
-            if stations.fills(after) or (":" in match[0] and stations.count_in(after)):
+            if stations.holds_only_names(after) or (":" in match[0] and stations.count_in(after)):
                 return Row(number=row.number, cells=[before, after, *later_cells])
     return None
 
@@ -188,6 +188,6 @@ def _cut_after_id(row: Row, table: Table, stations: Names) -> Row | None:
 def _rejoined(row: Row, stations: Names) -> Row:
     """Undo a split at spaces where only the whole line is stations: names may hold spaces, and "A to B" is two."""
     line = " ".join(row.cells)
-    if stations.fills(line) and not all(map(stations.find, row.cells)):
+    if stations.holds_only_names(line) and not all(map(stations.find, row.cells)):
         return Row(number=row.number, cells=[line])
     return row

@@ -16,11 +16,11 @@ from gpsmip.io.importing.sessions.grouping import group_rows
 from gpsmip.io.importing.sessions.layouts import in_rows
 from gpsmip.io.importing.sessions.rules import DIFFERENT_DAYS, different_day_groups, rules_of
 from gpsmip.io.importing.sessions.times import Span, overlap, spans_of
-from gpsmip.io.importing.stations.names import Wanted
+from gpsmip.io.importing.stations.names import NameRequirements
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, account, warn_of_leftovers
+from gpsmip.io.tables.columns import Column, note_column_roles, warn_of_leftovers
 from gpsmip.io.tables.names import Names, folded
-from gpsmip.io.tables.rivals import best_reading
+from gpsmip.io.tables.readings import best_reading
 from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, counted, listed, shown
@@ -73,7 +73,7 @@ def read_baselines(
     return best_reading(tables, read, notes)
 
 
-def wanted_by(tables: Sequence[Table], mapping: ColumnMapping, option_names: Iterable[str] = ()) -> Wanted:
+def wanted_by(tables: Sequence[Table], mapping: ColumnMapping, option_names: Iterable[str] = ()) -> NameRequirements:
     """What the sessions and the options ask of the stations' names, by which their column is chosen."""
     texts = {name for name in option_names if name}
     for table in tables:
@@ -91,7 +91,7 @@ def wanted_by(tables: Sequence[Table], mapping: ColumnMapping, option_names: Ite
             return False
         return True
 
-    return Wanted(words, can_be_read_with) if tables else Wanted(words)
+    return NameRequirements(words, can_be_read_with) if tables else NameRequirements(words)
 
 
 class _Reader:
@@ -194,7 +194,7 @@ class _Reader:
         """Say what became of every column, and warn of any unused one that might matter."""
         used = sorted(used, key=lambda column: column.number)
         unused = [column for column in self.sheet.columns if column not in used and column.filled]
-        account(self.table, [column for column in used if column.filled], unused, self.notes, layout)
+        note_column_roles(self.table, [column for column in used if column.filled], unused, self.notes, layout)
         warn_of_leftovers(self.table, used, self.notes)
         if titles := [column.heading.text or str(column) for column in unused if column.role not in harmless_roles]:
             self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(titles)}")

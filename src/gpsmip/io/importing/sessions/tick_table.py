@@ -38,7 +38,7 @@ def from_ticks(table: Table, header_index: int, stations: Names, notes: Notes) -
 
     unnumbered = [label for label in labels if not NUMBERED_SESSION.fullmatch(label)]
     if 0 < len(unnumbered) <= len(rows) / 2:
-        raise table.fault(f"{shown(unnumbered[0])} may not be a session; head it like the others, or Remark")
+        raise table.error(f"{shown(unnumbered[0])} may not be a session; head it like the others, or Remark")
     tick_columns = [
         column
         for column in range(len(header.cells))
@@ -52,7 +52,7 @@ def _is_blank(cell: str) -> bool:
 
 
 def _may_label_sessions(labels: list[str], table: Table, header: Row, stations: Names) -> bool:
-    if table.along == "column":
+    if table.row_word == "column":
         return not any(map(plain_role, labels))
     # With stations down the side under their heading, it is the sessions on top that are named like stations.
     are_stations = bool(labels) and all(map(stations.find, labels))
@@ -62,7 +62,7 @@ def _may_label_sessions(labels: list[str], table: Table, header: Row, stations: 
 def _are_ticks(entries: list[str], labels: list[str], table: Table, stations: Names, notes: Notes) -> bool:
     """Anything but the usual ticks counts as one only beside labels that are plainly sessions."""
     for entry in entries:
-        if is_time(entry) or (stations.fills(entry) and entry != "1"):
+        if is_time(entry) or (stations.holds_only_names(entry) and entry != "1"):
             return False
     unusual = [entry for entry in entries if not _TICK.fullmatch(entry)]
     if not unusual:
@@ -70,7 +70,7 @@ def _are_ticks(entries: list[str], labels: list[str], table: Table, stations: Na
     if not labels or not all(map(NUMBERED_SESSION.fullmatch, labels)):
         return False
     if len(unusual) < len(entries) and "1" not in entries:  # beside a 1, the others may be receivers 2 and 3
-        raise table.fault(f"among its ticks, {shown(unusual[0])} could mean yes or no; write x, or leave it blank")
+        raise table.error(f"among its ticks, {shown(unusual[0])} could mean yes or no; write x, or leave it blank")
     notes.warnings.append(f"{table.source}: whatever stands beside a station was read only as a tick")
     return True
 

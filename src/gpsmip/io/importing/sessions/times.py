@@ -68,7 +68,7 @@ def spans_of(sheet: SessionColumns, notes: Notes) -> list[Span | None]:
 
     if overnight_rows:
         notes.warnings.append(
-            f"{sheet.table.source}, {sheet.table.along} {listed(overnight_rows)}: "
+            f"{sheet.table.source}, {sheet.table.row_word} {listed(overnight_rows)}: "
             "the end was taken as on the next day; write afternoons as 13:00 or 1 pm"
         )
     return spans
@@ -79,7 +79,7 @@ def _refuse_ambiguous_time(sheet: SessionColumns) -> None:
     if column and column.filled:
         options = [shown(f"{role}={column.title}") for role in ("duration", "start", "skip")]
         choices = listed(options).replace(" and ", " or ")
-        raise sheet.table.fault(f"{column} may be a duration or a start; head it so, or give --columns {choices}")
+        raise sheet.table.error(f"{column} may be a duration or a start; head it so, or give --columns {choices}")
 
 
 def _typed_spans(sheet: SessionColumns) -> list[_TypedSpan | None]:

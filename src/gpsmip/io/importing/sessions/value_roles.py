@@ -56,7 +56,7 @@ def _corrected_role(column: Column, columns: list[Column], names: Names) -> str:
     if may_hold_spans and column.share(_is_span) == 1:
         return "times"
 
-    if role in (*STATION_ROLES, "receiver") and heading.rest and not column.share(names.count_in):
+    if role in (*STATION_ROLES, "receiver") and heading.left_over and not column.share(names.count_in):
         return ""
     if role == "stations" and column.share(str.isdigit) == 1 and not column.share(names.find):
         # It counts the stations, if another column lists them.
@@ -112,12 +112,12 @@ def assign_roles_without_header(table: Table, columns: list[Column], names: Name
     first = unassigned[0]
     are_vectors = bool(components) and len(unassigned) == 2
     if counts_from_one(first.cells) and first.share(names.find) and not are_vectors:
-        raise table.fault(
+        raise table.error(
             "its first column could be session numbers or stations; head the columns, as in session,stations"
         )
     for column in unassigned:
         column.role = "stations"
-    if len(unassigned) > 1 and first.share(names.fills) <= MAJORITY:
+    if len(unassigned) > 1 and first.share(names.holds_only_names) <= MAJORITY:
         first.role = "session"
 
 
@@ -130,7 +130,7 @@ def _require_components(table: Table, columns: list[Column]) -> None:
     cells = [cell for column in columns for cell in column.filled]
     if columns and all(cell.isdigit() or len(cell) < _SHORTEST_COMPONENT for cell in cells):
         first = columns[0]
-        raise table.fault(
+        raise table.error(
             f"{first} holds numbers that are no stations; head it Duration if it is one, "
             f"or give --columns duration={first.title} or skip={first.title}"
         )

@@ -21,7 +21,7 @@ NUMBERED_SESSION = re.compile(
 SESSION_FIELDS = ("duration", "window", "opens", "closes", "days", "done", "different days", "start", "end", "date")
 
 SESSION_WORDS = Vocabulary(
-    idle="in the list gps gnss local utc gmt planned observing observation obs occupied logging at used",
+    filler="in the list gps gnss local utc gmt planned observing observation obs occupied logging at used",
     thing={
         "station": STATION_SPELLINGS,
         "receiver": "receiver receivers rx rcvr rec r crew crews team party unit operator surveyor",
@@ -67,7 +67,7 @@ def session_role(heading: Heading) -> str:
         return "receiver"
     if heading.thing in ("station", "post", "receiver"):  # under "Receiver 2" stands the station that it occupies
         return "stations"
-    if heading.rest:
+    if heading.left_over:
         return "duration" if _has_unit_of_duration(heading) else ""
     if heading.thing:
         return heading.thing
@@ -102,13 +102,13 @@ def _has_unit_of_duration(heading: Heading) -> bool:
 def plain_role(text: str) -> str:
     """The role of a heading that has no word left over, and is not one of a numbered series."""
     heading = SESSION_WORDS.parse(text)
-    if heading.rest or heading.ordinal:
+    if heading.left_over or heading.ordinal:
         return ""
     return session_role(heading)
 
 
 def with_days_as_unit(heading: Heading) -> Heading:
     """In "Duration (days)", the days are a unit."""
-    if heading.rest in (("days",), ("day",), ("d",)):
-        return replace(heading, unit="days", rest=())
+    if heading.left_over in (("days",), ("day",), ("d",)):
+        return replace(heading, unit="days", left_over=())
     return heading

@@ -57,9 +57,9 @@ def find_angles(table: Table, columns: list[Column], role: str) -> list[Angle]:
 
     for column in with_role:
         is_left_over = column not in taken and column.filled
-        may_be_ignored = angles and column.heading.rest  # such as "Lat error (sec)", beside a whole latitude
+        may_be_ignored = angles and column.heading.left_over  # such as "Lat error (sec)", beside a whole latitude
         if is_left_over and not may_be_ignored:
-            raise table.fault(
+            raise table.error(
                 f"{column} holds a part of an angle, but no whole degrees go with it; "
                 f"mend those, or give --columns {shown(f'skip={column.title}')}"
             )
@@ -70,7 +70,7 @@ def _doubtfulness(angle: Angle) -> tuple[int, ...]:
     """The reasons to doubt that this is the angle to read, the weightiest first."""
     is_empty = not angle.head.filled
     is_named_only_by_direction = not angle.head.heading.quantity
-    unknown_words = len(angle.head.heading.rest)
+    unknown_words = len(angle.head.heading.left_over)
     return is_empty, is_named_only_by_direction, unknown_words
 
 
@@ -81,17 +81,17 @@ def _relabel_minutes_and_seconds(columns: list[Column], role: str) -> None:
     for column in columns:
         heading = column.heading
         belongs_to_angle = column.role == role or (previous_role == role and heading.only_qualifies)
-        says_s_after_minutes = heading.toward == "S" and "min" in parts_seen
+        says_s_after_minutes = heading.hemisphere == "S" and "min" in parts_seen
         if belongs_to_angle and parts_seen and _may_be_relabelled(column):
             if _says_m(heading):
                 column.heading = replace(heading, unit="", part="min")
             elif says_s_after_minutes and not heading.part:
-                column.heading = replace(heading, toward="", part="sec")
+                column.heading = replace(heading, hemisphere="", part="sec")
             if column.heading.part in SUBDIVISIONS:
                 column.role = role
         elif role == "lon" and heading.quantity == "lon" and says_s_after_minutes:
             # "Lon S" has had no role so far, since no longitude is south.
-            column.heading = replace(heading, toward="", part="sec")
+            column.heading = replace(heading, hemisphere="", part="sec")
             column.role = role
         if column.role == role:
             parts_seen.add(column.heading.part)
@@ -99,7 +99,7 @@ def _relabel_minutes_and_seconds(columns: list[Column], role: str) -> None:
 
 
 def _may_be_relabelled(column: Column) -> bool:
-    return not (column.heading.rest or column.is_mapped or column.share(is_hemisphere))
+    return not (column.heading.left_over or column.is_mapped or column.share(is_hemisphere))
 
 
 def _says_m(heading: Heading) -> bool:
@@ -167,7 +167,7 @@ def _ends_whole(angle: Angle) -> bool:
 
 
 def _may_be_further_part(table: Table, last: Column, column: Column) -> InputError:
-    return table.fault(
+    return table.error(
         f"{last} holds whole numbers, so {column} may be the rest of the angle; name the parts, as in "
         f"--columns name,lat,lat-min,lat-sec,lon,lon-min,lon-sec, or give {shown(f'skip={column.title}')}"
     )

@@ -80,7 +80,7 @@ def _require_agreement(
 def _is_as_likely(rival: Angle, chosen: Angle) -> bool:
     if not rival.head.filled or not rival.head.heading.quantity:
         return False
-    return len(rival.head.heading.rest) == len(chosen.head.heading.rest)
+    return len(rival.head.heading.left_over) == len(chosen.head.heading.left_over)
 
 
 def _gives_same_places(
@@ -106,7 +106,7 @@ def _confirms(rival: float | None, chosen: float | None) -> bool:
 def _warn_of_unused_hemispheres(sheet: StationSheet, angles: list[Angle], notes: Notes) -> None:
     attached = [angle.letters for angle in angles]
     for column in sheet.unused_with("hemisphere"):
-        if column.filled and column not in attached and not column.heading.rest:
+        if column.filled and column not in attached and not column.heading.left_over:
             notes.warnings.append(f"{sheet.table.source}: {column} was not used as a hemisphere; check the signs")
 
 

@@ -111,7 +111,7 @@ def _degrees(
     table = sheet.table
     unit = angle.head.heading.unit
     if form == _UNCLEAR or unit not in _DEGREES_PER:
-        raise table.fault(
+        raise table.error(
             f"{angle.head} is in a form or unit that cannot be read; convert it to degrees, and rename it"
         )
     scale = 1 if angles_option == "grads" else _DEGREES_PER[unit]
@@ -153,8 +153,8 @@ def _headed_direction(angle: Angle) -> str:
     if angle.head.heading.form == "signed":  # "west negative" describes the usual signs
         return ""
     for column in angle.parts:
-        if column.heading.toward:
-            return column.heading.toward
+        if column.heading.hemisphere:
+            return column.heading.hemisphere
     return ""
 
 

@@ -12,7 +12,7 @@ from gpsmip.model.geodesy import in_metres, metres_between, on_a_plane
 from gpsmip.model.parts import Station
 from gpsmip.model.records import explained
 
-SHOWN_FIRST = 3  # stations, and sessions, in the summary
+ITEMS_IN_SUMMARY = 3  # stations, and sessions, in the summary
 _SAME_MARK = 5  # metres; a mark that was surveyed again
 
 # The radius of a network is that of the circle around its median that holds this share of its marks.
@@ -29,7 +29,7 @@ def checked_stations(converted: ConvertedMarks, permanent: Collection[str], note
     """`permanent` are the names in --permanent. Such stations may well be far from the others."""
     stations, places = _distinct_stations(converted, notes)
     notes.understood.append(f"Stations: {len(stations):,}")
-    for station in stations[:SHOWN_FIRST]:
+    for station in stations[:ITEMS_IN_SUMMARY]:
         notes.understood.append(f"  {_described(station)}")
 
     located = [station for station in stations if station.located]

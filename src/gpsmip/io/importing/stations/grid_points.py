@@ -32,7 +32,7 @@ def read_grid_points(
         )
 
     points = _points(sheet, easting, northing, height, options.crs)
-    says_directions = easting.heading.toward or northing.heading.toward
+    says_directions = easting.heading.hemisphere or northing.heading.hemisphere
     xy_titles = None if says_directions else (easting.title, northing.title)
     return points, CoordinateFrame(source=sheet.table.source, kind="grid", unit=unit, xy_titles=xy_titles)
 
@@ -48,11 +48,11 @@ def _of_one_naming(eastings: list[Column], northings: list[Column]) -> tuple[lis
 
 
 def _is_named_by_direction(column: Column) -> bool:
-    return bool(column.heading.toward and column.filled)
+    return bool(column.heading.hemisphere and column.filled)
 
 
 def _is_named_by_letter(column: Column) -> bool:
-    return not column.heading.toward
+    return not column.heading.hemisphere
 
 
 def _height_column(sheet: StationSheet) -> Column | None:
@@ -78,7 +78,7 @@ def _stated_unit(sheet: StationSheet, axes: list[Column], options: ImportOptions
 
     is_readable = len(units) <= 1 and units.issubset(METRES_PER)
     if not is_readable and not options.units:
-        raise sheet.table.fault(
+        raise sheet.table.error(
             f"{listed(stating_columns)} are in mixed units, or in a unit that cannot be read; "
             "convert them to metres or feet"
         )
@@ -130,4 +130,4 @@ def _points(
 
 def _sign(axis: Column, crs: str | None) -> int:
     """Westings and southings are reversed, unless a named system defines its own directions."""
-    return -1 if axis.heading.toward in ("S", "W") and not crs else 1
+    return -1 if axis.heading.hemisphere in ("S", "W") and not crs else 1

@@ -41,7 +41,7 @@ def guess_headings(table: Table, columns: list[Column], titles: list[str], notes
     has_mapped_coordinate = any(column.is_mapped and column.role in COORDINATES for column in columns)
     if not values_follow_name or has_mapped_coordinate:
         fault = _unclear_header(titles) if titles else f"found no name and coordinates in {shown(table.rows[0].cells)}"
-        raise table.fault(f"{fault}; head them lat and lon, or say which is which: --columns name=Mark,lat=B,lon=L")
+        raise table.error(f"{fault}; head them lat and lon, or say which is which: --columns name=Mark,lat=B,lon=L")
 
     if _are_geocentric(value_columns[:3]):
         x, y, z = value_columns[:3]
@@ -60,7 +60,7 @@ def guess_headings(table: Table, columns: list[Column], titles: list[str], notes
         fault = "it has no header"
     else:
         fault = "its header is not understood"
-    raise table.fault(f"{fault}, and {_likely_mend(pair, value_columns)}")
+    raise table.error(f"{fault}, and {_likely_mend(pair, value_columns)}")
 
 
 def _unclear_header(titles: list[str]) -> str:

@@ -60,7 +60,7 @@ def _is_plain_header(titles: list[str]) -> bool:
     """Whether these are a name and two coordinates, with too few unknown words to be a sentence."""
     headings = [STATION_WORDS.parse(title) for title in titles]
     roles = {role_of(heading) for heading in headings}
-    not_understood = [heading for heading in headings if heading.rest]
+    not_understood = [heading for heading in headings if heading.left_over]
     return has_coordinate_pair(roles) and "name" in roles and len(not_understood) <= 1
 
 
@@ -119,9 +119,9 @@ def _merit_as_header(row: Row, mapping: ColumnMapping, *, is_spaced: bool) -> _H
     if not has_coordinate_pair(roles):
         return None
 
-    understood = sum(1 for heading in headings if role_of(heading) and not heading.rest)
+    understood = sum(1 for heading in headings if role_of(heading) and not heading.left_over)
     if is_spaced:  # any sentence is then a row of cells, so unknown words count against it
-        understood -= sum(1 for heading in headings if heading.rest)
+        understood -= sum(1 for heading in headings if heading.left_over)
         if understood < 0 and not mapped:
             return None
     return _HeaderMerit(
@@ -163,7 +163,7 @@ def _is_subheader(titles: list[str], subheadings: list[Heading]) -> bool:
     if any(is_value(subheading.text) for subheading in subheadings):
         return False
     return any(
-        role_of_title(title) in COORDINATES and subheading.text and not subheading.rest
+        role_of_title(title) in COORDINATES and subheading.text and not subheading.left_over
         for title, subheading in zip(titles, subheadings, strict=False)
     )
 
@@ -189,7 +189,7 @@ def _qualifies_header(row: Row) -> bool:
     if row.at(0):
         return False
     headings = [STATION_WORDS.parse(cell) for cell in row.cells]
-    has_qualifier = any(heading.toward or heading.unit for heading in headings)
+    has_qualifier = any(heading.hemisphere or heading.unit for heading in headings)
     return has_qualifier and all(heading.only_qualifies for heading in headings)
 
 

@@ -77,7 +77,7 @@ def _is_hemisphere_column(sheet: StationSheet, column: Column, angle: Angle, *, 
         return False
 
     # A heading such as N or E gives a grid's role. Beside signed angles, an unknown one means something else.
-    heading_allows_it = column.role in ("", *GRID_ROLES) and not (has_signs and column.heading.rest)
+    heading_allows_it = column.role in ("", *GRID_ROLES) and not (has_signs and column.heading.left_over)
     if _is_beside(column, angle) and heading_allows_it:
         return True
     last_of_angles = max(other.number for other in sheet.columns if other.role in (*ANGLE_ROLES, "hemisphere"))
@@ -92,7 +92,7 @@ def _would_negate(column: Column, angle: Angle) -> bool:
 
 
 def _may_be_letters(sheet: StationSheet, column: Column, angle: Angle) -> InputError:
-    return sheet.table.fault(
+    return sheet.table.error(
         f"{column} may hold the hemisphere of {angle.head}; "
         f"give --columns {shown(f'hemisphere={column.title}')} or {shown(f'skip={column.title}')}"
     )

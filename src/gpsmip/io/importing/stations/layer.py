@@ -6,10 +6,10 @@ from gpsmip.io.formats.points import Layer
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
-from gpsmip.io.importing.stations.names import Wanted, choose_names
+from gpsmip.io.importing.stations.names import NameRequirements, choose_names
 from gpsmip.io.importing.stations.words import STATION_WORDS, role_of
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, account
+from gpsmip.io.tables.columns import Column, note_column_roles
 from gpsmip.io.tables.table import Table, parse_flag
 from gpsmip.model.errors import InputError, counted, listed, within
 
@@ -17,7 +17,7 @@ _MOST_ATTRIBUTES_LISTED = 20
 
 
 def marks_of_layer(
-    path: Path, layer: Layer, options: ImportOptions, mapping: ColumnMapping, wanted: Wanted, notes: Notes
+    path: Path, layer: Layer, options: ImportOptions, mapping: ColumnMapping, wanted: NameRequirements, notes: Notes
 ) -> tuple[list[ListedMark], CoordinateFrame]:
     points_have_systems = any(feature.system for feature in layer.features)
     if options.angles == "packed" or (options.crs and points_have_systems):
@@ -30,7 +30,7 @@ def marks_of_layer(
 
     used = [names] if permanent is None else [names, permanent]
     unused = [column for column in columns if column not in used]
-    account(Table(source=str(path), rows=[]), used, unused, notes)
+    note_column_roles(Table(source=str(path), rows=[]), used, unused, notes)
     if layer.skipped:
         notes.warnings.append(f"{path}: skipped {counted(layer.skipped, 'feature')} that are not points")
 
@@ -56,7 +56,7 @@ def marks_of_layer(
 def _attribute_columns(path: Path, layer: Layer, mapping: ColumnMapping) -> list[Column]:
     """A column for each attribute, with its role."""
     titles = list(dict.fromkeys(title for feature in layer.features for title in feature.attributes))
-    mapped_columns = mapping.places("stations", titles, 0)
+    mapped_columns = mapping.entries_by_column("stations", titles, 0)
     columns = []
     for number, title in enumerate(titles):
         heading = STATION_WORDS.parse(title)
@@ -71,7 +71,7 @@ def _attribute_columns(path: Path, layer: Layer, mapping: ColumnMapping) -> list
     return columns
 
 
-def _candidates_for_names(columns: list[Column], wanted: Wanted) -> list[Column]:
+def _candidates_for_names(columns: list[Column], wanted: NameRequirements) -> list[Column]:
     """Map formats have a field for the name. Other attributes compete only if the sessions or the user call on one."""
     user_has_chosen = any(column.is_mapped and column.role == "name" for column in columns)
     sessions_refer_to_one = any(cell.casefold() in wanted.words for column in columns for cell in column.filled)
@@ -92,6 +92,6 @@ def _permanent_column(columns: list[Column]) -> Column | None:
     """The one that the user names, or else the first whose heading is wholly understood."""
     candidates = [column for column in columns if column.role == "permanent"]
     mapped = [column for column in candidates if column.is_mapped]
-    understood = [column for column in candidates if not column.heading.rest]
+    understood = [column for column in candidates if not column.heading.left_over]
     best_first = mapped + understood
     return best_first[0] if best_first else None

@@ -19,7 +19,7 @@ _HEADING_ORDER = ("station", "code", "id", "point", "name", "site name", "number
 
 
 @dataclass(frozen=True)
-class Wanted:
+class NameRequirements:
     """What the other inputs ask of the names."""
 
     words: Collection[str] = ()  # whatever in them may be the name of a station, folded
@@ -49,7 +49,7 @@ class _Candidate(NamedTuple):
 
 
 def choose_names(
-    source: str, columns: list[Column], wanted: Wanted, notes: Notes, *, last_coordinate: int | None = None
+    source: str, columns: list[Column], wanted: NameRequirements, notes: Notes, *, last_coordinate: int | None = None
 ) -> Column:
     """The column that the user names; failing that, the one that the sessions refer to, or the one most like names.
 
@@ -79,7 +79,7 @@ def choose_names(
     return chosen.column
 
 
-def _candidate(column: Column, wanted: Wanted, last_coordinate: int | None) -> _Candidate:
+def _candidate(column: Column, wanted: NameRequirements, last_coordinate: int | None) -> _Candidate:
     has_name_role = column.role == "name"
     is_distinct = len(set(column.filled)) == len(column.cells)
     likeness = _Likeness(
@@ -87,7 +87,7 @@ def _candidate(column: Column, wanted: Wanted, last_coordinate: int | None) -> _
         is_headed_as_name=has_name_role and not _is_feature_code(column, last_coordinate),
         identifies_rows=is_distinct and not column.counts_rows,
         is_distinct=is_distinct,
-        is_heading_understood=not (has_name_role and column.heading.rest),
+        is_heading_understood=not (has_name_role and column.heading.left_over),
         heading_preference=-_HEADING_ORDER.index(_kind_of_heading(column.heading)),
     )
     values = {folded(cell) for cell in column.filled}
@@ -111,7 +111,7 @@ def _may_hold_names(candidate: _Candidate) -> bool:
     return candidate.references > 0 or candidate.likeness.is_possible or candidate.column.number == 0
 
 
-def _refuse_tie(source: str, best: _Candidate, other: _Candidate, wanted: Wanted) -> None:
+def _refuse_tie(source: str, best: _Candidate, other: _Candidate, wanted: NameRequirements) -> None:
     """Two columns that suit the sessions equally must give each name to the same station."""
     is_tie = other.references == best.references and other.likeness.suitability >= best.likeness.suitability
     if is_tie and _row_by_name(other.column, wanted) != _row_by_name(best.column, wanted):
@@ -121,7 +121,7 @@ def _refuse_tie(source: str, best: _Candidate, other: _Candidate, wanted: Wanted
         )
 
 
-def _row_by_name(column: Column, wanted: Wanted) -> dict[str, int]:
+def _row_by_name(column: Column, wanted: NameRequirements) -> dict[str, int]:
     names = map(folded, column.cells)
     return {name: row for row, name in enumerate(names) if name in wanted.words}
 

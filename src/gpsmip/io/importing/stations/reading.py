@@ -8,17 +8,17 @@ from gpsmip.io.importing.stations.checks import checked_stations
 from gpsmip.io.importing.stations.coordinates import convert_marks
 from gpsmip.io.importing.stations.layer import marks_of_layer
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
-from gpsmip.io.importing.stations.names import Wanted
+from gpsmip.io.importing.stations.names import NameRequirements
 from gpsmip.io.importing.stations.table import marks_of_table
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.rivals import best_reading
+from gpsmip.io.tables.readings import best_reading
 from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.io.tables.table import Table
 from gpsmip.model.parts import Station
 
 
 def read_stations(
-    source: Source, options: ImportOptions, mapping: ColumnMapping, wanted: Wanted, notes: Notes
+    source: Source, options: ImportOptions, mapping: ColumnMapping, wanted: NameRequirements, notes: Notes
 ) -> list[Station]:
     """`source` is a path, a DataFrame, or a table that is open already."""
 

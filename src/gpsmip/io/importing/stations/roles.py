@@ -36,7 +36,7 @@ def sheet_with_roles(
         titles, rows = spaced_columns(table, header_words, rows, mapping, notes)
 
     columns = columns_of(table, titles, rows, STATION_WORDS)
-    mapped_columns = mapping.places("stations", titles, len(columns))
+    mapped_columns = mapping.entries_by_column("stations", titles, len(columns))
     for column in columns:
         _give_role(table, column, mapped_columns.get(column.number), notes)
 

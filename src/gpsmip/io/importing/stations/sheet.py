@@ -35,11 +35,11 @@ class StationSheet:
 
     def use_if_present(self, role: str) -> Column | None:
         """Use the column with a role, if the user names one or a heading is wholly understood."""
-        candidates = [column for column in self.unused_with(role) if column.is_mapped or not column.heading.rest]
+        candidates = [column for column in self.unused_with(role) if column.is_mapped or not column.heading.left_over]
         return self.use_best(candidates) if candidates else None
 
     def ambiguity(self, first: Column, second: Column, role: str) -> InputError:
-        return self.table.fault(
+        return self.table.error(
             f"{first} and {second} could both be {role}; rename one, or give --columns {role}={first.number + 1}"
         )
 
@@ -47,6 +47,6 @@ class StationSheet:
 def _doubtfulness(column: Column) -> tuple[int, ...]:
     """The reasons to doubt a column's role, the weightiest first."""
     is_empty = not column.filled
-    unknown_words = len(column.heading.rest)
+    unknown_words = len(column.heading.left_over)
     is_single_letter = len(column.heading.text) == 1
     return not column.is_mapped, is_empty, unknown_words, is_single_letter

@@ -122,14 +122,14 @@ def _continues_title(titles: list[str], word: str, next_word: str, *, join_label
         earlier_quantities = [STATION_WORDS.parse(title).quantity for title in titles[:-1]]
         return last.quantity in ANGLE_ROLES and last.quantity in earlier_quantities
 
-    if heading.only_qualifies and heading.toward:
+    if heading.only_qualifies and heading.hemisphere:
         if last.quantity not in ANGLE_ROLES or _opens_angle_title(word, next_word):
             return False
         may_be_seconds = word in "Ss"
         return may_be_seconds or role_of_title(f"{last.text} {word}") == last.quantity
 
     if last.only_qualifies:  # it awaits the word that it qualifies, unless it can stand alone, as North can
-        is_direction_of_angle = last.toward and heading.quantity in ANGLE_ROLES
+        is_direction_of_angle = last.hemisphere and heading.quantity in ANGLE_ROLES
         if is_direction_of_angle or not role_of(last):
             return True
 
@@ -167,7 +167,7 @@ def _with_units(table: Table, titles: list[str], units: list[Heading]) -> list[s
         for column, unit in zip(measured, cycle(units)):
             titles[column] += f" {unit.text}"
     elif any(map(_changes_meaning, units)):
-        raise table.fault("its row of units does not line up with the header; put each unit beside its heading")
+        raise table.error("its row of units does not line up with the header; put each unit beside its heading")
     return titles
 
 
@@ -175,7 +175,7 @@ def _changes_meaning(unit: Heading) -> bool:
     """Whether values would be misread without it. An M or an S may be minutes or seconds, which values show."""
     if unit.text.strip("()").lower() == "s":
         return False
-    return bool(unit.toward) or unit.unit not in ("", "m")
+    return bool(unit.hemisphere) or unit.unit not in ("", "m")
 
 
 def _column_roles(titles: list[str], mapping: ColumnMapping) -> list[str]:
@@ -220,7 +220,7 @@ def _mapped_headings(titles: list[str], mapping: ColumnMapping) -> list[Heading]
         headings = [STATION_WORDS.parse(title) for title in _DEFAULT_TITLES]
         width = CELLS_EXAMINED
 
-    for column, entry in mapping.places("stations", titles, width).items():
+    for column, entry in mapping.entries_by_column("stations", titles, width).items():
         while len(headings) <= column:
             headings.append(Heading())
         is_skipped = entry.roles["stations"] == "skip"

@@ -8,14 +8,14 @@ from gpsmip.io.importing.stations.angle_columns import find_angles
 from gpsmip.io.importing.stations.angle_points import read_angle_points
 from gpsmip.io.importing.stations.grid_points import read_grid_points
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark, Point
-from gpsmip.io.importing.stations.names import Wanted, choose_names
+from gpsmip.io.importing.stations.names import NameRequirements, choose_names
 from gpsmip.io.importing.stations.roles import sheet_with_roles
 from gpsmip.io.importing.stations.sheet import StationSheet
 from gpsmip.io.importing.stations.systems import is_geographic, words_of_system
 from gpsmip.io.importing.stations.words import ANGLE_ROLES, LIKE_WGS_84
 from gpsmip.io.importing.stations.zones import utm_systems
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, account, warn_of_leftovers
+from gpsmip.io.tables.columns import Column, note_column_roles, warn_of_leftovers
 from gpsmip.io.tables.table import HEADER_WITHIN, Table, parse_flag
 from gpsmip.model.errors import InputError, listed, shown
 
@@ -25,7 +25,7 @@ _MOST_SYSTEMS_LISTED = 3
 
 
 def marks_of_table(
-    table: Table, options: ImportOptions, mapping: ColumnMapping, wanted: Wanted, notes: Notes
+    table: Table, options: ImportOptions, mapping: ColumnMapping, wanted: NameRequirements, notes: Notes
 ) -> tuple[list[ListedMark], CoordinateFrame]:
     try:
         sheet = sheet_with_roles(table, mapping, notes, coordinates_optional=options.travel is not None)
@@ -33,7 +33,7 @@ def marks_of_table(
         # A heading in --columns that the file lacks is the likely cause of any other fault, so its error wins.
         _require_mapped_titles(table, mapping)
     if not sheet.rows:
-        raise table.fault("it holds no stations; add a row for each")
+        raise table.error("it holds no stations; add a row for each")
     _refuse_cells_beyond_header(sheet)
 
     points, frame = _read_points(sheet, options, notes)
@@ -45,7 +45,7 @@ def marks_of_table(
     warn_of_leftovers(table, sheet.used, notes, words_of_system(options.crs))
     names.role = "name"
     sheet.used.insert(0, names)
-    account(table, sheet.used, sheet.unused(), notes)
+    note_column_roles(table, sheet.used, sheet.unused(), notes)
 
     marks = []
     for index, row in enumerate(sheet.rows):
@@ -66,11 +66,11 @@ def _require_mapped_titles(table: Table, mapping: ColumnMapping) -> None:
     if not mapping.titles("stations"):
         return
     for row in table.rows[:HEADER_WITHIN]:
-        mapping.places("stations", row.cells, 0)  # the mapping remembers what it finds
+        mapping.entries_by_column("stations", row.cells, 0)  # the mapping remembers what it finds
     try:
         mapping.require_found("stations")
     except InputError as error:
-        raise table.fault(f"{error} (its first row is {shown(table.rows[0].cells)})") from None
+        raise table.error(f"{error} (its first row is {shown(table.rows[0].cells)})") from None
 
 
 def _refuse_cells_beyond_header(sheet: StationSheet) -> None:
@@ -152,7 +152,7 @@ def _warn_of_unapplied_systems(sheet: StationSheet, frame: CoordinateFrame, note
     named = _EPSG_OTHER_THAN_WGS_84.findall(sheet.preamble)
     if frame.kind == "angles":
         for column in sheet.unused_with("system"):
-            if not column.heading.rest:
+            if not column.heading.left_over:
                 named += [shown(cell) for cell in column.filled if not re.search(LIKE_WGS_84, cell, re.IGNORECASE)]
     if named:
         systems = listed(dict.fromkeys(named), _MOST_SYSTEMS_LISTED)

@@ -37,7 +37,7 @@ def _phrases(first_words: Sequence[str], second_words: Sequence[str]) -> str:
 
 STATION_WORDS = Vocabulary(
     ignored=rf"{LIKE_WGS_84}|(?<![a-z])(utm|mga)[\W_]*(zone[\W_]*)?[0-9]{{1,4}}([a-z](?![a-z]))?",
-    idle="utm mga grid local gps gnss coord coords coordinate coordinates coordenada koordinate ecef geocentric "
+    filler="utm mga grid local gps gnss coord coords coordinate coordinates coordenada koordinate ecef geocentric "
     "geodetic geographic approx approximate position pos of in the positive survey control val value",
     thing={
         "station": "station stations stn sta stat mark marks marker monument site sites benchmark pid estacion "
@@ -62,7 +62,7 @@ STATION_WORDS = Vocabulary(
         "remark": "desc descr description note notes remark remarks comment comments date feature type fid objectid "
         "sigma sd std stddev rms error accuracy precision residual vel velocity",
     },
-    toward={
+    hemisphere={
         "N": "n north northing northings nord norte noord hochwert hoch nordwert",
         "S": "s south southing sud sur sul",
         "E": "e east easting eastings este est ost oost leste rechtswert rechts ostwert",
@@ -103,8 +103,8 @@ _USUAL_DIRECTION = {"easting": "E", "northing": "N"}
 
 def role_of(heading: Heading) -> str:
     """The role that a heading gives its column."""
-    axis = _AXIS_OF_DIRECTION.get(heading.toward, heading.axis)
-    if heading.quantity in ANGLE_ROLES and heading.toward and _ANGLE_ON_AXIS[axis] != heading.quantity:
+    axis = _AXIS_OF_DIRECTION.get(heading.hemisphere, heading.axis)
+    if heading.quantity in ANGLE_ROLES and heading.hemisphere and _ANGLE_ON_AXIS[axis] != heading.quantity:
         return ""  # "Latitude East" contradicts itself
     if heading.quantity == "lon" and heading.label == "name":
         return "name"  # "Long Name"
@@ -139,14 +139,14 @@ def mapped_heading(original: Heading, word: str) -> Heading:
     heading = replace(
         mapped,
         text=original.text,
-        toward=_mapped_direction(original, mapped),
+        hemisphere=_mapped_direction(original, mapped),
         unit=mapped.unit or original.unit,
-        rest=(),
+        left_over=(),
     )
     if role in ANGLE_ROLES:
         heading = replace(heading, part=mapped.part or original.part, form=mapped.form or original.form)
-    if role_of(original) == role and not mapped.toward:  # the word adds nothing, so unknown words stay unexplained
-        heading = replace(heading, rest=original.rest)
+    if role_of(original) == role and not mapped.hemisphere:  # the word adds nothing, so unknown words stay unexplained
+        heading = replace(heading, left_over=original.left_over)
     return heading
 
 
@@ -154,7 +154,7 @@ def _mapped_direction(original: Heading, mapped: Heading) -> str:
     role = role_of(mapped)
     direction_suits_role = role_of(replace(original, quantity=mapped.quantity)) == role
     # "lon-west" is meant as a direction, but "easting" only names an axis, and leaves a Westing as it is.
-    word_sets_direction = mapped.toward and role not in GRID_ROLES
-    if original.toward and direction_suits_role and not word_sets_direction:
-        return original.toward
-    return mapped.toward or _USUAL_DIRECTION.get(role, "")
+    word_sets_direction = mapped.hemisphere and role not in GRID_ROLES
+    if original.hemisphere and direction_suits_role and not word_sets_direction:
+        return original.hemisphere
+    return mapped.hemisphere or _USUAL_DIRECTION.get(role, "")

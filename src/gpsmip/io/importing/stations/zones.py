@@ -96,7 +96,7 @@ def _report_other_zones(
     if crs_zone is None or not other_systems:
         return
     if crs not in systems:
-        raise sheet.table.fault(
+        raise sheet.table.error(
             f"--crs is zone {crs_zone.number}, but no row is in that zone; name the file's own, or mend {zone_column}"
         )
     notes.warnings.append(

@@ -10,7 +10,7 @@ from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.importing.travel.values import blank_matrix, heading_from_titles, leg_value
 from gpsmip.io.importing.travel.words import TRAVEL_WORDS, travel_role
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, account, columns_of, warn_of_leftovers, with_units
+from gpsmip.io.tables.columns import Column, columns_of, note_column_roles, warn_of_leftovers, with_units
 from gpsmip.io.tables.headings import Heading
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Row, Table
@@ -37,7 +37,7 @@ def read_leg_list(
     if origins is None or destinations is None or values is None:
         has_ends = origins and destinations
         lacking = "travel times; head that one minutes" if has_ends else "both ends; head them from and to"
-        raise table.fault(f"none of its columns ({listed(header.cells)}) holds {lacking}, or name it with --columns")
+        raise table.error(f"none of its columns ({listed(header.cells)}) holds {lacking}, or name it with --columns")
     if not (values.heading.unit or values.heading.form):
         must_be_time = is_time and values.heading.quantity != "minutes"  # a heading that says so outranks the titles
         in_titles = heading_from_titles(table, header, must_be_time=must_be_time)
@@ -66,12 +66,12 @@ def read_leg_list(
 
 def _columns_with_roles(table: Table, titles: list[str], rows: list[Row], mapping: ColumnMapping) -> list[Column]:
     columns = columns_of(table, titles, rows, TRAVEL_WORDS)
-    entries = mapping.places("travel", titles, len(columns))
+    entries = mapping.entries_by_column("travel", titles, len(columns))
     for column in columns:
         if entry := entries.get(column.number):
             column.role = entry.roles["travel"]
             column.is_mapped = True
-            column.heading = replace(column.heading, rest=())
+            column.heading = replace(column.heading, left_over=())
         else:
             column.role = travel_role(column.heading)
     join_lengths(columns, "minutes")
@@ -82,7 +82,7 @@ def _best_column(table: Table, columns: list[Column], role: str) -> Column | Non
     """The best column with a role. Two of values that are as good, and differ, are refused."""
 
     def best_first(column: Column) -> tuple[bool, bool, bool]:
-        return not column.is_mapped, not column.filled, bool(column.heading.rest)
+        return not column.is_mapped, not column.filled, bool(column.heading.left_over)
 
     candidates = sorted((column for column in columns if column.role == role), key=best_first)
     if not candidates:
@@ -91,7 +91,7 @@ def _best_column(table: Table, columns: list[Column], role: str) -> Column | Non
     if len(candidates) > 1 and role not in ("from", "to"):
         second = candidates[1]
         if best_first(second) == best_first(best) and second.cells != best.cells:
-            raise table.fault(
+            raise table.error(
                 f"{best} and {second} could both be the {role}; "
                 f"rename one, or give --columns {shown(f'{role}={best.title}')}"
             )
@@ -128,7 +128,7 @@ def _enter(matrix: Floats, leg: _Leg, value: float) -> None:
 
 def _report_columns(table: Table, columns: list[Column], used: list[Column], notes: Notes) -> None:
     unused = [column for column in columns if column not in used and column.filled]
-    account(table, used, unused, notes)
+    note_column_roles(table, used, unused, notes)
     warn_of_leftovers(table, used, notes)
     if titles := [column.heading.text or str(column) for column in unused if column.role not in ("distance", "skip")]:
         notes.warnings.append(f"{table.source}: columns not used: {listed(titles)}")

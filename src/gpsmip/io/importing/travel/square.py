@@ -37,9 +37,9 @@ def read_square(table: Table, stations: list[str], notes: Notes, *, is_time: boo
     corner, *labels = square.header.cells
     places = [names.find(label) or label for label in labels]
     if len(set(places)) < len(places) or "" in places:
-        raise table.fault("a name in the top row is blank or there twice; give each column its own")
+        raise table.error("a name in the top row is blank or there twice; give each column its own")
     if len(square.rows) != len(places):
-        raise table.fault(
+        raise table.error(
             f"the table is not square: it has {len(square.rows)} rows and {len(places)} columns; give each place both"
         )
     matrix = blank_matrix(table, len(places))
@@ -99,7 +99,7 @@ def _with_own_names(table: Table, notes: Notes) -> _Square:
 
     header, rows = table.split_at_header(names_the_last_row, notes)
     if header is None:
-        raise table.fault(
+        raise table.error(
             "this is neither a square table, with the same names on top and on the left, "
             "nor a list headed from,to,minutes"
         )

@@ -11,7 +11,7 @@ from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.importing.travel.words import TRAVEL_WORDS, travel_role
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.rivals import best_reading
+from gpsmip.io.tables.readings import best_reading
 from gpsmip.io.tables.table import Row, Table, key_of
 
 _MOST_HEADINGS = 30  # parsed in one row, since a square table may have thousands

@@ -25,7 +25,7 @@ _SPEED = re.compile(r"km/h|km per|miles per", re.IGNORECASE)
 
 def blank_matrix(table: Table, places: int) -> Floats:
     if places > limits.PLACES:
-        raise table.fault(f"{places:,} places are above the limit of {limits.PLACES:,}")
+        raise table.error(f"{places:,} places are above the limit of {limits.PLACES:,}")
     return np.full((places, places), np.nan)
 
 
@@ -51,12 +51,12 @@ def heading_from_titles(table: Table, header: Row, *, must_be_time: bool, more_t
     words = []
     for part in text.split()[:_MOST_TITLE_WORDS]:
         words += [TRAVEL_WORDS.parse(word) for word in words_in(part) if len(word) > 1]
-    units = {heading.unit for heading in [*words, *bracketed] if heading.unit and not heading.rest}
+    units = {heading.unit for heading in [*words, *bracketed] if heading.unit and not heading.left_over}
 
     if must_be_time and _speak_of_distances(text, words, bracketed, units):
-        raise table.fault("it holds distances; give travel times, or leave it out and give --speed")
+        raise table.error("it holds distances; give travel times, or leave it out and give --speed")
     if must_be_time and len(units) > 1:
-        raise table.fault(f"its titles speak of {listed(sorted(units))}; keep only the unit that its values are in")
+        raise table.error(f"its titles speak of {listed(sorted(units))}; keep only the unit that its values are in")
     clock_form = _CLOCK_FORM.search(text)
     form = TRAVEL_WORDS.parse(clock_form[0]).form if clock_form else ""
     return Heading(text, unit=min(units, default=""), form=form)

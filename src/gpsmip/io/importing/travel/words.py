@@ -11,7 +11,7 @@ from gpsmip.io.tables.headings import Heading, Vocabulary
 from gpsmip.io.tables.times import TIME_FORMS, TIME_UNITS
 
 TRAVEL_WORDS = Vocabulary(
-    idle="in the of by travel travelling traveling drive driving road car leg trip journey est estimated total",
+    filler="in the of by travel travelling traveling drive driving road car leg trip journey est estimated total",
     thing={"station": STATION_SPELLINGS},
     label=LABEL_SPELLINGS,
     quantity={
@@ -32,7 +32,7 @@ def travel_role(heading: Heading) -> str:
     """from, to, minutes, cost or distance; or "" if it is not known."""
     if heading.thing and not heading.quantity and heading.ordinal in _END_BY_ORDINAL:
         return _END_BY_ORDINAL[heading.ordinal]
-    if any(TRAVEL_WORDS.parse(word).quantity == "distance" for word in heading.rest):
+    if any(TRAVEL_WORDS.parse(word).quantity == "distance" for word in heading.left_over):
         return "distance"
     if heading.quantity:
         return heading.quantity

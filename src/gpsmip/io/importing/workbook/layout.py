@@ -110,7 +110,7 @@ def find_columns(
 
     header, rows = table.split_at_header(is_header, notes)
     if header is None:
-        raise table.fault(f"it needs the header {', '.join(HEADERS[sheet])}; add that row")
+        raise table.error(f"it needs the header {', '.join(HEADERS[sheet])}; add that row")
     columns = {spellings.split()[0]: column_named(header, spellings) for spellings in [*required, *optional]}
     if unused := list(unused_columns(header, columns.values())):
         notes.warnings.append(f"{table.source}: columns not used: {listed(unused)}")

@@ -41,7 +41,7 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     costs = _read_matrix(sheets.get("cost"), station_names, notes, is_time=False)
     for key in _SHEETS_READ_HERE:
         if key in sheets:
-            notes.warnings += sheets[key].doubts
+            notes.warnings += sheets[key].warnings
     names = Names(station_names + minutes.places if minutes else station_names)
 
     session_list = read_sessions([sheets["sessions"]], names, ColumnMapping(), notes)
@@ -56,7 +56,7 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
 
     fields["hotels"] = _read_hotels(sheets["hotels"], names, notes) if "hotels" in sheets else []
     if fields["hotels"] and ("base" not in fields or "days" not in fields):
-        raise sheets["hotels"].fault("hotels need a base and days; fill in Base and Day length on the Settings sheet")
+        raise sheets["hotels"].error("hotels need a base and days; fill in Base and Day length on the Settings sheet")
 
     if costs:
         _add_costs(minutes, costs)
@@ -143,7 +143,7 @@ def _read_receivers(table: Table, stated_count: int | None, stations: Names, not
             avoid = stations.require_all(row.at(columns["avoid"]))
         receivers.append({"name": row.at(columns["name"]), "days": days, "avoid": avoid})
     if stated_count is not None and stated_count != len(receivers):
-        raise table.fault(
+        raise table.error(
             f"it lists {len(receivers)}, but Settings says {stated_count}; "
             "clear that setting, and give each receiver a row"
         )

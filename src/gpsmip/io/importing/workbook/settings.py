@@ -369,7 +369,7 @@ def _move_break_into_days(table: Table, fields: dict[str, Any]) -> None:
     if not pause:
         return
     if "minutes" not in pause:
-        raise table.fault("the break has no length; fill in Break (min), or clear its other settings")
+        raise table.error("the break has no length; fill in Break (min), or clear its other settings")
     opens = pause.pop("opens", BREAK_OPENS)
     closes = pause.pop("closes", BREAK_CLOSES)
     pause["window"] = (opens, closes)
@@ -382,5 +382,5 @@ def _move_sigmas_into_specification(table: Table, fields: dict[str, Any]) -> Non
         if not sigma:
             continue
         if "mm" not in sigma or "ppm" not in sigma:
-            raise table.fault(f"{label} needs both its mm and its ppm; fill in the other, with 0 if there is none")
+            raise table.error(f"{label} needs both its mm and its ppm; fill in the other, with 0 if there is none")
         fields.setdefault("specification", {})[key] = (sigma["mm"], sigma["ppm"])

@@ -20,7 +20,7 @@ from gpsmip.graph.paths import Paths
 from gpsmip.graph.thinning import thinned
 from gpsmip.model.errors import counted
 from gpsmip.problem.problem import Problem
-from gpsmip.solvers.bounds.rounding import safe_floor, whole_bound
+from gpsmip.solvers.bounds.rounding import safe_lower_bound, whole_bound
 from gpsmip.solvers.exact.cbc.mip import Mip
 from gpsmip.solvers.exact.cbc.process import Answer, executable, run_cbc
 from gpsmip.solvers.exact.cbc.subtours import subtours
@@ -194,7 +194,7 @@ def _dual_bound(mip: Mip, duals: list[float]) -> tuple[float, Floats]:
         terms.append(reduced_cost * cheapest_value)
 
     magnitude += math.fsum(map(abs, terms))
-    bound = safe_floor(math.fsum(terms), magnitude)
+    bound = safe_lower_bound(math.fsum(terms), magnitude)
     return bound, np.array([reduced_costs.get(variable, 0) for variable in mip.x], np.float64)
 
 

@@ -48,6 +48,6 @@ class Columns(NamedTuple):
 
 def travel_days(calendar: Calendar) -> Columns:
     """The days with no session. They are few, so they are always in the master and are never priced."""
-    kinds = np.flatnonzero(calendar.travel != NONE)
+    kinds = np.flatnonzero(calendar.travel_day_cost != NONE)
     no_sessions = np.full((len(kinds), 1), calendar.sessions)
-    return Columns(no_sessions, kinds, calendar.travel[kinds] + calendar.day_cost)
+    return Columns(no_sessions, kinds, calendar.travel_day_cost[kinds] + calendar.day_cost)

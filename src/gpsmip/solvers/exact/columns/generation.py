@@ -12,7 +12,7 @@ import numpy as np
 from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
-from gpsmip.graph.growing import can_grow
+from gpsmip.graph.growing import can_refine
 from gpsmip.graph.oriented import GraphTooLarge
 from gpsmip.graph.reduced import NEARBY, least_changes
 from gpsmip.model import limits
@@ -76,7 +76,7 @@ class ColumnGeneration:
 
         identical = IdenticalSessions.of(problem)
         self._is_needed = np.append(identical.demand > 0, True)  # of each session, and the base
-        grows = can_grow(problem) and not relax
+        grows = can_refine(problem) and not relax
         self.pricer = self._pricer_on(build_graph(problem, run.tick, relax=relax or grows))
         self.enumerator = self.pricer
         graph = self.pricer.graph
@@ -87,8 +87,10 @@ class ColumnGeneration:
             run.waiting_places = partial(self.enumerator.waiting_places, identical)
 
         # The duals' scale, and so their safety from overflow, rests on no real day costing more than the big M.
-        costliest = problem.max_change_cost if grows else int(max(graph.cost.max(initial=0), calendar.travel.max()))
-        big_m = (calendar.longest_day + 1) * costliest + calendar.day_cost + 1
+        costliest = (
+            problem.max_change_cost if grows else int(max(graph.cost.max(initial=0), calendar.travel_day_cost.max()))
+        )
+        big_m = (calendar.most_sessions_in_a_day + 1) * costliest + calendar.day_cost + 1
         self.master = Master(calendar, identical, run, big_m, SubsetRowCuts.blank(calendar.sessions))
         self.master.add_days(self.travel_days)
         self.master.costs_are_true = not grows

@@ -193,7 +193,7 @@ class Master(Generic[Cuts]):
 
     def _in_whole_numbers(self, duals: Floats, most_cuts: int | None) -> Duals[Cuts]:
         """Clip and round the duals, and force their signs. That can weaken the bound, but not make it false."""
-        room = 2.0**57 / (2 * self.calendar.longest_day + 4)  # sums along a day must stay far inside 64 bits
+        room = 2.0**57 / (2 * self.calendar.most_sessions_in_a_day + 4)  # sums along a day must stay far inside 64 bits
         duals = np.clip(duals, -room / 4, room / 4)
         spare_bits = int(np.log2(room / (self.big_m + np.abs(duals).sum())))
         scale = 2 ** max(0, min(_FINEST_SCALE_BITS, spare_bits))

@@ -21,7 +21,7 @@ from gpsmip.solvers.exact.columns.pool_rows import PoolRows
 from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
 from gpsmip.solvers.exact.columns.side_constraints import KindBranch, branch_on_kinds, branch_on_nights
 from gpsmip.solvers.exact.columns.subset_rows import SubsetRowCuts
-from gpsmip.solvers.heuristics.moves.chance import make_rng
+from gpsmip.solvers.heuristics.moves.rng import make_rng
 
 _BATCH = 150  # days that enter the LP at once
 _MOST_IN_LP = 900

@@ -59,13 +59,15 @@ def forwards(graph: Graph, neighbourhoods: Neighbourhoods) -> PricingGraph:
     calendar = graph.calendar
     timing = calendar.timing
     shortest = int(timing.duration.min())
-    longest_day = calendar.longest_day
+    most_sessions_in_a_day = calendar.most_sessions_in_a_day
     # Each arc to a session must use up a level, so a level can be no wider than the shortest session.
     levels_are_time = shortest > 0 and timing.length // shortest <= 4 * _LEVELS
     if levels_are_time:
         levels = min(_LEVELS, 1 + _MOST_CELLS // (len(graph.tail) + 1))
         width = max(1, min(shortest, timing.length // levels))
-        count_binds = calendar.max_sessions == longest_day or timing.length // shortest > 2 * longest_day
+        count_binds = (
+            calendar.max_sessions == most_sessions_in_a_day or timing.length // shortest > 2 * most_sessions_in_a_day
+        )
     else:
         width = 0
         count_binds = True
@@ -79,7 +81,9 @@ def forwards(graph: Graph, neighbourhoods: Neighbourhoods) -> PricingGraph:
         bases=graph.bases,
         timing=timing,
         level_width=width,
-        most_sessions=longest_day if count_binds else 2 * longest_day,  # the second is more than the clock allows
+        most_sessions=most_sessions_in_a_day
+        if count_binds
+        else 2 * most_sessions_in_a_day,  # the second is more than the clock allows
         count_binds=count_binds,
         neighbours=neighbourhoods.neighbours,
         slot=neighbourhoods.slot,

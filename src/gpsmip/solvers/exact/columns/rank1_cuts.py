@@ -12,7 +12,7 @@ from gpsmip import jit
 from gpsmip.arrays import Bools, Floats, Ints, ints
 from gpsmip.jit import kernel
 from gpsmip.solvers.exact.columns.pool_rows import PoolRows
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.rng import below
 
 _DIVISORS = (2, 2, 3, 3, 4, 5)  # tried from each session; larger ones are seldom violated by much
 _MOVES = 14  # changes of one weight, from each start

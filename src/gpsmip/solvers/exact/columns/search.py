@@ -64,7 +64,7 @@ class BranchAndPrice:
         self.run = run
         self.generation = ColumnGeneration(problem, run, relax, guess)
         self.master = self.generation.master
-        self._above_all = problem.ceiling + 1  # every plan costs less
+        self._above_all = problem.max_plan_cost + 1  # every plan costs less
         self._brancher = PoolBrancher(clusters_of(self.generation.distance), run.settings.seed)
         self._nodes = [_Node(0, self.master.day_range)]  # between them they hold every plan
         self._pool_cuts: PoolRows | None = None  # they hold for every plan, so each pool starts from the last one's

@@ -19,7 +19,7 @@ from gpsmip.graph.clustered import Graph
 from gpsmip.graph.thinning import thinned
 from gpsmip.model.errors import InternalError, counted
 from gpsmip.problem.problem import Problem
-from gpsmip.solvers.bounds.rounding import safe_floor, whole_bound
+from gpsmip.solvers.bounds.rounding import safe_lower_bound, whole_bound
 from gpsmip.solvers.exact.cpsat.model import CircuitModel
 from gpsmip.solvers.exact.progress import LogPacer, gap_text
 from gpsmip.solvers.heuristics.anneal.search import warm_start
@@ -93,7 +93,7 @@ def _configured_solver(model: CircuitModel, run: Run, workers: int, seconds: flo
         parameters.subsolvers.append("max_lp")
 
     def prove(bound: float) -> None:
-        run.prove(whole_bound(safe_floor(bound, abs(bound)) - _BOUND_ALLOWANCE))
+        run.prove(whole_bound(safe_lower_bound(bound, abs(bound)) - _BOUND_ALLOWANCE))
 
     solver.best_bound_callback = prove
     return solver

@@ -50,7 +50,7 @@ class CircuitModel:
         self._follows = {pair: self._any_of(self._arcs_between[pair]) for pair in self._pairs()}
         self._days_with_sessions = self._sum(range(graph.first_arc[graph.bases]))  # the bases' arcs come first
         self._travel_days = {}  # how many there are of each kind that can be one
-        for kind in np.flatnonzero(calendar.travel != NONE).tolist():
+        for kind in np.flatnonzero(calendar.travel_day_cost != NONE).tolist():
             self._travel_days[kind] = self._new_integer(0, len(calendar.kinds[kind].days))
 
         arcs_into = self._arcs_into_nodes()
@@ -282,7 +282,7 @@ class CircuitModel:
     # The objective, and the hint
 
     def _travel_day_cost(self, kind: int) -> int:
-        return int(self._calendar.travel[kind]) + self._calendar.day_cost
+        return int(self._calendar.travel_day_cost[kind]) + self._calendar.day_cost
 
     def _set_objective(self) -> None:
         """Every day is charged its price, and the first day's is refunded."""

@@ -21,7 +21,7 @@ from scipy.sparse import csr_array, hstack
 
 from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.problem.calendar import Calendar
-from gpsmip.solvers.bounds.rounding import safe_floor
+from gpsmip.solvers.bounds.rounding import safe_lower_bound
 from gpsmip.solvers.exact.lp import linear_program
 from gpsmip.solvers.exact.tour.separation import Support, TourCut, support_of
 from gpsmip.solvers.run import Run
@@ -311,7 +311,7 @@ class Relaxation:
         # A tour has under two arcs for each node, and the terms of one reduced cost come to no more than this.
         arc_magnitude = largest_cost + 2 * np.abs(duals).max() + np.abs(set_duals).sum()
         magnitude = np.abs(row_terms).sum() + 2 * self.nodes * arc_magnitude
-        return DualBound(bound=safe_floor(float(value), float(magnitude)), reduced=reduced)
+        return DualBound(bound=safe_lower_bound(float(value), float(magnitude)), reduced=reduced)
 
     def _row_limits(self) -> tuple[Floats, Floats]:
         """The least and the most that each row can come to in a tour. A cut is a sum of arcs, so never below 0."""

@@ -81,7 +81,7 @@ class TourSearch:
         self.run = run
         self.brancher = TourBrancher(run)
         self.root: DualBound | None = None  # the best so far
-        self.after_root: _StartingLp | None = None  # once the root is done
+        self.root_lp: _StartingLp | None = None  # once the root is done
         self.nodes_searched = 0
         self.subtour_cuts_added = 0
         self.combs_added = 0
@@ -105,13 +105,13 @@ class TourSearch:
 
     def join(self) -> None:
         """Work on the tree from another thread."""
-        if self.after_root is not None:
+        if self.root_lp is not None:
             logger.info("branch-and-cut: a second thread joins")
-            self._work(self.after_root)
+            self._work(self.root_lp)
 
     def finish_root(self, lp: Relaxation, bound: float | None) -> None:
         """Let other workers start from the root's LP."""
-        self.after_root = _StartingLp(arcs=lp.arcs, cuts=[row.cut for row in lp.cut_rows])
+        self.root_lp = _StartingLp(arcs=lp.arcs, cuts=[row.cut for row in lp.cut_rows])
         if bound is not None:
             logger.info(
                 "branch-and-cut: root bound %s, after %s; the LP has %s",
@@ -198,7 +198,7 @@ class _Worker:
         self._eliminated_at = NEVER  # the cost of the best plan when arcs were last eliminated
 
     def solve(self, node: _OpenNode) -> _Outcome:
-        is_root = self.tree.after_root is None
+        is_root = self.tree.root_lp is None
         self._eliminate_arcs()
         self.lp.restrict(node.fixings)
         lp_bound = self._cut(is_root)

@@ -6,10 +6,10 @@ from gpsmip import jit
 from gpsmip.arrays import NONE
 from gpsmip.jit import kernel
 from gpsmip.placement.labels import Placer
-from gpsmip.solvers.heuristics.moves.chance import tolerance
 from gpsmip.solvers.heuristics.moves.days import DayLists
 from gpsmip.solvers.heuristics.moves.days_plan import DaysPlan
 from gpsmip.solvers.heuristics.moves.penalties import adapt_penalties
+from gpsmip.solvers.heuristics.moves.rng import tolerance
 from gpsmip.solvers.heuristics.moves.search_data import SearchData
 from gpsmip.solvers.heuristics.moves.settling import cost_delta, settle
 from gpsmip.solvers.heuristics.moves.strings import ruin_and_recreate

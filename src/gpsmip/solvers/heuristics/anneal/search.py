@@ -21,7 +21,7 @@ _WARM_START_FRACTION = 10  # it has one in so many of the usual iterations
 _WARM_START_TIME_FRACTION = 5  # and of the seconds left
 _WARM_START_SECONDS = 3.0  # at most
 
-# The restarts of `persist`.
+# The restarts of `keep_restarting`.
 _GROWTH = 1.25  # of the time, from each to the next
 _MARGIN = 0.05  # seconds kept back, so that the last one has cooled by the time limit
 _SHORTEST = 0.05  # seconds
@@ -60,7 +60,7 @@ def with_annealing(problem: Problem, run: Run, exact: Callable[[], None]) -> Non
             ended.set()
 
     def anneal() -> None:
-        Annealer(problem, run).persist(enough=ended.is_set)
+        Annealer(problem, run).keep_restarting(should_stop=ended.is_set)
 
     run.together(search, anneal)
 
@@ -69,13 +69,17 @@ class Annealer(Heuristic):
     tour_chain = TourChain
     days_chain = DaysChain
     max_iterations_per_session = 3000
-    merit: Floats | None = None  # the reduced costs of a tour's LP, which choose better neighbours than costs do
+    reduced_costs: Floats | None = (
+        None  # the reduced costs of a tour's LP, which choose better neighbours than costs do
+    )
 
     @property
     def is_compiled(self) -> bool:
         return jit.is_ready(anneal_tour if self.is_tour else anneal_days)
 
-    def persist(self, enough: Callable[[], bool] = never, number: int = 1, fresh: Heuristic | None = None) -> None:
+    def keep_restarting(
+        self, should_stop: Callable[[], bool] = never, number: int = 1, fresh: Heuristic | None = None
+    ) -> None:
         """Restart again and again, each time for longer, until `enough` returns true or the run stops.
 
         Restarts begin afresh and from the best plan by turns. The heuristic `fresh`, if given, makes the fresh ones.
@@ -83,7 +87,7 @@ class Annealer(Heuristic):
         """
         seconds = self._first_restart_seconds()
         for restart in count():
-            if enough():
+            if should_stop():
                 return
             self.run.tick()
             self._choose_neighbours(restart)
@@ -94,11 +98,11 @@ class Annealer(Heuristic):
             if restart % 2 == 0:
                 most_days = self._one_day_fewer() if restart % 4 == 2 else None  # in every other fresh start
                 heuristic = self if fresh is None else fresh
-                heuristic.attempt(effort, (), chain_number, enough=enough, most_days=most_days)
+                heuristic.attempt(effort, (), chain_number, should_stop=should_stop, most_days=most_days)
             else:
                 if fresh is not None:
                     effort = effort.share(_REHEAT_SHARE)
-                self.attempt(effort, self.run.schedule, chain_number, heat=_REHEAT, enough=enough)
+                self.attempt(effort, self.run.schedule, chain_number, heat=_REHEAT, should_stop=should_stop)
             seconds *= _GROWTH
 
     def _first_restart_seconds(self) -> float:
@@ -109,11 +113,11 @@ class Annealer(Heuristic):
 
     def _choose_neighbours(self, restart: int) -> None:
         """By reduced costs, once they are known; but by costs in every third restart, for variety."""
-        if self.merit is None:
+        if self.reduced_costs is None:
             return
         data = self.tour_data
         if data.base_copies == 1:  # the LP has one base, so its matrix fits no other tour
-            data.neighbours = data.neighbours_by(data.cost if restart % 3 == 2 else self.merit)
+            data.neighbours = data.neighbours_by(data.cost if restart % 3 == 2 else self.reduced_costs)
 
     def _one_day_fewer(self) -> int | None:
         """One day fewer than the best plan has, if the gap to the bound leaves room for that saving; or None."""

@@ -15,9 +15,9 @@ from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.heuristics.anneal.chains import DaysChain
 from gpsmip.solvers.heuristics.anneal.search import Annealer
-from gpsmip.solvers.heuristics.moves.chance import below, make_rng, tolerance
 from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.days import BEST_COST, DAY, PREVIOUS, DayLists, link, touch, unlink
+from gpsmip.solvers.heuristics.moves.rng import below, make_rng, tolerance
 from gpsmip.solvers.heuristics.moves.search_data import SearchData
 from gpsmip.solvers.heuristics.moves.settling import cost_delta, settle
 from gpsmip.solvers.heuristics.pacing import offer_new_best
@@ -80,7 +80,7 @@ def anneal(problem: Problem, run: Run) -> None:
         level = done * levels // total
         level_end = -(-(level + 1) * total // levels)  # rounded up
         survey_temperature = settings.start_temperature * settings.cooling_ratio**level
-        temperature = survey_temperature * 1000 / problem.unit  # a solver unit is so many thousandths
+        temperature = survey_temperature * 1000 / problem.cost_unit  # a solver unit is so many thousandths
         count = min(_SLICE, trace_interval, level_end - done, last_gain + patience - done)
         gained_at = jit.call(_swap_at_random, chain.data, chain.placer, chain.days, count, temperature)
         if gained_at > 0:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.rng import below
 
 _CHILDREN = 20  # of a pair
 _LEAST_ENTROPY_LOSS = 1e-9  # a child that loses none, or adds some, is ranked as if it lost this

@@ -8,11 +8,11 @@ import math
 from gpsmip.arrays import NONE, Ints
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.placement.labels import Placer
-from gpsmip.solvers.heuristics.moves.chance import below, tolerance
 from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.days import DAY, DAYS_TOUCHED, NEXT, PREVIOUS, SIZE, DayLists, link, touch, unlink
 from gpsmip.solvers.heuristics.moves.insertion import BLINK_RATE, reinsert
 from gpsmip.solvers.heuristics.moves.penalties import adapt_penalties
+from gpsmip.solvers.heuristics.moves.rng import below, tolerance
 from gpsmip.solvers.heuristics.moves.search_data import SearchData
 from gpsmip.solvers.heuristics.moves.settling import cost_delta, settle
 from gpsmip.solvers.heuristics.moves.strings import ruin_and_recreate

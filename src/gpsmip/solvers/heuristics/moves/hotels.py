@@ -6,7 +6,6 @@ no order: while as many leave each hotel as reach it, and each leads to the base
 
 from gpsmip.arrays import NEVER, NONE, Ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, coin_flip, one_in
 from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.days import (
     DAYS_TOUCHED,
@@ -21,6 +20,7 @@ from gpsmip.solvers.heuristics.moves.days import (
     touch,
     write_order,
 )
+from gpsmip.solvers.heuristics.moves.rng import below, coin_flip, one_in
 from gpsmip.solvers.heuristics.moves.search_data import BASE, SearchData, end_of, kind_of, stage_of, start_of
 
 # How the sessions of the two days are shared, by a number drawn below _SHARINGS.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from gpsmip.arrays import NONE, Ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, uniform
 from gpsmip.solvers.heuristics.moves.day_costs import day_surcharge, insertion_delta, refresh
 from gpsmip.solvers.heuristics.moves.days import (
     BUSY,
@@ -28,6 +27,7 @@ from gpsmip.solvers.heuristics.moves.days import (
     touch,
 )
 from gpsmip.solvers.heuristics.moves.hotels import nearest_night
+from gpsmip.solvers.heuristics.moves.rng import below, uniform
 from gpsmip.solvers.heuristics.moves.search_data import BASE, SearchData, kind_of
 from gpsmip.solvers.heuristics.moves.settling import shortfall
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.reduced import Changes
+from gpsmip.graph.reduced import LeastChanges
 from gpsmip.jit import inline_kernel
 from gpsmip.problem.calendar import Calendar
 from gpsmip.problem.clock import Timing, mirrored
@@ -47,7 +47,7 @@ class SearchData(NamedTuple):
     big_m: float  # the least penalty for a broken rule: more than three changes and a day can cost
 
 
-def make_search_data(problem: Problem, changes: Changes) -> SearchData:
+def make_search_data(problem: Problem, changes: LeastChanges) -> SearchData:
     calendar = problem.calendar
     stage_of_kind, _, _ = calendar.nights.parts
     allowed_in_stage = np.array([stage.allowed for stage in calendar.stages])
@@ -64,7 +64,7 @@ def make_search_data(problem: Problem, changes: Changes) -> SearchData:
         timing=calendar.timing,
         mirrored_timing=mirrored(calendar.timing),
         allowed=allowed_in_stage[stage_of_kind],
-        travel_day_cost=calendar.travel,
+        travel_day_cost=calendar.travel_day_cost,
         stage_capacity=np.array([len(stage.days) for stage in calendar.stages], np.int64),
         conflicts=_conflict_lists(calendar),
         max_sessions=calendar.max_sessions,

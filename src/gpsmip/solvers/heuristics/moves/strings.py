@@ -6,7 +6,6 @@ one by one (insertion.py). It may also give a day another stage, or first move a
 
 from gpsmip.arrays import NONE
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, coin_flip, one_in, uniform
 from gpsmip.solvers.heuristics.moves.day_costs import refresh
 from gpsmip.solvers.heuristics.moves.days import (
     BUSY,
@@ -26,6 +25,7 @@ from gpsmip.solvers.heuristics.moves.days import (
 )
 from gpsmip.solvers.heuristics.moves.hotels import drop_needless_stays, move_night
 from gpsmip.solvers.heuristics.moves.insertion import BLINK_RATE, reinsert, sort_removed
+from gpsmip.solvers.heuristics.moves.rng import below, coin_flip, one_in, uniform
 from gpsmip.solvers.heuristics.moves.search_data import BASE, SearchData, kind_of, uses_hotel
 
 # These two are Christiaens and Vanden Berghe's.

@@ -5,7 +5,7 @@ in Lin and Kernighan's search, a new arc is tried only while the arcs cut so far
 """
 
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.solvers.heuristics.moves.chance import below, coin_flip
+from gpsmip.solvers.heuristics.moves.rng import below, coin_flip
 from gpsmip.solvers.heuristics.moves.tour import (
     ACTIVE_COUNT,
     BACKWARDS,

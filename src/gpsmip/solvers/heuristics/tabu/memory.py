@@ -13,7 +13,7 @@ import numpy as np
 
 from gpsmip.arrays import Floats, Ints, ints
 from gpsmip.jit import inline_kernel
-from gpsmip.solvers.heuristics.moves.chance import below
+from gpsmip.solvers.heuristics.moves.rng import below
 
 _CELLS = 2**16  # a collision only makes one more arc tabu
 

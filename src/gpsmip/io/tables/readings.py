@@ -40,7 +40,7 @@ def best_reading(
         if other.warning_count == best.warning_count and not same(best.result, other.result):
             first = _DELIMITER_NAMES[best.table.delimiter]
             second = _DELIMITER_NAMES[other.table.delimiter]
-            raise best.table.fault(
+            raise best.table.error(
                 f"it can be split in two ways, which give different results; give --delimiter {first} or {second}"
             )
     notes.understood += [*best.table.notes, *best.notes.understood]
@@ -52,7 +52,7 @@ def _successful_readings(tables: Sequence[Table], read: Callable[[Table, Notes],
     readings = []
     errors = []
     for table in tables:
-        notes = Notes(warnings=list(table.doubts))
+        notes = Notes(warnings=list(table.warnings))
         try:
             result = read(table, notes)
         except InputError as error:
