@@ -7,7 +7,7 @@ from pyproj import Transformer
 
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.stations.names import Wanted
+from gpsmip.io.importing.stations.names import NameRequirements
 from gpsmip.io.importing.stations.reading import read_stations
 from gpsmip.io.notes import Notes
 
@@ -47,7 +47,7 @@ def projected(crs):
 def read_list(source, **options):
     notes = Notes()
     settings = ImportOptions.checked(options)
-    stations = read_stations(source, settings, ColumnMapping.of(settings.columns), Wanted(), notes)
+    stations = read_stations(source, settings, ColumnMapping.of(settings.columns), NameRequirements(), notes)
     return StationList(
         names=[station.name for station in stations],
         positions=[_position(station) for station in stations],

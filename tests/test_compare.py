@@ -59,6 +59,7 @@ def test_solve_never_returns_a_wrong_plan(cli, monkeypatch, lie):
     assert "wrong plan" in err
 
 
+@pytest.mark.slow
 def test_a_folder_of_surveys_on_both_formulations(cli):
     outcome = cli(
         "compare", INSTANCES / "small", "--solver", "bnb", "--solver", "cpsat", "--formulation", "both", "--json"

@@ -57,6 +57,7 @@ def test_the_public_surface_is_pinned():
     assert present - pinned == set(), "add these to public.txt; from then on they are promised"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["every-rule", "coordinates", "hotels", "specification"])
 def test_format_1_opens_whole(name):
     folder = FIXTURES / "format-1"

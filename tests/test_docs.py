@@ -28,6 +28,7 @@ def run_line(cli, folder, line):
     return out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 def test_the_examples_run(cli, tmp_path, page):
     shutil.copytree(INSTANCES, tmp_path / "instances")

@@ -92,6 +92,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_a_refusal_is_quick_and_clear(tmp_path, case):
     file = tmp_path / f"s{case.suffix}"

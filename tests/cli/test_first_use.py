@@ -61,6 +61,7 @@ def test_an_import_keeps_every_name(survey):
     assert [session.id for session in read.sessions] == ["Å1", "Å2", "Å3"]
 
 
+@pytest.mark.slow
 def test_cbc_agrees_with_auto(survey, command):
     def solved_by(solver):
         out, _ = command("solve", survey, "--solver", solver, "--json")
@@ -71,6 +72,7 @@ def test_cbc_agrees_with_auto(survey, command):
     assert by_cbc["cost"] == solved_by("auto")["cost"]
 
 
+@pytest.mark.slow
 def test_every_report_is_written(survey, folder, command):
     outputs = []
     for suffix in FORMATS:
@@ -85,6 +87,7 @@ def test_every_report_is_written(survey, folder, command):
     assert json.loads(out)["valid"]
 
 
+@pytest.mark.slow
 def test_a_first_solve_has_the_solver_compiled_beside_it_and_kept(folder, command):
     gpsmip.save(gpsmip.generate(40, days=True, seed=2), folder / "größer.json")
     env = {"NUMBA_CACHE_DIR": folder / "cäche", "GPSMIP_COMPILE": ""}

@@ -118,6 +118,7 @@ def test_the_frame_has_a_row_for_each_receiver_at_work(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_progress_reaches_a_callback():
     seen = []
     result = gpsmip.solve(gpsmip.generate(40), "anneal", time_limit=1.5, progress=seen.append)
@@ -137,6 +138,7 @@ def test_a_name_cannot_give_orders_to_the_terminal(cli, save):
     assert "\x1b" not in out and "[bold]x" in out
 
 
+@pytest.mark.slow
 def test_a_replan_does_not_warn_that_the_old_plan_no_longer_fits():
     survey = gpsmip.example("valley")
     result = gpsmip.solve(survey, initial=gpsmip.solve(survey).plan, first_day=2)
@@ -145,7 +147,7 @@ def test_a_replan_does_not_warn_that_the_old_plan_no_longer_fits():
 
 @pytest.mark.slow
 def test_verbose_shows_the_search_and_the_library_is_otherwise_silent(cli, save):
-    survey = save("s.json", gpsmip.generate(30, days=True, seed=1).to_dict())
+    survey = save("s.json", gpsmip.example("library:days-60-r3").to_dict())
     shown = cli("solve", survey, "-v", "--json")
     assert shown.json["status"] == "optimal"
     assert all(words in shown.err for words in ("branch-and-price", "root bound", "cuts", "routes listed", "nodes"))

@@ -23,6 +23,7 @@ def test_help_imports_nothing_heavy():
     assert not imported_by("--help") & {"numpy", "pydantic", "rich"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["fundy", "four-points", "small/field-021", "small/tight-046"])
 def test_small_surveys_do_not_wait_for_the_jit(name):
     assert not imported_by("solve", INSTANCES / f"{name}.json") & {"numba", "matplotlib", "scipy"}
@@ -34,6 +35,7 @@ def test_highspy_is_never_imported(tmp_path):
     assert code == 0
 
 
+@pytest.mark.slow
 def test_an_ascii_terminal(save):
     survey = save("s.json", line_survey(name="Għarb", receivers=[{"name": "Żeppi"}, {"name": "B"}]))
     env = {"PYTHONIOENCODING": "ascii"}
@@ -56,12 +58,14 @@ def test_a_closed_pipe(tmp_path, arguments):
         assert (tmp_path / "p.json").exists()
 
 
+@pytest.mark.slow
 def test_only_the_result_reaches_standard_output(solver, tmp_path):
     gpsmip.save(gpsmip.generate(14, 2, days=solver in ("auto", "columns")), tmp_path / "s.json")
     _, out, _ = run("solve", tmp_path / "s.json", "--solver", solver, "--json")
     assert json.loads(out)["solver"] == solver
 
 
+@pytest.mark.slow
 def test_two_solves_on_threads_at_once(solver):
     surveys = [gpsmip.generate(13, 2, seed=seed, days=solver == "columns") for seed in (1, 2)]
 
@@ -73,6 +77,7 @@ def test_two_solves_on_threads_at_once(solver):
     assert together == [cost_of(survey) for survey in surveys]
 
 
+@pytest.mark.slow
 def test_what_exists_only_on_posix_is_not_needed():
     program = """
 import os, signal, sys

@@ -62,6 +62,7 @@ def site(rng, count):
     return pd.DataFrame([(f"P{n}", *points()) for n in range(count)], columns=["name", "x", "y"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(70))
 def test_stations_alone(seed):
     rng = random.Random(seed)
@@ -123,6 +124,7 @@ def fewest_sessions(pairs, receivers, permanent):
     return fewest(tuple(pairs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_given_baselines(seed):
     rng = random.Random(seed)
@@ -176,6 +178,7 @@ def test_durations_and_the_summary():
         assert part in messages
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("receivers", [3, 4, 5])
 def test_benalla(receivers):

@@ -39,6 +39,7 @@ def worst_mm(audit):
     return max(mark.horizontal_mm for mark in audit.stations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_a_design_passes_its_audit_or_says_why_not(seed):
     rng = random.Random(seed)
@@ -138,6 +139,7 @@ def test_no_crew_idles_that_could_observe_for_nothing():
     assert {len(session.stations) for session in made.survey.sessions} == {4}
 
 
+@pytest.mark.slow
 def test_sessions_chosen_by_cost_are_cheaper_as_accurate_and_repeat(monkeypatch):
     monkeypatch.setattr(search, "_WORK_PER_TURN", 40_000_000)
     made, again = (gpsmip.design(spread(20), receivers=3, **FIELD) for _ in range(2))

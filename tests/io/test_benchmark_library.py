@@ -65,6 +65,7 @@ def test_a_wrong_name_gets_the_right_one(cli, arguments, said):
     assert said in outcome.err
 
 
+@pytest.mark.slow
 def test_pictures_and_page_keep_names_as_text(cli, tmp_path):
     name = "$x^$ & <b>" if os.name == "posix" else "$x^$ & b"  # Windows allows no < in a file's name
     gpsmip.save(gpsmip.generate(14), tmp_path / f"{name}.json")

@@ -21,6 +21,7 @@ NEVER_REFUSED = ("angles.txt", "times.txt", "options.txt")  # single values, who
 BYTE_ORDER_MARK = "\ufeff"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", [*SAMPLES, *ARCHIVES])
 def test_damaged_files(tmp_path, name):
@@ -32,6 +33,7 @@ def test_damaged_files(tmp_path, name):
     assert any(refusals) or name in NEVER_REFUSED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, text in SAMPLES.items() if len(text) < 300])
 def test_an_invisible_character_in_place_of_the_file_or_a_word(tmp_path, name):
     text, _ = sample(name, tmp_path)
@@ -73,6 +75,7 @@ def replace_somewhere(container, value, rng):
         container[key] = value
 
 
+@pytest.mark.slow
 @settings(max_examples=2 * ROUNDS)
 @given(
     st.sampled_from(["valley", "uplands", "small/tight-046", "small/field-021"]),

@@ -53,6 +53,7 @@ def installed(tmp_path):
     return site
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damaged",
     [lambda data: b"", lambda data: data[: len(data) // 2], lambda data: data[:900] + bytes(200) + data[1100:]],
@@ -67,12 +68,14 @@ def test_a_damaged_cache_is_mended(tmp_path, damaged):
     assert waited_for(tmp_path) == [7, False, []]
 
 
+@pytest.mark.slow
 def test_commands_that_compile_at_once_leave_a_sound_cache(tmp_path):
     processes = [start(code=PREAMBLE + WAITED_FOR, env={"NUMBA_CACHE_DIR": tmp_path}) for _ in range(3)]
     assert [json.loads(finish(process)[1])[0] for process in processes] == [7, 7, 7]
     assert waited_for(tmp_path) == [7, False, []]
 
 
+@pytest.mark.slow
 def test_machine_code_does_not_outlive_a_constant_in_another_file(tmp_path, installed):
     kernel = "from gpsmip.constant import C\nfrom gpsmip.jit import kernel\n@kernel\ndef f(x): return C * x\n"
     (installed / "gpsmip/user.py").write_text(kernel)
@@ -100,10 +103,12 @@ def test_no_kernel_depends_on_a_file_outside_the_stamp():
     assert not {file.relative_to(PACKAGE).parts[0] for file in reached} & set(WITHOUT_KERNELS)
 
 
+@pytest.mark.slow
 def test_the_interpreter_stands_in_until_another_process_has_compiled(tmp_path):
     assert beside(tmp_path) == [[7, 7], True, 1, []]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "told"),
     [
@@ -143,6 +148,7 @@ def test_kernels_run_whatever_numba_lacks_and_say_if_that_is_slower(tmp_path, da
     assert answer == 7 and [told in warning for warning in warnings] == ([True] if told else [])
 
 
+@pytest.mark.slow
 def test_an_odd_install_with_no_cache_to_write(tmp_path, installed):
     """Files stand where the cache folders should be, which stops root too."""
     for blocker in [tmp_path / "home", *(folder / "__pycache__" for folder in installed.glob("**/"))]:
@@ -157,6 +163,7 @@ def test_an_odd_install_with_no_cache_to_write(tmp_path, installed):
     assert os.name != "posix" or "set NUMBA_CACHE_DIR" in err  # Windows does not look in HOME
 
 
+@pytest.mark.slow
 def test_no_unoptimised_copy_of_a_kernel_is_left_for_the_linker_to_find(tmp_path):
     """With one, the process that compiled the annealer would run it ten times more slowly."""
     code = """
@@ -170,6 +177,7 @@ print(compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
     assert run(code=code, env={"NUMBA_CACHE_DIR": tmp_path})[1].strip() == "0"
 
 
+@pytest.mark.slow
 def test_a_first_run_keeps_its_limit_and_leaves_no_process(tmp_path):
     gpsmip.save(survey := gpsmip.generate(80, 4, smallest=3, days=True), tmp_path / "s.json")
     env = {"NUMBA_CACHE_DIR": tmp_path / "cache", "GPSMIP_COMPILE": ""}
@@ -184,6 +192,7 @@ def test_a_first_run_keeps_its_limit_and_leaves_no_process(tmp_path):
             os.killpg(process.pid, 0)
 
 
+@pytest.mark.slow
 def test_compile_leaves_no_kernel_for_later():
     code = """
 import importlib, pkgutil, gpsmip

@@ -59,6 +59,7 @@ def reported_text(request, tmp_path):
     return write
 
 
+@pytest.mark.slow
 def test_each_format_says_all_that_the_audit_does(reported_text, flawed):
     text = reported_text(*flawed)
     audit = gpsmip.audit(flawed.survey, flawed.result.plan)
@@ -79,6 +80,7 @@ def test_no_section_without_coordinates_or_for_one_crew(reported_text, flawed):
     assert "The audit" not in reported_text(*flawed, crew=crew)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [{"control": True}, {"x": 0, "y": 0}], ids=["all control", "one spot"])
 def test_networks_with_nothing_to_scale(reported_text, change):
     stations = [{"name": name, "x": PLACES[name][0], "y": 0} | change for name in "AB"]

@@ -14,7 +14,7 @@ import gpsmip
 from gpsmip.model.quantities import MILLI, format_clock
 from gpsmip.model.survey import campaign_of
 from gpsmip.report.content.briefing import Briefing
-from gpsmip.report.outputs import FORMATS, vouched
+from gpsmip.report.outputs import FORMATS, checked_result
 
 INN = "<b>=Inn"
 
@@ -45,7 +45,7 @@ def survey_and_plan(visits, far=100, duration=60, **more):
 
 def crew_days(survey, plan):
     """Those of R1 and R2, on day 1."""
-    survey, result = vouched(survey, plan)
+    survey, result = checked_result(survey, plan)
     return Briefing(campaign_of(survey), result).crew_days[1]
 
 
@@ -140,6 +140,7 @@ def written(tmp_path_factory):
     return Written(folder=folder, cost=gpsmip.check(survey, plan).cost, warnings=warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".txt", ".html", ".svg", ".kml", ".gpx", ".ics", ".xlsx"])
 def test_each_report_shows_every_rule(written, suffix):
     file = written.folder / f"p{suffix}"

@@ -30,6 +30,7 @@ OTHER = INPUTS / "other"
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX devices and signals")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
 @pytest.mark.parametrize("command", [["solve"], ["solve", "--json"], ["compare", "--solver", "cpsat"]])
 def test_a_full_standard_output_costs_no_file(tmp_path, command):
@@ -170,6 +171,7 @@ def test_a_model_has_every_digit(tmp_path, suffix):
     assert re.search(r"\s1000000001\.001\s", file.read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_highs_reads_our_models_too(tmp_path, suffix):
     file = tmp_path / f"m{suffix}"
@@ -214,6 +216,7 @@ def square_font(path, character):
     return str(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".png", ".pdf"])
 def test_a_system_font_draws_what_ours_lacks_or_a_warning_says_so(cli, save, tmp_path, monkeypatch, suffix):
     survey = save("s.json", line_survey(name="\u6e2c"))

@@ -112,6 +112,7 @@ def in_words(occupation):
     return f"{occupation.session} from {occupation.start} to {occupation.end}"
 
 
+@pytest.mark.slow
 def test_csv(written, occupations):
     rows = list(csv.reader(written(".csv").read_text("utf-8-sig").splitlines()))
     assert not any(cell.startswith("=") for row in rows for cell in row)
@@ -129,6 +130,7 @@ def test_xlsx(written, occupations, solved):
     assert not any(cell.data_type == "f" for sheet in load_workbook(file) for row in sheet for cell in row)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_a_schedule_reads_back_with_its_overrides(cli, tmp_path, suffix):
     gpsmip.save(awkward_survey(), tmp_path / "s.json")
@@ -259,6 +261,7 @@ def test_each_crews_day_is_accounted_for(solved):
             assert_stints_fill_the_day(crew_day)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".html", ".xlsx", ".csv", ".svg", ".pdf"])
 @pytest.mark.parametrize(
     "change", [{"base": None, "receivers": 3}, {"sessions": []}, {"sessions": [{"id": "S", "stations": ["Base"]}]}]

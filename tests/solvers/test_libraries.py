@@ -33,6 +33,7 @@ def test_both_linear_programs_pass_the_trial_and_highs_has_one_thread():
     assert threads == 1
 
 
+@pytest.mark.slow
 def test_a_callers_own_highs_threads_do_not_disturb_ours():
     code = """
 import gpsmip
@@ -48,6 +49,7 @@ print(gpsmip.solve(gpsmip.example("fundy"), "columns").status, lp.best_kind().__
     assert out.split() == ["optimal", "WarmProgram"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", ["the binding", "one call"])
 def test_proofs_go_on_without_scipys_private_binding(monkeypatch, fresh_trial, loss):
     surveys = {"auto": gpsmip.generate(60, 2, seed=3), "columns": gpsmip.generate(16, days=True, seed=1)}

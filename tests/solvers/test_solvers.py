@@ -36,6 +36,7 @@ def expect(survey, best, solver, formulation="auto"):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "best"), [("four-points", 11), ("four-points-base", 16), ("fundy", 296)])
 def test_the_papers_surveys(solver, formulation, name, best):
     expect(gpsmip.example(name), best, solver, formulation)
@@ -45,11 +46,13 @@ def test_two_forced_days(solver, formulation):
     expect(gpsmip.example("four-points-base").replace(days={"min": 2, "max": 2, "cost": 4}), 29, solver, formulation)
 
 
+@pytest.mark.slow
 def test_bundled_small_surveys(solver):
     for name, best in optima(INSTANCES / "small"):
         expect(gpsmip.example(name), best, solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "more_than"), [("cases", 100), ("cases-camp", 70)])
 def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(DATA / folder)
@@ -58,6 +61,7 @@ def test_reference_cases(solver, formulation, folder, more_than):
         expect(gpsmip.read(DATA / folder / f"{name}.json"), best, solver, formulation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["cases", "cases-camp"])
 @pytest.mark.parametrize("heuristic", ["tabu", "genetic"])
 def test_tabu_and_genetic_reach_the_reference_optima(heuristic, folder):
@@ -66,12 +70,14 @@ def test_tabu_and_genetic_reach_the_reference_optima(heuristic, folder):
         expect(gpsmip.read(DATA / folder / f"{name}.json"), best, heuristic)
 
 
+@pytest.mark.slow
 def test_papers_model_against_exhaustion(solver, formulation):
     for seed in range(25):
         data = random_surveys.paper_survey(random.Random(seed))
         expect(Survey.from_dict(data), optimum(data), solver, formulation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", random_surveys.RULES + random_surveys.CAMP_RULES, ids=lambda rule: rule.__name__)
 def test_each_rule_where_it_decides_the_optimum(solver, rule):
     for seed in range(3):
@@ -79,6 +85,7 @@ def test_each_rule_where_it_decides_the_optimum(solver, rule):
         expect(Survey.from_dict(data), optimum(data), solver, "oriented" if seed == 0 else "auto")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("baseline", ["swap-descent", "swap-anneal"])
 def test_the_papers_heuristics_plan_every_kind_of_survey(baseline, formulation):
     for seed in range(12):
@@ -89,18 +96,21 @@ def test_the_papers_heuristics_plan_every_kind_of_survey(baseline, formulation):
             assert best is None or best <= result.cost == gpsmip.check(survey, result.plan).cost
 
 
+@pytest.mark.slow
 def test_rules_in_any_combination(solver):
     for seed in [*range(50), 401]:  # 401: a huge day cost once made lateness look cheap to annealing
         data = random_surveys.field_survey(seed)
         expect(Survey.from_dict(data), optimum(data), solver)
 
 
+@pytest.mark.slow
 def test_camp_rules_in_any_combination(solver):
     for seed in range(40):
         data = random_surveys.camp_survey(seed)
         expect(Survey.from_dict(data), optimum(data), solver)
 
 
+@pytest.mark.slow
 def test_tie_rule_fewest_legs_then_least_travel(solver):
     checked = 0
     for seed in range(100, 130):
@@ -137,6 +147,7 @@ def test_trap_avoid_spoils_the_reduction(solver, formulation):
     expect(Survey.from_dict(data), optimum(data), solver, formulation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 14])
 @pytest.mark.parametrize("minutes", [0, 7.125])
 def test_few_sessions_with_equal_or_zero_costs(solver, count, minutes):
@@ -174,6 +185,7 @@ def test_a_solver_refuses_a_rule_by_name():
         gpsmip.solve(gpsmip.example("malta"), "bnb")
 
 
+@pytest.mark.slow
 def test_malta():
     result = gpsmip.solve(gpsmip.example("malta"), time_limit=120)
     assert (result.status, result.cost) == ("optimal", 1805)

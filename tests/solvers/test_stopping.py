@@ -24,6 +24,7 @@ def hard(tmp_path_factory):
     return file
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS[1:])
 def test_a_time_limit_gives_a_valid_plan_and_no_false_proof(solver, hard):
     survey = gpsmip.read(hard)
@@ -56,6 +57,7 @@ def working_in(folder):
     return found
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, "time limit"])
 def test_cbc_leaves_nothing_behind(hard, tmp_path, ending):
@@ -78,6 +80,7 @@ def test_cbc_leaves_nothing_behind(hard, tmp_path, ending):
     assert not working_in(temp)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("broken", "survey"),
     [

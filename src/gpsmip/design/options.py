@@ -23,4 +23,4 @@ class DesignOptions(ImportOptions):
     @property
     def required(self) -> Specification:
         """The requirements among these options, with their defaults."""
-        return with_defaults(self.over(None))
+        return with_defaults(self.applied_to(None))

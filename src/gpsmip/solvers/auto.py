@@ -131,6 +131,7 @@ class _Auto:
         if not self.problem.oriented:
             self._try("the first bound", lambda: run.prove(first_bound(self._least_changes, calendar)))
             self._try("the radial bound", lambda: run.prove(radial_bound(self._least_changes, calendar)))
+            logger.info("bound before any search: %s", run.amount(run.bound or 0))
 
     @cached_property
     def _least_changes(self) -> LeastChanges:

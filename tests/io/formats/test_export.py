@@ -29,6 +29,7 @@ def test_cbc_alone_gives_the_same_optimum(cli, tmp_path, formulation, suffix, na
     assert cbc_alone(tmp_path / f"m{suffix}") == pytest.approx(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", random_surveys.RULES, ids=lambda rule: rule.__name__)
 def test_the_mip_holds_every_rule(tmp_path, rule):
     data = random_surveys.decided_by(rule, 1)

@@ -46,6 +46,7 @@ def minutes_by_leg(travel):
 DOUBTFUL = ("x-y-polish-grid", "window-afternoon", "oeste", "zone-band")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"].split(" --stations ")[1])
 def test_case(cli, tmp_path, case):
     words = [INPUTS / word if (INPUTS / word).is_file() else word for word in case["command"].split()]

@@ -253,6 +253,7 @@ def trial(seed, folder):
     return Trial(fault="" if is_true else "misread", messages=list(draft.warnings))
 
 
+@pytest.mark.slow
 def test_any_combination_of_forms_gives_the_truth_or_its_doubt(tmp_path):
     trials = {seed: trial(seed, tmp_path) for seed in range(2 * ROUNDS)}
     misread = {seed: result.messages for seed, result in trials.items() if result.fault == "misread"}

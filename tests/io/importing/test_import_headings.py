@@ -14,7 +14,7 @@ WEST = ("A", 44.5, -70.25)
 
 def test_a_heading_is_parsed_whole():
     heading = STATION_WORDS.parse("Station LongitudeDeg (W) fuzzy")
-    assert (heading.quantity, heading.part, heading.toward, heading.rest) == ("lon", "deg", "W", ("fuzzy",))
+    assert (heading.quantity, heading.part, heading.hemisphere, heading.left_over) == ("lon", "deg", "W", ("fuzzy",))
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ def either_pricing(request, monkeypatch):
         monkeypatch.setattr(generation, "_LOOSE", -1)
 
 
+@pytest.mark.slow
 def test_the_growing_graph_against_exhaustion(either_pricing):
     tried = 0
     for seed in range(60):
@@ -55,6 +56,7 @@ def test_the_growing_graph_against_exhaustion(either_pricing):
     assert tried > 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_growing_graph_against_the_whole_one(seed, either_pricing):
     data = gpsmip.generate(13, 3, smallest=1 + seed % 2, days=True, seed=seed).to_dict()
@@ -80,6 +82,7 @@ def test_identical_sessions_against_exhaustion():
     assert merged >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_identical_sessions_and_each_kind_of_branch_keep_the_optimum(seed, monkeypatch):
     problem = problem_of(with_repeats(gpsmip.generate(16, 2, days=True, seed=seed).to_dict(), 6 + 3 * seed))

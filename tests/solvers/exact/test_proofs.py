@@ -78,6 +78,7 @@ def days_survey(seed):
     return gpsmip.Survey.from_dict(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_tour_methods_agree(seed):
     problem = make_problem(campaign_of(tour_survey(seed)))
@@ -87,6 +88,7 @@ def test_tour_methods_agree(seed):
         assert best == NEVER or proved(search, problem, best + 1) == best  # elimination at its tightest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_day_methods_agree(seed):
     problem = make_problem(campaign_of(days_survey(seed)))
@@ -94,6 +96,7 @@ def test_day_methods_agree(seed):
     assert proved(by_columns, problem) == proved(by_columns, problem, best + 1) == best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
     problem = make_problem(campaign_of(survey := gpsmip.generate(30, 2, days=True, seed=seed)))
@@ -128,6 +131,7 @@ def test_no_cut_excludes_a_tour(one_day):
     assert seen >= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "sessions"), [("auto", 70), ("bnb", 25), ("cbc", 25), ("cpsat", 25)])
 def test_optimum_survives_shuffling_and_scaling(solver, sessions):
     data = gpsmip.generate(sessions, seed=5).to_dict()
@@ -146,6 +150,7 @@ def test_optimum_survives_shuffling_and_scaling(solver, sessions):
         assert result.status == "optimal" and math.isclose(result.cost, best * factor)
 
 
+@pytest.mark.slow
 def test_a_relaxation_bounds_a_graph_too_large_to_build():
     survey = gpsmip.generate(30, 8, smallest=7, seed=1)
     with pytest.raises(gpsmip.UnsupportedError, match="too large for an exact search"):
@@ -154,6 +159,7 @@ def test_a_relaxation_bounds_a_graph_too_large_to_build():
     assert result.status == "feasible" and 0 < result.bound < result.cost and not result.warnings
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(("name", "best"), optima(SHARED / "public/atsp") + optima(SHARED / "public/tsp")[:8])
 def test_published_tsplib_optima(name, best):
@@ -167,6 +173,7 @@ def best_first_bound(survey):
     return problem.amount(max(floor(changes, problem.calendar) for floor in (first_bound, radial_bound)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_radial_bound_holds_and_counts_the_way_out(seed):
     data = gpsmip.generate(16, 2, days=True, seed=seed).to_dict()
@@ -183,6 +190,7 @@ def bound_from_walks(survey):
     return None if run.bound is None else problem.amount(run.bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [400, 600, 750])
 def test_the_bound_from_walks_is_close_below_the_optimum(length):
     for seed in range(2):
@@ -191,6 +199,7 @@ def test_the_bound_from_walks_is_close_below_the_optimum(length):
         assert best.status == "optimal" and 0.7 * best.cost < bound_from_walks(survey) <= best.cost
 
 
+@pytest.mark.slow
 def test_the_bound_from_walks_never_passes_the_optimum_and_often_meets_it():
     slack = []
     for seed in range(120):
@@ -202,6 +211,7 @@ def test_the_bound_from_walks_never_passes_the_optimum_and_often_meets_it():
     assert len(slack) > 15 and min(slack) == 0
 
 
+@pytest.mark.slow
 def test_the_first_bound_never_passes_the_optimum_and_often_meets_it():
     feasible = [data for data in map(field_survey, range(200)) if optimum(data)]
     surveys = [(gpsmip.Survey.from_dict(data), optimum(data)) for data in feasible]

@@ -141,11 +141,13 @@ def test_a_seed_repeats_its_plan(shape):
     assert (first.status, first.bound, first.stopped_by) == ("feasible", None, "finished")
 
 
+@pytest.mark.slow
 def test_it_cools_over_the_time_given():
     result = gpsmip.solve(gpsmip.generate(40), "anneal", time_limit=2)
     assert result.stopped_by == "time_limit" and result.seconds > 1.5
 
 
+@pytest.mark.slow
 def test_malta():
     assert gpsmip.solve(gpsmip.example("malta"), "anneal").cost == 1805
 
@@ -200,12 +202,14 @@ def test_the_generator_is_seeded():
     assert {len(session.stations) for session in gpsmip.generate(60, 5, smallest=3).sessions} == {3, 4, 5}
 
 
+@pytest.mark.slow
 def test_a_short_cooling_of_many_days_ends_on_a_plan_near_a_long_one():
     survey = gpsmip.generate(300, days=True)
     short, long = (gpsmip.solve(survey, "anneal", iterations=count, threads=1).cost for count in (3000, 40_000))
     assert short < 1.1 * long
 
 
+@pytest.mark.slow
 def test_a_cooling_that_ends_before_the_limit_is_followed_by_another(monkeypatch):
     monkeypatch.setattr(search.Annealer, "max_iterations_per_session", 20)
     result = gpsmip.solve(gpsmip.generate(20, days=True), "anneal", time_limit=2, threads=1)

@@ -105,6 +105,7 @@ def test_a_dropped_arc_is_tabu_for_a_while_unless_it_gives_a_new_best():
     assert score((1, 2), (1, 3), delta=1.0) > score((1, 2), (1, 4), delta=1.0) == 1  # an arc used before costs more
 
 
+@pytest.mark.slow
 @each_heuristic
 def test_each_rule_against_exhaustion(heuristic):
     for rule in random_surveys.RULES + random_surveys.CAMP_RULES:
@@ -112,6 +113,7 @@ def test_each_rule_against_exhaustion(heuristic):
         assert gpsmip.solve(gpsmip.Survey.from_dict(data), heuristic, threads=1).cost == optimum(data), rule.__name__
 
 
+@pytest.mark.slow
 @each_heuristic
 @pytest.mark.parametrize("shape", [{}, {"days": True}, {"smallest": 2}], ids=["tour", "days", "idle"])
 def test_seeds_iterations_an_initial_plan_and_the_trace(heuristic, shape):
@@ -123,6 +125,7 @@ def test_seeds_iterations_an_initial_plan_and_the_trace(heuristic, shape):
     assert 300 < longer.trace_frame().iteration.max() <= 400
 
 
+@pytest.mark.slow
 @each_heuristic
 @pytest.mark.parametrize(("name", "iterations"), [("tour-100-r3", 6000), ("days-40-r3", 3000)])
 def test_they_come_close_to_the_optima_of_the_library(heuristic, name, iterations):

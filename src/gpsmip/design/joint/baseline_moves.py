@@ -178,7 +178,7 @@ def restore(marks: MarkTable, state: JointState, baseline: int) -> bool:
 
 @kernel
 def are_new_baselines_allowed(marks: MarkTable, state: JointState, settled_ends: Ints, max_metres: int) -> bool:
-    """Whether each baseline whose ends have changed is short should_stop, has a crew, and repeats no other."""
+    """Whether each baseline whose ends have changed is short enough, has a crew, and repeats no other."""
     table = state.table
     for number in range(state.counters[TOUCHED_SESSIONS]):
         baseline = table[state.touched_sessions[number], FIRST]

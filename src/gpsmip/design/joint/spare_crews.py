@@ -57,7 +57,7 @@ def with_spare_crews_credited(candidate: CandidateDesign, maker: SessionMaker) -
 
 
 def _free_baseline(mark: int, forest: Forest, observed: Counter[Baseline], maker: SessionMaker) -> Baseline | None:
-    """The shortest from a mark to a session that is new, is short should_stop, and would not make the session longer."""
+    """The shortest from a mark to a session that is new, is short enough, and would not make the session longer."""
     by_length = sorted((maker.space.metres(end, mark), end) for end in marks_in(forest))
     for metres, end in by_length:
         baseline = baseline_between(end, mark)

@@ -228,7 +228,7 @@ class SurveyBuilder:
             travel=self._travel(needed_places(sessions, self.stations, self.base, self.hotels)),
             hotels=self.hotels,
             days={} if self.hotels else None,
-            specification=self.options.over(None),
+            specification=self.options.applied_to(None),
         )
         survey = overridden(survey, self._overrides(session_list))
         survey = self._with_start_and_break(survey)

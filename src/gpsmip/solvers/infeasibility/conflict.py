@@ -60,7 +60,7 @@ def _is_proved_infeasible(survey: Survey, run: Run) -> bool:
         problem = make_problem(campaign_of(survey))
         if obstacle(problem):
             return True
-        trial.cost_unit = problem.cost_unit
+        trial.unit = problem.cost_unit
         auto.solve(problem, trial)
     return trial.bound == NEVER
 

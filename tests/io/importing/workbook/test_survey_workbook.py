@@ -12,6 +12,7 @@ from gpsmip.model.survey import fingerprint
 from gpsmip.model.travel import Travel
 
 
+@pytest.mark.slow
 def test_the_template_solves_and_is_not_overwritten(cli, tmp_path):
     assert cli("template", "t.xlsx").code == 0
     assert cli("solve", "t.xlsx", "--json").json["cost"] == gpsmip.solve(gpsmip.example("valley")).cost
@@ -22,6 +23,7 @@ def test_the_template_solves_and_is_not_overwritten(cli, tmp_path):
     assert "sheet Sessions, row 3: there is no station 'Chruch'; did you mean 'Church'" in cli("solve", "t.xlsx").err
 
 
+@pytest.mark.slow
 def test_a_workbook_can_express_every_rule(tmp_path):
     def essence(survey):
         data = survey.to_dict()

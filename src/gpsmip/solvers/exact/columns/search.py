@@ -118,7 +118,12 @@ class BranchAndPrice:
             affordable = self.cutoff // calendar.day_cost + 1
             node.day_range = (fewest, max(fewest, min(most, affordable)))
         self.master.enter(node.day_range, node.branches)
-        return self.generation.generate(partial(self._raise_bound, node))
+        return self.generation.generate(partial(self._raise_root_bound, node))
+
+    def _raise_root_bound(self, node: _Node, bound: int) -> bool:
+        if bound >= self.cutoff:
+            logger.info("%s: root bound %s, so no cheaper plan", node, self.run.amount(bound))
+        return self._raise_bound(node, bound)
 
     def _branch_on_days(self, node: _Node) -> bool:
         if ranges := self.master.branch_on_days():

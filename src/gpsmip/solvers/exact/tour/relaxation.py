@@ -23,7 +23,7 @@ from gpsmip.arrays import NONE, Bools, Floats, Ints, ints
 from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.bounds.rounding import safe_lower_bound
 from gpsmip.solvers.exact.lp import linear_program
-from gpsmip.solvers.exact.tour.separation import Support, TourCut, support_of
+from gpsmip.solvers.exact.tour.separation import SupportGraph, TourCut, support_of
 from gpsmip.solvers.run import Run
 
 _MOST_SLACK_SOLVES = 8  # in a row, after which a cut is dropped to keep the LP small
@@ -91,7 +91,7 @@ class Relaxation:
 
         self.arcs = ints(0)  # of each column
         self.flow: Floats = np.zeros(0)  # of each column in the last solution
-        self.support: Support  # of the last solution
+        self.support: SupportGraph  # of the last solution
         self.cut_rows: list[CutRow] = []
         self._index_cut_sets()
 

@@ -38,7 +38,7 @@ class TourCut(NamedTuple):
     limit: int
 
 
-class Support(NamedTuple):
+class SupportGraph(NamedTuple):
     """The support graph: the edges that carry flow, between groups of nodes that have each been shrunk to one."""
 
     group: Ints  # of each node; the base is the last node
@@ -59,7 +59,7 @@ class Support(NamedTuple):
         base_group = self.group[-1]
         return (self.ends != base_group).all(axis=1)
 
-    def shrunk(self, new_group: Ints) -> "Support":
+    def shrunk(self, new_group: Ints) -> "SupportGraph":
         """Put each group in a new one; those are numbered from 0 without gaps. Parallel edges are added up."""
         first_end = new_group[self.ends[:, 0]]
         second_end = new_group[self.ends[:, 1]]
@@ -68,14 +68,14 @@ class Support(NamedTuple):
         pair_codes = np.minimum(first_end, second_end) * radix + np.maximum(first_end, second_end)
         codes, new_edge = np.unique(pair_codes[is_kept], return_inverse=True)
         flow = np.bincount(new_edge, weights=self.flow[is_kept], minlength=len(codes))
-        return Support(
+        return SupportGraph(
             group=new_group[self.group],
             ends=np.column_stack(np.divmod(codes, radix)),
             flow=flow.astype(np.float64),
             one_day=self.one_day,
         )
 
-    def contracted(self, edges: Bools) -> "Support":
+    def contracted(self, edges: Bools) -> "SupportGraph":
         """Shrink the two ends of each of some edges to one."""
         return self.shrunk(components(self.size, self.ends[edges]))
 
@@ -90,16 +90,16 @@ class Support(NamedTuple):
         return np.einsum("se,e", holds_edge, self.flow)
 
 
-def support_of(tail: Ints, head: Ints, flow: Floats, nodes: int, one_day: bool) -> Support:
+def support_of(tail: Ints, head: Ints, flow: Floats, nodes: int, one_day: bool) -> SupportGraph:
     """From the flow on some arcs."""
     used = flow > _NO_FLOW
     each_alone = np.arange(nodes)
     ends = np.column_stack([tail[used], head[used]])
-    directed = Support(group=each_alone, ends=ends, flow=flow[used], one_day=one_day)
+    directed = SupportGraph(group=each_alone, ends=ends, flow=flow[used], one_day=one_day)
     return directed.shrunk(each_alone)  # which adds up the two directions
 
 
-def subtour_cuts(support: Support) -> list[TourCut]:
+def subtour_cuts(support: SupportGraph) -> list[TourCut]:
     """Exact: if any set is left less than once, some are found."""
     shores = _light_shores(support)
     holds_base = shores[:, -1:]
@@ -109,7 +109,7 @@ def subtour_cuts(support: Support) -> list[TourCut]:
     return [_sparsest_form(nodes[None], int(nodes.sum()) - 1, support.one_day) for nodes in sets[violated]]
 
 
-def _light_shores(support: Support) -> Bools:
+def _light_shores(support: SupportGraph) -> Bools:
     """Sets of nodes whose boundary the flow crosses less than twice: the components, or else minimum cuts."""
     parts = support.contracted(support.flow > 0)
     if parts.size > 1:
@@ -127,7 +127,7 @@ def _distinct_rows(sets: Bools) -> Bools:
     return sets[list(row_of.values())]
 
 
-def _with_short_paths(support: Support) -> Support:
+def _with_short_paths(support: SupportGraph) -> SupportGraph:
     """Shrink each path of whole edges to a single edge."""
     is_whole = (np.abs(support.flow - 1) < 1 - _WHOLE) & support.may_be_inside
     whole_edges = np.flatnonzero(is_whole)
@@ -144,7 +144,7 @@ class _RatedComb(NamedTuple):
     cut: TourCut
 
 
-def comb_cuts(support: Support, tight: Bools, random: np.random.Generator, tries: int) -> list[TourCut]:
+def comb_cuts(support: SupportGraph, tight: Bools, random: np.random.Generator, tries: int) -> list[TourCut]:
     """Violated combs, the best first.
 
     Blossoms, which are combs whose teeth are single edges, are sought in the graph as it is, and then with sets shrunk
@@ -166,7 +166,7 @@ def comb_cuts(support: Support, tight: Bools, random: np.random.Generator, tries
     return [comb.cut for comb in best_first]
 
 
-def _comb_kind(support: Support, cut: TourCut) -> bytes:
+def _comb_kind(support: SupportGraph, cut: TourCut) -> bytes:
     """A key that is the same for combs that differ only along whole edges, which are as good as one another."""
     handle = cut.sets[0]
     crosses_handle = handle[support.ends[:, 0]] != handle[support.ends[:, 1]]
@@ -175,7 +175,7 @@ def _comb_kind(support: Support, cut: TourCut) -> bytes:
     return fractional_crossings.tobytes() + set_count
 
 
-def _shrunk_at_random(support: Support, tight: Bools, rng: np.random.Generator) -> Support:
+def _shrunk_at_random(support: SupportGraph, tight: Bools, rng: np.random.Generator) -> SupportGraph:
     """Shrink some tight sets that do not overlap, and then some paths of whole edges."""
     order = rng.permutation(len(tight))
     count = min(int(rng.integers(len(tight) + 1)), _MOST_SHRUNK_SETS)
@@ -199,7 +199,7 @@ def _shrunk_at_random(support: Support, tight: Bools, rng: np.random.Generator) 
     return support
 
 
-def _blossoms(support: Support) -> list[TourCut]:
+def _blossoms(support: SupportGraph) -> list[TourCut]:
     """Violated blossoms, by the exact method of Letchford, Reinelt and Theis (2008).
 
     Of the edges that cross a handle, an odd number are teeth. The blossom is violated if 1 - x over the teeth, and x
