@@ -27,7 +27,20 @@ LAYERS = [
     "cli",
     "__main__",
 ]
-IO = ["notes", "files", "archive", "foreign", "tables", "formats", "importing", "reading", "library", "examples"]
+IO = [
+    "notes",
+    "files",
+    "archive",
+    "foreign",
+    "overlaps",
+    "tables",
+    "formats",
+    "importing",
+    "occupations",
+    "reading",
+    "library",
+    "examples",
+]
 METHODS = {"cpsat", "cbc", "bnb", "columns", "tour"}
 SOURCE = Path(gpsmip.__file__).parent
 
