@@ -15,10 +15,10 @@ NAME_A_DAY = {Session: {"days"}, Receiver: {"days"}, Days: set()}
 
 # Fields that mean the same on every day number that may be used.
 SAME_ON_EVERY_DAY = {
-    Session: {"id", "stations", "duration", "window", "done", "baselines"},
+    Session: {"id", "stations", "duration", "window", "done", "baselines", "observed", "promised"},
     Receiver: {"name", "avoid"},
     Days: {
-        *("start", "length", "max_sessions", "pause"),
+        *("start", "length", "max_sessions", "pause", "now"),
         *("min", "max", "cost"),  # these count the working days, whatever their numbers
         *("first", "last"),  # no stage has a day outside these
         "night_before",  # it needs hotels, with which the days are put in order and `Nights.first` starts the first

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gpsmip.model.geodesy import Position
-from gpsmip.model.parts import Days, Hotel, Receiver, Session, Station, numbered_receivers
+from gpsmip.model.parts import Days, Hotel, Mishap, Now, Receiver, Session, Station, numbered_receivers
 from gpsmip.model.travel import Legs, Travel
 
 
@@ -24,6 +24,8 @@ class Campaign:
     days: Days | None
     idle: str
     hotels: tuple[Hotel, ...]
+    change_penalty: float | None
+    mishaps: tuple[Mishap, ...]
 
     @cached_property
     def calendar(self) -> Days:
@@ -68,12 +70,26 @@ class Campaign:
         for session in self.pending:
             names += self.crewed[session.id]
         names += [place for place in self.nights if place is not None]
+        if self.calendar.now is not None:
+            names += self.calendar.now.at.values()
         by_name = {station.name: station for station in self.stations}
         return tuple(by_name.get(name) or Position(name=name) for name in dict.fromkeys(names))
 
     @cached_property
     def legs(self) -> Legs:
         return self.travel.legs(self.places)
+
+    def now_on(self, day: int) -> Now | None:
+        """`days.now`, if that day number is the day under way."""
+        return self.calendar.now if day == self.calendar.first else None
+
+    def observed_on(self, day: int) -> list[str]:
+        """The ids of the sessions that were observed on a day number."""
+        return [session.id for session in self.sessions if session.observed and session.observed.day == day]
+
+    def promise_penalty(self, session: Session, day: int) -> float:
+        """What it adds to the cost to plan a session on a day number."""
+        return 0 if session.promised in (None, day) else self.change_penalty or 0
 
     def crew_on(self, day: int) -> tuple[int, ...]:
         """The receivers that are available on a day number, by their positions in `fleet`."""

@@ -126,11 +126,15 @@ def judge(campaign: Campaign, plan: Plan) -> Verdict:
 
 
 def working_days(campaign: Campaign, plan: Plan) -> Iterator[tuple[Day, str | None]]:
-    """Each with the place where it starts. A day without sessions is one only if it starts or ends at a hotel."""
+    """Each with the place where it starts. A day without sessions is one if it starts or ends at a hotel.
+
+    So is the day under way, while there is work left. Its crews may have left the place where it started.
+    """
     place = campaign.calendar.night_before or campaign.base
     for day in sorted(plan.days, key=lambda day: day.day):
         night = day.night or campaign.base
-        if day.sessions or place != campaign.base or night != campaign.base:
+        is_under_way = bool(campaign.pending and campaign.now_on(day.day))
+        if day.sessions or is_under_way or place != campaign.base or night != campaign.base:
             yield day, place
             place = night
 
@@ -140,6 +144,8 @@ def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
     numbers = {day.day for day in days}
     if rules.night_before and days and days[0].day != rules.first:
         yield f"crews are at {rules.night_before} (days.from), so day {rules.first} must be a working day"
+    elif rules.now and campaign.pending and rules.first not in numbers:
+        yield f"day {rules.first} is under way (days.now), so it must be in the plan, if only for the way home"
     for day in days:
         if day.night is not None and day.night not in campaign.nights:
             mend = suggestion(day.night, filter(None, campaign.nights))
@@ -148,7 +154,7 @@ def _journey(campaign: Campaign, days: list[Day]) -> Iterator[str]:
             is_last = day is days[-1]
             need = "the last day must end at the base" if is_last else f"day {day.day + 1} must be a working day"
             yield f"day {day.day}: it ends at {day.night}, but {need}"
-        if not day.sessions and not campaign.crew_on(day.day):
+        if not day.sessions and not campaign.crew_on(day.day) and not campaign.now_on(day.day):
             yield f"day {day.day}: it is a travel day, but no receiver is available on it"
 
 
@@ -177,6 +183,9 @@ def judge_initial(campaign: Campaign, plan: Plan, overrides: Mapping[str, Any] |
         may_be_travel_day = bool(campaign.pending) and day.day >= campaign.calendar.first
         if visits or may_be_travel_day:
             days_left.append(replace(day, sessions=visits))
+    first = campaign.calendar.first
+    if campaign.now_on(first) and first not in {day.day for day in days_left}:
+        days_left.append(Day(day=first, sessions=()))
     return judge(campaign, Plan(days=tuple(days_left), overrides=overrides or {}))
 
 
@@ -225,12 +234,14 @@ def _calendar(campaign: Campaign, days: list[Day]) -> Iterator[str]:
 
 def _day_rules(campaign: Campaign, day: Day) -> Iterator[str]:
     most = campaign.calendar.max_sessions
-    if most is not None and len(day.sessions) > most:
-        yield f"it has {len(day.sessions)} sessions; days.max_sessions is {most}"
+    observed = campaign.observed_on(day.day)
+    if most is not None and day.sessions and len(day.sessions) + len(observed) > most:
+        beside = f" beside {len(observed)} observed" if observed else ""
+        yield f"it has {counted(len(day.sessions), 'session')}{beside}; days.max_sessions is {most}"
     today = {visit.id for visit in day.sessions} & {session.id for session in campaign.pending}
     for group in campaign.different_days:
-        together = [name for name in group if name in today]
-        if len(together) > 1:
+        together = [name for name in group if name in today or name in observed]
+        if len(together) > 1 and not today.isdisjoint(together):
             yield f"sessions {listed(together)} must be on different days (different_days)"
 
 

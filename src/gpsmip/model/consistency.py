@@ -9,11 +9,22 @@ from collections.abc import Iterable, Iterator
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.quantities import parse_clock
 from gpsmip.model.records import repeated
 
 
 def require_consistent(campaign: Campaign) -> None:
-    checks = (_repeats, _unknown_places, _unknown_sessions, _hotel_faults, _travel_faults, _size_faults, _free_days)
+    checks = (
+        _repeats,
+        _unknown_places,
+        _unknown_sessions,
+        _hotel_faults,
+        _travel_faults,
+        _size_faults,
+        _free_days,
+        _record_faults,
+        _crew_faults,
+    )
     for find_faults in checks:
         for fault in find_faults(campaign):
             raise InputError(fault)
@@ -52,6 +63,8 @@ def _places_named(campaign: Campaign) -> Iterator[tuple[str, Iterable[str]]]:
         yield f"receivers[{number}].avoid", receiver.avoid
     for number, hotel in enumerate(campaign.hotels):
         yield f"hotels[{number}].place", [hotel.place]
+    if campaign.calendar.now is not None:
+        yield "days.now.at", campaign.calendar.now.at.values()
 
 
 def _unknown_sessions(campaign: Campaign) -> Iterator[str]:
@@ -104,3 +117,33 @@ def _free_days(campaign: Campaign) -> Iterator[str]:
             "days: with no base, a day for each session would be free; "
             "give days a max, a last or a positive cost, or name a base"
         )
+
+
+def _record_faults(campaign: Campaign) -> Iterator[str]:
+    rules = campaign.calendar
+    for number, session in enumerate(campaign.sessions):
+        key = f"sessions[{number}] ({shown(session.id)})"
+        observed = session.observed
+        if campaign.days is None and (observed or session.promised):
+            yield f"{key}: {'observed' if observed else 'promised'} needs days; add them to the survey"
+        if observed is None or observed.day < rules.first:
+            continue
+        now = campaign.now_on(observed.day)
+        if now is None:
+            mend = "raise days.first" if observed.day > rules.first else "raise days.first, or give days.now"
+            yield f"{key}: it was observed on day {observed.day}, but the first day left is {rules.first}; {mend}"
+        elif (observed.ended() or 0) > parse_clock(now.time):
+            yield f"{key}: it ends at {observed.end}, after days.now.time ({now.time}); replan from its end"
+
+
+def _crew_faults(campaign: Campaign) -> Iterator[str]:
+    rules = campaign.calendar
+    if rules.now is None:
+        return
+    fleet = [receiver.name for receiver in campaign.fleet]
+    available = [fleet[number] for number in campaign.crew_on(rules.first)]
+    for name in rules.now.at:
+        if name not in fleet:
+            yield f"days.now.at: there is no receiver {shown(name)}; {suggestion(name, fleet)}"
+        elif name not in available:
+            yield f"days.now.at: {shown(name)} is not available on day {rules.first}; remove it, or add that day to it"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from gpsmip.model.campaign import Campaign
-from gpsmip.model.parts import Session
+from gpsmip.model.parts import Now, Session
 from gpsmip.model.plan import Day
 from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
 
@@ -27,13 +27,14 @@ class Change(NamedTuple):
     legs: tuple[Leg, ...]
     cost: int
     minutes: int
+    promise_penalty: int = 0  # the part of its cost that is paid because the session was promised for another day
 
 
 class Pause(NamedTuple):
     """The day's break."""
 
     session: int  # by its place in the day
-    when: Literal["before", "during", "after"]
+    when: Literal["before", "during", "after", "first"]  # "first" is on the day under way, before crews move at all
     start: int = 0
     end: int = 0
 
@@ -59,7 +60,7 @@ def price_day(campaign: Campaign, day: Day, origin: str | None, *, first: bool) 
     """Walk one day from where it starts. Every session and place that it names must be one that the survey needs."""
     sessions = [campaign.by_id[visit.id] for visit in day.sessions]
     changes = tuple(_changes(campaign, day, origin))
-    timeline = _best_timeline(campaign, sessions, [change.minutes for change in changes])
+    timeline = _best_timeline(campaign, sessions, [change.minutes for change in changes], campaign.now_on(day.day))
     if any(leg.barred for change in changes for leg in change.legs):
         return PricedDay(day=day, cost=None, changes=changes, timeline=timeline)
     total = sum(change.cost for change in changes) + (0 if first else to_milli(campaign.calendar.cost))
@@ -85,6 +86,8 @@ def _changes(campaign: Campaign, day: Day, origin: str | None) -> Iterator[Chang
     available = [campaign.fleet[number].name for number in campaign.crew_on(day.day)]
     used = [name for visit in day.sessions for name in visit.receivers]
     at = dict.fromkeys([*available, *used], origin)
+    if now := campaign.now_on(day.day):
+        at.update(now.at)
     sat_out = Counter[str]()  # for how long each receiver has been idle
     just_used = set[str]()  # the stations of the session just ended
 
@@ -104,8 +107,10 @@ def _changes(campaign: Campaign, day: Day, origin: str | None) -> Iterator[Chang
         return Change(legs=tuple(legs), cost=cost + penalty, minutes=minutes)
 
     for visit in day.sessions:
-        yield change(visit.receivers, observing=True)
         session = campaign.by_id[visit.id]
+        arrival = change(visit.receivers, observing=True)
+        promise_penalty = to_milli(campaign.promise_penalty(session, day.day))
+        yield arrival._replace(cost=arrival.cost + promise_penalty, promise_penalty=promise_penalty)
         for receiver in at:
             sat_out[receiver] = 0 if receiver in visit.receivers else sat_out[receiver] + to_milli(session.duration)
         just_used = set(session.stations)
@@ -126,22 +131,25 @@ def _leg(campaign: Campaign, receiver: str, origin: str, target: str, head_start
     return Leg(receiver=receiver, origin=origin, target=target, minutes=minutes, left=left, cost=cost, barred=barred)
 
 
-def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[int]) -> Timeline:
+def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[int], now: Now | None) -> Timeline:
     """With the break, if the day needs one, in the first of the positions that end it soonest."""
-    plain = _timeline(campaign, sessions, minutes, None)
+    plain = _timeline(campaign, sessions, minutes, now, None)
+    if now and not sessions:  # the crews must come home, however late
+        return plain._replace(faults=())
     rule = campaign.calendar.pause
     if rule is None or not sessions or plain.faults:
         return plain
     _, closes = rule.span()
-    if plain.back <= closes:
+    if plain.back <= closes or (now and has_rested(campaign, now)):
         return plain
-    positions = (
+    positions = [Pause(session=0, when="first")] if now else []
+    positions += (
         Pause(session=number, when=when)
         for number, session in enumerate(sessions)
         for when in ("before", "during", "after")
         if when != "during" or (rule.during is not None and session.duration >= max(rule.during, rule.minutes))
     )
-    timelines = (_timeline(campaign, sessions, minutes, position) for position in positions)
+    timelines = (_timeline(campaign, sessions, minutes, now, position) for position in positions)
     valid = [timeline for timeline in timelines if not timeline.faults]
     if valid:
         return min(valid, key=lambda timeline: timeline.back)
@@ -149,17 +157,32 @@ def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[in
     return plain._replace(faults=(fault,))
 
 
-def _timeline(campaign: Campaign, sessions: list[Session], minutes: list[int], pause: Pause | None) -> Timeline:
+def has_rested(campaign: Campaign, now: Now) -> bool:
+    """Whether the day under way owes no break: there is none, it was taken, or it no longer fits its window."""
+    rule = campaign.calendar.pause
+    if rule is None or now.rested:
+        return True
+    _, closes = rule.span()
+    return parse_clock(now.time) + to_milli(rule.minutes) > closes
+
+
+def _timeline(
+    campaign: Campaign, sessions: list[Session], minutes: list[int], now: Now | None, pause: Pause | None
+) -> Timeline:
     rules = campaign.calendar
     spans = []
     faults = []
-    time = leave = parse_clock(rules.start)
+    leave = parse_clock(rules.start)
+    time = parse_clock(now.time) if now else leave
     opens, closes = rules.pause.span() if rules.pause else (0, 0)
     break_length = to_milli(rules.pause.minutes if rules.pause else 0)
     for number, session in enumerate(sessions):
         when = pause.when if pause and pause.session == number else None
         duration = to_milli(session.duration)
         window = session.span()
+        if when == "first":
+            break_start = max(time, opens)
+            time = break_start + break_length
         time += minutes[number]
         if when == "before":
             break_start = max(time, opens)

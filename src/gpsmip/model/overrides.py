@@ -95,7 +95,7 @@ def _marked_done(survey: Survey, ids: Sequence[str]) -> list[Session]:
         if name not in known:
             mend = "separate the ids with commas" if ";" in name else suggestion(name, known)
             raise InputError(f"done: no session {shown(name)}; {mend}")
-    return [session.model_copy(update={"done": session.done or session.id in ids}) for session in survey.sessions]
+    return [session.model_copy(update={"done": True}) if session.id in ids else session for session in survey.sessions]
 
 
 def _updated_days(survey: Survey, day_keys: dict[str, Any]) -> dict[str, Any]:
@@ -105,6 +105,8 @@ def _updated_days(survey: Survey, day_keys: dict[str, Any]) -> dict[str, Any]:
             return day_keys | {"last": day_keys["first"]}  # a one-day survey stays one day long
         return day_keys
     days = survey.days.model_dump() | day_keys
+    if days["first"] != survey.days.first:
+        days["now"] = None  # that day is over
     if "from" in day_keys:
         if day_keys["from"] == survey.base:
             days["from"] = None

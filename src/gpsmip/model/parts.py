@@ -3,7 +3,7 @@
 A record's docstring goes into the published JSON Schema, so notes for maintainers are comments here.
 """
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -21,6 +21,7 @@ from gpsmip.model.records import (
     NamePair,
     Positive,
     Record,
+    Text,
     Window,
     repeated,
     whole,
@@ -32,12 +33,32 @@ _MOST_OCCUPATIONS = 100  # of one mark that a specification may require; more is
 class Station(Position):
     permanent: Flag = False  # it has a receiver of its own, so it needs no crew
     control: Flag = False  # its coordinates are known
+    description: Text | None = None  # these three are for its crew's sheet
+    access: Text | None = None
+    contact: Text | None = None
 
 
 class Receiver(Record):
     name: Name
     days: tuple[Count, ...] | None = None  # the day numbers on which it is available; None for all
     avoid: tuple[Name, ...] = ()  # stations that it cannot occupy
+
+
+class Observed(Record):
+    day: Count
+    start: Clock | None = None
+    end: Clock | None = None
+    receivers: dict[Name, Name] = Field(default={})  # the station of each; it may since have left the fleet
+
+    def __hash__(self) -> int:
+        return hash((self.day, self.start, self.end))
+
+    def ended(self) -> int | None:
+        """In thousandths of a minute since midnight. An end before the start is after the next midnight."""
+        if self.end is None:
+            return None
+        _, end = _span((self.start or self.end, self.end))
+        return end
 
 
 class Session(Record):
@@ -48,6 +69,20 @@ class Session(Record):
     days: tuple[Count, ...] | None = None  # the day numbers allowed; None for all
     done: Flag = False
     baselines: tuple[NamePair, ...] = ()
+    observed: Observed | None = None  # `done` is then true
+    promised: Count | None = None  # the day number that crews and landowners have been told
+
+    @model_validator(mode="after")
+    def _observed_is_done(self) -> Self:
+        if self.observed is None:
+            return self
+        if "done" in self.model_fields_set and not self.done:
+            raise InputError("it is observed, but done is false; remove one of the two")
+        for station in self.observed.receivers.values():
+            if station not in self.stations:
+                raise InputError(f"observed.receivers: {shown(station)} is not a station of this session; correct it")
+        self.__dict__["done"] = True  # the record is frozen
+        return self
 
     @model_validator(mode="after")
     def _stations_and_baselines_agree(self) -> Self:
@@ -87,6 +122,15 @@ class Break(Record):
         return _span(self.window)
 
 
+class Now(Record):
+    time: Clock
+    at: dict[Name, Name] = Field(default={})  # the place of each receiver that is out
+    rested: Flag = False  # the break has been taken
+
+    def __hash__(self) -> int:
+        return hash((self.time, self.rested))
+
+
 class Days(Record):
     min: CountFromZero = 1  # working days
     max: Count | None = None
@@ -98,6 +142,20 @@ class Days(Record):
     cost: Amount = 0  # of each working day after the first
     night_before: Name | None = Field(default=None, alias="from")  # the hotel at which day `first` starts
     pause: Break | None = Field(default=None, alias="break")
+    now: Now | None = None  # day `first` is under way
+
+    @model_validator(mode="after")
+    def _now_is_in_a_day(self) -> Self:
+        if self.now is None:
+            return self
+        if "first" not in self.model_fields_set:
+            raise InputError("now needs first, the number of the day that is under way; add it")
+        if parse_clock(self.now.time) < parse_clock(self.start):
+            raise InputError(
+                f"now.time: {self.now.time} is before the day starts at {self.start}; "
+                "correct it (after midnight, 01:00 is 25:00), or remove now"
+            )
+        return self
 
     @model_validator(mode="after")
     def _room_for_the_break(self) -> Self:
@@ -110,6 +168,16 @@ class Days(Record):
                     f"on a day that starts at {self.start}; widen its window"
                 )
         return self
+
+
+class Mishap(Record):
+    """What went wrong in the field, as `gpsmip record` wrote it down. No solver reads it."""
+
+    kind: Literal["failed", "destroyed", "withdrawn"]
+    session: Name | None = None  # that failed
+    station: Name | None = None  # that was destroyed, or whose file of that session failed
+    receiver: Name | None = None  # that was withdrawn
+    day: Count | None = None
 
 
 def _sigma(value: object) -> object:

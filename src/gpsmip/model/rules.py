@@ -28,11 +28,14 @@ def _on_days(key: str, words: str, unrestricted: Any = None) -> Rule:
     def used(campaign: Campaign) -> bool:
         return campaign.calendar.model_dump()[key] not in (unrestricted, None)
 
-    def lift(survey: Survey) -> Survey:
-        # The cost is beside the point here; a positive one keeps a survey with no base well formed.
-        return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: unrestricted, "cost": 1})
+    return Rule(
+        name=f"days.{key}", words=words, used=used, lift=lambda survey: _with_day_key(survey, key, unrestricted)
+    )
 
-    return Rule(name=f"days.{key}", words=words, used=used, lift=lift)
+
+def _with_day_key(survey: Survey, key: str, value: Any) -> Survey:
+    # The cost is beside the point here; a positive one keeps a survey with no base well formed.
+    return survey.replace(days=campaign_of(survey).calendar.model_dump() | {key: value, "cost": 1})
 
 
 def _on_sessions(key: str, words: str) -> Rule:
@@ -62,6 +65,17 @@ def _allow_every_leg(survey: Survey) -> Survey:
     assert travel.minutes is not None
     minutes = Matrix(milli=travel.minutes.milli, allowed=np.ones_like(travel.minutes.allowed))
     return survey.replace(travel=Travel(places=travel.places, minutes=minutes, setup=travel.setup, reset=travel.reset))
+
+
+def _forget_observations(survey: Survey) -> Survey:
+    """The sessions that were observed are then merely done."""
+    sessions = [session.model_copy(update={"observed": None}) for session in survey.sessions]
+    return survey.replace(sessions=sessions, days=campaign_of(survey).calendar.model_dump())
+
+
+def has_promises(campaign: Campaign) -> bool:
+    """Whether a promise can add to the cost of a plan."""
+    return bool(campaign.change_penalty) and any(session.promised for session in campaign.pending)
 
 
 def _has_idle(campaign: Campaign) -> bool:
@@ -99,6 +113,19 @@ RULES = (
     _on_days("max", "the most working days"),
     _on_days("first", "the first day", unrestricted=1),
     _on_days("last", "the last day"),
+    Rule(
+        name="sessions[].observed",
+        words="the sessions already observed on the day under way",
+        used=lambda campaign: bool(campaign.observed_on(campaign.calendar.first)),
+        lift=_forget_observations,
+    ),
+    Rule(
+        name="days.now",
+        words="the time and the crews' places on the day under way",
+        used=lambda campaign: campaign.calendar.now is not None,
+        lift=lambda survey: _with_day_key(_forget_observations(survey), "now", None),
+    ),
+    Rule(name="sessions[].promised", words="the days that crews have been told", used=has_promises),
     Rule(name="idle receivers", words="receivers that some session does not need", used=_has_idle),
     Rule(
         name="idle: ahead",

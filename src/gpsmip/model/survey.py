@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.consistency import require_consistent
 from gpsmip.model.errors import InputError
-from gpsmip.model.parts import Days, Hotel, Receiver, Session, Specification, Station, numbered_receivers
+from gpsmip.model.parts import Days, Hotel, Mishap, Receiver, Session, Specification, Station, numbered_receivers
 from gpsmip.model.records import FORMAT, Amount, Format, Name, Record, Text, explained, require_object, whole
 from gpsmip.model.travel import Travel
 
@@ -55,11 +55,13 @@ class Survey(Record):
     stations : tuple
         Each has a `name`, and perhaps `lat` and `lon` (WGS 84 degrees) or `x` and `y` (metres). One that is
         `permanent` needs no crew. One that is `control` has known coordinates, which the audit holds fixed.
-        They may be left out if `travel` is a matrix.
+        Its `description`, `access` and `contact` are text for the crew's sheet. Stations may be left out if
+        `travel` is a matrix.
     sessions : tuple
         Each has an `id`, and the `stations` to be occupied at the same time. It may have a `duration` in minutes,
         a `window` (earliest start and latest end), the `days` allowed, and the `baselines` that it is meant to
-        give. One that is `done` is left out of the plan.
+        give. One that is `done` is left out of the plan. So is one that is `observed`, which gives its `day`, and
+        perhaps its `start`, `end` and `receivers`. `promised` is the day number that crews have been told.
     different_days : tuple of tuple of str
         Groups of session ids. No two sessions of a group may share a day.
     travel : record
@@ -75,7 +77,8 @@ class Survey(Record):
         `start` (08:00), and a day holds at most `length` minutes and `max_sessions` sessions. Each working day
         after the first adds `cost`. `from` (the attribute `night_before`) is the hotel at which the first day
         starts. `break` (the attribute `pause`) has the `minutes` and the `window` of a daily break, and `during`,
-        the shortest session in which it may be taken. With None, there is day 1 alone.
+        the shortest session in which it may be taken. `now` says that day `first` is under way: its `time`, the
+        place that each receiver is `at`, and whether crews have `rested`. With None, there is day 1 alone.
     idle : {"stay", "ahead"}
         Whether a crew that a session does not need waits where it is (the default), or travels on meanwhile.
     hotels : tuple
@@ -83,6 +86,11 @@ class Survey(Record):
     specification : record or None
         What `audit` requires of the network: `sigma_h`, `sigma_v`, `accuracy_h`, `accuracy_v`, `occupations`,
         `repeat_gap` and `max_baseline`. No solver reads it.
+    change_penalty : float or None
+        A cost added for each session that is planned on another day than was `promised`. None counts as 0.
+    mishaps : tuple
+        What `record` has written down. Each has a `kind`, "failed", "destroyed" or "withdrawn", and the `session`,
+        `station`, `receiver` and `day` that it concerns. No solver reads them.
 
     Raises
     ------
@@ -105,6 +113,18 @@ class Survey(Record):
     idle: Literal["stay", "ahead"] = "stay"
     hotels: tuple[Hotel, ...] = ()
     specification: Specification | None = None
+    change_penalty: Amount | None = None
+    mishaps: tuple[Mishap, ...] = ()
+
+    @model_validator(mode="after")
+    def _first_day_follows_the_record(self) -> Self:
+        """Unless `days.first` is given, it is the day after the last one observed. It stays a default, to follow on."""
+        if self.days is not None and "first" not in self.days.model_fields_set:
+            observed_days = [session.observed.day for session in self.sessions if session.observed]
+            days = self.days.model_copy()
+            days.__dict__["first"] = max(observed_days, default=0) + 1  # the records are frozen
+            self.__dict__["days"] = days
+        return self
 
     def __init__(self, /, **fields: Any) -> None:
         with explained(Survey, require_object(fields, "survey")):
@@ -148,6 +168,13 @@ class Survey(Record):
         data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
         if self.receivers and self.receivers == numbered_receivers(len(self.receivers)):
             data["receivers"] = len(self.receivers)
+        for session in data["sessions"]:
+            if "observed" in session:
+                del session["done"]
+        if self.days is not None and self.days.now is not None:
+            data["days"]["first"] = self.days.first  # even if it is 1
+        elif self.days is not None and "first" not in self.days.model_fields_set:
+            data["days"].pop("first", None)
         return data
 
     def replace(self, **fields: Any) -> Self:
@@ -189,7 +216,8 @@ def fingerprint(survey: Survey) -> str:
         "name": True,
         "format": True,
         "specification": True,
-        "stations": {"__all__": {"control"}},
+        "mishaps": True,
+        "stations": {"__all__": {"control", "description", "access", "contact"}},
         # The matrices are added below as bytes, which is far quicker.
         "travel": {"minutes", "cost"},
     }
