@@ -14,6 +14,8 @@ from gpsmip.model.survey import fingerprint
 EVEN = {"sigma_h": (4, 0), "sigma_v": (9, 0)}
 EVERYTHING = {"sigma_h": [3, 0.5], "sigma_v": [6, 0], "accuracy_h": 20, "accuracy_v": 32.5}
 EVERYTHING |= {"occupations": 1, "repeat_gap": 90, "max_baseline": 25}
+EVERYTHING |= {"control_sigma": [2.1, 0], "relative": [10, 2.5], "min_duration": [20, 1.5]}
+EVERYTHING |= {"min_redundancy": 0.15, "occupation_days": 2}
 
 
 def network(groups, points=None, **more):
@@ -202,8 +204,24 @@ def test_the_command(cli, save):
     assert code == 1 and "B has 1 set-up, and 2 are required: solve with --reset" in out
     data = cli("audit", "s.json", "p.json", "--json", "--occupations", 1).json
     assert data["holds"] and data["findings"] == []
-    assert data["stations"][0] == {"name": "A", "setups": 1, "horizontal_mm": 0, "vertical_mm": 0, "control": True}
-    assert data["baselines"][1] == {"session": "S1", "from": "A", "to": "B", "km": 1, "redundancy": approx(0.5)}
+    assert data["stations"][0] == {
+        "name": "A",
+        "setups": 1,
+        "days": 1,
+        "horizontal_mm": 0,
+        "vertical_mm": 0,
+        "control": True,
+    }
+    assert (data["sigma_h"], data["sigma_v"]) == ([5, 1], [10, 1])
+    assert data["baselines"][1] == {
+        "session": "S1",
+        "from": "A",
+        "to": "B",
+        "km": 1,
+        "redundancy": approx(0.5),
+        "relative_mm": approx(2.4477 * 6 / math.sqrt(2)),
+        "detectable_mm": approx(4.13 * 6 * math.sqrt(2)),
+    }
     code, out, _ = cli("audit", "s.json", save("p.json", plan_of({"S0": "AB"})))
     assert code == 1 and "not valid" in out and "S1 is missing" in out
 

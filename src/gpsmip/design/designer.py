@@ -112,6 +112,17 @@ def design(
         repeats; see `repeat`.
     max_baseline : float, optional
         In km. No longer baseline is made, unless a mark can be reached in no other way.
+    control_sigma : (float, float) or str, default (0, 0)
+        The standard deviation of control's own coordinates, in mm: horizontal and vertical. All control shares
+        this error, so it adds to every mark's, and to no baseline's.
+    relative : (float, float) or str, optional
+        The most horizontal error between the two ends of any baseline, at 95%: mm, and ppm of its length.
+    min_duration : (float, float) or str, optional
+        The shortest session that may be credited with a baseline: minutes, and minutes for each km of it.
+    min_redundancy : float, optional
+        The least redundancy number of any baseline, from 0 to 1.
+    occupation_days : int, default 1
+        The fewest different days on which each mark that is not permanent is occupied.
     reset : float or str, optional
         The time to set a receiver up anew where it stands. By default it is `setup`, or else 0, so that every
         occupation is an independent set-up.

@@ -180,17 +180,35 @@ class Mishap(Record):
     day: Count | None = None
 
 
-def _sigma(value: object) -> object:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError(f"expected two numbers, mm and ppm, such as [5, 1]; found {shown(value)}")
-    if not all(0 <= real(part) <= limits.AMOUNT for part in value):
-        raise InputError(f"mm and ppm must lie between 0 and {limits.AMOUNT:,}; found {shown(list(value))}")
-    if not any(map(to_milli, value)):
-        raise InputError("no baseline is free of error; give mm or ppm above 0, as the receiver's data sheet does")
+def _two_figures(meaning: str, example: str, *, if_both_zero: str | None = None) -> BeforeValidator:
+    """The check of a pair of numbers. `if_both_zero` is the reason to refuse 0 and 0, where there is one."""
+
+    def check(value: object) -> object:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError(f"expected two numbers, {meaning}, such as {example}; found {shown(value)}")
+        if not all(0 <= real(part) <= limits.AMOUNT for part in value):
+            raise InputError(f"{meaning} must lie between 0 and {limits.AMOUNT:,}; found {shown(list(value))}")
+        if if_both_zero and not any(map(to_milli, value)):
+            raise InputError(if_both_zero)
+        return value
+
+    return BeforeValidator(check)
+
+
+def _redundancy(value: object) -> object:
+    if not 0 <= real(value) <= 1:
+        raise InputError(f"a redundancy lies between 0 and 1, such as 0.2 for 20%; found {shown(value)}")
     return value
 
 
-Sigma = Annotated[tuple[Amount, Amount], BeforeValidator(_sigma)]
+_NO_SIGMA = "no baseline is free of error; give mm or ppm above 0, as the receiver's data sheet does"
+_NO_TOLERANCE = "no baseline is free of error; allow mm or ppm above 0"
+
+Sigma = Annotated[tuple[Amount, Amount], _two_figures("mm and ppm", "[5, 1]", if_both_zero=_NO_SIGMA)]
+ControlSigma = Annotated[tuple[Amount, Amount], _two_figures("horizontal and vertical mm", "[3, 6]")]
+RelativeTolerance = Annotated[tuple[Amount, Amount], _two_figures("mm and ppm", "[10, 2]", if_both_zero=_NO_TOLERANCE)]
+DurationRule = Annotated[tuple[Amount, Amount], _two_figures("minutes and minutes per km", "[20, 2]")]
+_Occupations = Annotated[int, BeforeValidator(lambda value: whole(value, most=_MOST_OCCUPATIONS))]
 
 
 class Specification(Record):
@@ -200,9 +218,14 @@ class Specification(Record):
     sigma_v: Sigma | None = None
     accuracy_h: Positive | None = None  # mm, at 95%
     accuracy_v: Positive | None = None
-    occupations: Annotated[int, BeforeValidator(lambda value: whole(value, most=_MOST_OCCUPATIONS))] | None = None
+    occupations: _Occupations | None = None
     repeat_gap: Amount | None = None  # minutes
     max_baseline: Positive | None = None  # km
+    control_sigma: ControlSigma | None = None  # mm, horizontally and vertically
+    relative: RelativeTolerance | None = None  # mm and ppm, at 95%, between the ends of a baseline
+    min_duration: DurationRule | None = None  # minutes, and minutes for each km of a baseline
+    min_redundancy: Annotated[Amount, BeforeValidator(_redundancy)] | None = None
+    occupation_days: _Occupations | None = None
 
 
 def numbered_receivers(count: int) -> tuple[Receiver, ...]:

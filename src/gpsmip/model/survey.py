@@ -85,7 +85,8 @@ class Survey(Record):
         Each has a `place` at which all crews may spend a night, and the `cost` of that night.
     specification : record or None
         What `audit` requires of the network: `sigma_h`, `sigma_v`, `accuracy_h`, `accuracy_v`, `occupations`,
-        `repeat_gap` and `max_baseline`. No solver reads it.
+        `repeat_gap`, `max_baseline`, `control_sigma`, `relative`, `min_duration`, `min_redundancy` and
+        `occupation_days`. No solver reads it.
     change_penalty : float or None
         A cost added for each session that is planned on another day than was `promised`. None counts as 0.
     mishaps : tuple

@@ -3,13 +3,23 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
 
 from gpsmip.model.parts import Specification, Station
 from gpsmip.model.plan import Plan
+from gpsmip.model.quantities import to_milli
 from gpsmip.model.survey import Survey
-from gpsmip.quality.observations import Observation, RepeatedBaseline, count_setups, observed_in, repeated_baselines
+from gpsmip.quality.observations import (
+    Observation,
+    RepeatedBaseline,
+    count_days,
+    count_setups,
+    observed_in,
+    repeated_baselines,
+)
 from gpsmip.quality.pre_analysis import ControlNetwork
-from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, control_of, with_defaults
+from gpsmip.quality.requirements import DETECTABLE, HORIZONTAL_95, VERTICAL_95, at_length, control_of, with_defaults
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +28,7 @@ class Mark:
 
     name: str
     setups: int | None
+    days: int | None
     horizontal_mm: float | None
     vertical_mm: float | None
     control: bool
@@ -32,6 +43,15 @@ class Baseline:
     target: str
     km: float
     redundancy: float | None
+    relative_mm: float | None
+    detectable_mm: float | None
+
+
+class ShortSession(NamedTuple):
+    longest: Observation  # of its baselines
+    minutes: float
+    needed: float
+    done: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +68,18 @@ class Assessment:
     @cached_property
     def repeats(self) -> list[RepeatedBaseline]:
         return repeated_baselines(self.observations, self.plan)
+
+    def sessions_shorter_than(self, rule: tuple[float, float]) -> list[ShortSession]:
+        """Those that last less than so many minutes, and so many more for each km of their longest baseline."""
+        sessions = {session.id: session for session in self.survey.sessions}
+        short = []
+        for session_id, observations in groupby(self.observations, key=lambda observation: observation.session):
+            session = sessions[session_id]
+            longest = max(observations, key=lambda observation: observation.km)
+            needed = at_length(rule, longest.km)
+            if to_milli(session.duration) < to_milli(needed):
+                short.append(ShortSession(longest=longest, minutes=session.duration, needed=needed, done=session.done))
+        return short
 
 
 def assess(survey: Survey, stations: dict[str, Station], plan: Plan | None) -> Assessment:
@@ -67,14 +99,17 @@ def assess(survey: Survey, stations: dict[str, Station], plan: Plan | None) -> A
     assert required.sigma_h and required.sigma_v
     horizontal = network.pre_analysis(required.sigma_h)
     vertical = network.pre_analysis(required.sigma_v)
+    control_h, control_v = required.control_sigma or (0, 0)  # all control shares it, so no baseline feels it
     setups = count_setups(survey, plan)
+    days = count_days(survey, plan)
 
     marks = tuple(
         Mark(
             name=station.name,
             setups=None if station.permanent else setups[station.name],
-            horizontal_mm=_none_if_nan(HORIZONTAL_95 * horizontal.sigma[number]),
-            vertical_mm=_none_if_nan(VERTICAL_95 * vertical.sigma[number]),
+            days=None if station.permanent else days[station.name],
+            horizontal_mm=_none_if_nan(HORIZONTAL_95 * math.hypot(horizontal.sigma[number], control_h)),
+            vertical_mm=_none_if_nan(VERTICAL_95 * math.hypot(vertical.sigma[number], control_v)),
             control=station.name in control,
         )
         for number, station in enumerate(stations.values())
@@ -86,12 +121,21 @@ def assess(survey: Survey, stations: dict[str, Station], plan: Plan | None) -> A
             target=observation.target,
             km=observation.km,
             redundancy=_none_if_nan(horizontal.redundancy[number]),
+            relative_mm=_none_if_nan(HORIZONTAL_95 * horizontal.adjusted_sigma[number]),
+            detectable_mm=_detectable_blunder(horizontal.observed_sigma[number], horizontal.redundancy[number]),
         )
         for number, observation in enumerate(observations)
     )
     return Assessment(
         survey=survey, plan=plan, required=required, observations=observations, marks=marks, baselines=baselines
     )
+
+
+def _detectable_blunder(sigma: float, redundancy: float) -> float | None:
+    """Baarda's minimal detectable bias. None if the baseline is unchecked, or not tied to control."""
+    if redundancy > 0:
+        return float(DETECTABLE * sigma / math.sqrt(redundancy))
+    return None
 
 
 def _none_if_nan(value: float) -> float | None:

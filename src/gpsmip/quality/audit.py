@@ -25,16 +25,21 @@ class Audit:
     ----------
     stations : tuple of Mark
         Each station of some session. It has a `name`; `control`, whether it is held fixed; `setups`, its
-        independent set-ups, or None if it is permanent; and `horizontal_mm` and `vertical_mm`, its predicted errors
-        at 95%. Those are 0 for control, and None with no path to control.
+        independent set-ups, and `days`, the different days on which it is occupied, both None if it is permanent;
+        and `horizontal_mm` and `vertical_mm`, its predicted errors at 95%. For control those are only what
+        `control_sigma` gives, and with no path to control they are None.
     baselines : tuple of Baseline
         Each observation. It has the id of its `session`; the names `origin` and `target`; its length in `km`; and
         `redundancy`, its horizontal redundancy number. That is the share of a blunder that shows in the residual,
-        from 0 to 1, and None with no path to control.
+        from 0 to 1. `relative_mm` is the horizontal error between its ends, at 95%, and `detectable_mm` the least
+        blunder that a test at 0.1% finds four times in five, or None if it is unchecked. All three are None with no
+        path to control.
     findings : list of str
         Where the survey falls short of a requirement, each with its mend.
     notes : tuple of str
-        What was assumed or left unchecked.
+        What was assumed or left unchecked, and what is weak but breaks no requirement.
+    sigma_h, sigma_v : (float, float)
+        The standard deviations of a baseline that were used: mm, and ppm of its length.
     holds : bool
         Whether there are no findings.
     """
@@ -43,6 +48,8 @@ class Audit:
     baselines: tuple[Baseline, ...]
     findings: list[str]
     notes: tuple[str, ...]
+    sigma_h: tuple[float, float]
+    sigma_v: tuple[float, float]
 
     @property
     def holds(self) -> bool:
@@ -62,6 +69,8 @@ class Audit:
         """
         return {
             "holds": self.holds,
+            "sigma_h": list(self.sigma_h),
+            "sigma_v": list(self.sigma_v),
             "stations": [asdict(mark) for mark in self.stations],
             "baselines": [_baseline_to_dict(baseline) for baseline in self.baselines],
             "findings": list(self.findings),
@@ -76,6 +85,8 @@ def _baseline_to_dict(baseline: Baseline) -> dict[str, Any]:
         "to": baseline.target,
         "km": baseline.km,
         "redundancy": baseline.redundancy,
+        "relative_mm": baseline.relative_mm,
+        "detectable_mm": baseline.detectable_mm,
     }
 
 
@@ -110,6 +121,17 @@ def audit(survey: Survey, plan: Plan | Mapping[str, Any] | None = None, **option
         How far apart in time of day two observations of a repeated baseline must start: minutes, or text like "2h".
     max_baseline : float, optional
         The longest baseline allowed, in km.
+    control_sigma : (float, float) or str, default (0, 0)
+        The standard deviation of control's own coordinates, in mm: horizontal and vertical. All control shares
+        this error, so it adds to every mark's, and to no baseline's.
+    relative : (float, float) or str, optional
+        The most horizontal error between the two ends of any baseline, at 95%: mm, and ppm of its length.
+    min_duration : (float, float) or str, optional
+        The shortest session that may be credited with a baseline: minutes, and minutes for each km of it.
+    min_redundancy : float, optional
+        The least redundancy number of any baseline, from 0 to 1.
+    occupation_days : int, default 1
+        The fewest different days on which each mark that is not permanent is occupied.
 
     Returns
     -------
@@ -141,8 +163,15 @@ def audit(survey: Survey, plan: Plan | Mapping[str, Any] | None = None, **option
 
     assessment = assess(survey, stations, valid_plan)
     findings += findings_of(assessment)
+    required = assessment.required
+    assert required.sigma_h and required.sigma_v
     return Audit(
-        stations=assessment.marks, baselines=assessment.baselines, findings=findings, notes=tuple(notes_of(assessment))
+        stations=assessment.marks,
+        baselines=assessment.baselines,
+        findings=findings,
+        notes=tuple(notes_of(assessment)),
+        sigma_h=required.sigma_h,
+        sigma_v=required.sigma_v,
     )
 
 

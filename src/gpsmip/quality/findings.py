@@ -5,38 +5,49 @@ from itertools import combinations, groupby
 
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.quantities import DAY, MILLI, format_clock, to_milli
-from gpsmip.quality.assessment import Assessment
-from gpsmip.quality.observations import SessionStart, count_setups, split_by_independence
+from gpsmip.quality.assessment import Assessment, Baseline
+from gpsmip.quality.observations import SessionStart, count_days, count_setups, split_by_independence
+from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, at_length
 
 _MOST_DECIMALS = 6
+_ROUNDING = 1e-9  # a figure that misses its limit by less than this meets it, as a redundancy of exactly 1/2 should
 
 
 def findings_of(assessment: Assessment) -> Iterator[str]:
     yield from _inaccurate_marks(assessment)
     yield from _too_few_setups(assessment)
+    yield from _too_few_days(assessment)
     yield from _weak_baselines(assessment)
+    yield from _inaccurate_baselines(assessment)
+    yield from _short_sessions(assessment)
     yield from _loops_within_sessions(assessment)
     yield from _close_repeats(assessment)
 
 
 def _inaccurate_marks(assessment: Assessment) -> Iterator[str]:
     required = assessment.required
+    control_h, control_v = required.control_sigma or (0, 0)
     for mark in assessment.marks:
         if mark.horizontal_mm is None:
             yield (
                 f"{mark.name} is not tied to control, so it cannot be fixed: "
                 "add baselines that join it to a control mark, or name one in its part of the network (--control)"
             )
-        for direction, error, tolerance in (
-            ("horizontal", mark.horizontal_mm, required.accuracy_h),
-            ("vertical", mark.vertical_mm, required.accuracy_v),
+        for direction, error, tolerance, error_of_control in (
+            ("horizontal", mark.horizontal_mm, required.accuracy_h, HORIZONTAL_95 * control_h),
+            ("vertical", mark.vertical_mm, required.accuracy_v, VERTICAL_95 * control_v),
         ):
             if error and tolerance and error > tolerance:
                 yield (
                     f"{mark.name} has a predicted {direction} error of {_shown_above(error, tolerance)} mm at 95%, "
-                    f"and {tolerance} mm is allowed: "
-                    "hold a nearer mark fixed, or add baselines to it, best from a control mark"
+                    f"and {tolerance} mm is allowed: {_accuracy_mend(tolerance, error_of_control)}"
                 )
+
+
+def _accuracy_mend(tolerance: float, error_of_control: float) -> str:
+    if error_of_control >= tolerance:
+        return f"control's own error is {error_of_control:.1f} mm at 95%, so use better control, or allow more"
+    return "hold a nearer mark fixed, or add baselines to it, best from a control mark"
 
 
 def _too_few_setups(assessment: Assessment) -> Iterator[str]:
@@ -54,20 +65,78 @@ def _too_few_setups(assessment: Assessment) -> Iterator[str]:
         yield f"{mark.name} has {counted(mark.setups, 'set-up')}, and {required} are required: {', and '.join(mends)}"
 
 
+def _too_few_days(assessment: Assessment) -> Iterator[str]:
+    required = assessment.required.occupation_days or 1
+    most_days_at = count_days(assessment.survey, plan=None)
+    for mark in assessment.marks:
+        if mark.days is None or mark.days >= required:
+            continue
+        most_days = most_days_at[mark.name]
+        mends = []
+        if most_days < required:
+            mends.append(f"observe it on {counted(required - most_days, 'more day')}")
+        if mark.days < most_days:
+            mends.append("put its sessions in a group of different days, and solve again")
+        yield (
+            f"{mark.name} is occupied on {counted(mark.days, 'day')}, and {required} are required: "
+            f"{', and '.join(mends)}"
+        )
+
+
+def _named(baseline: Baseline) -> str:
+    return f"Baseline {baseline.origin} to {baseline.target} (session {baseline.session})"
+
+
 def _weak_baselines(assessment: Assessment) -> Iterator[str]:
+    least_redundancy = assessment.required.min_redundancy or 0
     max_km = assessment.required.max_baseline
     for baseline in assessment.baselines:
-        name = f"Baseline {baseline.origin} to {baseline.target} (session {baseline.session})"
+        name = _named(baseline)
         if baseline.redundancy == 0:
             yield (
                 f"{name} is unchecked, so a blunder in it cannot be seen: "
                 "observe it again, or close a loop through it in another session"
+            )
+        if baseline.redundancy and baseline.redundancy < least_redundancy - _ROUNDING:
+            redundancy, _ = _told_apart(baseline.redundancy, least_redundancy, decimals=2)
+            yield (
+                f"{name} has a redundancy of {redundancy}, "
+                f"and {least_redundancy} is required, so a blunder of {baseline.detectable_mm:.0f} mm could be missed: "
+                "observe it again, or close a shorter loop through it in another session"
             )
         if max_km and baseline.km > max_km:
             yield (
                 f"{name} is {_shown_above(baseline.km, max_km)} km long, and {max_km} km is allowed: "
                 "replace it with shorter ones, through a mark in between"
             )
+
+
+def _inaccurate_baselines(assessment: Assessment) -> Iterator[str]:
+    rule = assessment.required.relative
+    if rule is None:
+        return
+    for baseline in assessment.baselines:
+        allowed = at_length(rule, baseline.km)
+        if baseline.relative_mm and baseline.relative_mm > allowed + _ROUNDING:
+            error, tolerance = _told_apart(baseline.relative_mm, allowed)
+            yield (
+                f"{_named(baseline)} has a predicted relative error of {error} mm at 95%, "
+                f"and {tolerance} mm is allowed over {baseline.km:.1f} km: "
+                "observe it again, or join both its ends to a mark near them"
+            )
+
+
+def _short_sessions(assessment: Assessment) -> Iterator[str]:
+    rule = assessment.required.min_duration
+    if rule is None:
+        return
+    for short in assessment.sessions_shorter_than(rule):
+        minutes, needed = _told_apart(short.minutes, short.needed, decimals=0)
+        mend = "observe that baseline again, for longer" if short.done else "lengthen the session"
+        yield (
+            f"Session {short.longest.session} lasts {minutes} minutes, and {needed} are required for "
+            f"{short.longest.name} ({short.longest.km:.1f} km): {mend}"
+        )
 
 
 def _loops_within_sessions(assessment: Assessment) -> Iterator[str]:
@@ -116,3 +185,10 @@ def _shown_above(value: float, limit: float) -> str:
         if float(text) > limit:
             return text
     return str(value)
+
+
+def _told_apart(first: float, second: float, decimals: int = 1) -> tuple[str, str]:
+    """Two values, with as many more decimals as it takes to show that they differ."""
+    while decimals < _MOST_DECIMALS and round(first, decimals) == round(second, decimals):
+        decimals += 1
+    return f"{first:.{decimals}f}", f"{second:.{decimals}f}"

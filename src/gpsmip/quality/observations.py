@@ -111,6 +111,15 @@ def count_setups(survey: Survey, plan: Plan | None) -> Counter[str]:
     return setups
 
 
+def count_days(survey: Survey, plan: Plan | None) -> Counter[str]:
+    """The different days on which each mark is occupied. A session whose day is not known has a day of its own."""
+    day_of = {}
+    if plan is not None:
+        day_of = {visit.id: day.day for day in plan.days for visit in day.sessions}
+    occupied = {(name, day_of.get(session.id, session.id)) for session in survey.sessions for name in session.stations}
+    return Counter(name for name, _day in occupied)
+
+
 def repeated_baselines(observations: Sequence[Observation], plan: Plan | None) -> list[RepeatedBaseline]:
     """Those that are observed more than once, in either direction."""
     start_of = {}

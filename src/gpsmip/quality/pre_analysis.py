@@ -5,7 +5,8 @@ its row of the design matrix A holds a 1 and a -1. The weight matrix P is diagon
 
     normal matrix       N = A'PA, the weighted Laplacian of the network, without the fixed marks
     cofactor matrix     Q = N^-1, which is the covariance of the marks, since the variance factor is 1
-    redundancy number   r = 1 - p (Q[i,i] + Q[j,j] - 2 Q[i,j]), for a baseline of weight p from i to j
+    adjusted variance   q = Q[i,i] + Q[j,j] - 2 Q[i,j], for a baseline from i to j
+    redundancy number   r = 1 - p q, for a baseline of weight p
 """
 
 from typing import NamedTuple
@@ -41,6 +42,8 @@ class PreAnalysis(NamedTuple):
 
     sigma: Floats  # the standard deviation of each mark, in mm
     redundancy: Floats  # the redundancy number of each baseline
+    observed_sigma: Floats  # the standard deviation of each baseline as observed, in mm; never NaN
+    adjusted_sigma: Floats  # and of the difference of its ends, once adjusted
 
 
 class ControlNetwork:
@@ -68,7 +71,8 @@ class ControlNetwork:
         mm, ppm = sigma
         is_tied = self._ends[:, 0] != NONE
         origins, targets = self._ends[is_tied].T
-        weights = baseline_sigma(mm, ppm, self._km[is_tied]) ** -2.0
+        observed_sigma = baseline_sigma(mm, ppm, self._km)
+        weights = observed_sigma[is_tied] ** -2.0
         variance, covariance = _cofactors(self._nodes, origins, targets, weights)
 
         adjusted_variance = variance[origins] + variance[targets] - 2 * covariance
@@ -76,9 +80,15 @@ class ControlNetwork:
         redundancy[is_tied] = 1 - weights * adjusted_variance
         redundancy[self._bridges] = 0  # exactly: along a long chain, rounding errors outgrow the threshold
         redundancy[redundancy < _LEAST_REDUNDANCY] = 0
+        redundancy = np.minimum(redundancy, 1)
 
         mark_sigma = np.where(self._node_of_mark != NONE, np.sqrt(variance)[self._node_of_mark], np.nan)
-        return PreAnalysis(sigma=mark_sigma, redundancy=np.minimum(redundancy, 1))
+        return PreAnalysis(
+            sigma=mark_sigma,
+            redundancy=redundancy,
+            observed_sigma=observed_sigma,
+            adjusted_sigma=observed_sigma * np.sqrt(1 - redundancy),
+        )
 
 
 def _cofactors(nodes: int, origins: Ints, targets: Ints, weights: Floats) -> tuple[Floats, Floats]:

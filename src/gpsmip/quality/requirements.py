@@ -7,33 +7,44 @@ from pydantic import BeforeValidator
 
 from gpsmip.model.errors import InputError, counted, shown
 from gpsmip.model.overrides import Minutes, NameList
-from gpsmip.model.parts import Sigma, Specification
+from gpsmip.model.parts import ControlSigma, DurationRule, RelativeTolerance, Sigma, Specification
 from gpsmip.model.survey import Survey
 
 # Standard deviations that hold 95% of errors: in two dimensions (the root of chi-squared), and in one.
 HORIZONTAL_95 = 2.4477
 VERTICAL_95 = 1.96
+# Standard deviations of a residual at which a test at 0.1% finds a blunder four times in five: 3.29 + 0.84.
+# Baarda (1968), "A testing procedure for use in geodetic networks".
+DETECTABLE = 4.13
 
 _DEFAULTS = {"sigma_h": (5, 1), "sigma_v": (10, 1), "occupations": 2}
 
 
-def _parse_sigma(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    try:
-        mm, ppm = map(float, value.split(","))
-    except ValueError:
-        raise InputError(f"expected two numbers, mm and ppm, such as 5,1 or 3,0.5; found {shown(value)}") from None
-    return mm, ppm
+def _typed_pair(meaning: str, examples: str) -> BeforeValidator:
+    """Reads two numbers from a text that has a comma between them."""
+
+    def parse(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        try:
+            first, second = map(float, value.split(","))
+        except ValueError:
+            raise InputError(f"expected two numbers, {meaning}, such as {examples}; found {shown(value)}") from None
+        return first, second
+
+    return BeforeValidator(parse)
 
 
 class QualityOptions(Specification):
     """The options that `import`, `design` and `audit` share, as people type them."""
 
     control: NameList = ()
-    sigma_h: Annotated[Sigma, BeforeValidator(_parse_sigma)] | None = None
-    sigma_v: Annotated[Sigma, BeforeValidator(_parse_sigma)] | None = None
+    sigma_h: Annotated[Sigma, _typed_pair("mm and ppm", "5,1 or 3,0.5")] | None = None
+    sigma_v: Annotated[Sigma, _typed_pair("mm and ppm", "5,1 or 3,0.5")] | None = None
     repeat_gap: Minutes | None = None
+    control_sigma: Annotated[ControlSigma, _typed_pair("horizontal and vertical mm", "3,6 or 2.5,5")] | None = None
+    relative: Annotated[RelativeTolerance, _typed_pair("mm and ppm", "10,2 or 15,0")] | None = None
+    min_duration: Annotated[DurationRule, _typed_pair("minutes and minutes per km", "20,2 or 60,0")] | None = None
 
     def applied_to(self, stored: Specification | None) -> Specification | None:
         """The stored specification, with what is given here in place of its own."""
@@ -66,6 +77,25 @@ def stated(specification: Specification) -> Iterator[str]:
         yield f"repeats {specification.repeat_gap} minutes apart"
     if specification.max_baseline:
         yield f"no baseline over {specification.max_baseline} km"
+    if specification.control_sigma:
+        horizontal, vertical = specification.control_sigma
+        yield f"control good to {horizontal} mm horizontally and {vertical} mm vertically"
+    if specification.relative:
+        mm, ppm = specification.relative
+        yield f"the ends of a baseline within {mm} mm + {ppm} ppm of each other"
+    if specification.min_duration:
+        minutes, per_km = specification.min_duration
+        yield f"sessions of at least {minutes} minutes + {per_km} a km"
+    if specification.min_redundancy is not None:
+        yield f"a redundancy of at least {specification.min_redundancy}"
+    if specification.occupation_days:
+        yield f"each mark occupied on {counted(specification.occupation_days, 'day')}"
+
+
+def at_length(rule: tuple[float, float], km: float) -> float:
+    """What a rule of the form a + b L, such as `relative` or `min_duration`, gives for a baseline."""
+    constant, per_km = rule
+    return constant + per_km * km
 
 
 def marks_of(survey: Survey) -> list[str]:

@@ -157,6 +157,17 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
         The least gap between the times of day at which a repeated baseline is observed.
     max_baseline : float, optional
         The longest baseline allowed, in km.
+    control_sigma : (float, float) or str, default (0, 0)
+        The standard deviation of control's own coordinates, in mm: horizontal and vertical. All control shares
+        this error, so it adds to every mark's, and to no baseline's.
+    relative : (float, float) or str, optional
+        The most horizontal error between the two ends of any baseline, at 95%: mm, and ppm of its length.
+    min_duration : (float, float) or str, optional
+        The shortest session that may be credited with a baseline: minutes, and minutes for each km of it.
+    min_redundancy : float, optional
+        The least redundancy number of any baseline, from 0 to 1.
+    occupation_days : int, default 1
+        The fewest different days on which each mark that is not permanent is occupied.
 
     Returns
     -------

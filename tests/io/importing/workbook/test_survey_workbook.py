@@ -43,7 +43,7 @@ def test_a_workbook_can_express_every_rule(tmp_path):
         ("", gpsmip.Survey, "stations sessions different_days hotels travel days specification"),
         ("travel.", Travel, "places minutes cost"),
         ("days.", Days, "break"),
-        ("specification.", Specification, "sigma_h sigma_v"),
+        ("specification.", Specification, "sigma_h sigma_v control_sigma relative min_duration"),
     ],
 )
 def test_each_single_value_has_a_setting(group, record, elsewhere):

@@ -10,7 +10,7 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading, words_in
 from gpsmip.io.tables.table import Row, Table, column_named, key_of
 from gpsmip.io.tables.times import parse_length
-from gpsmip.model.errors import InputError, shown, suggestion
+from gpsmip.model.errors import InputError, listed, shown, suggestion
 from gpsmip.model.quantities import parse_time_of_day
 from gpsmip.model.records import FORMAT, whole
 from gpsmip.model.survey import Survey
@@ -54,7 +54,8 @@ class SettingRow(NamedTuple):
     """One row of the sheet.
 
     `key` is the value's key in the survey file, such as "name" or "days.length". A value that is spread over several
-    rows has a group of its own (break, sigma_h, sigma_v), and "control" stands for that flag of the stations.
+    rows has a group of its own (break, and each of `_PAIRED_KEYS`), and "control" stands for that flag of the
+    stations.
     """
 
     label: str
@@ -263,13 +264,68 @@ SETTINGS = (
         meaning="The longest baseline allowed.",
     ),
     SettingRow(
+        label="Control sigma H (mm)",
+        key="control_sigma.horizontal",
+        parse=_number,
+        meaning="The standard deviation of control's own coordinates, in east and in north. Blank: 0.",
+    ),
+    SettingRow(
+        label="Control sigma V (mm)",
+        key="control_sigma.vertical",
+        parse=_number,
+        meaning="And in height. Blank: 0.",
+    ),
+    SettingRow(
+        label="Relative (mm)",
+        key="relative.mm",
+        parse=_number,
+        meaning="The most horizontal error between the two ends of any baseline, at 95%.",
+    ),
+    SettingRow(
+        label="Relative ppm",
+        key="relative.ppm",
+        parse=_number,
+        meaning="Added to that, for each km of its length.",
+    ),
+    SettingRow(
+        label="Min duration (min)",
+        key="min_duration.minutes",
+        parse=_minutes,
+        meaning="The shortest session that may be credited with a baseline.",
+    ),
+    SettingRow(
+        label="Min duration per km",
+        key="min_duration.per_km",
+        parse=_number,
+        meaning="Minutes added to that, for each km of its length.",
+    ),
+    SettingRow(
+        label="Min redundancy",
+        key="specification.min_redundancy",
+        parse=_number,
+        meaning="The least redundancy of any baseline, from 0 to 1.",
+    ),
+    SettingRow(
+        label="Occupation days",
+        key="specification.occupation_days",
+        parse=_count,
+        meaning="Fewest different days on which each mark is occupied. Blank: 1.",
+    ),
+    SettingRow(
         label="Format",
         key="format",
         parse=_count,
         meaning="The version of this layout. Leave it.",
     ),
 )
-_SIGMA_LABELS = {"sigma_h": "Sigma H", "sigma_v": "Sigma V"}
+# The requirements that are two figures, and so two rows.
+_PAIRED_KEYS = ("sigma_h", "sigma_v", "control_sigma", "relative", "min_duration")
+
+
+def _rows_of(group: str) -> dict[str, SettingRow]:
+    """The settings of a group, by their keys within it."""
+    prefix = f"{group}."
+    return {setting.key.removeprefix(prefix): setting for setting in SETTINGS if setting.key.startswith(prefix)}
 
 
 def settings_sheet(survey: Survey) -> list[list[object]]:
@@ -291,11 +347,10 @@ def _values_by_key(survey: Survey) -> dict[str, Any]:
     control = [station.name for station in survey.stations if station.control]
     values["control"] = list_cell(control) if control else None
 
-    for key in _SIGMA_LABELS:
+    for key in _PAIRED_KEYS:
         values[key] = None
-        if sigma := getattr(survey.specification, key, None):
-            mm, ppm = sigma
-            values[key] = {"mm": mm, "ppm": ppm}
+        if figures := getattr(survey.specification, key, None):
+            values[key] = dict(zip(_rows_of(key), figures, strict=True))
 
     values["break"] = None
     if survey.days and survey.days.pause:
@@ -322,7 +377,7 @@ def read_settings(table: Table, notes: Notes) -> dict[str, Any]:
                 owner = fields.setdefault(group, {}) if group else fields
                 owner[key] = setting.parse(_Cell(text=text, table=table, unit=unit))
     _move_break_into_days(table, fields)
-    _move_sigmas_into_specification(table, fields)
+    _move_pairs_into_specification(table, fields)
     return fields
 
 
@@ -376,11 +431,13 @@ def _move_break_into_days(table: Table, fields: dict[str, Any]) -> None:
     fields.setdefault("days", {})["break"] = pause
 
 
-def _move_sigmas_into_specification(table: Table, fields: dict[str, Any]) -> None:
-    for key, label in _SIGMA_LABELS.items():
-        sigma = fields.pop(key, None)
-        if not sigma:
+def _move_pairs_into_specification(table: Table, fields: dict[str, Any]) -> None:
+    for key in _PAIRED_KEYS:
+        figures = fields.pop(key, None)
+        if not figures:
             continue
-        if "mm" not in sigma or "ppm" not in sigma:
-            raise table.error(f"{label} needs both its mm and its ppm; fill in the other, with 0 if there is none")
-        fields.setdefault("specification", {})[key] = (sigma["mm"], sigma["ppm"])
+        rows = _rows_of(key)
+        if len(figures) < len(rows):
+            labels = listed(setting.label for setting in rows.values())
+            raise table.error(f"{labels} go together; fill in the other, with 0 if there is none")
+        fields.setdefault("specification", {})[key] = tuple(figures[part] for part in rows)
