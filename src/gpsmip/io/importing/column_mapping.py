@@ -104,6 +104,8 @@ def _roles_of(word: str) -> dict[str, str]:
     """The role that a typed word has in each kind of file, with the likeliest kind first."""
     if key_of(word) in _SKIP_WORDS:
         return dict.fromkeys(("sessions", "stations", "travel"), "skip")
+    if key_of(word) == "unused":  # a number after skip is a column of the sessions
+        return {"stations": "skip"}
     roles = {}
     for kind, (vocabulary, role_of_heading) in _VOCABULARIES.items():
         heading = vocabulary.parse(word)

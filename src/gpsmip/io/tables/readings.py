@@ -45,6 +45,7 @@ def best_reading(
             )
     notes.understood += [*best.table.notes, *best.notes.understood]
     notes.warnings += best.notes.warnings
+    notes.columns += best.notes.columns
     return best.result
 
 

@@ -12,4 +12,6 @@
 
 2. `coordinates.py` converts the marks to WGS 84 degrees or to local metres, with `systems.py` and `axes.py`.
 3. `checks.py` makes stations of them, and looks for duplicates and outliers.
+
+`preview.py` reads a list on its own, and gives with `column_uses.py` what each column was taken for.
 """

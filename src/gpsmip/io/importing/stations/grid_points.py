@@ -6,6 +6,7 @@ from contextlib import suppress
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.marks import CoordinateFrame, Point
 from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.systems import is_geocentric
 from gpsmip.io.importing.stations.words import METRES_PER, STATION_WORDS, UNITS_IN_FEET
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column
@@ -32,6 +33,8 @@ def read_grid_points(
         )
 
     points = _points(sheet, easting, northing, height, options.crs)
+    if height is not None and all(len(point) == 3 and is_geocentric(*point) for point in points if point):
+        sheet.used.append(height)
     says_directions = easting.heading.hemisphere or northing.heading.hemisphere
     xy_titles = None if says_directions else (easting.title, northing.title)
     return points, CoordinateFrame(source=sheet.table.source, kind="grid", unit=unit, xy_titles=xy_titles)

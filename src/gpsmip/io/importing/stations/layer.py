@@ -5,6 +5,7 @@ from pathlib import Path
 from gpsmip.io.formats.points import Layer
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.stations.column_uses import column_uses
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
 from gpsmip.io.importing.stations.words import STATION_WORDS, role_of
@@ -23,7 +24,8 @@ def marks_of_layer(
     if options.angles == "packed" or (options.crs and points_have_systems):
         raise InputError(f"{path}: this file says how its own coordinates are written; drop --angles and --crs")
 
-    columns = _attribute_columns(path, layer, mapping)
+    columns = attribute_columns(layer, mapping)
+    _check_mapping(path, columns, mapping)
     names = choose_names(str(path), _candidates_for_names(columns, wanted), wanted, notes)
     names.role = "name"
     permanent = _permanent_column(columns)
@@ -31,6 +33,7 @@ def marks_of_layer(
     used = [names] if permanent is None else [names, permanent]
     unused = [column for column in columns if column not in used]
     note_column_roles(Table(source=str(path), rows=[]), used, unused, notes)
+    notes.columns += column_uses(columns, used)
     if layer.skipped:
         notes.warnings.append(f"{path}: skipped {counted(layer.skipped, 'feature')} that are not points")
 
@@ -53,22 +56,26 @@ def marks_of_layer(
     return marks, frame
 
 
-def _attribute_columns(path: Path, layer: Layer, mapping: ColumnMapping) -> list[Column]:
+def attribute_columns(layer: Layer, mapping: ColumnMapping) -> list[Column]:
     """A column for each attribute, with its role."""
     titles = list(dict.fromkeys(title for feature in layer.features for title in feature.attributes))
-    mapped_columns = mapping.entries_by_column("stations", titles, 0)
+    mapped_columns = mapping.entries_by_column("stations", titles, len(titles))
     columns = []
     for number, title in enumerate(titles):
         heading = STATION_WORDS.parse(title)
         is_mapped = number in mapped_columns
         role = mapped_columns[number].roles["stations"] if is_mapped else role_of(heading)
-        if is_mapped and role not in ("name", "permanent", "skip"):
-            raise InputError(f"{path}: its points have their own coordinates; --columns takes name and permanent")
         cells = [feature.attributes.get(title, "") for feature in layer.features]
         columns.append(Column(number=number, heading=heading, cells=cells, role=role, is_mapped=is_mapped))
+    return columns
+
+
+def _check_mapping(path: Path, columns: list[Column], mapping: ColumnMapping) -> None:
+    if any(column.is_mapped and column.role not in ("name", "permanent", "skip") for column in columns):
+        raise InputError(f"{path}: its points have their own coordinates; --columns takes name and permanent")
+    titles = [column.heading.text for column in columns]
     with within(f"{path}, whose attributes are {listed(titles, _MOST_ATTRIBUTES_LISTED)}"):
         mapping.require_found("stations")
-    return columns
 
 
 def _candidates_for_names(columns: list[Column], wanted: NameRequirements) -> list[Column]:

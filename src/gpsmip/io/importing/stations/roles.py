@@ -58,6 +58,18 @@ def sheet_with_roles(
     )
 
 
+def columns_as_headed(original: Table, mapping: ColumnMapping) -> list[Column]:
+    """The columns of a table that could not be read, with the roles that their headings and --columns give."""
+    table = with_cells_apart(with_commented_header(original))
+    header = find_header(table, mapping, Notes(), coordinates_optional=False)
+    columns = columns_of(table, header.titles, header.rows, STATION_WORDS)
+    mapped_columns = mapping.entries_by_column("stations", header.titles, len(columns))
+    for column in columns:
+        _give_role(table, column, mapped_columns.get(column.number), Notes())
+    _demote_rivals_of_mapped(columns)
+    return columns
+
+
 def _give_role(table: Table, column: Column, entry: MappedColumn | None, notes: Notes) -> None:
     column.role = role_of(column.heading)
     if entry is not None:

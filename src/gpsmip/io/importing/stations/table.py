@@ -6,6 +6,7 @@ from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.angle_columns import find_angles
 from gpsmip.io.importing.stations.angle_points import read_angle_points
+from gpsmip.io.importing.stations.column_uses import column_uses
 from gpsmip.io.importing.stations.grid_points import read_grid_points
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark, Point
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
@@ -46,6 +47,7 @@ def marks_of_table(
     names.role = "name"
     sheet.used.insert(0, names)
     note_column_roles(table, sheet.used, sheet.unused(), notes)
+    notes.columns += column_uses(sheet.columns, sheet.used)
 
     marks = []
     for index, row in enumerate(sheet.rows):
