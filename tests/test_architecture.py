@@ -20,6 +20,7 @@ LAYERS = [
     "solve",
     "generate",
     "io",
+    "audit",
     "compare",
     "design",
     "rehearsal",

@@ -23,7 +23,7 @@ _MODULE_OF = {
     "Survey": "gpsmip.model.survey",
     "UnsupportedError": "gpsmip.model.errors",
     "Verdict": "gpsmip.model.check",
-    "audit": "gpsmip.quality.audit",
+    "audit": "gpsmip.audit",
     "check": "gpsmip.model.check",
     "compare": "gpsmip.compare",
     "compare_receivers": "gpsmip.design.fleets",
@@ -45,6 +45,7 @@ _MODULE_OF = {
 if TYPE_CHECKING:
     # The same for type checkers and editors, which cannot follow a lazy import. To them, `x as x` exports x.
     # tests/test_help.py checks that the two lists agree.
+    from gpsmip.audit import audit as audit
     from gpsmip.compare import Comparison as Comparison
     from gpsmip.compare import compare as compare
     from gpsmip.design.designer import Design as Design
@@ -67,7 +68,6 @@ if TYPE_CHECKING:
     from gpsmip.model.result import Result as Result
     from gpsmip.model.survey import Survey as Survey
     from gpsmip.quality.audit import Audit as Audit
-    from gpsmip.quality.audit import audit as audit
     from gpsmip.report.outputs import plot_map as plot_map
     from gpsmip.report.outputs import plot_timeline as plot_timeline
     from gpsmip.report.outputs import plot_trace as plot_trace

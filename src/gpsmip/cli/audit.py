@@ -25,8 +25,8 @@ _MOST_ROWS = 40  # about a screenful
 @flags.as_json
 def command(survey_file: Path, plan_file: Path | None, as_json: bool, **options: Any) -> Exit:
     """Predict each mark's accuracy, and list what a client would reject."""
+    from gpsmip.audit import audit
     from gpsmip.io.reading import read, read_plan
-    from gpsmip.quality.audit import audit
     from gpsmip.quality.observations import located_marks
 
     survey = read(survey_file, on_warning=warn)

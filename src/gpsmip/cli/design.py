@@ -60,7 +60,7 @@ def command(
     counts = _parse_counts(receivers)
     paths = _output_paths(output, counts)
     for path in paths.values():
-        require_survey_output(path, [stations, baselines, options["travel"]])
+        require_survey_output(path, [stations, baselines, options["travel"], options["calibrate"]])
 
     if len(counts) == 1:
         if output is None:

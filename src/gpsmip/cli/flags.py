@@ -115,6 +115,7 @@ quality_options = _combined(
     click.option("--occupations", type=int, metavar="N", help="Fewest independent set-ups of a mark.  [default: 2]"),
     click.option("--repeat-gap", metavar="TIME", help="Between the times of day of a repeated baseline."),
     click.option("--max-baseline", type=float, metavar="KM", help="The longest baseline allowed."),
+    click.option("--calibrate", type=FILE, metavar="FILE", help="Fit both sigmas to an earlier job's baselines."),
     click.option("--control-sigma", metavar="H,V", help="Control's own standard deviation, in mm.  [default: 0,0]"),
     click.option("--relative", metavar="MM,PPM", help="The most horizontal error between a baseline's ends, at 95%."),
     click.option("--min-duration", metavar="MIN,PER_KM", help="The shortest session for a baseline of some length."),

@@ -29,7 +29,7 @@ def import_command(stations: Path | None, sessions: Path, output: Path, **option
     from gpsmip.io.importing.assemble import import_survey
     from gpsmip.io.reading import require_survey_output
 
-    require_survey_output(output, [stations, sessions, options["travel"]])
+    require_survey_output(output, [stations, sessions, options["travel"], options["calibrate"]])
     draft = import_survey(stations, sessions, **options)
     save_draft(draft, output)
 

@@ -112,6 +112,9 @@ def design(
         repeats; see `repeat`.
     max_baseline : float, optional
         In km. No longer baseline is made, unless a mark can be reached in no other way.
+    calibrate : path or DataFrame, optional
+        The baselines of an earlier job, to which `sigma_h` and `sigma_v` are fitted, in place of giving them. It is
+        a DynAdjust measurement file (DNA or DynaML), or a table headed Length (km), Sigma H (mm), Sigma V (mm).
     control_sigma : (float, float) or str, default (0, 0)
         The standard deviation of control's own coordinates, in mm: horizontal and vertical. All control shares
         this error, so it adds to every mark's, and to no baseline's.
@@ -167,7 +170,7 @@ def designs(
     seconds = _DEFAULT_SECONDS if time_limit is None else Options.checked(time_limit=time_limit).seconds
     inputs = DesignInputs(stations, baselines, each_options[0])
     for checked in each_options:
-        yield _design(inputs, checked, Timer(seconds), progress)
+        yield _design(inputs, checked.with_sigmas_of(inputs.calibration), Timer(seconds), progress)
 
 
 @jit.patiently()  # so that a seed gives the same design on a first run

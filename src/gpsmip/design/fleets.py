@@ -45,7 +45,7 @@ def compare_receivers(
         The network and its sessions, as in `design`.
     control, sigma_h, sigma_v, accuracy_h, accuracy_v, occupations, repeat_gap, max_baseline
         The requirements, as in `design`.
-    control_sigma, relative, min_duration, min_redundancy, occupation_days
+    calibrate, control_sigma, relative, min_duration, min_redundancy, occupation_days
         More requirements, as in `design`.
     name, base, permanent, objective, idle
         The survey's title, its places, and how a change is costed, as in `import_survey`.

@@ -33,6 +33,7 @@ class DesignInputs:
         self._ground = ground = SurveyBuilder(stations, options, tables, self._notes)
         self._pairs = read_baselines(tables, ground.names, ground.mapping, self._notes) if tables else None
         ground.mapping.require_found()
+        self.calibration = ground.calibration
         with within("--hub"):
             self._hub_names = list(dict.fromkeys(ground.names.require(name) for name in options.hub))
 

@@ -1,14 +1,15 @@
 """What is required of a network: the options that say so, and what is assumed where nothing does."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from gpsmip.model.errors import InputError, counted, shown
 from gpsmip.model.overrides import Minutes, NameList
 from gpsmip.model.parts import ControlSigma, DurationRule, RelativeTolerance, Sigma, Specification
 from gpsmip.model.survey import Survey
+from gpsmip.quality.calibration import Calibration
 
 # Standard deviations that hold 95% of errors: in two dimensions (the root of chi-squared), and in one.
 HORIZONTAL_95 = 2.4477
@@ -45,6 +46,20 @@ class QualityOptions(Specification):
     control_sigma: Annotated[ControlSigma, _typed_pair("horizontal and vertical mm", "3,6 or 2.5,5")] | None = None
     relative: Annotated[RelativeTolerance, _typed_pair("mm and ppm", "10,2 or 15,0")] | None = None
     min_duration: Annotated[DurationRule, _typed_pair("minutes and minutes per km", "20,2 or 60,0")] | None = None
+    calibrate: Any = None  # a path or a DataFrame, which a later layer reads
+
+    @model_validator(mode="after")
+    def _sigmas_are_given_one_way(self) -> Self:
+        if self.calibrate is not None and (self.sigma_h or self.sigma_v):
+            raise InputError("--calibrate sets both sigmas; drop it, or drop --sigma-h and --sigma-v")
+        return self
+
+    def with_sigmas_of(self, calibration: Calibration | None) -> Self:
+        """These options, with the fit in place of the file that it was made from."""
+        if calibration is None:
+            return self
+        fitted = {"sigma_h": calibration.sigma_h, "sigma_v": calibration.sigma_v, "calibrate": None}
+        return self.model_copy(update=fitted)
 
     def applied_to(self, stored: Specification | None) -> Specification | None:
         """The stored specification, with what is given here in place of its own."""

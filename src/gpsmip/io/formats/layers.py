@@ -7,6 +7,7 @@ from gpsmip.io.archive import DAMAGE, open_archive
 from gpsmip.io.files import read_bytes
 from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.formats.dynadjust import dna_baselines, dna_layer, dynaml_baselines, dynaml_layer, has_dna_header
+from gpsmip.io.formats.dynadjust_vectors import MeasuredVector, dna_vectors, dynaml_vectors
 from gpsmip.io.formats.gis import SHAPEFILE_COMPANIONS, SIGNATURES, gis_layer
 from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.formats.landxml import landxml_layer
@@ -64,6 +65,17 @@ def read_measurements(path: Path, notes: Notes) -> Table | None:
         if has_dna_header(data) or suffix == ".msr":
             return dna_baselines(decode(data, str(path), notes), str(path))
     return None
+
+
+def read_vectors(path: Path, notes: Notes) -> tuple[Table, list[MeasuredVector]] | None:
+    """As `read_measurements`, with the vector of each baseline."""
+    baselines = read_measurements(path, notes)
+    if baselines is None:
+        return None
+    data = read_bytes(path)
+    if _is_xml(data, path.suffix.lower()):
+        return baselines, list(dynaml_vectors(parse_xml(data), baselines))
+    return baselines, list(dna_vectors(decode(data, str(path), Notes()), baselines))  # any doubt is noted already
 
 
 def _shapefile_companions(path: Path) -> dict[str, bytes]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpsmip.io.files import as_path
+from gpsmip.io.importing.calibration.reading import read_calibration
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.hotels import hotel_sites, resolved_hotels
 from gpsmip.io.importing.options import ImportOptions
@@ -157,6 +158,10 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
         The least gap between the times of day at which a repeated baseline is observed.
     max_baseline : float, optional
         The longest baseline allowed, in km.
+    calibrate : path or DataFrame, optional
+        The baselines of an earlier job, to which `sigma_h` and `sigma_v` are fitted, in place of giving them. It is
+        a DynAdjust measurement file (DNA or DynaML), or a table headed Length (km), Sigma H (mm), Sigma V (mm).
+        The survey stores the fitted figures.
     control_sigma : (float, float) or str, default (0, 0)
         The standard deviation of control's own coordinates, in mm: horizontal and vertical. All control shares
         this error, so it adds to every mark's, and to no baseline's.
@@ -226,6 +231,11 @@ class SurveyBuilder:
         if options.has_reply:  # only now, since a reply may leave out the permanent stations
             self.times = read_reply(as_path(options.travel), self.stations, options, notes)
         warn_of_unlikely_times(options, notes)
+
+        self.calibration = None
+        if options.calibrate is not None:
+            self.calibration = read_calibration(options.calibrate, self.stations, notes)
+        self.options = options.with_sigmas_of(self.calibration)
 
     def survey(self, session_list: SessionList) -> Survey:
         """The survey with these sessions. Its summary is added to the notes."""
