@@ -16,13 +16,14 @@ _DNA_HEADER = "!#=DNA"
 _HEADER_WITHIN = 20  # bytes, which leaves room for a byte order mark
 _COMMENT_MARKS = ("*", "!")
 
-# A station's line in DNA: its name, whether each coordinate is constrained or free, their type, and their values.
-_NUMBER = r"[-+]?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]{1,2})?"
-_STATION_LINE = re.compile(
-    r"(?P<name>.{20})[CFcf]{3} (?P<type>\w{3})"
-    rf"\s*(?P<first>{_NUMBER})\s*(?P<second>{_NUMBER})\s*(?P<third>{_NUMBER})\s*(?P<remainder>.*)"
-)
-_ZONE_FIELD = slice(87, 90)
+# A station's line in DNA: its name, whether each coordinate is constrained or free, and their type. Then come their
+# values, the zone and a description. A name's field is 20 bytes, so one with accents has fewer characters.
+_STATION_LINE = re.compile(r"(?P<name>.{1,20})(?P<constraints>[CFcf]{3}) (?P<type>\w{3})(?P<remainder>.*)")
+_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
+_GAP = r"(?:\s+|(?=[-+]))"
+_VALUES_APART = re.compile(rf"\s*({_NUMBER}){_GAP}({_NUMBER}){_GAP}({_NUMBER})(?![0-9.])")
+_VALUE_WIDTHS = (20, 14)  # in versions 3.01 and 3.00; a value that fills its field touches the next
+_ZONE_WIDTH = 3
 _ZONE = re.compile(r"(?P<hemisphere>[NS]?) ?(?P<number>[0-9]{1,2})")
 
 # A measurement's line in DNA, after the letter of its type.
@@ -54,26 +55,44 @@ def dna_layer(text: str) -> Layer:
         raise InputError("this is DynAdjust's, and a measurement file; give it as --baselines or --sessions")
     features = []
     for number, line in _data_lines(text):
+        place = f"row {number}"
         match = _STATION_LINE.match(line)
-        if match is None:
-            raise InputError(f"row {number}: this is not a station as DNA 3 writes one; check its columns")
+        split = _split_after_values(match["remainder"]) if match else None
+        if match is None or split is None:
+            raise InputError(f"{place}: this is not a station as DNA 3 writes one; check its columns")
+        values, after_values = split
+        zone, description = _zone_and_description(after_values, is_utm=match["type"].upper() == "UTM")
         feature = _station(
-            place=f"row {number}",
-            name=match["name"],
+            place=place,
+            attributes={"name": match["name"], "description": description},
             coordinate_type=match["type"],
-            values=match.group("first", "second", "third"),
-            zone=_dna_zone(line, match["remainder"]),
+            values=values,
+            zone=zone,
         )
-        features.append(feature)
+        features.append(feature._replace(constraints=match["constraints"].upper()))
     return layer_of(features)
 
 
-def _dna_zone(line: str, after_coordinates: str) -> str:
-    """The zone's own field; if that is blank, the first word after the coordinates."""
-    if line[_ZONE_FIELD].strip():
-        return line[_ZONE_FIELD]
-    words = after_coordinates.split()
-    return words[0] if words else ""
+def _split_after_values(text: str) -> tuple[Sequence[str], str] | None:
+    """The three values that a text starts with, and the rest of it."""
+    if apart := _VALUES_APART.match(text):
+        return apart.groups(), text[apart.end() :]
+    for width in _VALUE_WIDTHS:
+        values = [text[start : start + width].strip() for start in range(0, 3 * width, width)]
+        if all(re.fullmatch(_NUMBER, value) for value in values):
+            return values, text[3 * width :]
+    return None
+
+
+def _zone_and_description(after_values: str, *, is_utm: bool) -> tuple[str, str]:
+    """The zone is in its own field. If that is blank, the first word will do for UTM, which must have one."""
+    field = after_values[: _ZONE_WIDTH + 1]
+    if _ZONE.fullmatch(field.strip().upper()) and not field[_ZONE_WIDTH:].strip():
+        return field, after_values[_ZONE_WIDTH:]
+    if not is_utm:
+        return "", after_values
+    zone, _, description = after_values.strip().partition(" ")
+    return zone, description
 
 
 def dynaml_layer(root: Element) -> Layer:
@@ -84,18 +103,19 @@ def dynaml_layer(root: Element) -> Layer:
     for number, station in enumerate(stations, 1):
         feature = _station(
             place=f"station {number}",
-            name=text_at(station, "Name"),
+            attributes={"name": text_at(station, "Name"), "description": text_at(station, "Description")},
             coordinate_type=text_at(station, "Type"),
             values=[text_at(station, "StationCoord", axis) for axis in ("XAxis", "YAxis", "Height")],
             zone=text_at(station, "StationCoord", "HemisphereZone"),
         )
-        features.append(feature)
+        features.append(feature._replace(constraints=text_at(station, "Constraints").upper()))
     return layer_of(features)
 
 
-def _station(*, place: str, name: str, coordinate_type: str, values: Sequence[str], zone: str) -> Feature:
+def _station(
+    *, place: str, attributes: dict[str, str], coordinate_type: str, values: Sequence[str], zone: str
+) -> Feature:
     """The reference frames that DynAdjust knows are all within a few metres of WGS 84, so none is converted."""
-    attributes = {"name": name}
     horizontal = values[:2]
     match coordinate_type.upper():
         case "XYZ":
@@ -132,7 +152,7 @@ def dna_baselines(text: str, source: str) -> Table:
         raise InputError("this is DynAdjust's, and a station file; give it as --stations")
     measurements: list[_Measurement] = []
     for number, line in _data_lines(text):
-        kind = line[0]
+        kind = line[0].upper()
         first_station = line[_FIRST_STATION_FIELD].strip()
         second_station = line[_SECOND_STATION_FIELD].strip()
         pair = (first_station, second_station)
@@ -150,7 +170,7 @@ def dna_baselines(text: str, source: str) -> Table:
 def dynaml_baselines(root: Element, source: str) -> Table:
     measurements = []
     for number, element in enumerate(root.findall("{*}DnaMeasurement"), 1):
-        kind = text_at(element, "Type")
+        kind = text_at(element, "Type").upper()
         firsts = _all_texts(element, "First")
         seconds = _all_texts(element, "Second")
         if kind in _GNSS_TYPES and (len(firsts) != len(seconds) or not firsts):

@@ -24,7 +24,7 @@ _READER_BY_ROOT = {"gpx": gpx_layer, "kml": kml_layer, "LandXML": landxml_layer,
 _XML_SUFFIXES = (".xml", ".gpx", ".kml", ".landxml")
 _XML_OPENING = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html|LandXML|Dna|kml|gpx)", re.IGNORECASE)
 _XML_OPENS_WITHIN = 200  # bytes
-_DNA_STATION_LINE = re.compile(rb"^.{20}[CF]{3} (LL[Hh]|XYZ|UTM)", re.MULTILINE)
+_DNA_STATION_LINE = re.compile(rb"^.{20,24}[CF]{3} (LL[Hh]|XYZ|UTM)", re.MULTILINE)
 
 
 def read_layer(path: Path, layer_name: str | None, notes: Notes) -> Layer | None:

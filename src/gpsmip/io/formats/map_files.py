@@ -1,11 +1,16 @@
 """Points from GPX, KML and GeoJSON."""
 
+import html
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from gpsmip.io.formats.points import Feature, Layer, layer_of, point_feature
 from gpsmip.io.formats.xml_text import Element, text_at
 from gpsmip.model.errors import InputError
+
+_TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
+_STYLE_OR_SCRIPT = re.compile(r"<(style|script)\b[^<>]*>[^<]*", re.IGNORECASE)
 
 
 def gpx_layer(root: Element) -> Layer:
@@ -46,7 +51,16 @@ def _kml_attributes(placemark: Element) -> dict[str, str | None]:
     for data in placemark.findall(".//{*}Data"):
         attributes[data.get("name", "")] = data.findtext("{*}value")
     attributes.update(_child_texts(placemark, "name", "description"))
+    if description := attributes.get("description"):
+        attributes["description"] = _without_markup(description)
     return attributes
+
+
+def _without_markup(text: str) -> str:
+    """The words of a description, which KML allows to be HTML."""
+    if not _TAG.search(text):
+        return text
+    return " ".join(html.unescape(_TAG.sub(" ", _STYLE_OR_SCRIPT.sub(" ", text))).split())
 
 
 def _child_texts(element: Element, *tags: str) -> dict[str, str]:

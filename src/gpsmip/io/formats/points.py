@@ -13,6 +13,7 @@ class Feature(NamedTuple):
     attributes: dict[str, str]
     point: tuple[float, ...]  # east and north, or X, Y and Z
     system: str = ""  # its coordinate system, in a format where each point has its own
+    constraints: str = ""  # in an adjustment: C for each coordinate that is held, and F for each that is free
 
 
 class Layer(NamedTuple):

@@ -18,11 +18,12 @@ _VOCABULARIES = {
     "sessions": (SESSION_WORDS, session_role),
     "travel": (TRAVEL_WORDS, travel_role),
 }
-_SKIP_WORDS = ("", "skip", "ignore", "d", "desc", "description", "note")
+_SKIP_WORDS = ("", "skip", "ignore", "note")
+_DESCRIPTION_WORDS = ("d", "desc", "description")  # only stations have one, so other files skip the column
 _UNREAD_ROLES = ("", "remark", "distance", "time")  # a heading may have these, but no reader uses such a column
 _SUGGESTED_ROLES = (
     "name lat lon easting northing height zone hemisphere permanent session stations from to duration start end "
-    "date window opens closes days done minutes cost skip PNEZD PENZD"
+    "date window opens closes days done minutes cost description access contact skip PNEZD PENZD"
 )
 _POINT_FILE_FORMAT = re.compile("[pnezdxyh]{3,6}")  # such as PNEZD: a letter for each column
 _COLUMN_NUMBER = re.compile("[1-9][0-9]{0,3}")
@@ -92,7 +93,7 @@ class ColumnMapping:
             if index in self._found or (kind is not None and list(entry.roles) != [kind]):
                 continue
             # PNEZD may be given for a file that has no Z or D.
-            is_optional = entry.by_place and entry.roles[entry.likeliest_kind] in ("skip", "height")
+            is_optional = entry.by_place and entry.roles[entry.likeliest_kind] in ("skip", "height", "description")
             if not is_optional:
                 raise InputError(
                     f"--columns: there is no column {shown(entry.title)} to read as {entry.word} in the "
@@ -104,6 +105,8 @@ def _roles_of(word: str) -> dict[str, str]:
     """The role that a typed word has in each kind of file, with the likeliest kind first."""
     if key_of(word) in _SKIP_WORDS:
         return dict.fromkeys(("sessions", "stations", "travel"), "skip")
+    if key_of(word) in _DESCRIPTION_WORDS:
+        return {"stations": "description", "sessions": "skip", "travel": "skip"}
     if key_of(word) == "unused":  # a number after skip is a column of the sessions
         return {"stations": "skip"}
     roles = {}

@@ -40,6 +40,7 @@ WRITTEN = [
     ("name lat lat-min lat-sec hemisphere lon lon-min lon-sec permanent", "A,44,10,12,S,7,20,31,yes"),
     ("name easting northing zone hemisphere", "A,407000,5953000,55,S"),
     ("name easting northing units crs unused", "A,407000,5953000,m,28355,kept out"),
+    ("name lat lon description access contact", "A,-36.5,145.9,Brass plaque,By the gate,The farm"),
     ("name easting northing height", "A,-4251063.5,2870361.5,-3778619.6"),
 ]
 

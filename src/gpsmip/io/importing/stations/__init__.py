@@ -8,7 +8,7 @@
    - `roles.py` gives each column of the `sheet` a role, from `words.py`, --columns or `guessed_roles.py`.
    - `angle_points.py` reads latitudes and longitudes, with `angle_columns.py`, `hemispheres.py` and
      `angle_values.py`. `grid_points.py` reads eastings and northings, and `zones.py` their UTM zones.
-   - `names.py` chooses the column of names.
+   - `names.py` chooses the column of names, and `crew_notes.py` those of description, access and contact.
 
 2. `coordinates.py` converts the marks to WGS 84 degrees or to local metres, with `systems.py` and `axes.py`.
 3. `checks.py` makes stations of them, and looks for duplicates and outliers.

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from gpsmip.io.importing.stations.words import SUBDIVISIONS
+from gpsmip.io.importing.stations.words import CREW_NOTE_ROLES, SUBDIVISIONS
 from gpsmip.io.tables.angles import is_hemisphere
 from gpsmip.io.tables.columns import Column
 from gpsmip.io.tables.headings import Heading
@@ -145,7 +145,7 @@ def _continuation(head: Column, last: Column, columns: list[Column]) -> Column |
 
 def require_all_parts(table: Table, angles: list[Angle], unused: list[Column]) -> None:
     """Whole degrees beside columns of small numbers are most likely not the whole angle."""
-    suspects = [column for column in unused if column.role in ("", "remark") and not column.is_mapped]
+    suspects = [column for column in unused if column.role in ("", "remark", *CREW_NOTE_ROLES) and not column.is_mapped]
     shorter, longer = sorted(angles, key=lambda angle: len(angle.parts))
     if len(shorter.parts) < len(longer.parts) and not longer.parts[1].heading.text and _ends_whole(shorter):
         # What was taken for the longer angle's degrees may be the minutes of the shorter.

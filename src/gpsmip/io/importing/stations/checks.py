@@ -77,13 +77,13 @@ def _station(mark: ListedMark, *, is_local: bool) -> Station:
     axes = ("x", "y") if is_local else ("lon", "lat")
     coordinates = dict(zip(axes, mark.point, strict=False))
     with within(mark.place), explained(Station, {}):
-        return Station(name=mark.name, permanent=mark.permanent, control=False, **coordinates)
+        return Station(name=mark.name, permanent=mark.permanent, control=mark.control, **mark.crew_notes, **coordinates)
 
 
 def _is_same_mark(earlier: Station, later: Station) -> bool:
-    if earlier == later:
-        return True
-    return earlier.located and later.located and metres_between(earlier, later) <= _SAME_MARK
+    if earlier.located and later.located:
+        return metres_between(earlier, later) <= _SAME_MARK
+    return earlier.located == later.located and earlier.permanent == later.permanent
 
 
 def _is_placeholder(station: Station) -> bool:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from gpsmip.io.importing.stations.words import ANGLE_ROLES, role_of_title
+from gpsmip.io.importing.stations.words import ANGLE_ROLES, CREW_NOTE_ROLES, role_of_title
 from gpsmip.io.notes import ColumnUse
 from gpsmip.io.tables.columns import Column
 from gpsmip.io.tables.names import folded
@@ -12,7 +12,7 @@ UNUSED = "unused"
 # Every role that a `ColumnUse` may have, or be given.
 COLUMN_ROLES = (
     *("name", "lat", "lon", "easting", "northing", "height", "zone", "hemisphere"),
-    *("lat-min", "lat-sec", "lon-min", "lon-sec", "units", "crs", "permanent", UNUSED),
+    *("lat-min", "lat-sec", "lon-min", "lon-sec", "units", "crs", "permanent", *CREW_NOTE_ROLES, UNUSED),
 )
 _PART_SUFFIXES = ("", "-min", "-sec")
 _EXAMPLES = 3

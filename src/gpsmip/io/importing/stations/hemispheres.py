@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from gpsmip.io.importing.stations.angle_columns import Angle
 from gpsmip.io.importing.stations.sheet import StationSheet
-from gpsmip.io.importing.stations.words import ANGLE_ROLES, GRID_ROLES
+from gpsmip.io.importing.stations.words import ANGLE_ROLES, CREW_NOTE_ROLES, GRID_ROLES
 from gpsmip.io.tables.angles import hemisphere_in, is_hemisphere
 from gpsmip.io.tables.columns import Column
 from gpsmip.model.errors import InputError, shown
@@ -48,7 +48,9 @@ def _has_minus_signs(columns: list[Column]) -> bool:
 
 
 def _is_skipped(column: Column) -> bool:
-    """Whether --columns says to skip it."""
+    """Whether --columns says to skip it, or it is plainly a note for the crew."""
+    if column.role in CREW_NOTE_ROLES:
+        return not column.heading.left_over
     return column.is_mapped and column.role == "remark"
 
 

@@ -1,4 +1,4 @@
-"""The marks of a layer of points. Its attributes are read as columns, for the names and the permanent stations."""
+"""The marks of a layer of points. Its attributes are read as columns, for the names and the rest."""
 
 from pathlib import Path
 
@@ -6,15 +6,18 @@ from gpsmip.io.formats.points import Layer
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.column_uses import column_uses
+from gpsmip.io.importing.stations.crew_notes import crew_note_columns, crew_notes_at
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
-from gpsmip.io.importing.stations.words import STATION_WORDS, role_of
+from gpsmip.io.importing.stations.words import CREW_NOTE_ROLES, STATION_WORDS, role_of
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, note_column_roles
 from gpsmip.io.tables.table import Table, parse_flag
 from gpsmip.model.errors import InputError, counted, listed, within
 
+_ATTRIBUTE_ROLES = ("name", "permanent", *CREW_NOTE_ROLES)
 _MOST_ATTRIBUTES_LISTED = 20
+_ALL_HELD = "CCC"  # the constraints of control, which the audit holds in all three coordinates
 
 
 def marks_of_layer(
@@ -31,11 +34,14 @@ def marks_of_layer(
     permanent = _permanent_column(columns)
 
     used = [names] if permanent is None else [names, permanent]
+    note_columns = crew_note_columns(columns)
+    used += note_columns
     unused = [column for column in columns if column not in used]
     note_column_roles(Table(source=str(path), rows=[]), used, unused, notes)
     notes.columns += column_uses(columns, used)
     if layer.skipped:
         notes.warnings.append(f"{path}: skipped {counted(layer.skipped, 'feature')} that are not points")
+    _report_constraints(path, layer, names, options, notes)
 
     marks = []
     for index, feature in enumerate(layer.features):
@@ -45,15 +51,36 @@ def marks_of_layer(
             if not name:
                 raise InputError(f"the point has no name under {names}; give it one, or give --columns name=ATTRIBUTE")
             is_permanent = permanent is not None and parse_flag(permanent.cells[index])
-        marks.append(
-            ListedMark(place=place, name=name, point=feature.point, system=feature.system, permanent=is_permanent)
+        mark = ListedMark(
+            place=place,
+            name=name,
+            point=feature.point,
+            system=feature.system,
+            permanent=is_permanent,
+            control=feature.constraints == _ALL_HELD and not options.control,
+            crew_notes=crew_notes_at(index, note_columns),
         )
+        marks.append(mark)
 
     is_on_wgs_84 = layer.in_degrees and not options.crs and not layer.system
     frame = CoordinateFrame(
         source=str(path), kind="angles" if is_on_wgs_84 else "grid", unit=layer.unit, system=layer.system
     )
     return marks, frame
+
+
+def _report_constraints(path: Path, layer: Layer, names: Column, options: ImportOptions, notes: Notes) -> None:
+    """Say which constrained stations are not control."""
+    constraints = {name: feature.constraints for name, feature in zip(names.cells, layer.features, strict=True)}
+    held = [name for name, letters in constraints.items() if "C" in letters]
+    if options.control:
+        if overruled := [name for name in held if name not in options.control]:
+            notes.understood.append(f"{path}: --control replaces its constraints on {listed(overruled)}")
+    elif partly_held := [name for name in held if constraints[name] != _ALL_HELD]:
+        notes.warnings.append(
+            f"{path}: not taken as control, being constrained in only some coordinates: {listed(partly_held)}; "
+            "to hold them in all, list all the control in --control"
+        )
 
 
 def attribute_columns(layer: Layer, mapping: ColumnMapping) -> list[Column]:
@@ -71,8 +98,8 @@ def attribute_columns(layer: Layer, mapping: ColumnMapping) -> list[Column]:
 
 
 def _check_mapping(path: Path, columns: list[Column], mapping: ColumnMapping) -> None:
-    if any(column.is_mapped and column.role not in ("name", "permanent", "skip") for column in columns):
-        raise InputError(f"{path}: its points have their own coordinates; --columns takes name and permanent")
+    if any(column.is_mapped and column.role not in (*_ATTRIBUTE_ROLES, "skip") for column in columns):
+        raise InputError(f"{path}: its points have their own coordinates; --columns takes {listed(_ATTRIBUTE_ROLES)}")
     titles = [column.heading.text for column in columns]
     with within(f"{path}, whose attributes are {listed(titles, _MOST_ATTRIBUTES_LISTED)}"):
         mapping.require_found("stations")

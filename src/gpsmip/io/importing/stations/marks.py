@@ -11,6 +11,8 @@ class ListedMark(NamedTuple):
     point: Point
     system: str  # its coordinate system, if it has one of its own
     permanent: bool
+    crew_notes: dict[str, str]  # its description, access and contact, where it has them
+    control: bool = False
 
 
 class CoordinateFrame(NamedTuple):

@@ -14,10 +14,13 @@ from gpsmip.io.importing.stations.layer import attribute_columns
 from gpsmip.io.importing.stations.names import NameRequirements
 from gpsmip.io.importing.stations.reading import read_stations
 from gpsmip.io.importing.stations.roles import columns_as_headed
+from gpsmip.io.importing.stations.words import CREW_NOTE_ROLES
 from gpsmip.io.notes import ColumnUse, Notes
 from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.model.errors import InputError
 from gpsmip.model.parts import Station
+
+_ROLES_OF_SEVERAL = {UNUSED, "hemisphere", *CREW_NOTE_ROLES}  # more than one column may have each
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class StationPreview:
     def corrected(self, roles: Mapping[int, str]) -> list[str]:
         """The `columns` option that gives some columns, by their numbers, other roles of `COLUMN_ROLES`."""
         changed = {column.number: roles[column.number] for column in self.columns if _is_changed(column, roles)}
-        reassigned = set(changed.values()) - {UNUSED, "hemisphere"}  # each angle may have its own hemisphere
+        reassigned = set(changed.values()) - _ROLES_OF_SEVERAL
         entries = []
         for column in self.columns:
             if column.number in changed:

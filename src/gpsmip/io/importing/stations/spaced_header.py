@@ -12,7 +12,14 @@ from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.stations.header import warn_of_skipped
 from gpsmip.io.importing.stations.spaced_rows import SplitRows, split_rows
 from gpsmip.io.importing.stations.values import CELLS_EXAMINED
-from gpsmip.io.importing.stations.words import ANGLE_ROLES, COORDINATES, STATION_WORDS, role_of, role_of_title
+from gpsmip.io.importing.stations.words import (
+    ANGLE_ROLES,
+    COORDINATES,
+    CREW_NOTE_ROLES,
+    STATION_WORDS,
+    role_of,
+    role_of_title,
+)
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading
 from gpsmip.io.tables.table import Row, Table
@@ -192,6 +199,8 @@ def _column_roles(titles: list[str], mapping: ColumnMapping) -> list[str]:
                 role = _NEXT_PART[previous_role]
             elif _are_minutes_of(following, heading):
                 role = "deg"
+        elif role in CREW_NOTE_ROLES:
+            role = "remark"
         elif role == "name" and "name" in roles and {*COORDINATES, "deg"}.intersection(roles):
             role = "remark"  # a second name, after the coordinates, may be left out
         roles.append(role)
@@ -223,6 +232,6 @@ def _mapped_headings(titles: list[str], mapping: ColumnMapping) -> list[Heading]
     for column, entry in mapping.entries_by_column("stations", titles, width).items():
         while len(headings) <= column:
             headings.append(Heading())
-        is_skipped = entry.roles["stations"] == "skip"
-        headings[column] = STATION_WORDS.parse("remark" if is_skipped else entry.word)
+        is_free_text = entry.roles["stations"] in ("skip", *CREW_NOTE_ROLES)
+        headings[column] = STATION_WORDS.parse("remark" if is_free_text else entry.word)
     return headings

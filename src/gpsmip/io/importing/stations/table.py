@@ -7,6 +7,7 @@ from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.angle_columns import find_angles
 from gpsmip.io.importing.stations.angle_points import read_angle_points
 from gpsmip.io.importing.stations.column_uses import column_uses
+from gpsmip.io.importing.stations.crew_notes import crew_note_columns, crew_notes_at
 from gpsmip.io.importing.stations.grid_points import read_grid_points
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark, Point
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
@@ -46,6 +47,8 @@ def marks_of_table(
     warn_of_leftovers(table, sheet.used, notes, words_of_system(options.crs))
     names.role = "name"
     sheet.used.insert(0, names)
+    note_columns = crew_note_columns(sheet.unused())
+    sheet.used += note_columns
     note_column_roles(table, sheet.used, sheet.unused(), notes)
     notes.columns += column_uses(sheet.columns, sheet.used)
 
@@ -56,10 +59,15 @@ def marks_of_table(
             if not name:
                 raise InputError("the station has no name; give it one, or remove the row")
             is_permanent = permanent is not None and parse_flag(permanent.cells[index])
-        place = f"{table.source}, row {row.number}"
-        marks.append(
-            ListedMark(place=place, name=name, point=points[index], system=systems[index], permanent=is_permanent)
+        mark = ListedMark(
+            place=f"{table.source}, row {row.number}",
+            name=name,
+            point=points[index],
+            system=systems[index],
+            permanent=is_permanent,
+            crew_notes=crew_notes_at(index, note_columns),
         )
+        marks.append(mark)
     return marks, frame
 
 

@@ -17,6 +17,7 @@ DEGREES_PER_GRAD = 0.9
 ANGLE_ROLES = ("lat", "lon")
 GRID_ROLES = ("easting", "northing")
 COORDINATES = (*ANGLE_ROLES, *GRID_ROLES)
+CREW_NOTE_ROLES = ("description", "access", "contact")  # each is a field of a `Station`
 SUBDIVISIONS = ("min", "sec")  # the parts of an angle after its degrees
 
 # Datums within a few metres of WGS 84, which is near enough to plan by.
@@ -27,6 +28,7 @@ LIKE_WGS_84 = (
 
 _FOOT_WORDS = ("ft", "foot", "feet")
 _INTERNATIONAL_WORDS = ("int", "intl", "international")
+_NOTE_WORDS = ("note", "notes", "details", "info", "description", "instructions")
 _US_SURVEY_WORDS = ("us", "u_s", "survey", "us_survey", "u_s_survey")
 
 
@@ -59,7 +61,10 @@ STATION_WORDS = Vocabulary(
         "permanent": "permanent cors",
         "units": "unit units",
         "system": "datum crs epsg srid projection coordinate_system",
-        "remark": "desc descr description note notes remark remarks comment comments date feature type fid objectid "
+        "description": "desc descr description",
+        "access": f"access {_phrases(['access'], _NOTE_WORDS)}",
+        "contact": f"contact contacts {_phrases(['contact'], [*_NOTE_WORDS, 'person', 'phone', 'email'])}",
+        "remark": "note notes remark remarks comment comments date feature type fid objectid "
         "sigma sd std stddev rms error accuracy precision residual vel velocity",
     },
     hemisphere={

@@ -21,6 +21,9 @@ def station_columns(*, on_grid: bool) -> SheetColumns[Station]:
         columns["Latitude"] = lambda station: station.lat
         columns["Longitude"] = lambda station: station.lon
     columns["Permanent"] = lambda station: _yes_or_blank(station.permanent)
+    columns["Description"] = lambda station: station.description
+    columns["Access"] = lambda station: station.access
+    columns["Contact"] = lambda station: station.contact
     return columns
 
 
@@ -60,13 +63,27 @@ HEADERS = {
     "Baselines": ["Session", "From", "To"],
 }
 # Formatted as text, so that a name typed there keeps its leading zeros, and "3-5" becomes no date.
-TEXT_COLUMNS = ("Name", "Session", "Stations", "Days", "Avoid", "Different days", "From", "To", "Place")
+TEXT_COLUMNS = (
+    "Name",
+    "Session",
+    "Stations",
+    "Days",
+    "Avoid",
+    "Different days",
+    "From",
+    "To",
+    "Place",
+    "Description",
+    "Access",
+    "Contact",
+)
 
 # The rows of the Guide sheet, with its header first.
 GUIDE = {
     "Sheet": "How to fill it in",
     "Settings": "Change the values, or clear those that you do not need. Then run: gpsmip solve THIS-FILE.xlsx",
-    "Stations": "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid.",
+    "Stations": "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid. "
+    "Description, Access and Contact are optional, and go on the crews' sheets.",
     "Sessions": "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
     "Under Different days, give another session's id, or a label: sessions that share one never share a day.",
     "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank: no limit.",

@@ -94,7 +94,7 @@ def _filled_sheets(data: bytes, source: str, notes: Notes) -> dict[str, Table]:
 def _has_content(table: Table) -> bool:
     """Whether it has more than titles and the header that the template gives it."""
     last_row = set(map(key_of, table.rows[-1].cells))
-    ends_with_header = any(last_row == set(map(key_of, header)) for header in HEADERS.values())
+    ends_with_header = any(last_row <= set(map(key_of, header)) for header in HEADERS.values())
     return len(table.rows) > 1 and not ends_with_header
 
 
