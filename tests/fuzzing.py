@@ -58,6 +58,15 @@ DYNAML_STATIONS = for_each_mark(
     "<StationCoord><XAxis>{spaced_lat:.4f}</XAxis><YAxis>-122.2</YAxis><Height>5</Height></StationCoord></DnaStation>"
 )
 DNA_STATIONS = for_each_mark("{name:20}FFF LLH{spaced_lat:20.4f}" + f"{-122.2:20}{5:20}\n")
+DNA_VECTORS = for_each_mark(
+    f"G {{name:20}}{'Hub':40}{10:10}{1:10}{1:10}{2:10}\n"
+    f"{'':62}{{number:17}}001{1e-5:20}\n{2000:82}{-1e-6:20}{2e-5:20}\n{900:82}{1e-6:20}{0:20}{3e-5:20}\n"
+)
+DYNAML_VECTORS = for_each_mark(
+    "<DnaMeasurement><Type>G</Type><First>{name}</First><Second>Hub</Second><Vscale>10</Vscale><GPSBaseline>"
+    "<X>{number}001</X><Y>2000</Y><Z>900</Z><SigmaXX>1e-5</SigmaXX><SigmaXY>-1e-6</SigmaXY><SigmaXZ>0</SigmaXZ>"
+    "<SigmaYY>2e-5</SigmaYY><SigmaYZ>0</SigmaYZ><SigmaZZ>3e-5</SigmaZZ></GPSBaseline></DnaMeasurement>"
+)
 LANDXML_POINTS = for_each_mark('<CgPoint name="{name}">418{number}000 551000</CgPoint>')
 FEATURES = [
     {"properties": {"name": name}, "geometry": {"type": "Point", "coordinates": [float(lon), float(lat)]}}
@@ -115,6 +124,9 @@ SAMPLES = {
     f"{LANDXML_POINTS}</LandXML>",
     "stations.stn": f"!#=DNA 3.01 STN\n{DNA_STATIONS}",
     "baselines.msr": f"!#=DNA 3.01 MSR\nG {'Alpha':20}Bravo\n   1.0\nX {'Alpha':20}{'007':20}2\nX {'Bravo':20}007\n",
+    "calibration.msr": f"!#=DNA 3.01 MSR\n{DNA_VECTORS}",
+    "calibration.xml": f"<DnaXmlFormat>{DYNAML_VECTORS}</DnaXmlFormat>",
+    "calibration.csv": "Length (m),Sigma E,Sigma N (mm),Sigma U (m)\n2000,3,2.5,0.008\n31000,9,7,0.021\n",
     "sessions.ticks.csv": "Mark,S1,S2\nAlpha,x,\nBravo,x,x\n007,,x\n",
     "sessions.across.csv": "Crew,Session 1,Session 2\nR1,Alpha,Bravo\nR2,Bravo,007\nDuration,1:30,60\n",
     "sessions.log.csv": "Point,Date,Start,End\nAlpha,1/5/2027,8:00,9:00\nBravo,1/5/2027,8am,1/5/2027 9:30\n",
@@ -193,6 +205,8 @@ def read(file: Path):
     files = {"stations": file.parent / "good stations.csv", "sessions": file.parent / "good sessions.csv"}
     if role == "baselines":
         return gpsmip.design(files["stations"], file, receivers=2, time_limit=0.01)
+    if role == "calibration":
+        return gpsmip.import_survey(**files, calibrate=file)
     files[role] = file
     return gpsmip.import_survey(**files)
 

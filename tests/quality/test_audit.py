@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from audit_samples import about, network, plan_of
 from conftest import SESSIONS, STATIONS, line_survey
 from pytest import approx
 
@@ -16,32 +17,6 @@ EVERYTHING = {"sigma_h": [3, 0.5], "sigma_v": [6, 0], "accuracy_h": 20, "accurac
 EVERYTHING |= {"occupations": 1, "repeat_gap": 90, "max_baseline": 25}
 EVERYTHING |= {"control_sigma": [2.1, 0], "relative": [10, 2.5], "min_duration": [20, 1.5]}
 EVERYTHING |= {"min_redundancy": 0.15, "occupation_days": 2}
-
-
-def network(groups, points=None, **more):
-    """A session for each group of marks, which stand 1 km apart on a line unless they are given points."""
-    sessions = []
-    for number, group in enumerate(groups):
-        fields = group if isinstance(group, dict) else {"stations": [str(mark) for mark in group]}
-        sessions.append({"id": f"S{number}", **fields})
-    names = dict.fromkeys(name for session in sessions for name in session["stations"])
-    points = points or {name: (1000 * n, 0) for n, name in enumerate(names)}
-    stations = [{"name": str(name), "x": x, "y": y} for name, (x, y) in points.items()]
-    return gpsmip.Survey(**{"stations": stations, "sessions": sessions, "travel": {"speed_kmh": 60}} | more)
-
-
-def plan_of(*days, **overrides):
-    """Each day maps session ids to the marks of R1, R2, ..., with a dot for an idle receiver."""
-
-    def visit(name, marks):
-        return {"id": name, "receivers": {f"R{n}": mark for n, mark in enumerate(marks, 1) if mark != "."}}
-
-    days = [{"day": n, "sessions": [visit(*item) for item in day.items()]} for n, day in enumerate(days, 1)]
-    return {"days": days, "overrides": overrides}
-
-
-def about(outcome, words):
-    return [finding for finding in outcome.findings if words in finding]
 
 
 @pytest.mark.parametrize(
@@ -237,6 +212,13 @@ def test_the_command(cli, save):
         ("--accuracy-h 0", "above 0"),
         ("--occupations 0", "whole number"),
         ("--repeat-gap soon", "length of time"),
+        ("--control-sigma 3", "horizontal and vertical mm"),
+        ("--relative 0,0", "above 0"),
+        ("--min-duration 20,-1", "between 0 and"),
+        ("--min-redundancy 20", "0.2 for 20%"),
+        ("--occupation-days 0", "whole number"),
+        ("--calibrate s.json --sigma-v 5,1", "sets both sigmas"),
+        ("--calibrate absent.msr", "absent.msr"),
     ],
 )
 def test_bad_options_are_explained(cli, save, option, words):
@@ -258,6 +240,8 @@ def test_the_requirements_are_stored(cli, save, tmp_path, command, output):
     save("marks.csv", STATIONS)
     save("sessions.csv", SESSIONS)
     given = {"sigma_h": "3,0.5", "sigma_v": "6,0", "accuracy_h": 90, "accuracy_v": 92.5, "max_baseline": 25}
+    given |= {"control_sigma": "2,4", "relative": "80,5", "min_duration": "0,0.1", "min_redundancy": 0.05}
+    given |= {"occupation_days": 1}
     flags = []
     for key, value in given.items():
         flags += [f"--{key.replace('_', '-')}", value]
@@ -265,6 +249,7 @@ def test_the_requirements_are_stored(cli, save, tmp_path, command, output):
     survey = gpsmip.read(tmp_path / output)
     assert [station.name for station in survey.stations if station.control] == ["Bravo", "007"]
     stored = given | {"sigma_h": [3, 0.5], "sigma_v": [6, 0]}
+    stored |= {"control_sigma": [2, 4], "relative": [80, 5], "min_duration": [0, 0.1]}
     assert survey.to_dict()["specification"].items() >= stored.items()
 
 

@@ -69,15 +69,17 @@ def _horizontal_error(mark: "Mark") -> float:
 def _table_of(marks: Iterable["Mark"]) -> list[str]:
     from gpsmip.report.writers.text import table
 
-    rows: list[list[object]] = [["Mark", "Set-ups", "Horizontal (mm, 95%)", "Vertical (mm, 95%)"]]
+    rows: list[list[object]] = [["Mark", "Set-ups", "Days", "Horizontal (mm, 95%)", "Vertical (mm, 95%)"]]
     for mark in marks:
         setups = "permanent" if mark.setups is None else mark.setups
-        rows.append([mark.name, setups, _error_text(mark, mark.horizontal_mm), _error_text(mark, mark.vertical_mm)])
-    return table(rows, right=(1, 2, 3))
+        days = "" if mark.days is None else mark.days
+        errors = [_error_text(mark, mark.horizontal_mm), _error_text(mark, mark.vertical_mm)]
+        rows.append([mark.name, setups, days, *errors])
+    return table(rows, right=(1, 2, 3, 4))
 
 
 def _error_text(mark: "Mark", millimetres: float | None) -> str:
-    if mark.control:
+    if mark.control and not millimetres:
         return "fixed"
     if millimetres is None:
         return "not tied"

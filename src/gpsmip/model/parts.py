@@ -53,6 +53,10 @@ class Observed(Record):
     def __hash__(self) -> int:
         return hash((self.day, self.start, self.end))
 
+    def started(self) -> int | None:
+        """In thousandths of a minute since midnight."""
+        return None if self.start is None else parse_clock(self.start)
+
     def ended(self) -> int | None:
         """In thousandths of a minute since midnight. An end before the start is after the next midnight."""
         if self.end is None:

@@ -1,7 +1,8 @@
 """The quality of a network: what is required of it, and whether it will deliver that.
 
 - `requirements.py`: the options that state a requirement, their defaults, and their wording.
-- `observations.py`: the baselines, set-ups and repeats of a survey.
+- `observations.py`: the baselines, set-ups, days and repeats of a survey, as planned and as observed.
+- `standing.py`: which occupations are no new set-up.
 - `connections.py` and `pre_analysis.py`: the graph of the baselines, and their least-squares pre-analysis.
 - `assessment.py`: the figures of each mark and baseline.
 - `findings.py` and `notes.py`: a check of those figures for each requirement, and what was assumed or left unchecked.

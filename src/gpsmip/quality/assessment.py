@@ -15,6 +15,7 @@ from gpsmip.quality.observations import (
     RepeatedBaseline,
     count_days,
     count_setups,
+    minutes_of,
     observed_in,
     repeated_baselines,
 )
@@ -67,7 +68,7 @@ class Assessment:
 
     @cached_property
     def repeats(self) -> list[RepeatedBaseline]:
-        return repeated_baselines(self.observations, self.plan)
+        return repeated_baselines(self.survey, self.observations, self.plan)
 
     def sessions_shorter_than(self, rule: tuple[float, float]) -> list[ShortSession]:
         """Those that last less than so many minutes, and so many more for each km of their longest baseline."""
@@ -77,8 +78,9 @@ class Assessment:
             session = sessions[session_id]
             longest = max(observations, key=lambda observation: observation.km)
             needed = at_length(rule, longest.km)
-            if to_milli(session.duration) < to_milli(needed):
-                short.append(ShortSession(longest=longest, minutes=session.duration, needed=needed, done=session.done))
+            minutes = minutes_of(session)
+            if to_milli(minutes) < to_milli(needed):
+                short.append(ShortSession(longest=longest, minutes=minutes, needed=needed, done=session.done))
         return short
 
 

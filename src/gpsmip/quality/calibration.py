@@ -10,10 +10,10 @@ from gpsmip.arrays import Floats
 from gpsmip.model.errors import InputError, counted
 from gpsmip.model.quantities import amount
 
-# The search is over log10(a / b), the length in km at which the two terms are equal. Beyond these ends, a millimetre
-# and a million km, one term is all of the sum.
-_CROSSOVER_RANGE = (-6, 6)
-_GRID_POINTS = 121  # ten to a power of ten, which is finer than any dip in the misfit
+# The search is over log10(a / b), the length in km at which the two terms are equal. Beyond these ends, one term
+# is all of the sum, to far more than the three decimals that are stored.
+_CROSSOVER_RANGE = (-9, 9)
+_GRID_POINTS = 181  # ten to a power of ten, which is finer than any dip in the misfit
 _LEAST_SPREAD_KM = 0.001  # between the shortest and the longest baseline
 
 

@@ -1,5 +1,6 @@
 """The audit's checks. Each finding says where the survey falls short of a requirement, and how to mend that."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, groupby
 
@@ -22,6 +23,7 @@ def findings_of(assessment: Assessment) -> Iterator[str]:
     yield from _short_sessions(assessment)
     yield from _loops_within_sessions(assessment)
     yield from _close_repeats(assessment)
+    yield from _shared_days(assessment)
 
 
 def _inaccurate_marks(assessment: Assessment) -> Iterator[str]:
@@ -52,15 +54,15 @@ def _accuracy_mend(tolerance: float, error_of_control: float) -> str:
 
 def _too_few_setups(assessment: Assessment) -> Iterator[str]:
     required = assessment.required.occupations or 0
-    sessions_at = count_setups(assessment.survey, plan=None)
+    most_setups_at = count_setups(assessment.survey, plan=None)
     for mark in assessment.marks:
         if mark.setups is None or mark.setups >= required:
             continue
-        sessions = sessions_at[mark.name]
+        most_setups = most_setups_at[mark.name]
         mends = []
-        if sessions < required:
-            mends.append(f"observe it in {counted(required - sessions, 'more session')}")
-        if mark.setups < sessions:
+        if most_setups < required:
+            mends.append(f"observe it in {counted(required - most_setups, 'more session')}")
+        if mark.setups < most_setups:
             mends.append("solve with --reset, so that a receiver that stays on it is set up anew")
         yield f"{mark.name} has {counted(mark.setups, 'set-up')}, and {required} are required: {', and '.join(mends)}"
 
@@ -76,7 +78,7 @@ def _too_few_days(assessment: Assessment) -> Iterator[str]:
         if most_days < required:
             mends.append(f"observe it on {counted(required - most_days, 'more day')}")
         if mark.days < most_days:
-            mends.append("put its sessions in a group of different days, and solve again")
+            mends.append("require its sessions to be on different days, and solve again")
         yield (
             f"{mark.name} is occupied on {counted(mark.days, 'day')}, and {required} are required: "
             f"{', and '.join(mends)}"
@@ -156,10 +158,6 @@ def _close_repeats(assessment: Assessment) -> Iterator[str]:
     gap = assessment.required.repeat_gap
     if not gap:
         return
-    if to_milli(gap) > DAY // 2:
-        mend = "ask for less, since no two times of day are more than 12 hours apart"
-    else:
-        mend = "give these sessions windows that keep them apart, and solve again"
     for baseline in assessment.repeats:
         if len(baseline.starts) < 2:
             continue
@@ -168,8 +166,34 @@ def _close_repeats(assessment: Assessment) -> Iterator[str]:
             times = listed(f"{format_clock(start.time_of_day)} (session {start.session})" for start in baseline.starts)
             yield (
                 f"Baseline {baseline.name} is observed at {times}, "
-                f"at most {widest / MILLI:g} minutes apart on the clock, and {gap} are required: {mend}"
+                f"at most {widest / MILLI:g} minutes apart on the clock, and {gap} are required: "
+                f"{_gap_mend(gap, all_done=baseline.all_done)}"
             )
+
+
+def _gap_mend(gap: float, *, all_done: bool) -> str:
+    if to_milli(gap) > DAY // 2:
+        return "ask for less, since no two times of day are more than 12 hours apart"
+    if all_done:
+        return "observe it again, at another time of day"
+    return "give these sessions windows that keep them apart, and solve again"
+
+
+def _shared_days(assessment: Assessment) -> Iterator[str]:
+    """Only observed sessions can share a day with their group, since a valid plan lets no other do so."""
+    survey = assessment.survey
+    day_of = {session.id: session.observed.day for session in survey.sessions if session.observed}
+    clashes = set[tuple[int, tuple[str, ...]]]()
+    for group in survey.different_days:
+        by_day = defaultdict(list)
+        for session_id in sorted(day_of.keys() & group):
+            by_day[day_of[session_id]].append(session_id)
+        clashes |= {(day, tuple(ids)) for day, ids in by_day.items() if len(ids) > 1}
+    for day, ids in sorted(clashes):
+        yield (
+            f"Sessions {listed(ids)} were observed on the same day, day {day}, and different days are required: "
+            f"observe {'one' if len(ids) == 2 else 'all but one'} of them again, on another day"
+        )
 
 
 def _apart_on_the_clock(first: SessionStart, second: SessionStart) -> int:

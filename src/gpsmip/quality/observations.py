@@ -1,4 +1,4 @@
-"""What a survey observes: its baselines and, under a plan, its set-ups and the times of its repeats."""
+"""What a survey observes: its baselines, its marks' set-ups and days, and the times of its sessions and repeats."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,10 +8,11 @@ from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.geodesy import metres_from
 from gpsmip.model.parts import Session, Station
 from gpsmip.model.plan import Plan
-from gpsmip.model.quantities import DAY, parse_clock
+from gpsmip.model.quantities import DAY, from_milli, parse_clock
 from gpsmip.model.survey import Survey
 from gpsmip.quality.connections import closes_loop
 from gpsmip.quality.requirements import marks_of
+from gpsmip.quality.standing import left_standing
 
 
 class Observation(NamedTuple):
@@ -35,6 +36,7 @@ class SessionStart(NamedTuple):
 class RepeatedBaseline(NamedTuple):
     name: str
     starts: list[SessionStart]  # of those of its observations whose start is known
+    all_done: bool
 
 
 def located_marks(survey: Survey) -> dict[str, Station]:
@@ -99,30 +101,37 @@ def split_by_independence(observations: Sequence[Observation]) -> tuple[list[Obs
 def count_setups(survey: Survey, plan: Plan | None) -> Counter[str]:
     """The independent set-ups of each mark under a valid plan; with none, the most that any plan could have."""
     setups = Counter(name for session in survey.sessions for name in session.stations)
-    if plan is None or survey.travel.reset is not None:
-        return setups
-    for day in plan.days:
-        last_mark_of: dict[str, str] = {}
-        for visit in day.sessions:
-            for receiver, mark in visit.receivers.items():
-                if last_mark_of.get(receiver) == mark:  # it was left standing
-                    setups[mark] -= 1
-                last_mark_of[receiver] = mark
+    setups.subtract(left_standing(survey, plan))
     return setups
 
 
 def count_days(survey: Survey, plan: Plan | None) -> Counter[str]:
     """The different days on which each mark is occupied. A session whose day is not known has a day of its own."""
-    day_of = {}
+    day_of = {session.id: session.observed.day for session in survey.sessions if session.observed}
     if plan is not None:
-        day_of = {visit.id: day.day for day in plan.days for visit in day.sessions}
+        day_of |= {visit.id: day.day for day in plan.days for visit in day.sessions}
     occupied = {(name, day_of.get(session.id, session.id)) for session in survey.sessions for name in session.stations}
     return Counter(name for name, _day in occupied)
 
 
-def repeated_baselines(observations: Sequence[Observation], plan: Plan | None) -> list[RepeatedBaseline]:
+def minutes_of(session: Session) -> float:
+    """How long it lasted, where its start and end are on record; or else how long it is meant to."""
+    if session.observed:
+        start, end = session.observed.started(), session.observed.ended()
+        if start is not None and end is not None:
+            return from_milli(end - start)
+    return session.duration
+
+
+def repeated_baselines(
+    survey: Survey, observations: Sequence[Observation], plan: Plan | None
+) -> list[RepeatedBaseline]:
     """Those that are observed more than once, in either direction."""
+    done = {session.id for session in survey.sessions if session.done}
     start_of = {}
+    for session in survey.sessions:
+        if session.observed and (start := session.observed.started()) is not None:
+            start_of[session.id] = SessionStart(session=session.id, time_of_day=start % DAY)
     if plan is not None:
         for day in plan.days:
             for visit in day.sessions:
@@ -136,5 +145,6 @@ def repeated_baselines(observations: Sequence[Observation], plan: Plan | None) -
     for repeats in by_ends.values():
         if len(repeats) > 1:
             starts = [start_of[repeat.session] for repeat in repeats if repeat.session in start_of]
-            repeated.append(RepeatedBaseline(name=repeats[0].name, starts=starts))
+            all_done = all(repeat.session in done for repeat in repeats)
+            repeated.append(RepeatedBaseline(name=repeats[0].name, starts=starts, all_done=all_done))
     return repeated

@@ -76,7 +76,7 @@ def tabled_precisions(table: Table, notes: Notes) -> list[BaselinePrecision]:
 
 def _role(heading: Heading) -> str:
     """A quantity of `_WORDS`, or "". A bare East or Height is a coordinate, and no standard deviation."""
-    if heading.left_over:
+    if heading.left_over or heading.ordinal:  # such as 95%
         return ""
     if heading.quantity == "length" or (heading.unit == "km" and not heading.quantity):
         return "" if heading.thing else "length"
