@@ -80,7 +80,8 @@ def test_stations_alone(seed):
     )
     credited = check_sessions(made, receivers, permanent)
     assert all(made.occupations[name] >= occupations for name in stations.name)
-    assert reached("P0", list(credited)) == set(stations.name)
+    tied = [reached(control, list(credited)) for control in permanent or ["P0"]]
+    assert set().union(*tied) == set(stations.name)
     for pair, ids in credited.items():
         one, other = pair
         is_in_a_loop = other in reached(one, [another for another in credited if another != pair])
@@ -170,7 +171,7 @@ def test_durations_and_the_summary():
     for part in (
         "4 sessions; the lower bound is 4",
         "12.000 km, C to D",
-        "Occupied 3 times: C",
+        "Occupied: 1 mark once, 2 marks twice, 1 mark 3 times",
         "0 repeated",
         "single baseline: D",
         "no survey standard",

@@ -2,17 +2,27 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from gpsmip.arrays import Ints
 from gpsmip.design.network import DesignSpace, Forest, marks_in
+from gpsmip.design.options import DurationRules
 from gpsmip.io.importing.sessions.reading import SessionList
 from gpsmip.model.geodesy import metres_between
 from gpsmip.model.parts import Session, Station
 from gpsmip.problem.calendar import Route, Schedule
 
 Windows = dict[int, tuple[str, str]]  # for some sessions, the times of day between which each must be observed
+Group = tuple[int, ...]  # sessions that must be on different days
+
+
+class PlanRules(NamedTuple):
+    """They stand in the survey for the requirements that no solver knows."""
+
+    windows: Windows  # for `repeat_gap`
+    groups: list[Group]  # for `occupation_days`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +55,7 @@ class CandidateDesign:
                 schedule.append(Route(kind=route.kind, sessions=tuple(offset + session for session in route.sessions)))
         return CandidateDesign(forests=self.forests * rounds, schedule=schedule)
 
-    def repeat_groups(self) -> list[tuple[int, ...]]:
+    def repeat_groups(self) -> list[Group]:
         """The sessions of each repeated baseline. No group is listed twice."""
         sessions_of = defaultdict(list)
         for session, forest in enumerate(self.forests):
@@ -61,17 +71,16 @@ class SessionMaker:
 
     stations: list[Station]  # by mark
     space: DesignSpace
-    duration: float
-    minutes_per_km: float
+    durations: DurationRules
     max_new_metres: float  # of a baseline that the search adds
 
     def minutes(self, forest: Forest) -> float:
-        if not self.minutes_per_km:
-            return self.duration
+        if not self.durations.depend_on_length:
+            return self.durations.minutes(km=0)
         longest = max(metres_between(self.stations[origin], self.stations[target]) for origin, target in forest)
-        return self.duration + self.minutes_per_km * longest / 1000
+        return self.durations.minutes(km=longest / 1000)
 
-    def sessions(self, candidate: CandidateDesign, windows: Windows) -> SessionList:
+    def sessions(self, candidate: CandidateDesign, rules: PlanRules) -> SessionList:
         """Those that share a baseline must be on different days."""
         stations = self.stations
         sessions = []
@@ -82,8 +91,9 @@ class SessionMaker:
                 stations=tuple(stations[mark].name for mark in marks),
                 duration=self.minutes(forest),
                 baselines=tuple((stations[origin].name, stations[target].name) for origin, target in sorted(forest)),
-                window=windows.get(number),
+                window=rules.windows.get(number),
             )
             sessions.append(session)
-        different_days = [[sessions[number].id for number in group] for group in candidate.repeat_groups()]
+        groups = candidate.repeat_groups() + rules.groups
+        different_days = [[sessions[number].id for number in group] for group in groups]
         return SessionList(sessions=sessions, different_days=different_days)

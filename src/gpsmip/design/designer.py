@@ -2,31 +2,30 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 from gpsmip import jit
-from gpsmip.design.candidate import CandidateDesign, SessionMaker, Windows
-from gpsmip.design.initial import InitialDesign, initial_design
+from gpsmip.design.attempts import design_brief
+from gpsmip.design.dear_tolerances import may_be_dear, tolerance_warnings, without_tolerances
+from gpsmip.design.default_redundancy import with_default_redundancy
 from gpsmip.design.inputs import DesignInputs
-from gpsmip.design.joint.search import DesignSearch
-from gpsmip.design.network import DesignSpace, Forest, baselines_in, marks_in
-from gpsmip.design.options import DEFAULT_DURATION, DesignOptions
+from gpsmip.design.options import DesignOptions
 from gpsmip.design.shortfalls import unmet_requirements, weaknesses
 from gpsmip.design.summary import summary
-from gpsmip.design.targets import design_targets
 from gpsmip.io.importing.assemble import Draft
-from gpsmip.io.importing.sessions.reading import SessionList
 from gpsmip.io.tables.sources import Source
 from gpsmip.model.errors import InputError, counted
 from gpsmip.model.result import Progress
 from gpsmip.model.survey import Survey
 from gpsmip.options import Options
-from gpsmip.quality.audit import audit
 from gpsmip.quality.observations import count_setups
 from gpsmip.solvers.run import Timer
 
 _DEFAULT_SECONDS = 60
+_REDUNDANCY_SHARE = 0.3  # of the time, kept for the search for the default redundancy
+_COMPARISON_SHARE = 0.15  # and for a design without the tolerances
 
 
 @dataclass(frozen=True)
@@ -180,68 +179,55 @@ def _design(
     started = time.monotonic()
     if options.reset is None:  # with a reset, every occupation is an independent set-up
         options = options.model_copy(update={"reset": options.setup or 0})
-    space = inputs.space(options)
-    initial = initial_design(inputs, space, options, clock)
-    maker = _session_maker(inputs, space, options, initial)
+    brief = design_brief(inputs, options, clock, progress)
+    has_default = inputs.is_free and options.min_redundancy is None
+    is_suspect = may_be_dear(brief)
 
-    # A session of permanent stations alone needs no plan, so the search does not see it.
-    crewed = [forest for forest in initial.forests if space.crews_for(marks_in(forest)) > 0]
-    uncrewed = [forest for forest in initial.forests if space.crews_for(marks_in(forest)) == 0]
-    search = DesignSearch(
-        maker=maker,
-        survey=inputs.draft(_sorted_sessions(maker, initial.forests * initial.rounds, {}), options).survey,
-        targets=design_targets(space, initial, options.required, is_free=inputs.is_free),
-        clock=clock,
-        seed=options.seed,
-        progress=progress,
-    )
-    outcome = search.run(CandidateDesign(forests=crewed), initial.rounds)
+    # Each later search is left a share of the time.
+    for_comparison = _COMPARISON_SHARE * clock.left() if is_suspect else 0
+    for_default = _REDUNDANCY_SHARE * clock.left() if has_default and options.repeat == 1 else 0
+    made = brief.attempt(_ending_sooner(clock, for_comparison + for_default))
+    redundancy_notes = []
+    if has_default:
+        made, note = with_default_redundancy(made, _ending_sooner(clock, for_comparison))
+        redundancy_notes.append(note)
+    dear = []
+    if is_suspect and not made.outcome.interrupted:
+        plain = without_tolerances(brief, clock)
+        dear = tolerance_warnings(made, plain)
+        if plain.outcome.interrupted:
+            made = made.cut_short_as(plain)
 
-    forests = outcome.forests + uncrewed * initial.rounds
-    draft = inputs.draft(_sorted_sessions(maker, forests, outcome.windows), options)
-    survey = draft.survey
-    audited = audit(survey) if inputs.located else None
+    survey = made.draft.survey
     notes = (
-        *draft.notes,
+        *made.draft.notes,
         *_added_baselines(inputs, options, survey),
-        *outcome.notes,
-        *summary(survey, initial.lower_bound, audited),
+        *redundancy_notes,
+        *summary(made),
     )
     warnings = (
-        *draft.warnings,
-        *weaknesses(survey, radial=bool(inputs.hubs)),
-        *unmet_requirements(survey, audited),
-        *outcome.warnings,
+        *made.draft.warnings,
+        *weaknesses(survey, made.audit, radial=bool(inputs.hubs)),
+        *unmet_requirements(survey, made.audit),
+        *dear,
+        *made.outcome.warnings,
         *jit.slowdowns(started),
     )
     return Design(
         survey=survey,
         notes=notes,
         warnings=warnings,
-        lower_bound=initial.lower_bound,
+        lower_bound=brief.initial.lower_bound,
         occupations=dict(count_setups(survey, plan=None)),
-        interrupted=outcome.interrupted,
+        interrupted=made.outcome.interrupted,
     )
 
 
-def _session_maker(
-    inputs: DesignInputs, space: DesignSpace, options: DesignOptions, initial: InitialDesign
-) -> SessionMaker:
-    longest = max(space.metres(*baseline) for baseline in baselines_in(initial.forests))
-    return SessionMaker(
-        stations=inputs.stations,
-        space=space,
-        duration=DEFAULT_DURATION if options.duration is None else options.duration,
-        minutes_per_km=options.minutes_per_km,
-        max_new_metres=min(space.max_metres, longest),
-    )
-
-
-def _sorted_sessions(maker: SessionMaker, forests: list[Forest], windows: Windows) -> SessionList:
-    """In the order of their baselines, so that the first mark stays the datum that `audit` assumes."""
-    order = sorted(range(len(forests)), key=lambda session: sorted(forests[session]))
-    renumbered_windows = {new: windows[old] for new, old in enumerate(order) if old in windows}
-    return maker.sessions(CandidateDesign(forests=[forests[old] for old in order]), renumbered_windows)
+def _ending_sooner(clock: Timer, seconds: float) -> Timer:
+    """The same clock, so that progress goes on counting from the start."""
+    sooner = copy(clock)
+    sooner.limit -= seconds
+    return sooner
 
 
 def _added_baselines(inputs: DesignInputs, options: DesignOptions, survey: Survey) -> Iterator[str]:
@@ -250,4 +236,4 @@ def _added_baselines(inputs: DesignInputs, options: DesignOptions, survey: Surve
     observations = sum(len(session.baselines) for session in survey.sessions)
     added = observations - len(inputs.baselines) * options.repeat
     if added > 0:
-        yield f"Added: {counted(added, 'baseline')}, for accuracy, for control or for crews that would be idle"
+        yield f"Added: {counted(added, 'baseline')}, for a requirement, for control or for crews that would be idle"

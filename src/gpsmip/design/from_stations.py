@@ -5,11 +5,13 @@ that the network is connected and has no bridge: no baseline whose loss would cu
 """
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from gpsmip.design.clusters import clusters
 from gpsmip.design.network import Baseline, DesignSpace, Forest, baseline_between, bridges, marks_in
 from gpsmip.quality.connections import component_labels
 
@@ -31,7 +33,16 @@ class _Opening(NamedTuple):
 
 
 def design_network(space: DesignSpace, occupations: int) -> list[Forest]:
-    """Sessions that occupy each mark so many times, and put each baseline in a loop."""
+    """Sessions that occupy each mark so many times, and put each baseline in a loop. Each cluster has its own."""
+    forests = []
+    for marks in clusters(space):
+        cluster = replace(space, points=space.points[marks], crewed=space.crewed[marks], fixed=space.fixed[marks])
+        for forest in _connected_network(cluster, occupations):
+            forests.append([(marks[origin], marks[target]) for origin, target in forest])
+    return forests
+
+
+def _connected_network(space: DesignSpace, occupations: int) -> list[Forest]:
     builder = _NetworkBuilder(space, occupations)
     builder.occupy_crewed_marks()
     builder.attach_permanent_stations()

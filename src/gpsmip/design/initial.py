@@ -9,7 +9,7 @@ from gpsmip.design.from_baselines import GroupedBaselines, group_baselines
 from gpsmip.design.from_stations import design_network
 from gpsmip.design.inputs import DesignInputs
 from gpsmip.design.network import Baseline, DesignSpace, Forest, baselines_in, marks_in
-from gpsmip.design.options import DesignOptions
+from gpsmip.design.options import DesignOptions, sessions_a_mark
 from gpsmip.design.radial import radial_network
 from gpsmip.design.strengthening import strengthening
 from gpsmip.model import limits
@@ -23,6 +23,8 @@ class InitialDesign(NamedTuple):
     forests: list[Forest]  # one round of sessions
     rounds: int  # how often that round is observed
     lower_bound: int  # on the sessions of all rounds together
+    plain: list[Baseline]  # before any were added for accuracy or redundancy, or repeated
+    added: list[Baseline]
 
 
 def initial_design(inputs: DesignInputs, space: DesignSpace, options: DesignOptions, clock: Timer) -> InitialDesign:
@@ -42,15 +44,19 @@ class _InitialDesigner:
         self._seed = options.seed
 
     def from_baselines(self, given: list[Baseline]) -> InitialDesign:
-        baselines = given + self._ties_to_control(given)
-        baselines += self._strengthening(baselines)
+        plain = given + self._ties_to_control(given)
+        added = self._strengthening(plain)
+        baselines = plain + added
         mixed = self._grouped(baselines * self._repeat)
+        initial = InitialDesign(
+            forests=mixed.forests, rounds=1, lower_bound=mixed.lower_bound, plain=plain, added=added
+        )
         if self._repeat > 1:
             # A round that is observed over again is quicker to search, and its repeats are easily kept apart.
             one_round = self._grouped(baselines).forests
             if self._required.repeat_gap or len(one_round) * self._repeat <= len(mixed.forests):
-                return InitialDesign(forests=one_round, rounds=self._repeat, lower_bound=mixed.lower_bound)
-        return InitialDesign(forests=mixed.forests, rounds=1, lower_bound=mixed.lower_bound)
+                return initial._replace(forests=one_round, rounds=self._repeat)
+        return initial
 
     def from_stations(self) -> InitialDesign:
         space = self._space
@@ -62,7 +68,7 @@ class _InitialDesigner:
         if len(hubs) == space.marks:
             raise InputError("--hub: every station is a hub; leave some to be fixed from them")
 
-        occupations = self._required.occupations or 1
+        occupations = sessions_a_mark(self._required)
         setups = occupations * int(space.crewed.sum())
         lower_bound = max(occupations, math.ceil(setups / space.receivers))
         _require_few_enough(lower_bound)
@@ -74,15 +80,16 @@ class _InitialDesigner:
                 forests += self._grouped(baselines).forests
         else:
             forests = design_network(space, occupations_a_round)
-        added = self._strengthening(baselines_in(forests))
+        plain = baselines_in(forests)
+        added = self._strengthening(plain)
         if added:
             forests += self._grouped(added).forests
-        return InitialDesign(forests=forests, rounds=self._repeat, lower_bound=lower_bound)
+        return InitialDesign(forests=forests, rounds=self._repeat, lower_bound=lower_bound, plain=plain, added=added)
 
     def _ties_to_control(self, given: list[Baseline]) -> list[Baseline]:
         """Baselines to each control mark that the given ones leave out, from the marks nearest to it."""
         marks = marks_in(given)
-        count = max(_FEWEST_TIES, self._required.occupations or 0)
+        count = max(_FEWEST_TIES, sessions_a_mark(self._required))
         ties = []
         for control in range(len(marks), self._space.marks):  # they are numbered last
             nearest = sorted(marks, key=partial(self._space.metres, control))

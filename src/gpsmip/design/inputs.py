@@ -99,8 +99,9 @@ class DesignInputs:
         return np.arange(len(self.stations)) == 0
 
     def _check(self, options: DesignOptions) -> None:
-        depend_on_length = options.minutes_per_km, options.accuracy_h, options.accuracy_v, options.max_baseline
-        needs_lengths = self.baselines is None or any(depend_on_length)
+        limits_given = options.accuracy_h, options.accuracy_v, options.relative, options.min_redundancy
+        needs_lengths = self.baselines is None or any(limits_given)
+        needs_lengths |= options.durations.depend_on_length or options.max_baseline is not None
         if needs_lengths and not self.located:
             unlocated = listed(shown(station.name) for station in self.stations if not station.located)
             raise InputError(f"{unlocated} must have coordinates, to measure baselines by; add them")
@@ -124,5 +125,5 @@ class DesignInputs:
         unused = [name for name in self._known if name not in used]
         if unused and not self.hubs:
             notes.warnings.append(f"no baseline reaches {listed(unused)}")
-        if options.duration is None:
+        if options.duration is None and not options.min_duration:
             notes.understood.append(f"Duration: {DEFAULT_DURATION} minutes a session (assumed; see --duration)")

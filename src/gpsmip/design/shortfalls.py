@@ -3,24 +3,35 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from gpsmip.design.accuracy import MARGIN
 from gpsmip.design.network import bridges
-from gpsmip.design.summary import MOST_NAMED, observed_baselines
+from gpsmip.design.summary import count_networks, is_tied, observed_baselines
 from gpsmip.model.errors import listed
 from gpsmip.model.parts import Specification
 from gpsmip.model.survey import Survey
+from gpsmip.quality.assessment import Baseline
 from gpsmip.quality.audit import Audit
-from gpsmip.quality.connections import component_labels
 from gpsmip.quality.observations import count_setups
-from gpsmip.quality.requirements import marks_of, with_defaults
+from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, at_length, marks_of, with_defaults
+
+_MOST_NAMED = 40  # marks in one sentence
+_ROUNDING = 1e-9  # as in the audit, a figure that misses its limit by less than this meets it
 
 
-def weaknesses(survey: Survey, *, radial: bool) -> Iterator[str]:
+def flag(required: Specification, key: str) -> str:
+    """A requirement as it is typed, such as "--relative 10,2"."""
+    value = getattr(required, key)
+    figures = value if isinstance(value, tuple) else (value,)
+    return f"--{key.replace('_', '-')} {','.join(map(str, figures))}"
+
+
+def weaknesses(survey: Survey, audit: Audit | None, *, radial: bool) -> Iterator[str]:
     """Those that show in the graph alone. A radial network is meant to have no loops."""
     names = marks_of(survey)
     baselines_at = _baselines_at(survey)
     hanging = [name for name in names if baselines_at[name] == 1]
     if hanging:
-        yield f"hanging on a single baseline: {listed(hanging, MOST_NAMED)}"
+        yield f"hanging on a single baseline: {listed(hanging, _MOST_NAMED)}"
     if radial:
         return
 
@@ -30,21 +41,23 @@ def weaknesses(survey: Survey, *, radial: bool) -> Iterator[str]:
         if baselines_at[names[origin]] > 1 and baselines_at[names[target]] > 1:  # the others were named above
             unchecked.append(f"{names[origin]} to {names[target]}")
     if unchecked:
-        yield f"baselines that lie in no loop: {listed(unchecked, MOST_NAMED // 2)}"
+        yield f"baselines that lie in no loop: {listed(unchecked, _MOST_NAMED // 2)}"
 
-    network_of = component_labels(len(names), observed)
-    networks = {network_of[origin] for origin, _ in observed}
-    if len(networks) > 1:
-        yield f"the baselines form {len(networks)} separate networks"
+    networks = count_networks(survey)
+    if networks > 1 and not is_tied(audit):
+        yield f"the baselines form {networks} separate networks"
 
 
 def unmet_requirements(survey: Survey, audit: Audit | None) -> Iterator[str]:
-    """There is no audit if some mark has no coordinates. The search itself warns of the repeat gap."""
+    """There is no audit if some mark has no coordinates. The search itself warns of what only a plan can show."""
     required = with_defaults(survey.specification)
-    yield from _too_few_occupations(survey, required)
+    yield from _too_few_sessions(survey, required, "occupations")
+    yield from _too_few_sessions(survey, required, "occupation_days")
     if audit is not None:
         yield from _untied_marks(audit)
         yield from _inaccurate_marks(audit, required)
+        yield from _inaccurate_baselines(audit, required)
+        yield from _little_checked_baselines(audit, required)
         yield from _long_baselines(audit, required)
 
 
@@ -57,8 +70,8 @@ def _baselines_at(survey: Survey) -> Counter[str]:
     return counts
 
 
-def _too_few_occupations(survey: Survey, required: Specification) -> Iterator[str]:
-    least = required.occupations or 0
+def _too_few_sessions(survey: Survey, required: Specification, key: str) -> Iterator[str]:
+    least = getattr(required, key) or 0
     permanent = {station.name for station in survey.stations if station.permanent}
     setups = count_setups(survey, plan=None)
     short = [name for name in marks_of(survey) if setups[name] < least and name not in permanent]
@@ -67,13 +80,13 @@ def _too_few_occupations(survey: Survey, required: Specification) -> Iterator[st
     impossible = [name for name in short if baselines_at[name] < least]
     if impossible:
         yield (
-            f"--occupations {least} cannot be met at {listed(impossible, MOST_NAMED)}, with fewer baselines than that; "
-            "add baselines there, or use --repeat"
+            f"{flag(required, key)} cannot be met at {listed(impossible, _MOST_NAMED)}, "
+            "with fewer baselines than that; add baselines there, or use --repeat"
         )
     missed = [name for name in short if baselines_at[name] >= least]
     if missed:
         yield (
-            f"--occupations {least} is not met at {listed(missed, MOST_NAMED)}: "
+            f"{flag(required, key)} is not met at {listed(missed, _MOST_NAMED)}: "
             "the search found no plan for such sessions"
         )
 
@@ -87,15 +100,51 @@ def _untied_marks(audit: Audit) -> Iterator[str]:
 def _inaccurate_marks(audit: Audit, required: Specification) -> Iterator[str]:
     horizontal = {mark.name: mark.horizontal_mm for mark in audit.stations}
     vertical = {mark.name: mark.vertical_mm for mark in audit.stations}
-    for suffix, tolerance, errors in (("h", required.accuracy_h, horizontal), ("v", required.accuracy_v, vertical)):
+    control_h, control_v = required.control_sigma or (0, 0)
+    for suffix, tolerance, errors, error_of_control in (
+        ("h", required.accuracy_h, horizontal, HORIZONTAL_95 * control_h),
+        ("v", required.accuracy_v, vertical, VERTICAL_95 * control_v),
+    ):
         if not tolerance:
             continue
         beyond = [name for name, error in errors.items() if error is not None and error > tolerance]
-        if beyond:
+        if beyond and error_of_control >= MARGIN * tolerance:
+            yield (
+                f"--accuracy-{suffix} {tolerance} cannot be met, since control's own error is "
+                f"{error_of_control:.1f} mm at 95% (--control-sigma); it needs better control"
+            )
+        elif beyond:
             yield (
                 f"--accuracy-{suffix} {tolerance} cannot be met at {listed(beyond)}, even with many more baselines; "
-                f"it needs nearer control (--control or --permanent), or better baselines (--sigma-{suffix})"
+                "it needs nearer control (--control or --permanent), "
+                f"or better baselines (--calibrate or --sigma-{suffix})"
             )
+
+
+def _inaccurate_baselines(audit: Audit, required: Specification) -> Iterator[str]:
+    rule = required.relative
+    if rule is None:
+        return
+    beyond = [each for each in audit.baselines if (each.relative_mm or 0) > at_length(rule, each.km) + _ROUNDING]
+    if beyond:
+        yield (
+            f"{flag(required, 'relative')} cannot be met on {_named(beyond)}, even with many more baselines; "
+            "it needs better baselines (--calibrate or --sigma-h), or more rounds (--repeat)"
+        )
+
+
+def _little_checked_baselines(audit: Audit, required: Specification) -> Iterator[str]:
+    least = (required.min_redundancy or 0) - _ROUNDING
+    weak = [each for each in audit.baselines if each.redundancy is not None and each.redundancy < least]
+    if weak:
+        yield (
+            f"{flag(required, 'min_redundancy')} cannot be met on {_named(weak)}, even with many more baselines; "
+            "ask for less, or for more rounds (--repeat)"
+        )
+
+
+def _named(baselines: list[Baseline]) -> str:
+    return listed(dict.fromkeys(f"{baseline.origin} to {baseline.target}" for baseline in baselines))
 
 
 def _long_baselines(audit: Audit, required: Specification) -> Iterator[str]:
@@ -107,5 +156,5 @@ def _long_baselines(audit: Audit, required: Specification) -> Iterator[str]:
         names = dict.fromkeys(f"{baseline.origin} to {baseline.target} ({baseline.km:.1f} km)" for baseline in too_long)
         yield (
             f"--max-baseline {max_km} cannot be met, since a network in one piece needs {listed(names)}; "
-            "add marks in between, or design the parts apart if each has its own control"
+            "add marks in between, or give each part its own control (--control)"
         )

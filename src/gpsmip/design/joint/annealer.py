@@ -13,10 +13,11 @@ import numpy as np
 from gpsmip import jit
 from gpsmip.arrays import Ints
 from gpsmip.design.candidate import CandidateDesign, SessionMaker
-from gpsmip.design.joint.adjustments import make_adjustments
+from gpsmip.design.clusters import datums
+from gpsmip.design.joint.adjustments import UNCHECKED, make_adjustments
 from gpsmip.design.joint.encoding import make_day_rules, make_mark_table, make_state, read_candidate
 from gpsmip.design.joint.metropolis import UP_TO_CREWS, UP_TO_REGROUPING, UP_TO_REWIRING, AllowedMoves, anneal
-from gpsmip.design.joint.state import COST, FAULTS, LATE, LENGTH, TOTALS, MarkTable
+from gpsmip.design.joint.state import COST, FAULTS, LATE, LENGTH, TOTALS, WEAKNESS, MarkTable
 from gpsmip.design.network import baselines_in
 from gpsmip.design.targets import DesignTargets
 from gpsmip.problem.problem import Problem
@@ -31,10 +32,12 @@ _LENGTH_PRICE = 0.15  # of a baseline of typical length, where baselines may be 
 _BASELINE_REWARD = 3  # in typical lengths
 _FAULT_PRICE = 6.0  # besides the price of a session, which a fault might save
 _MOST_FAULT_PRICE_GROWTH = 100
+_WEAKNESS_PRICE = 2.0  # the least, of a baseline that is unchecked
+_MOST_WEAKNESS_PRICE_GROWTH = 30
 _LATE_PRICE = 1.5  # the least, as a multiple of the cost of as much travel time
 _MOST_LATE_PRICE_GROWTH = 3  # any more would freeze the days; but at the very end it is cubed
 _PRICE_INCREASE = 1.05  # after a slice that ends with the rule broken
-_PRICE_DECREASE = 0.9  # after one that ends on time
+_PRICE_DECREASE = 0.9  # after one that keeps it
 
 
 class TemperatureRange(NamedTuple):
@@ -43,7 +46,7 @@ class TemperatureRange(NamedTuple):
 
 
 class Annealed(NamedTuple):
-    candidate: CandidateDesign  # the cheapest seen that keeps every rule, or else the last
+    candidate: CandidateDesign  # of those seen that keep every rule, the least weak and then the cheapest; or the last
     keeps_rules: bool
 
 
@@ -54,6 +57,7 @@ class JointAnnealer:
         """`problem` gives the travel, the clock and the kinds of day. Its sessions are not used."""
         self._space = maker.space
         self._accuracy = targets.accuracy
+        self._datums = datums(maker.space)
         self._problem = problem
         self._days = start.schedule
         self._marks = make_mark_table(maker, targets, problem)
@@ -76,7 +80,9 @@ class JointAnnealer:
         )
 
         self._least_late_price = max(1, problem.time_unit / problem.cost_unit) * _LATE_PRICE
-        self._prices = np.zeros(4)
+        self._least_weakness_price = _WEAKNESS_PRICE * self._typical_leg / UNCHECKED
+        self._prices = np.zeros(WEAKNESS + 1)
+        self._prices[WEAKNESS] = self._least_weakness_price
         self._prices[COST] = 1
         self._prices[LATE] = self._least_late_price
         self._prices[FAULTS] = _FAULT_PRICE * self._typical_leg + session_price
@@ -92,7 +98,7 @@ class JointAnnealer:
         state = self._state
         slices = max(_FEWEST_SLICES, int(work / _WORK_A_SLICE))
         best = None
-        best_cost = math.inf
+        best_rank = math.inf, math.inf
         for done in range(slices + 1):
             cooled_share = max(done / slices, 2 * time_used() - 1)
             if cooled_share > 1:
@@ -101,17 +107,17 @@ class JointAnnealer:
             self._anneal(int(work / slices), temperature, steps=_LINES_A_UNIT_OF_WORK * work)
 
             totals = state.table[TOTALS, : len(self._prices)]
-            cost = float(totals @ self._prices)
-            if totals[LATE] == 0 and totals[FAULTS] == 0 and cost < best_cost:
+            rank = totals[WEAKNESS], float(totals[:WEAKNESS] @ self._prices[:WEAKNESS])
+            if totals[LATE] == 0 and totals[FAULTS] == 0 and rank < best_rank:
                 best = state._replace(table=state.table.copy(), order=state.order.copy())
-                best_cost = cost
+                best_rank = rank
             self._adapt_prices(totals, cooled_share)
         candidate = read_candidate(state if best is None else best, self._days, self._problem)
         return Annealed(candidate=candidate, keeps_rules=best is not None)
 
     def _anneal(self, work: int, temperature: float, steps: float) -> None:
         # The cofactors are made afresh for each slice, so that rounding errors do not gather.
-        adjustments = make_adjustments(self._space, self._accuracy, self._state)
+        adjustments = make_adjustments(self._space, self._accuracy, self._datums, self._state)
         jit.call(
             anneal,
             self._marks,
@@ -135,6 +141,11 @@ class JointAnnealer:
             prices[LATE] = max(prices[LATE] * _PRICE_DECREASE, self._least_late_price)
         if totals[FAULTS] > 0 and prices[FAULTS] < _MOST_FAULT_PRICE_GROWTH * _FAULT_PRICE * self._typical_leg:
             prices[FAULTS] *= _PRICE_INCREASE
+        if totals[WEAKNESS] > 0:
+            most = self._least_weakness_price * _MOST_WEAKNESS_PRICE_GROWTH
+            prices[WEAKNESS] = min(prices[WEAKNESS] * _PRICE_INCREASE, most)
+        else:
+            prices[WEAKNESS] = max(prices[WEAKNESS] * _PRICE_DECREASE, self._least_weakness_price)
 
 
 def _allowed_moves(maker: SessionMaker, targets: DesignTargets) -> AllowedMoves:

@@ -15,6 +15,8 @@ from gpsmip.design.joint.state import (
     COUNT,
     CREW_MARKS,
     DAY,
+    DAYS_OCCUPIED,
+    ENDS_ON_DAY,
     FAULTS,
     FIRST,
     NEXT,
@@ -43,6 +45,7 @@ _KEY_LIMIT = 2**54  # so that no sum of keys overflows
 _CACHED_TRANSITIONS = 2**17  # a power of two; more would not stay in the processor's cache
 _EMPTY_SESSIONS = 2  # in case more sessions are cheaper
 _LOG_MARGIN = 40  # a generous bound on the rows that one step of a move writes to
+_DAY_ENTRIES = 24  # of the log for one baseline, if it is rewired and its session changes day
 
 
 def make_mark_table(maker: SessionMaker, targets: DesignTargets, problem: Problem) -> MarkTable:
@@ -60,12 +63,13 @@ def make_mark_table(maker: SessionMaker, targets: DesignTargets, problem: Proble
         neighbours[mark] = crewed[np.argsort(remoteness, kind="stable")[:_NEIGHBOURS]]
 
     metres = ints(1, 1)
-    if targets.may_rewire or maker.minutes_per_km:
+    if targets.may_rewire or maker.durations.depend_on_length:
         metres = np.array([space.metres_from(mark) for mark in range(space.marks)]).astype(np.int64)
     return MarkTable(
         place=places,
         key=np.random.default_rng(0).integers(_KEY_LIMIT, size=space.marks),
         min_occupations=targets.occupations,
+        min_days=targets.days,
         neighbours=neighbours,
         metres=metres,
         crewed=space.crewed,
@@ -82,16 +86,21 @@ def make_state(candidate: CandidateDesign, marks: MarkTable, receivers: int, rng
         baselines=candidate.observations,
         marks=len(marks.place),
         crews=min(receivers, int(marks.crewed.sum())),
+        counts_days=bool((marks.min_days > 1).any()),
         rng=rng,
     )
     state.table[state.first_mark : state.first_mark + len(occupations), OCCUPATIONS] = occupations
     state.table[TOTALS, FAULTS] = lacking
     _write_sessions(state, candidate, marks)
     _write_days(state, candidate)
+    if state.counts_days:
+        _write_days_occupied(state, marks)
     return state
 
 
-def _blank_state(*, sessions: int, days: int, baselines: int, marks: int, crews: int, rng: Ints) -> JointState:
+def _blank_state(
+    *, sessions: int, days: int, baselines: int, marks: int, crews: int, counts_days: bool, rng: Ints
+) -> JointState:
     """Every session and day counts as touched, so that all are evaluated at the start."""
     first_baseline = sessions + days
     first_mark = first_baseline + baselines
@@ -99,6 +108,9 @@ def _blank_state(*, sessions: int, days: int, baselines: int, marks: int, crews:
     columns = CREW_MARKS + crews
     # The log must hold the evaluation of everything, and the longest move, which may write to some cells twice.
     log_entries = (sessions + days + _LOG_MARGIN * LONGEST_CHAIN) * (columns + CREW_MARKS) + _LOG_MARGIN * marks
+    if counts_days:
+        columns = max(columns, ENDS_ON_DAY + days)
+        log_entries += _DAY_ENTRIES * (baselines + LONGEST_CHAIN)
     counters = ints(4)
     counters[TOUCHED_DAYS] = days
     counters[TOUCHED_SESSIONS] = sessions
@@ -109,6 +121,7 @@ def _blank_state(*, sessions: int, days: int, baselines: int, marks: int, crews:
         first_day=sessions,
         first_baseline=first_baseline,
         first_mark=first_mark,
+        counts_days=counts_days,
         order=ints(days, sessions + 1),
         settled_order=ints(days, sessions + 1),
         log=ints(log_entries, 3),
@@ -127,7 +140,7 @@ def _write_sessions(state: JointState, candidate: CandidateDesign, marks: MarkTa
     baseline = state.first_baseline
     for session in range(state.sessions):
         forest = candidate.forests[session] if session < len(candidate.forests) else []
-        table[session, CREW_MARKS:] = _crew_marks(forest, candidate.spare.get(session, []), marks, state.crews)
+        _crews_of(state, session)[:] = _crew_marks(forest, candidate.spare.get(session, []), marks, state.crews)
         table[session, SIZE] = len(forest)
         table[session, FIRST] = NONE
         for origin, target in forest:
@@ -137,6 +150,11 @@ def _write_sessions(state: JointState, candidate: CandidateDesign, marks: MarkTa
             table[baseline, NEXT] = table[session, FIRST]
             table[session, FIRST] = baseline
             baseline += 1
+
+
+def _crews_of(state: JointState, session: int) -> Ints:
+    """A view of their marks."""
+    return state.table[session, CREW_MARKS : CREW_MARKS + state.crews]
 
 
 def _crew_marks(forest: Forest, spare: list[int], marks: MarkTable, crews: int) -> list[int]:
@@ -159,6 +177,15 @@ def _write_days(state: JointState, candidate: CandidateDesign) -> None:
     state.settled_order[:] = state.order
 
 
+def _write_days_occupied(state: JointState, marks: MarkTable) -> None:
+    table = state.table
+    mark_rows = table[state.first_mark : state.first_mark + len(marks.place)]
+    for row in table[state.first_baseline : state.first_mark]:
+        mark_rows[[row[ORIGIN], row[TARGET]], ENDS_ON_DAY + table[row[SESSION], DAY]] += 1
+    mark_rows[:, DAYS_OCCUPIED] = np.count_nonzero(mark_rows[:, ENDS_ON_DAY:], axis=1)
+    table[TOTALS, FAULTS] += np.maximum(marks.min_days - mark_rows[:, DAYS_OCCUPIED], 0).sum()
+
+
 def make_day_rules(
     candidate: CandidateDesign,
     state: JointState,
@@ -178,6 +205,8 @@ def make_day_rules(
         stations=ints(SCRATCH_SESSIONS, state.crews), size=ints(SCRATCH_SESSIONS) + state.crews
     )
     scratch_timing = calendar.timing._replace(duration=ints(1), earliest=ints(1), latest=ints(1) + NEVER // 4)
+    minutes, minutes_per_km = maker.durations.asked
+    min_minutes, min_minutes_per_km = maker.durations.required
     return DayRules(
         travel_data=scratch_travel,
         setting=ChangeSetting(
@@ -188,8 +217,11 @@ def make_day_rules(
         night_after=np.array([kind.end for kind in kinds], np.int64),
         is_worked=np.array([bool(route.sessions) for route in candidate.schedule]),
         max_sessions=problem.campaign.calendar.max_sessions or state.sessions,
-        duration=float(maker.duration * MILLI / problem.time_unit),
-        duration_per_metre=float(maker.minutes_per_km / problem.time_unit),  # both are thousandths
+        duration=float(minutes * MILLI / problem.time_unit),
+        duration_per_metre=float(minutes_per_km / problem.time_unit),  # both are thousandths
+        min_minutes=float(min_minutes),
+        min_minutes_per_metre=min_minutes_per_km / 1000,
+        minute=max(1, MILLI // problem.time_unit),
         repeats=repeats,
         repeat_gaps=repeat_gaps,
         session_price=session_price,
@@ -231,7 +263,7 @@ def read_candidate(state: JointState, days: Sequence[Route], problem: Problem) -
             number = len(forests)
             numbers.append(number)
             forests.append(forest)
-            spare[number] = sorted(set(table[session, CREW_MARKS:].tolist()) - set(marks_in(forest)))
+            spare[number] = sorted(set(_crews_of(state, session).tolist()) - set(marks_in(forest)))
             starts[number] = int(table[session, START]) * problem.time_unit
         kind = problem.calendar.kinds[route.kind]
         touches_a_hotel = kind.start != 0 or kind.end != 0

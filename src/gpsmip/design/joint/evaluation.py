@@ -34,6 +34,7 @@ from gpsmip.design.joint.state import (
     MarkTable,
     add,
     has_crew_on,
+    move_to_day,
     needs_mark,
     put,
     touch,
@@ -65,6 +66,9 @@ class DayRules(NamedTuple):
     max_sessions: int  # of a day
     duration: float  # of a session
     duration_per_metre: float  # of its longest baseline
+    min_minutes: float  # of a session; with the next, it is rounded up to the minute
+    min_minutes_per_metre: float
+    minute: int
     repeats: Ints  # [pair, 2]: two observations of one baseline, which must be on different days
     repeat_gaps: Ints  # how far apart each pair must be in time of day
     session_price: int
@@ -82,8 +86,12 @@ def evaluate(marks: MarkTable, rules: DayRules, state: JointState) -> None:
     on_one_day = 0
     short_of_gap = 0
     for pair in range(len(rules.repeats)):
-        first = table[rules.repeats[pair, 0], SESSION]
-        second = table[rules.repeats[pair, 1], SESSION]
+        one = rules.repeats[pair, 0]
+        other = rules.repeats[pair, 1]
+        first = table[one, SESSION]
+        second = table[other, SESSION]
+        if first == NONE or table[one, ORIGIN] != table[other, ORIGIN] or table[one, TARGET] != table[other, TARGET]:
+            continue  # one of them has since been dropped or rewired
         on_one_day += 1 if table[first, DAY] == table[second, DAY] else 0
         short_of_gap += max(0, rules.repeat_gaps[pair] - abs(table[first, START] - table[second, START]))
     for column, value in ((LATE, short_of_gap), (FAULTS, on_one_day)):
@@ -116,7 +124,9 @@ def _update_session(marks: MarkTable, rules: DayRules, state: JointState, sessio
     for crew in range(state.crews):
         key += marks.key[table[session, CREW_MARKS + crew]]
     put(state, session, KEY, key)
-    put(state, session, DURATION, int(rules.duration + rules.duration_per_metre * longest + _ROUND_UP))
+    duration = int(rules.duration + rules.duration_per_metre * longest + _ROUND_UP)
+    min_minutes = int(rules.min_minutes + rules.min_minutes_per_metre * longest + _ROUND_UP)
+    put(state, session, DURATION, max(duration, min_minutes * rules.minute))
     add(state, TOTALS, LENGTH, net_metres - table[session, NET_METRES])
     put(state, session, NET_METRES, net_metres)
     touch(state.touched_days, state.counters, TOUCHED_DAYS, table[session, DAY])
@@ -138,7 +148,7 @@ def _evaluate_day(marks: MarkTable, rules: DayRules, state: JointState, day: int
         is_session = slot < count
         if is_session:
             stop = state.order[day, slot]
-            put(state, stop, DAY, day)
+            move_to_day(marks, state, stop, day)
             if table[stop, SIZE] == 0:
                 continue
             observed += 1

@@ -3,12 +3,24 @@
 from typing import NamedTuple
 
 from gpsmip.arrays import NONE, Floats
-from gpsmip.design.joint.adjustments import Adjustments, admit
+from gpsmip.design.joint.adjustments import Adjustments, admit, measure_weakness
 from gpsmip.design.joint.baseline_moves import are_new_baselines_allowed, pass_on, restore, rewire
 from gpsmip.design.joint.evaluation import DayRules, evaluate
 from gpsmip.design.joint.order_moves import change_wait, reorder, send_spare_crew
 from gpsmip.design.joint.sampling import any_baseline
-from gpsmip.design.joint.state import COST, FAULTS, LATE, LENGTH, SESSION, TOTALS, WORK, JointState, MarkTable, settle
+from gpsmip.design.joint.state import (
+    COST,
+    FAULTS,
+    LATE,
+    LENGTH,
+    SESSION,
+    TOTALS,
+    WEAKNESS,
+    WORK,
+    JointState,
+    MarkTable,
+    settle,
+)
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.solvers.heuristics.moves.rng import below, tolerance
 
@@ -42,6 +54,7 @@ def anneal(
     """Make moves until so much work is done. `prices` has one for each column of the totals."""
     rng = state.rng
     evaluate(marks, rules, state)
+    measure_weakness(marks, state, adjustments)
     settle(state, True)
     current = _penalised_cost(state, prices)
     gap = rules.repeat_gaps[0] if len(rules.repeat_gaps) > 0 else 0
@@ -74,12 +87,14 @@ def anneal(
             keep = are_new_baselines_allowed(marks, state, adjustments.ends, allowed.max_metres)
         if keep:
             evaluate(marks, rules, state)
-            proposed = _penalised_cost(state, prices)
-            keep = proposed - current <= tolerance(rng, temperature)
-            if keep and changes_network:  # last, since it takes by far the longest
-                keep = admit(marks, state, adjustments)
+            to_spare = current + tolerance(rng, temperature) - _penalised_cost(state, prices)
+            if changes_network:  # `admit` comes last, since it takes by far the longest
+                most_weakness = state.table[TOTALS, WEAKNESS] + to_spare / prices[WEAKNESS]
+                keep = most_weakness >= 0 and admit(marks, state, adjustments, most_weakness)
+            else:
+                keep = to_spare >= 0
             if keep:
-                current = proposed
+                current = _penalised_cost(state, prices)
         settle(state, keep)
 
 
@@ -89,4 +104,5 @@ def _penalised_cost(state: JointState, prices: Floats) -> float:
     value = totals[COST] + prices[LATE] * totals[LATE]
     value += prices[FAULTS] * totals[FAULTS]
     value += prices[LENGTH] * totals[LENGTH]
+    value += prices[WEAKNESS] * totals[WEAKNESS]
     return value

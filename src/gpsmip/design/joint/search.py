@@ -15,14 +15,15 @@ import numpy as np
 
 from gpsmip import jit
 from gpsmip.arrays import NEVER
-from gpsmip.design.candidate import CandidateDesign, SessionMaker, Windows
+from gpsmip.design.accuracy import weakest_ratio
+from gpsmip.design.candidate import CandidateDesign, PlanRules, SessionMaker, Windows
+from gpsmip.design.day_groups import day_groups
 from gpsmip.design.joint.annealer import Annealed, JointAnnealer, TemperatureRange
 from gpsmip.design.joint.day_count import with_a_day_fewer, with_a_day_more
 from gpsmip.design.joint.spare_crews import with_spare_crews_credited, without_costly_crews
-from gpsmip.design.network import Forest
+from gpsmip.design.network import baselines_in
 from gpsmip.design.targets import DesignTargets
 from gpsmip.design.windows import repeat_windows
-from gpsmip.model.errors import counted
 from gpsmip.model.result import Progress
 from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.placement.plans import cost_of
@@ -53,21 +54,27 @@ _CTRL_C = "Ctrl-C"
 
 
 class SearchOutcome(NamedTuple):
-    forests: list[Forest]  # of all rounds
-    windows: Windows
-    notes: list[str]
+    candidate: CandidateDesign  # of all rounds, with its schedule if it has one
+    rules: PlanRules
+    cost: float | None
     warnings: list[str]
-    interrupted: bool
+    stopped_by: str | None  # in words
+
+    @property
+    def interrupted(self) -> bool:
+        return self.stopped_by == _CTRL_C
 
 
 @dataclass(frozen=True, kw_only=True)
 class _PlannedDesign:
     candidate: CandidateDesign  # with the solver's schedule, which is empty if it found none
-    windows: Windows
+    rules: PlanRules
     problem: Problem
     cost: float
     lacking_occupations: int
+    lacks_days: bool
     repeats_too_close: bool
+    weakest_ratio: float
 
     @property
     def has_plan(self) -> bool:
@@ -78,7 +85,9 @@ class _PlannedDesign:
         return (
             not self.has_plan,
             self.lacking_occupations,
+            self.lacks_days,
             self.repeats_too_close,
+            self.weakest_ratio,
             self.cost,
             len(self.candidate.forests),
             -self.candidate.observations,
@@ -107,50 +116,50 @@ class DesignSearch:
         self._best: _PlannedDesign | None = None
         self._stopped_by: str | None = None
 
-    def run(self, start: CandidateDesign, rounds: int) -> SearchOutcome:
+    def run(self, start: CandidateDesign, rounds: int, work_share: float = 1) -> SearchOutcome:
         """Improve one round of sessions, and repeat it. The best so far is kept, however the search ends."""
         self._start = start
         try:
             if rounds == 1:
-                self._improve(work_share=1)
+                self._improve(work_share)
             else:
-                self._improve_and_repeat(rounds)
+                self._improve_and_repeat(rounds, work_share)
         except Stopped:
             self._stopped_by = _TIME_LIMIT
         except KeyboardInterrupt:
             self._stopped_by = _CTRL_C
 
-        windows = self._best.windows if self._best else self._windows(self._start)
+        best = self._best
+        rules = best.rules if best else self._rules(self._start)
         return SearchOutcome(
-            forests=self._best_candidate().forests,
-            windows=windows,
-            notes=list(self._notes()),
-            warnings=list(self._warnings(windows)),
-            interrupted=self._stopped_by == _CTRL_C,
+            candidate=self._best_candidate(),
+            rules=rules,
+            cost=best.cost if best and best.has_plan else None,
+            warnings=list(self._warnings(rules.windows)),
+            stopped_by=self._stopped_by,
         )
 
     def _best_candidate(self) -> CandidateDesign:
         return self._best.candidate if self._best else self._start
 
-    def _improve_and_repeat(self, rounds: int) -> None:
+    def _improve_and_repeat(self, rounds: int, work_share: float) -> None:
         """Once the round is repeated, only the order may change, and only a repeat gap gives a reason to change it."""
         targets = self._targets
         try:
-            occupations_a_round = -(-targets.occupations // rounds)  # rounded up
-            self._targets = replace(targets, occupations=occupations_a_round, repeat_gap=0)
-            self._improve(work_share=_FIRST_ROUND_SHARE)
+            self._targets = targets.for_one_of(rounds)
+            self._improve(work_share * _FIRST_ROUND_SHARE)
         finally:  # a search that was stopped must still give every round
             self._start = self._best_candidate().repeated(rounds)
-            self._targets = replace(targets, may_regroup=False, accuracy=())
+            self._targets = targets.with_baselines_kept()
             self._best = None
-        self._improve(work_share=1 - _FIRST_ROUND_SHARE if targets.repeat_gap else 0)
+        self._improve(work_share * (1 - _FIRST_ROUND_SHARE) if targets.repeat_gap else 0)
 
     def _improve(self, work_share: float) -> None:
         current = self._plan_the_start()
         if not work_share or not current.has_plan:
             return
         too_few_days = 0  # the last number of days in which the annealing could not keep the rules
-        retry = None  # a candidate with a day more, in which the repeats may keep their gap
+        retry = None  # a candidate with a day more, in which repeats may keep their gap and marks get their days
         for turn in range(len(_TURNS)):
             is_middle_turn = 0 < turn < len(_TURNS) - 1
             if retry is not None:
@@ -164,7 +173,7 @@ class DesignSearch:
             retry = None
             if not annealed.keeps_rules:
                 too_few_days = len(start.schedule)
-                if current.repeats_too_close:
+                if current.repeats_too_close or current.lacks_days:
                     retry = with_a_day_more(annealed.candidate, current.problem.calendar)
 
             planned = self._plan(annealed.candidate)
@@ -181,7 +190,7 @@ class DesignSearch:
         else:  # its schedule knows nothing of the windows
             planned = self._plan(replace(self._start, schedule=()))
         self._offer(planned)
-        if planned.windows and campaign_of(self._survey).calendar.length:  # those first windows waste days
+        if planned.rules.windows and campaign_of(self._survey).calendar.length:  # those first windows waste days
             return self._plan(self._start, keep_gap=False)
         return planned
 
@@ -209,38 +218,48 @@ class DesignSearch:
         if not any(planned.candidate.spare.values()):
             return planned
         candidate = without_costly_crews(planned.candidate, planned.problem, self._maker, self._tick)
-        return self._plan(with_spare_crews_credited(candidate, self._maker), effort=_REPLANNING_EFFORT)
+        candidate = with_spare_crews_credited(candidate, self._maker, self._targets.baseline_limits)
+        return self._plan(candidate, effort=_REPLANNING_EFFORT)
 
     def _offer(self, planned: _PlannedDesign) -> None:
         if self._best is None or planned.rank() < self._best.rank():
             self._best = planned
 
     def _plan(self, candidate: CandidateDesign, *, effort: float = 1, keep_gap: bool = True) -> _PlannedDesign:
-        """With windows for the repeats, unless those leave no plan."""
-        windows = self._windows(candidate) if keep_gap else {}
-        planned = self._plan_within(windows, candidate, effort)
-        if windows and not planned.has_plan:
-            return self._plan_within({}, candidate, effort)
+        """With the rules that the requirements call for, but without any that leave no plan."""
+        rules = self._rules(candidate)
+        if not keep_gap:
+            rules = rules._replace(windows={})
+        planned = self._plan_within(rules, candidate, effort)
+        if rules.windows and not planned.has_plan:
+            rules = rules._replace(windows={})
+            planned = self._plan_within(rules, candidate, effort)
+        if rules.groups and not planned.has_plan:
+            ungrouped = self._plan_within(rules._replace(groups=[]), candidate, effort)
+            return ungrouped if ungrouped.has_plan else planned
         return planned
 
-    def _plan_within(self, windows: Windows, candidate: CandidateDesign, effort: float) -> _PlannedDesign:
+    def _plan_within(self, rules: PlanRules, candidate: CandidateDesign, effort: float) -> _PlannedDesign:
         self._tick()
-        listing = self._maker.sessions(candidate, windows)
+        listing = self._maker.sessions(candidate, rules)
         survey = self._survey.replace(sessions=listing.sessions, different_days=listing.different_days)
         problem = make_problem(campaign_of(survey))
         run = self._solve(problem, candidate.schedule, effort)
         if not run.schedule:
             self._tick()  # perhaps for lack of time, which must not pass for a design with no plan
 
-        lacking = np.maximum(self._targets.occupations - candidate.occupations(self._maker.space.marks), 0)
+        space = self._maker.space
+        lacking = np.maximum(self._targets.occupations - candidate.occupations(space.marks), 0)
         needs_windows = bool(self._targets.repeat_gap and candidate.repeat_groups())
         return _PlannedDesign(
             candidate=replace(candidate, schedule=run.schedule),
-            windows=windows,
+            rules=rules,
             problem=problem,
             cost=problem.amount(run.cost) if run.schedule else math.inf,
             lacking_occupations=int(lacking.sum()),
-            repeats_too_close=needs_windows and not windows,
+            lacks_days=not rules.groups and bool(day_groups(candidate, self._targets.days)),
+            repeats_too_close=needs_windows and not rules.windows,
+            weakest_ratio=weakest_ratio(space, baselines_in(candidate.forests), self._targets.baseline_limits),
         )
 
     def _solve(self, problem: Problem, hint: Schedule, effort: float) -> Run:
@@ -257,10 +276,10 @@ class DesignSearch:
             solver.attempt(Effort(iterations), hint)
         return run
 
-    def _windows(self, candidate: CandidateDesign) -> Windows:
-        if not self._targets.repeat_gap:
-            return {}
-        return repeat_windows(candidate, self._maker, campaign_of(self._survey), self._targets.repeat_gap)
+    def _rules(self, candidate: CandidateDesign) -> PlanRules:
+        gap = self._targets.repeat_gap
+        windows = repeat_windows(candidate, self._maker, campaign_of(self._survey), gap) if gap else {}
+        return PlanRules(windows=windows, groups=day_groups(candidate, self._targets.days))
 
     def _tick(self) -> None:
         """Report progress, and stop at the time limit."""
@@ -270,23 +289,21 @@ class DesignSearch:
         if self._clock.left() <= 0:
             raise Stopped
 
-    def _notes(self) -> Iterator[str]:
-        best = self._best
-        if best and best.has_plan:
-            yield f"Cost: {best.cost}, in {counted(len(best.candidate.schedule), 'day')}; gpsmip solve may find less"
-        if self._stopped_by:
-            yield f"The search was cut short by {self._stopped_by}, so the same seed may not repeat it"
-
     def _warnings(self, windows: Windows) -> Iterator[str]:
         best = self._best
         gap = self._targets.repeat_gap
         if best and not best.has_plan and not self._stopped_by:
             reason = obstacle(best.problem) or "gpsmip solve may find one, or say why there is none"
             yield f"no plan was found, so the sessions were not chosen by their cost: {reason}"
-        elif gap and not self._survey.different_days:
+        elif gap and not self._best_candidate().repeat_groups():
             yield "--repeat-gap does nothing, since no baseline is repeated; see --repeat"
         elif gap and not windows:
             yield (
                 f"--repeat-gap {gap} cannot be met: no plan was found with repeats so far apart; "
                 "lengthen the day, or ask for less"
+            )
+        if best and best.lacks_days:
+            yield (
+                f"--occupation-days {self._targets.days.max()} cannot be met: no plan was found with the marks on "
+                "so many days; allow more days (--max-days), or ask for fewer"
             )

@@ -1,14 +1,15 @@
 """What becomes of a spare crew: it observes a further baseline if that costs nothing, and is otherwise idle."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from gpsmip.arrays import NONE
+from gpsmip.design.accuracy import ErrorComponent, adjusted_variances, cofactor_matrix
 from gpsmip.design.candidate import CandidateDesign, SessionMaker
-from gpsmip.design.network import Baseline, Forest, baseline_between, baselines_in, marks_in
+from gpsmip.design.network import Baseline, DesignSpace, Forest, baseline_between, baselines_in, marks_in
 from gpsmip.placement.plans import cost_of
 from gpsmip.problem.problem import Problem
 
@@ -43,26 +44,45 @@ def _without_station(problem: Problem, session: int, place: int) -> Problem:
     return replace(problem, travel_data=problem.travel_data._replace(stations=stations, size=size))
 
 
-def with_spare_crews_credited(candidate: CandidateDesign, maker: SessionMaker) -> CandidateDesign:
+def with_spare_crews_credited(
+    candidate: CandidateDesign, maker: SessionMaker, limits: ErrorComponent
+) -> CandidateDesign:
     """Give each spare crew a baseline of its own, or else leave it idle."""
     forests = [list(forest) for forest in candidate.forests]
     observed = Counter(baselines_in(forests))
+    is_strong = _test_of_strength(maker.space, baselines_in(forests), limits)
     for session, marks in candidate.spare.items():
         for mark in marks:
-            baseline = _free_baseline(mark, forests[session], observed, maker)
+            baseline = next(filter(is_strong, _free_baselines(mark, forests[session], observed, maker)), None)
             if baseline is not None:
                 forests[session].append(baseline)
                 observed[baseline] += 1
     return replace(candidate, forests=forests, spare={})
 
 
-def _free_baseline(mark: int, forest: Forest, observed: Counter[Baseline], maker: SessionMaker) -> Baseline | None:
-    """The shortest from a mark to a session that is new, is short enough, and would not make the session longer."""
+def _free_baselines(mark: int, forest: Forest, observed: Counter[Baseline], maker: SessionMaker) -> Iterator[Baseline]:
+    """From a mark to a session, shortest first: those that are new, are short enough, and would not make it longer."""
     by_length = sorted((maker.space.metres(end, mark), end) for end in marks_in(forest))
     for metres, end in by_length:
         baseline = baseline_between(end, mark)
         if observed[baseline] or metres > maker.max_new_metres:
             continue
         if maker.minutes([baseline]) <= maker.minutes(forest):
-            return baseline
-    return None
+            yield baseline
+
+
+def _test_of_strength(
+    space: DesignSpace, baselines: list[Baseline], limits: ErrorComponent
+) -> Callable[[Baseline], bool]:
+    """Whether one more baseline would be within the limits. Any others that are added can only help it."""
+    if not limits.limits_baselines:
+        return lambda _: True
+    cofactors = cofactor_matrix(space.points, baselines, space.fixed, limits)
+
+    def is_strong(baseline: Baseline) -> bool:
+        metres = np.array([space.metres(*baseline)])
+        observed = limits.baseline_variance(metres)
+        known = adjusted_variances(cofactors, *np.array([baseline]).T)
+        return bool(observed * known / (observed + known) <= limits.max_adjusted_variance(metres))
+
+    return is_strong

@@ -31,6 +31,7 @@ COST = 0
 LATE = 1  # time by which days overrun, or repeats fall short of their gap
 FAULTS = 2  # other rules that are broken
 LENGTH = 3  # the sum of NET_METRES
+WEAKNESS = 4  # of the baselines that are too little checked, or too inaccurate (see `adjustments.py`)
 
 # The columns of a baseline's row. The first three are NONE while it is dropped from the network.
 ORIGIN = 0  # the two ends are columns 0 and 1, so that a side can be drawn at random
@@ -38,7 +39,10 @@ TARGET = 1
 SESSION = 2
 NEXT = 3  # in its session's list
 
-OCCUPATIONS = 0  # the column of a mark's row
+# The columns of a mark's row. All but the first are kept only if the state `counts_days`.
+OCCUPATIONS = 0
+DAYS_OCCUPIED = 1
+ENDS_ON_DAY = 2  # the first of a column for each day, with the baselines of that day that end at the mark
 
 REPEATS = -2  # rows
 TOTALS = -1
@@ -58,6 +62,7 @@ class MarkTable(NamedTuple):
     place: Ints  # in the travel data; NONE for a permanent station
     key: Ints  # random, so that the sum over a set of marks is its hash
     min_occupations: Ints
+    min_days: Ints
     neighbours: Ints  # [mark, rank]: crewed marks, the cheapest to reach first
     metres: Ints  # [mark, mark]; a single 0 if lengths do not matter
     crewed: Bools
@@ -70,6 +75,7 @@ class JointState(NamedTuple):
     first_day: int  # its row, as are the next two
     first_baseline: int
     first_mark: int
+    counts_days: bool  # some mark must be occupied on several
     order: Ints  # [day, slot]: its sessions, the empty ones too
     settled_order: Ints  # as it was before the move in hand
     log: Ints  # the row, column and former value of each cell that the move in hand has changed
@@ -167,6 +173,7 @@ def take_out(marks: MarkTable, state: JointState, baseline: int) -> None:
     put(state, link_row, link_column, table[baseline, NEXT])
     add(state, session, SIZE, -1)
     _count_occupations(marks, state, session, baseline, -1)
+    _count_days(marks, state, table[session, DAY], baseline, -1)
     touch(state.touched_sessions, state.counters, TOUCHED_SESSIONS, session)
 
 
@@ -174,6 +181,7 @@ def take_out(marks: MarkTable, state: JointState, baseline: int) -> None:
 def put_in(marks: MarkTable, state: JointState, baseline: int, session: int) -> None:
     """At the head of the session's list."""
     _count_occupations(marks, state, session, baseline, 1)
+    _count_days(marks, state, state.table[session, DAY], baseline, 1)
     put(state, baseline, NEXT, state.table[session, FIRST])
     put(state, baseline, SESSION, session)
     put(state, session, FIRST, baseline)
@@ -195,6 +203,35 @@ def _count_occupations(marks: MarkTable, state: JointState, session: int, baseli
             put(state, state.first_mark + mark, OCCUPATIONS, after)
             required = marks.min_occupations[mark]
             add(state, TOTALS, FAULTS, max(0, required - after) - max(0, required - before))
+
+
+@inline_kernel
+def _count_days(marks: MarkTable, state: JointState, day: int, baseline: int, step: int) -> None:
+    """For a baseline that joins a day (a step of 1), or leaves it (-1). Each day that a mark lacks is a fault."""
+    for side in range(2 if state.counts_days else 0):
+        mark = state.table[baseline, side]
+        row = state.first_mark + mark
+        ends = state.table[row, ENDS_ON_DAY + day]
+        put(state, row, ENDS_ON_DAY + day, ends + step)
+        if min(ends, ends + step) == 0:
+            before = state.table[row, DAYS_OCCUPIED]
+            after = before + step
+            put(state, row, DAYS_OCCUPIED, after)
+            required = marks.min_days[mark]
+            add(state, TOTALS, FAULTS, max(0, required - after) - max(0, required - before))
+
+
+@inline_kernel
+def move_to_day(marks: MarkTable, state: JointState, session: int, day: int) -> None:
+    """Note that `order` has a session on this day."""
+    table = state.table
+    if state.counts_days and table[session, DAY] != day:
+        baseline = table[session, FIRST]
+        while baseline != NONE:
+            _count_days(marks, state, table[session, DAY], baseline, -1)
+            _count_days(marks, state, day, baseline, 1)
+            baseline = table[baseline, NEXT]
+    put(state, session, DAY, day)
 
 
 @inline_kernel
