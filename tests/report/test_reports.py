@@ -26,10 +26,10 @@ from report_samples import (
 )
 
 import gpsmip
+from gpsmip.model.dates import Dates
 from gpsmip.model.quantities import MILLI
 from gpsmip.model.survey import campaign_of
 from gpsmip.report.content.briefing import Briefing
-from gpsmip.report.content.dates import Dates
 
 
 class Occupation(NamedTuple):

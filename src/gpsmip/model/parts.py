@@ -182,6 +182,8 @@ class Mishap(Record):
     station: Name | None = None  # that was destroyed, or whose file of that session failed
     receiver: Name | None = None  # that was withdrawn
     day: Count | None = None
+    before: Clock | None = None  # when it was recorded, if that day went on: a later start is another try
+    marks: tuple[Name, ...] = ()  # where crews stood for the session that failed, which may since have been mended
 
 
 def _two_figures(meaning: str, example: str, *, if_both_zero: str | None = None) -> BeforeValidator:

@@ -13,13 +13,13 @@ from gpsmip.io.reading import refuse_overwriting_survey
 from gpsmip.io.tables.names import Names
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import as_plan, as_survey, judge
+from gpsmip.model.dates import Dates
 from gpsmip.model.errors import InputError, UnsupportedError, listed, shown, within
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result, Status, claimed_result
 from gpsmip.model.survey import Survey, campaign_of, fingerprint
 from gpsmip.report.content.briefing import Briefing
-from gpsmip.report.content.dates import Dates
 from gpsmip.report.content.words import long_stays
 from gpsmip.report.maps.fonts import Fonts
 from gpsmip.report.maps.plan_figure import fonts_of, plan_figure

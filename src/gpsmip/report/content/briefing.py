@@ -6,6 +6,7 @@ from functools import cached_property
 
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import working_days
+from gpsmip.model.dates import Dates
 from gpsmip.model.evaluation import PricedDay, price_day
 from gpsmip.model.parts import Station
 from gpsmip.model.plan import Plan
@@ -15,7 +16,6 @@ from gpsmip.model.survey import Survey
 from gpsmip.report.content.audit_section import AuditSection, audit_section_of
 from gpsmip.report.content.colours import activity_colours, crew_colours
 from gpsmip.report.content.crew_day import CrewDay
-from gpsmip.report.content.dates import Dates
 from gpsmip.report.content.stops import DayEnds, stops_of
 
 

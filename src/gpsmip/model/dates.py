@@ -39,6 +39,14 @@ class Dates:
             )
         return self.start + dt.timedelta(days=offset)
 
+    def day_of(self, date: dt.date) -> int | None:
+        """The day number of a date. None if it is before the start, or is no workday."""
+        if date < self.start or date.weekday() not in self.workdays:
+            return None
+        weeks, offset = divmod((date - self.start).days, 7)
+        this_week = sum((self.start.weekday() + step) % 7 in self.workdays for step in range(offset + 1))
+        return weeks * len(self.workdays) + this_week
+
 
 def _parse_date(start: dt.date | str) -> dt.date:
     text = str(start).strip()
