@@ -30,7 +30,9 @@ class Exhaustion:
         self.days = survey.get("days", {"last": 1})
         permanent = {s["name"] for s in survey.get("stations", []) if s.get("permanent")}
         sessions = [s | {"stations": [n for n in s["stations"] if n not in permanent]} for s in survey["sessions"]]
-        self.sessions = [s for s in sessions if s["stations"] and not s.get("done")]
+        self.sessions = [s for s in sessions if s["stations"] and not s.get("done") and "observed" not in s]
+        self.observed = {s["id"]: s["observed"]["day"] for s in sessions if "observed" in s}
+        self.first = self.days.get("first", max(self.observed.values(), default=0) + 1)
         fleet = survey.get("receivers") or max(len(s["stations"]) for s in sessions)
         self.fleet = [{}] * fleet if isinstance(fleet, int) else fleet
         self.base, self.pause = survey.get("base"), self.days.get("break")
@@ -112,20 +114,45 @@ class Exhaustion:
     def crew_on(self, day):
         return tuple(r for r, receiver in enumerate(self.fleet) if day in receiver.get("days", [day]))
 
-    def _day_costs(self, crew, origin):
+    def resumed(self, crew, origin):
+        """Every state in which the day under way can go on: as it is, or after a break where the crews stand."""
+        now = self.days["now"]
+        names = [self.fleet[r].get("name", f"R{r + 1}") for r in crew]
+        crews = Crews(tuple(now.get("at", {}).get(name, origin) for name in names), (0,) * len(crew))
+        time = clock(now["time"])
+        if not self.pause or now.get("rested"):
+            return [(crews, time, True)]
+        opens, closes = map(clock, self.pause["window"])
+        minutes = milli(self.pause["minutes"])
+        if time + minutes > closes:
+            return [(crews, time, True)]
+        return [(crews, time, False), (crews, max(time, opens) + minutes, True)]
+
+    def _day_costs(self, crew, origin, under_way):
         """The least cost of each set of sessions that this crew can observe in one day, by where the day ends."""
         groups = [set(group) for group in self.survey.get("different_days", [])]
         best, states = {}, {(frozenset(), self.start(crew, origin)): 0}
+        already = set()
+        if under_way:
+            states = {(frozenset(), state): 0 for state in self.resumed(crew, origin)}
+            already = {name for name, day in self.observed.items() if day == self.first}
         for night in self.nights:
-            back = self.finish(night, *self.start(crew, origin)[:2], True)
-            if crew and back and {origin, night} != {self.base}:
+            if under_way:
+                crews = self.resumed(crew, origin)[0][0]
+                _, back = self.move(crews, dict.fromkeys(range(len(crew)) if night else (), night))
+            elif crew and {origin, night} != {self.base}:
+                back = self.finish(night, *self.start(crew, origin)[:2], True)
+            else:
+                back = None
+            if back:
                 best[frozenset(), night] = back[0]
-        for _ in range(self.days.get("max_sessions", len(self.sessions))):
+        barred = {name for group in groups if group & already for name in group}
+        for _ in range(self.days.get("max_sessions", len(self.sessions) + len(already)) - len(already)):
             longer = {}
             for (seen, state), cost in states.items():
                 for session in self.sessions:
                     more = seen | {session["id"]}
-                    if more != seen and all(len(more & group) < 2 for group in groups):
+                    if more != seen and session["id"] not in barred and all(len(more & group) < 2 for group in groups):
                         for after, change in self.steps(crew, *state, session):
                             _lower(longer, (more, after), cost + change[0])
             states = longer
@@ -138,17 +165,23 @@ class Exhaustion:
         """In the survey's units; None if there is no plan."""
         if not self.sessions:
             return 0
-        first, fewest = self.days.get("first", 1), self.days.get("min", 1)
-        named = max([first, *(day for owner in self.sessions + self.fleet for day in owner.get("days", []))])
+        first, fewest = self.first, self.days.get("min", 1)
+        promised = {s["id"]: s["promised"] for s in self.sessions if "promised" in s}
+        named = max(
+            [first, *promised.values(), *(day for owner in self.sessions + self.fleet for day in owner.get("days", []))]
+        )
         enough = named + fewest + (len(self.sessions) + 1) * len(self.nights)
         plans = {(frozenset(), 0, self.days.get("from", self.base)): 0}
         for day in range(first, self.days.get("last", enough) + 1):
             allowed = {s["id"] for s in self.sessions if day in s.get("days", [day])}
-            before, plans = plans, {key: cost for key, cost in plans.items() if key[2] == self.base}
+            under_way = day == first and "now" in self.days
+            before, plans = plans, {key: cost for key, cost in plans.items() if key[2] == self.base and not under_way}
             for (seen, count, place), cost in before.items():
-                for (today, night), price in self.day_costs(self.crew_on(day), place).items():
+                for (today, night), price in self.day_costs(self.crew_on(day), place, under_way).items():
                     if today <= allowed and not today & seen and count < self.days.get("max", count + 1):
                         extra = self.nights[night] + (milli(self.days.get("cost", 0)) if count else 0)
+                        broken = sum(promised.get(name, day) != day for name in today)
+                        extra += broken * milli(self.survey.get("change_penalty", 0))
                         counted = min(count + 1, self.days.get("max", fewest))
                         _lower(plans, (seen | today, counted, night), cost + price + extra)
         done = (frozenset(s["id"] for s in self.sessions), self.base)

@@ -170,6 +170,45 @@ def camp_survey(seed):
     return survey
 
 
+def promises(rng, survey):
+    first = _days(survey).get("first", 1)
+    survey["change_penalty"] = rng.choice([3, 15, 40.5, 200])
+    for session in survey["sessions"]:
+        if rng.random() < 0.8:
+            session["promised"] = max(1, first + rng.randint(-1, 2))
+
+
+def under_way(rng, survey):
+    """Crews stand anywhere at any time of the first day, on which some sessions may have been observed."""
+    days = _days(survey)
+    first = days.setdefault("first", 1)
+    places = survey["travel"]["places"]
+    available = [receiver["name"] for receiver in _fleet(survey) if first in receiver.get("days", [first])]
+    days["now"] = {
+        "time": f"{rng.choice([8, 8, 9, 9, 10, 11, 12, 16]):02}:{rng.choice([0, 7, 30, 50]):02}",
+        "at": {name: rng.choice(places) for name in available if rng.random() < 0.8},
+        "rested": rng.random() < 0.25,
+    }
+    pending = [session["id"] for session in survey["sessions"]]
+    for number in range(rng.randint(0, 2)):
+        observed = {"day": rng.choice([first, first, 1])}
+        survey["sessions"].append({"id": f"Seen{number}", "stations": places[:1], "observed": observed})
+        if rng.random() < 0.5:
+            survey.setdefault("different_days", []).append([f"Seen{number}", rng.choice(pending)])
+
+
+LIVE_RULES = [promises, under_way]
+ALL_RULES = RULES + CAMP_RULES + LIVE_RULES
+
+
+def live_survey(seed):
+    rng = random.Random(seed)
+    survey = camp_survey(seed)
+    for rule in rng.choice([[promises], [under_way], [under_way], LIVE_RULES]):
+        rule(rng, survey)
+    return survey
+
+
 def field_survey(seed):
     rng = random.Random(seed)
     survey = paper_survey(rng)

@@ -18,6 +18,8 @@ from gpsmip import jit
 from gpsmip.arrays import NEVER
 from gpsmip.model.check import Verdict, judge, judge_initial
 from gpsmip.model.errors import Contradiction, listed
+from gpsmip.model.keeping import days_to_come, promises_of, with_own_placements
+from gpsmip.model.moves import what_moved
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import to_milli
@@ -67,8 +69,14 @@ class Job:
         overrides: Mapping[str, Any],
         initial: Plan | None,
         started: float | None = None,
+        kept: Plan | None = None,
     ) -> None:
-        """The time limit counts from `started`, a moment of `time.monotonic`, or else from now."""
+        """The time limit counts from `started`, a moment of `time.monotonic`, or else from now.
+
+        `kept` is the plan that crews have been told.
+        """
+        if kept is not None:
+            overrides = {**overrides, **promises_of(kept, campaign_of(overridden(survey, overrides)))}
         self.run = Run(Timer(options.seconds, started), options.settings())
         self.run.overtime = min(_OVERTIME, 2 * options.seconds)
         self.options = options
@@ -76,6 +84,10 @@ class Job:
         self.survey = overridden(survey, overrides)
         self.campaign = campaign_of(self.survey)
         self._initial = None if initial is None else self._judge_initial(initial)
+        self._initial_cost = self._initial.cost if self._initial else None
+        self._kept = kept
+        if kept is not None and initial is None:
+            self._initial = judge_initial(self.campaign, days_to_come(kept, self.campaign), overrides)
         self._problem: Problem | None = None
         self._greedy: Verdict | None = None  # kept from the search, which must not depend on what is compiled
         self._error: BaseException | None = None
@@ -200,6 +212,10 @@ class Job:
         has_no_plan = proved == NEVER
         bound = self._amount(proved)
         verdict = self._best_plan()
+        moved: tuple[str, ...] = ()
+        if verdict is not None and self._kept is not None:
+            verdict = self._like_the_kept_plan(verdict, self._kept)
+            moved = what_moved(self.campaign, self._kept, verdict.plan)
         cost = None if verdict is None else verdict.cost
         if cost is not None and (has_no_plan or (bound or 0) > cost):
             claim = "that no plan exists" if has_no_plan else f"a bound of {bound}"
@@ -219,11 +235,18 @@ class Job:
             cost=cost,
             bound=bound,
             reason=(run.reason or "no plan can keep all the rules together") if has_no_plan else None,
-            initial_cost=self._initial.cost if self._initial else None,
+            initial_cost=self._initial_cost,
             warnings=(*run.warnings, *(() if verdict is None else verdict.warnings)),
+            moved=moved,
             fingerprint=fingerprint(self.survey),
             trace=tuple(map(self._progress, list(run.trace))),
         )
+
+    def _like_the_kept_plan(self, verdict: Verdict, kept: Plan) -> Verdict:
+        alike = judge(self.campaign, with_own_placements(self.campaign, verdict.plan, kept))
+        if not alike.valid or _cost(alike) > _cost(verdict):
+            raise Contradiction(f"keeping the crews' places gave a wrong plan: {_first_faults(alike)}")
+        return alike
 
     def _stopped_by(self) -> StoppedBy:
         if self._interrupted:

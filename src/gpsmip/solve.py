@@ -22,6 +22,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     initial: Plan | Mapping[str, Any] | None = None,
+    keep: Plan | Mapping[str, Any] | None = None,
     progress: Callable[[Progress], object] | None = None,
     iterations: int | None = None,
     start_temperature: float | None = None,
@@ -38,6 +39,7 @@ def solve(
     from_hotel: str | None = None,
     reset: float | str | None = None,
     idle: str | None = None,
+    change_penalty: float | None = None,
 ) -> Result:
     """Find the cheapest plan, and prove how good it is.
 
@@ -62,6 +64,9 @@ def solve(
         By default the cores, up to 8; or 2 for a heuristic with no `time_limit`.
     initial
         A plan to start from, or the contents of a plan file. If it is not valid, only its order is used.
+    keep
+        The plan that crews have been told. Each session that leaves its day there costs `change_penalty`, and the
+        result's `moved` says what differs. The new plan records these promises, in place of the survey's own.
     progress
         Called with a `Progress` on the caller's thread, about ten times a second and once at the end.
     iterations
@@ -92,6 +97,9 @@ def solve(
         The time to set a receiver up anew where it stands: minutes, or text.
     idle
         "stay" if an idle crew waits where it is, or "ahead" if it travels while the others observe.
+    change_penalty
+        The cost of each session that is not on its promised day. With `keep`, and none in the survey, it is half the
+        mean cost of that plan's changes.
 
     Returns
     -------
@@ -110,4 +118,5 @@ def solve(
     options = Options.checked(**{name: given[name] for name in Options.model_fields})
     overrides = {what_if.name: given[what_if.name] for what_if in WHAT_IFS}
     start = None if initial is None else as_plan(initial)
-    return Job(as_survey(survey), options, read_overrides(overrides), start).result(progress)
+    kept = None if keep is None else as_plan(keep)
+    return Job(as_survey(survey), options, read_overrides(overrides), start, kept=kept).result(progress)

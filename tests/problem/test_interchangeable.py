@@ -11,14 +11,14 @@ from gpsmip.model.survey import campaign_of
 from gpsmip.problem.problem import make_problem
 
 # Fields that can make one day number differ from another. Each has a case in DAY_2_DIFFERS.
-NAME_A_DAY = {Session: {"days"}, Receiver: {"days"}, Days: set()}
+NAME_A_DAY = {Session: {"days", "promised", "observed"}, Receiver: {"days"}, Days: {"now"}}
 
 # Fields that mean the same on every day number that may be used.
 SAME_ON_EVERY_DAY = {
-    Session: {"id", "stations", "duration", "window", "done", "baselines", "observed", "promised"},
+    Session: {"id", "stations", "duration", "window", "done", "baselines"},
     Receiver: {"name", "avoid"},
     Days: {
-        *("start", "length", "max_sessions", "pause", "now"),
+        *("start", "length", "max_sessions", "pause"),
         *("min", "max", "cost"),  # these count the working days, whatever their numbers
         *("first", "last"),  # no stage has a day outside these
         "night_before",  # it needs hotels, with which the days are put in order and `Nights.first` starts the first
@@ -28,11 +28,18 @@ SAME_ON_EVERY_DAY = {
 DAY_2_DIFFERS = {
     (Session, "days"): {"sessions": [{"id": "A", "stations": ["A"], "days": [2]}, {"id": "B", "stations": ["B"]}]},
     (Receiver, "days"): {"receivers": [{"name": "R1"}, {"name": "R2"}, {"name": "Hired", "days": [2]}]},
+    (Session, "promised"): {"sessions": [{"id": "A", "stations": ["A"], "promised": 2}], "change_penalty": 5},
+    (Session, "observed"): {
+        "sessions": [{"id": "A", "stations": ["A"], "observed": {"day": 2}}, {"id": "B", "stations": ["B"]}],
+        "different_days": [["A", "B"]],
+        "days": {"first": 2, "now": {"time": "09:00"}},
+    },
+    (Days, "now"): {"days": {"first": 2, "now": {"time": "09:00"}}},
 }
 
 
 def campaign_with(**keys):
-    return campaign_of(Survey.from_dict(line_survey(days={}, **keys)))
+    return campaign_of(Survey.from_dict(line_survey(**{"days": {}} | keys)))
 
 
 def groups_of(campaign):

@@ -11,7 +11,10 @@ import gpsmip
 from gpsmip import Survey
 
 HEURISTICS = ("anneal", "tabu", "genetic")
-REFUSED = {"bnb": ["[].days", "hotels", "days.break"], "cbc": ["hotels", "days.break"]}
+REFUSED = {
+    "bnb": ["[].days", "hotels", "days.break", "days.now", "promised"],
+    "cbc": ["hotels", "days.break", "days.now"],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +56,7 @@ def test_bundled_small_surveys(solver):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("folder", "more_than"), [("cases", 100), ("cases-camp", 70)])
+@pytest.mark.parametrize(("folder", "more_than"), [("cases", 100), ("cases-camp", 70), ("cases-live", 50)])
 def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(DATA / folder)
     assert len(cases) > more_than
@@ -62,7 +65,7 @@ def test_reference_cases(solver, formulation, folder, more_than):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("folder", ["cases", "cases-camp"])
+@pytest.mark.parametrize("folder", ["cases", "cases-camp", "cases-live"])
 @pytest.mark.parametrize("heuristic", ["tabu", "genetic"])
 def test_tabu_and_genetic_reach_the_reference_optima(heuristic, folder):
     cases = optima(DATA / folder)
@@ -78,7 +81,7 @@ def test_papers_model_against_exhaustion(solver, formulation):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rule", random_surveys.RULES + random_surveys.CAMP_RULES, ids=lambda rule: rule.__name__)
+@pytest.mark.parametrize("rule", random_surveys.ALL_RULES, ids=lambda rule: rule.__name__)
 def test_each_rule_where_it_decides_the_optimum(solver, rule):
     for seed in range(3):
         data = random_surveys.decided_by(rule, seed)
@@ -107,6 +110,13 @@ def test_rules_in_any_combination(solver):
 def test_camp_rules_in_any_combination(solver):
     for seed in range(40):
         data = random_surveys.camp_survey(seed)
+        expect(Survey.from_dict(data), optimum(data), solver)
+
+
+@pytest.mark.slow
+def test_a_campaign_under_way_with_rules_in_any_combination(solver):
+    for seed in range(60):
+        data = random_surveys.live_survey(seed)
         expect(Survey.from_dict(data), optimum(data), solver)
 
 

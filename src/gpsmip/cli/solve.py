@@ -26,6 +26,7 @@ _EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.REFUTED, "
 @flags.formulation()
 @flags.search
 @click.option("--initial", type=flags.FILE, metavar="PLAN", help="Start from this plan, and print the saving.")
+@click.option("--keep", type=flags.FILE, metavar="PLAN", help="Keep sessions on their days in this plan, if it pays.")
 @flags.outputs(required=False)
 @flags.as_json
 @flags.quiet
@@ -43,6 +44,7 @@ def command(
     /,
     survey_file: Path,
     initial: Path | None,
+    keep: Path | None,
     outputs: tuple[Path, ...],
     trace: Path | None,
     as_json: bool,
@@ -54,23 +56,25 @@ def command(
     from gpsmip.io.files import require_writable, run_all, write_file
     from gpsmip.io.reading import read, read_plan
     from gpsmip.job import Job
-    from gpsmip.model.overrides import Overrides, overridden, read_overrides
+    from gpsmip.model.overrides import overridden, read_overrides
+    from gpsmip.model.what_ifs import WHAT_IFS
     from gpsmip.options import Options
     from gpsmip.report.content.briefing import Briefing
     from gpsmip.report.content.words import ahead_hint
     from gpsmip.report.outputs import Outputs
     from gpsmip.report.writers.text import result_text
 
-    overrides = read_overrides({key: values.pop(key) for key in Overrides.model_fields})
+    overrides = read_overrides({what_if.name: values.pop(what_if.name) for what_if in WHAT_IFS})
     style = {key: values.pop(key) for key in ("start_date", "workdays", "crew")}
     options = Options.checked(**values)
     for path in filter(None, [*outputs, trace]):
-        require_writable(path, [survey_file, initial])
+        require_writable(path, [survey_file, initial, keep])
     survey = read(survey_file, on_warning=warn)
     changed = overridden(survey, overrides)
     files = Outputs(changed, list(outputs), **style)
     initial_plan = read_plan(initial, changed, on_warning=warn) if initial else None
-    job = Job(survey, options, overrides, initial_plan, started)
+    kept_plan = read_plan(keep, changed, on_warning=warn) if keep else None
+    job = Job(survey, options, overrides, initial_plan, started, kept_plan)
     with search_log(started) if verbose else nullcontext(), progress_line(quiet or verbose) as progress:
         result = job.result(progress)
 
@@ -87,7 +91,7 @@ def command(
         else:
             say(result_text(job.campaign, result))
 
-    tasks: list[Callable[[], object]] = [partial(files.write, changed, result, warn)]
+    tasks: list[Callable[[], object]] = [partial(files.write, job.survey, result, warn)]
     if trace:
         tasks.append(partial(write_trace, trace))
     run_all([*tasks, show])

@@ -51,7 +51,7 @@ def compare_receivers(
         The survey's title, its places, and how a change is costed, as in `import_survey`.
     day_start, day_length, day_cost, max_days, break_, hotel
         The working days, as in `import_survey`.
-    done, first_day, from_hotel
+    done, first_day, from_hotel, change_penalty
         Where a campaign stands, as in `import_survey`.
     columns, angles, crs, units, encoding, delimiter, layer
         How to read the files, as in `import_survey`.

@@ -9,7 +9,7 @@ from gpsmip.arrays import NONE, Ints
 from gpsmip.graph.clustered import COST, HEAD, MINUTES, TAIL, Graph, GraphLayer
 from gpsmip.graph.oriented import GraphTooLarge, oriented_layer
 from gpsmip.graph.pareto import undominated
-from gpsmip.graph.reduced import least_changes, pareto_arcs
+from gpsmip.graph.reduced import arcs_from_now, least_changes, pareto_arcs
 from gpsmip.model import limits
 from gpsmip.problem.calendar import Calendar, DayKind
 from gpsmip.problem.nights import BASE
@@ -38,9 +38,14 @@ def build_graph(
     room = most_arcs
     for first_base, kind in layer_kinds.items():
         if relax or problem.is_plain(kind):
-            layer = _reduced_layer(kind, nights, session_arcs(len(kind.crew)))
+            changes = session_arcs(len(kind.crew))
+            if calendar.is_day_under_way(kind):
+                changes = _starting_from_now(problem, kind, changes)
+            layer = _reduced_layer(kind, nights, changes)
         else:
-            layer = oriented_layer(problem, kind, room, tick)
+            layer = oriented_layer(problem, kind, calendar.starts.place[first_base], room, tick)
+        promise_penalty = np.append(calendar.promise_penalty[kind.stage], 0)  # a night place has none
+        layer.arcs[:, COST] += promise_penalty[layer.session[layer.arcs[:, HEAD]]]
         if len(layer.arcs) > room:
             raise GraphTooLarge(most_arcs)
         room -= len(layer.arcs)
@@ -58,11 +63,12 @@ def build_graph(
 
 def _layer_kinds(calendar: Calendar) -> dict[int, DayKind]:
     """By its number, the first kind of day of each layer that can hold a session."""
-    return {
-        number: kind
-        for number, kind in enumerate(calendar.kinds)
-        if kind.end == BASE and kind.days and kind.allowed.any()
-    }
+    kinds = {}
+    for number, kind in enumerate(calendar.kinds):
+        can_start_there = kind.start == calendar.nights.first or not calendar.is_day_under_way(kind)
+        if kind.end == BASE and kind.days and kind.allowed.any() and can_start_there:
+            kinds[number] = kind
+    return kinds
 
 
 def _session_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> Ints:
@@ -76,6 +82,14 @@ def _session_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) ->
     changes = least_changes(problem, tick)
     origin, target = np.nonzero(changes.cost != NONE)
     return np.column_stack([origin, target, changes.cost[origin, target], changes.minutes[origin, target]])
+
+
+def _starting_from_now(problem: Problem, kind: DayKind, session_arcs: Ints) -> Ints:
+    """The arcs, with those from where the crews stand in place of those from the night place where the day began."""
+    night = problem.calendar.sessions + kind.start
+    from_now = arcs_from_now(problem)
+    from_now[:, TAIL] = night
+    return np.concatenate([session_arcs[session_arcs[:, TAIL] != night], from_now[undominated(from_now)]])
 
 
 def _reduced_layer(kind: DayKind, nights: int, session_arcs: Ints) -> GraphLayer:

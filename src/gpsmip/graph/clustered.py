@@ -34,7 +34,7 @@ class Graph:
     session: Ints  # of each node; `calendar.sessions` for a base
     tail: Ints  # of each arc, as are the fields below
     head: Ints
-    cost: Ints  # without the price of a day
+    cost: Ints  # with any broken promise, but without the price of a day
     minutes: Ints
 
     @classmethod

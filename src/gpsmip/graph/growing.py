@@ -65,12 +65,14 @@ class GrowingGraph:
             hotel_cost=nights.cost[nights.parts.end],
         )
         self._allowed = np.array([stage.allowed & wanted & bool(stage.days) for stage in calendar.stages])
+        # [kind, session], with a last column for the bases
+        self._promise_penalty = np.pad(calendar.promise_penalty, ((0, 0), (0, 1)))[nights.parts.stage]
 
         self._bases = len(calendar.kinds)
         self._nodes = ints(self._bases, STATES + len(problem.group))  # a row for each, the bases first
         self._nodes[:, LAYER] = np.arange(self._bases)
         self._nodes[:, SESSION] = calendar.sessions
-        self._nodes[:, STATES:] = nights.places[nights.parts.start, None]
+        self._nodes[:, STATES:] = calendar.starts.place
         self._number_of: dict[bytes, int] = {}  # by its row, each node that is not a base
         self._arcs = ints(0, ARC_COLUMNS)
 
@@ -155,7 +157,8 @@ class GrowingGraph:
             steps = steps[steps_done:]
             listed = listed[:count]
             heads = self._numbers(listed[:, ARC_HEAD:])
-            tables.append(np.column_stack([listed[:, ARC_TAIL], heads, listed[:, ARC_COST], listed[:, ARC_MINUTES]]))
+            cost = listed[:, ARC_COST] + self._promise_penalty[self._nodes[heads, LAYER], self._nodes[heads, SESSION]]
+            tables.append(np.column_stack([listed[:, ARC_TAIL], heads, cost, listed[:, ARC_MINUTES]]))
             if sum(map(len, tables)) > limits.GRAPH_ARCS:
                 raise GraphTooLarge(limits.GRAPH_ARCS)
         self._arcs = np.concatenate(tables)

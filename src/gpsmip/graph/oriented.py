@@ -51,20 +51,25 @@ class _Changes(NamedTuple):
     minutes: Ints
 
 
-def oriented_layer(problem: Problem, kind: DayKind, most_arcs: int, tick: Callable[[], None]) -> GraphLayer:
-    """The layer in which days of a kind start. Beyond `most_arcs`, `GraphTooLarge` is raised."""
+def oriented_layer(
+    problem: Problem, kind: DayKind, start: Ints, most_arcs: int, tick: Callable[[], None]
+) -> GraphLayer:
+    """The layer in which days of a kind start, with their crew on the places `start`.
+
+    Beyond `most_arcs`, `GraphTooLarge` is raised.
+    """
     largest_session = int(problem.travel_data.size[kind.allowed].max())
     most_placements = math.perm(len(kind.crew), largest_session)
     if most_placements > MOST_PLACEMENTS:
         raise GraphTooLarge(most_arcs)
     nodes_at_once = max(1, _LEGS_AT_ONCE // (len(kind.crew) * most_placements))
-    return _LayerBuilder(problem, kind, most_arcs, tick).build(nodes_at_once)
+    return _LayerBuilder(problem, kind, start, most_arcs, tick).build(nodes_at_once)
 
 
 class _LayerBuilder:
     """Nodes are numbered as they are reached, and given their arcs in that order."""
 
-    def __init__(self, problem: Problem, kind: DayKind, most_arcs: int, tick: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, kind: DayKind, start: Ints, most_arcs: int, tick: Callable[[], None]) -> None:
         self._travel_data = problem.travel_data
         self._nights = problem.calendar.nights
         self._groups = problem.group[list(kind.crew)]
@@ -74,8 +79,7 @@ class _LayerBuilder:
         self._has_barred_legs = bool(problem.travel_data.leg.max() == BARRED)
 
         # The night places come first. Only the first of them is ever left, as the start.
-        at_start = np.full(len(kind.crew), self._nights.places[kind.start], np.int64)
-        self._states = [at_start] * self._nights.count  # of each node
+        self._states = [start[: len(kind.crew)]] * self._nights.count  # of each node
         self._sessions = [problem.calendar.sessions] * self._nights.count
         self._number_of: dict[tuple[int, bytes], int] = {}  # by session and states
         self._next_to_expand = self._nights.count

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gpsmip.graph.clustered import Graph
 from gpsmip.problem.calendar import Route, Schedule
-from gpsmip.problem.clock import Clock, morning, no_later, strict_step
+from gpsmip.problem.clock import Clock, no_later, strict_step
 
 
 class Way(NamedTuple):
@@ -36,7 +36,7 @@ class Paths:
         """The one way to start a day of a kind."""
         calendar = self._graph.calendar
         first_base = kind - calendar.kinds[kind].end  # of its layer
-        return [Way(cost=0, clock=morning(calendar.timing), node=first_base, arcs=())]
+        return [Way(cost=0, clock=calendar.start_clock(kind), node=first_base, arcs=())]
 
     def extend(self, ways: list[Way], session: int) -> list[Way]:
         """The ways on to a session that are on time and not dominated, cheapest first."""
@@ -74,7 +74,7 @@ class Paths:
         """Whether a path from a base is on time throughout."""
         graph = self._graph
         timing = graph.calendar.timing
-        clock = morning(timing)
+        clock = graph.calendar.start_clock(graph.tail[arcs[0]])
         for arc in arcs:
             after = strict_step(timing, clock, graph.minutes[arc], graph.target[arc])
             if after is None:

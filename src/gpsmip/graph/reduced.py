@@ -15,6 +15,7 @@ from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.clustered import ARC_COLUMNS, COST, HEAD, MINUTES, TAIL
 from gpsmip.jit import inline_kernel, kernel
+from gpsmip.problem.nights import BASE
 from gpsmip.problem.problem import Problem
 from gpsmip.problem.transitions import (
     IMPOSSIBLE,
@@ -43,7 +44,8 @@ _USUAL_PARETO_ARCS = 3  # of one pair, for the estimate of the work
 class LeastChanges(NamedTuple):
     """The least cost and, apart from it, the least minutes of each change.
 
-    The cost of reaching a hotel includes its night. It is NONE where the change cannot be made.
+    The cost of reaching a hotel includes its night. It is NONE where the change cannot be made. Broken promises
+    are left out, and so is the start of a day under way: see `for_bounds`.
     """
 
     cost: Ints  # [origin, target]
@@ -86,6 +88,61 @@ def pareto_arcs(problem: Problem, receivers: int, tick: Callable[[], None]) -> I
         count = jit.call(_list_row, problem.travel_data, setting, transition, origin, found, steps=steps)
         tables.append(found[:count].copy())
     return np.concatenate(tables)
+
+
+def arcs_from_now(problem: Problem) -> Ints:
+    """Like `pareto_arcs`, to each session from where the crews stand on the day under way. The tails mean nothing.
+
+    Those places are taken for the stations of one more session, which has just ended.
+    """
+    travel_data = problem.travel_data
+    calendar = problem.calendar
+    sessions = calendar.sessions
+    crew_size = len(calendar.stages[0].crew)
+    places = calendar.starts.place[calendar.nights.kind(0, calendar.nights.first, BASE)]
+    stations = np.full((sessions + 1, max(len(places), travel_data.stations.shape[1])), NONE, np.int64)
+    stations[:sessions, : travel_data.stations.shape[1]] = travel_data.stations
+    stations[sessions, :crew_size] = places[:crew_size]
+    with_now = travel_data._replace(stations=stations, size=np.append(travel_data.size, crew_size))
+
+    setting = _setting(problem, crew_size, ANYWHERE)
+    found = ints((sessions + calendar.nights.count) * (crew_size**2 + 1), ARC_COLUMNS)
+    steps = _USUAL_PARETO_ARCS * _steps(problem, 0) / sessions
+    count = jit.call(_list_row, with_now, setting, make_transition(len(problem.group)), sessions, found, steps=steps)
+    arcs = found[:count]
+    if not calendar.timed:
+        arcs[:, MINUTES] = 0
+    return arcs[arcs[:, HEAD] < sessions]
+
+
+def with_row_for_now(problem: Problem, changes: LeastChanges) -> LeastChanges:
+    """With one more origin, if a day is under way: where its crews stand."""
+    if not problem.calendar.is_under_way:
+        return changes
+    arcs = arcs_from_now(problem)
+    cost = np.full(len(changes.cost), NEVER)
+    minutes = np.full(len(changes.cost), NEVER)
+    np.minimum.at(cost, arcs[:, HEAD], arcs[:, COST])
+    np.minimum.at(minutes, arcs[:, HEAD], arcs[:, MINUTES])
+    barred = cost == NEVER
+    return LeastChanges(
+        cost=np.vstack([changes.cost, np.where(barred, NONE, cost)]),
+        minutes=np.vstack([changes.minutes, np.where(barred, 0, minutes)]),
+    )
+
+
+def for_bounds(problem: Problem, changes: LeastChanges) -> LeastChanges:
+    """A day under way does not start at its night place. Lower that place's row to hold for either start."""
+    calendar = problem.calendar
+    if not calendar.is_under_way:
+        return changes
+    cost, minutes = with_row_for_now(problem, changes)
+    night = calendar.sessions + calendar.nights.first
+    for target in np.flatnonzero(cost[-1] != NONE):
+        origins = [-1] if cost[night, target] == NONE else [-1, night]
+        minutes[night, target] = minutes[origins, target].min()
+        cost[night, target] = cost[origins, target].min()
+    return LeastChanges(cost=cost[:-1], minutes=minutes[:-1])
 
 
 def _setting(problem: Problem, receivers: int, idle: int) -> ChangeSetting:

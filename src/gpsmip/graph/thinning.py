@@ -13,7 +13,7 @@ import numpy as np
 from gpsmip.arrays import NONE, Bools, Ints, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.pareto import undominated
-from gpsmip.problem.clock import Clock, morning, strict_step
+from gpsmip.problem.clock import Clock, strict_step
 from gpsmip.problem.problem import Problem
 
 _MOST_SESSIONS = 12  # the work doubles with each
@@ -46,13 +46,15 @@ def thinned(problem: Problem, graph: Graph, tick: Callable[[], None]) -> Graph:
     """A graph with the same optimum and, where that is worth the work, fewer arcs."""
     if not _is_worth_thinning(problem, graph):
         return graph
+    start_clocks = [graph.calendar.start_clock(kind) for kind in range(graph.bases)]
+    distinct_clocks = list(dict.fromkeys(start_clocks))
     labels = _Labels(
         observed=ints(graph.bases),
         node=np.arange(graph.bases),
         cost=ints(graph.bases),
-        clock=ints(graph.bases),
+        clock=np.array([distinct_clocks.index(clock) for clock in start_clocks]),
         arcs=ints(graph.bases, 0),
-        clocks=[morning(graph.calendar.timing)],
+        clocks=distinct_clocks,
     )
     out_degree = np.diff(graph.first_arc)
     is_needed = np.zeros(len(graph.tail), np.bool_)

@@ -109,20 +109,26 @@ def judge(campaign: Campaign, plan: Plan) -> Verdict:
     costs: list[int | None] = []
     violations = [*_coverage(campaign, days), *_calendar(campaign, days), *_journey(campaign, days)]
     for number, (day, origin) in enumerate(worked):
-        faults = [*_day_rules(campaign, day)]
-        for visit in day.sessions:
-            if visit.id in campaign.by_id:
-                faults += _visit_rules(campaign, campaign.by_id[visit.id], visit, day.day)
-        costs.append(None)
-        if _can_price(campaign, day, origin):
-            priced = price_day(campaign, day, origin, first=number == 0)
-            faults += [*_barred_legs(priced), *priced.timeline.faults]
+        priced, faults = judge_day(campaign, day, origin, first=number == 0)
+        costs.append(None if priced is None else priced.cost)
+        if priced is not None:
             days[number] = priced.day
-            costs[number] = priced.cost
         violations += [f"day {day.day}: {fault}" for fault in faults]
     cost = None if None in costs else from_milli(sum(filter(None, costs)))
     priced_plan = Plan(days=tuple(days), overrides=plan.overrides)
     return Verdict(cost=cost, violations=violations, plan=priced_plan, warnings=tuple(_overlaps(campaign, days)))
+
+
+def judge_day(campaign: Campaign, day: Day, origin: str | None, *, first: bool) -> tuple[PricedDay | None, list[str]]:
+    """One day with its figures, if it can be priced; and the rules that it breaks by itself."""
+    faults = [*_day_rules(campaign, day)]
+    for visit in day.sessions:
+        if visit.id in campaign.by_id:
+            faults += _visit_rules(campaign, campaign.by_id[visit.id], visit, day.day)
+    if not _can_price(campaign, day, origin):
+        return None, faults
+    priced = price_day(campaign, day, origin, first=first)
+    return priced, [*faults, *_barred_legs(priced), *priced.timeline.faults]
 
 
 def working_days(campaign: Campaign, plan: Plan) -> Iterator[tuple[Day, str | None]]:

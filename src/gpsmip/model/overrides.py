@@ -46,12 +46,14 @@ def _type_and_default(what_if: WhatIf) -> Any:
 
 _FIELDS = {what_if.name: _type_and_default(what_if) for what_if in WHAT_IFS}
 Overrides: Any = create_model("Overrides", __base__=Record, **_FIELDS)
+# A plan made with `--keep` also records the day that each session was promised.
+_PlanOverrides: Any = create_model("Overrides", __base__=Overrides, promised=(dict[Name, Count] | None, None))
 
 
 def read_overrides(values: Mapping[str, Any]) -> dict[str, Any]:
     """Check the values, and return those that are set as a plan file holds them."""
-    with explained(Overrides, values):
-        return Overrides(**values).model_dump(mode="json", exclude_defaults=True)
+    with explained(_PlanOverrides, values):
+        return _PlanOverrides(**values).model_dump(mode="json", exclude_defaults=True)
 
 
 def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
@@ -72,6 +74,8 @@ def overridden(survey: Survey, overrides: Mapping[str, Any]) -> Survey:
             day_keys[what_if.key.removeprefix("days.")] = value
         else:
             replaced[what_if.key] = value
+    if "promised" in overrides:
+        replaced["sessions"] = _promised(replaced.get("sessions", survey.sessions), overrides["promised"])
     if day_keys:
         replaced["days"] = _updated_days(survey, day_keys)
     return survey.replace(**replaced) if replaced else survey
@@ -96,6 +100,11 @@ def _marked_done(survey: Survey, ids: Sequence[str]) -> list[Session]:
             mend = "separate the ids with commas" if ";" in name else suggestion(name, known)
             raise InputError(f"done: no session {shown(name)}; {mend}")
     return [session.model_copy(update={"done": True}) if session.id in ids else session for session in survey.sessions]
+
+
+def _promised(sessions: Sequence[Session], days: Mapping[str, int]) -> list[Session]:
+    """With these promises in place of their own."""
+    return [session.model_copy(update={"promised": days.get(session.id)}) for session in sessions]
 
 
 def _updated_days(survey: Survey, day_keys: dict[str, Any]) -> dict[str, Any]:

@@ -224,4 +224,5 @@ class _PlanFile(Record):
     initial_cost: Any = None
     saving: Any = None
     warnings: Any = None
+    moved: Any = None
     fingerprint: Any = None

@@ -92,6 +92,8 @@ class Result:
         How much less the plan costs than that initial one.
     warnings : tuple of str
         What the user should know, such as a session that was left out.
+    moved : tuple of str
+        With `keep`, sentences that say what differs from that plan, for which crews, and what it costs.
     fingerprint : str or None
         A digest of the survey, with its what-if options, that the bound holds for.
     trace : tuple of Progress
@@ -108,6 +110,7 @@ class Result:
     reason: str | None = None
     initial_cost: float | None = None
     warnings: tuple[str, ...] = ()
+    moved: tuple[str, ...] = field(default=(), repr=False)
     fingerprint: str | None = field(default=None, repr=False)
     trace: tuple[Progress, ...] = field(default=(), repr=False)
 
@@ -130,8 +133,8 @@ class Result:
         -------
         dict
             Plain values that `json.dump` can write: the plan as `Plan.to_dict` gives it, with "status", "cost",
-            "bound", "gap", "solver", "stopped_by" and "seconds". "reason", "initial_cost", "saving", "fingerprint"
-            and "warnings" are there if they have a value. With no plan, "days" is empty.
+            "bound", "gap", "solver", "stopped_by" and "seconds". "reason", "initial_cost", "saving", "fingerprint",
+            "warnings" and "moved" are there if they have a value. With no plan, "days" is empty.
         """
         data: dict[str, Any] = {"format": FORMAT}
         for key in ("status", "cost", "bound", "gap", "solver", "stopped_by", "seconds"):
@@ -141,6 +144,8 @@ class Result:
                 data[key] = value
         if self.warnings:
             data["warnings"] = list(self.warnings)
+        if self.moved:
+            data["moved"] = list(self.moved)
         return data | (self.plan or Plan()).to_dict()
 
     def trace_frame(self) -> "pd.DataFrame":

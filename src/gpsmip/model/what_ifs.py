@@ -44,4 +44,11 @@ WHAT_IFS = (
         on_import=False,
         replans=True,
     ),
+    WhatIf(
+        name="change_penalty",
+        key="change_penalty",
+        kind="cost",
+        help="Cost of each session that leaves its promised day.  [with --keep: half a mean change]",
+        on_import=False,
+    ),
 )

@@ -15,7 +15,8 @@ import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.problem.clock import Clock, Timing, lateness, morning, observe
+from gpsmip.problem.calendar import DayStarts
+from gpsmip.problem.clock import Clock, Timing, clock_in, lateness, observe
 from gpsmip.problem.problem import Problem
 from gpsmip.problem.transitions import (
     IMPOSSIBLE,
@@ -59,9 +60,11 @@ class Crews(NamedTuple):
 
     members: Ints  # [kind, slot]: the receiver
     size: Ints  # [kind]
-    origin: Ints  # [kind]: the place where the day starts
-    destination: Ints  # [kind]: and where it ends
+    starts: DayStarts
+    destination: Ints  # [kind]: the place where the day ends
     hotel_cost: Ints  # [kind]
+    stage: Ints  # [kind]
+    promise_penalty: Ints  # [stage, session]
     alike: Bools  # [kind]: one assignment problem for each idle set gives every useful placement
     key: Ints  # [receiver, place]: random, and equal for interchangeable receivers. Their sum hashes a placement.
 
@@ -133,9 +136,11 @@ def _make_crews(problem: Problem) -> Crews:
     return Crews(
         members=members[kinds.stage],
         size=size[kinds.stage],
-        origin=nights.places[kinds.start],
+        starts=problem.calendar.starts,
         destination=nights.places[kinds.end],
         hotel_cost=nights.cost[kinds.end],
+        stage=kinds.stage,
+        promise_penalty=problem.calendar.promise_penalty,
         alike=alike[kinds.stage],
         key=key_of_group[problem.group],
     )
@@ -151,10 +156,12 @@ def place_day(placer: Placer, kind: int, order: Ints, length: int) -> tuple[int,
     beam.filled[0] = 1
     for field in range(_FIELDS):
         beam.label[0, 0, field] = 0
-    _set_clock(beam, 0, 0, morning(placer.timing))
+    _set_clock(beam, 0, 0, clock_in(placer.crews.starts.clock, kind))
     for slot in range(placer.crews.size[kind]):
-        beam.place[0, 0, slot] = placer.crews.origin[kind]
+        beam.place[0, 0, slot] = placer.crews.starts.place[kind, slot]
         beam.head_start[0, 0, slot] = 0
+    for position in range(length):  # broken promises cost the same in any placement
+        beam.label[0, 0, _COST] += placer.crews.promise_penalty[placer.crews.stage[kind], order[position]]
 
     for position in range(length):
         step = position % depth
@@ -394,7 +401,7 @@ def _end_day(placer: Placer, kind: int, step: int, label: int, is_travel_day: bo
         transition.chosen[slot] = 0
     price = price_of(travel_data, transition, transition.chosen, crews.size[kind])
     late = 0
-    if travel_data.timed and not is_travel_day:  # that takes no break, and `Calendar.travel` has checked its length
+    if travel_data.timed and not is_travel_day:  # that takes no break, and `travel_day_cost` says if it is too long
         late = lateness(placer.timing, _clock_of(beam, step, label), price.minutes)
     rank = _rank_after(_rank_of(beam, step, label), price, late)
     cost = rank.cost + crews.hotel_cost[kind]

@@ -92,8 +92,12 @@ def _trips(by_number: dict[int, _PlacedDay]) -> list[list[int]]:
 
 
 def _suits(problem: Problem, day: _PlacedDay, stage: DayKind, *, is_day_trip: bool) -> bool:
-    """Whether a day would be valid, and cost the same, in a stage."""
-    if not stage.allowed[list(day.sessions)].all():
+    """Whether a day would be valid, and cost no more, in a stage."""
+    sessions = list(day.sessions)
+    if not stage.allowed[sessions].all():
+        return False
+    promise_penalty = problem.calendar.promise_penalty[:, sessions].sum(axis=1)
+    if promise_penalty[stage.stage] > promise_penalty[day.kind.stage]:
         return False
     if not is_day_trip:  # every receiver goes along to a hotel, so another crew would change the cost
         return stage.crew == day.kind.crew

@@ -17,7 +17,7 @@ from gpsmip.model.check import working_days
 from gpsmip.model.plan import Plan, Visit
 from gpsmip.placement.labels import FEW_PLACEMENTS, PARENT, Placer, Rank, make_placer, place_day
 from gpsmip.placement.numbering import numbered
-from gpsmip.problem.building.stages import DayTraits, traits_of
+from gpsmip.problem.building.stages import traits_of
 from gpsmip.problem.calendar import Route, Schedule, WaitingPlaces
 from gpsmip.problem.nights import BASE
 from gpsmip.problem.problem import Problem
@@ -154,7 +154,7 @@ def schedule_of(problem: Problem, plan: Plan) -> Schedule:
         sessions = tuple(unplaced.pop(visit.id) for visit in day.sessions if visit.id in unplaced)
         start = night_number.get(origin, BASE)
         end = night_number.get(day.night, BASE)
-        if sessions or start != BASE or end != BASE:
+        if sessions or start != BASE or end != BASE or campaign.now_on(day.day):
             kind = problem.calendar.nights.kind(_stage_like(problem, day.day), start, end)
             routes.append(Route(kind=kind, sessions=sessions))
     return routes
@@ -166,9 +166,12 @@ def _stage_like(problem: Problem, day: int) -> int:
     if problem.calendar.has_hotels:
         days_after_first = day - problem.campaign.calendar.first
         return max(0, min(days_after_first, len(stages) - 1))
+    for stage in stages:
+        if day in stage.days:
+            return stage.stage
     traits = traits_of(problem.campaign, day)
     for stage in stages:
-        if DayTraits(crew=stage.crew, allowed=tuple(stage.allowed.tolist())) == traits:
+        if traits_of(problem.campaign, stage.days[0]) == traits:
             return stage.stage
     return 0
 

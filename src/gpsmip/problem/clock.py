@@ -20,7 +20,7 @@ class BreakTiming(NamedTuple):
     earliest: int = 0  # start
     latest: int = 0  # start
     during: int = 0  # the shortest session that can hold it
-    spared_by: int = NONE  # a day that is over by then needs no break; NONE on the mirrored clock
+    spared_by: int = NONE  # a day that is over by then needs no break; for the mirrored clock, see `mirrored`
     spared_from: int = 0  # the time from which a day may start with no break owed; NEVER if every day starts owing it
 
 
@@ -53,6 +53,20 @@ def morning(timing: Timing) -> Clock:
     """The clock at the start of a day."""
     owing = NEVER if timing.pause.minutes == NONE else 0
     return Clock(time=timing.pause.spared_from, late=0, owing=owing, owing_late=0)
+
+
+def resumed(timing: Timing, time: int, *, rested: bool) -> Clock:
+    """The clock of a day that is taken up at a time. A break that is still owed may come first, where crews stand."""
+    pause = timing.pause
+    if pause.minutes == NONE or rested or time > pause.latest:
+        return Clock(time=time, late=0, owing=NEVER, owing_late=0)
+    return Clock(time=max(time, pause.earliest) + pause.minutes, late=0, owing=time, owing_late=0)
+
+
+@inline_kernel
+def clock_in(table: Ints, row: int) -> Clock:
+    """From a table that has a column for each field."""
+    return Clock(table[row, 0], table[row, 1], table[row, 2], table[row, 3])
 
 
 @inline_kernel
@@ -150,6 +164,13 @@ def joined(timing: Timing, clock: Clock, minutes: int, remainder: Clock) -> int:
 
 
 @inline_kernel
+def meets(timing: Timing, clock: Clock, minutes: int, other_end: Clock) -> bool:
+    """Whether `joined` is 0, for clocks that are on time and run towards each other. One must have taken the break."""
+    spare = timing.length - minutes
+    return other_end.time + soonest(clock) <= spare or other_end.owing + clock.time <= spare
+
+
+@inline_kernel
 def on_time(timing: Timing, clock: Clock) -> Clock:
     """The clock without the cases that are late, that are sure to be, or that the other case beats."""
     time = NEVER if clock.late else clock.time
@@ -181,8 +202,11 @@ def strict_step(timing: Timing, clock: Clock, minutes: int, session: int) -> Clo
     return None if soonest(after) == NEVER else after
 
 
-def mirrored(timing: Timing) -> Timing:
-    """The same day run backwards, with times counted from its end."""
+def mirrored(timing: Timing, *, may_start_rested: bool = False) -> Timing:
+    """The same day run backwards, with times counted from its end.
+
+    Run so, a day may reach its start with no break taken only if some day starts with the break behind it.
+    """
     length = timing.length
     pause = timing.pause
     if pause.minutes != NONE:
@@ -191,7 +215,7 @@ def mirrored(timing: Timing) -> Timing:
             earliest=length - (pause.latest + pause.minutes),
             latest=length - (pause.earliest + pause.minutes),
             during=pause.during,
-            spared_by=NONE,
+            spared_by=length if may_start_rested else NONE,
             spared_from=length - pause.spared_by,
         )
     return Timing(

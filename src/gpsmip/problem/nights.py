@@ -2,7 +2,8 @@
 
 Night place 0 is the base, and the others are hotels. Days come in *stages*. Without hotels, a stage is a set of day
 numbers that are alike. With them the order matters, so each day number up to the last that a rule names is a
-stage of its own, and all later ones are the last stage. A *kind* of day is a stage, a start and an end.
+stage of its own, and all later ones are the last stage. The day under way, and each day that was promised, is a stage
+of its own. A *kind* of day is a stage, a start and an end.
 """
 
 from collections import defaultdict

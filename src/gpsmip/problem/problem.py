@@ -31,7 +31,7 @@ class Problem:
     time_unit: int  # thousandths of a minute in one solver unit of time
     oriented: bool  # never use the reduction
     group: Ints  # [receiver]: those with the same number are interchangeable
-    max_change_cost: int  # no change costs more, a night at a hotel included
+    max_change_cost: int  # no change costs more, with a night at a hotel or a broken promise
     max_plan_cost: int  # no plan costs more
 
     def amount(self, units: int) -> float:
@@ -71,7 +71,7 @@ def make_problem(campaign: Campaign, *, oriented: bool = False) -> Problem:
     receivers = len(campaign.fleet)
     legs_charged = receivers if travel_data.summed else 1
     max_travel_cost = int(travel_data.cost.max()) * legs_charged + travel_data.penalty * receivers
-    max_change_cost = max_travel_cost + int(calendar.nights.cost.max())
+    max_change_cost = max_travel_cost + int(max(calendar.nights.cost.max(), calendar.promise_penalty.max(initial=0)))
     most_changes = calendar.sessions + calendar.max_days
     ceiling = most_changes * max_change_cost + calendar.max_days * calendar.day_cost
     if ceiling >= limits.EXACT_TOTAL:

@@ -15,8 +15,8 @@ _UNNUMBERED = frozenset(
     {"null legs", "days.min", "days.max", "days.first", "days.last", "days.length", "days.max_sessions"}
     | {"sessions[].window", "different_days", "receivers[].avoid", "idle receivers", "travel.reset", "idle: ahead"}
 )
-_NUMBERED = _UNNUMBERED | {"sessions[].days", "receivers[].days"}
-_ALL = _NUMBERED | {"days.break", "hotels", "days.from"}
+_NUMBERED = _UNNUMBERED | {"sessions[].days", "receivers[].days", "sessions[].promised"}
+_ALL = _NUMBERED | {"days.break", "hotels", "days.from", "days.now", "sessions[].observed"}
 
 
 @dataclass(frozen=True)

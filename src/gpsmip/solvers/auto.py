@@ -16,7 +16,7 @@ from gpsmip.arrays import NEVER, Floats, ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.oriented import GraphTooLarge
-from gpsmip.graph.reduced import LeastChanges, least_changes
+from gpsmip.graph.reduced import LeastChanges, for_bounds, least_changes
 from gpsmip.graph.thinning import thinned
 from gpsmip.placement.plans import cost_of
 from gpsmip.problem.calendar import Schedule
@@ -118,7 +118,8 @@ class _Auto:
             self._try("branch-and-cut", lambda: self._branch_and_cut(run))
         elif self._days_are_short():
             self._try("branch-and-price", self._branch_and_price)
-        can_relax_to_tour = not (self.is_tour or problem.oriented or problem.calendar.has_hotels)
+        every_day_is_a_loop = not (problem.calendar.has_hotels or problem.calendar.is_under_way)
+        can_relax_to_tour = every_day_is_a_loop and not (self.is_tour or problem.oriented)
         if can_relax_to_tour and run.bound == bound_before:
             relaxed = _RelaxedRun(problem, run, _RELAXED_TOUR_SHARE)
             self._try("branch-and-cut on a relaxation", lambda: self._branch_and_cut(relaxed))
@@ -136,9 +137,8 @@ class _Auto:
     @cached_property
     def _least_changes(self) -> LeastChanges:
         """Never more costly or slower than the real changes. The annealer's may be, unless the reduction is exact."""
-        if self.problem.reducible:
-            return self.annealer.changes
-        return least_changes(self.problem, self.run.tick)
+        changes = self.annealer.changes if self.problem.reducible else least_changes(self.problem, self.run.tick)
+        return for_bounds(self.problem, changes)
 
     def _days_are_short(self) -> bool:
         days = len(self.run.schedule) or self.problem.calendar.min_days

@@ -137,6 +137,8 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
         survey file's objects, or a dict of costs by name. It needs `base`, and allows several days.
     from_hotel : str, optional
         The hotel where the night before `first_day` was spent.
+    change_penalty : float, optional
+        The cost of each session that a plan moves from its promised day.
     break_ : length of time, str or dict, optional
         A daily break of all crews: 45, "45@12:00-13:30", "45,during=90", "45,during=never", or the survey file's
         object. By default it lies between 11:30 and 14:00, and may fall during a session of 120 minutes or more.

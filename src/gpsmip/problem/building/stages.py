@@ -14,6 +14,7 @@ import numpy as np
 from gpsmip.model import limits
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import UnsupportedError
+from gpsmip.model.rules import has_promises
 from gpsmip.problem.calendar import DayKind
 
 
@@ -22,15 +23,35 @@ class DayTraits(NamedTuple):
 
     crew: tuple[int, ...]  # the receivers that are available
     allowed: tuple[bool, ...]  # for each session, whether it can be observed
+    promise_penalties: tuple[float, ...]  # for each session
+    is_under_way: bool
 
 
 def traits_of(campaign: Campaign, day: int) -> DayTraits:
     crew = campaign.crew_on(day)
+    observed = set(campaign.observed_on(day))
+    repeats = {name for group in campaign.different_days if not observed.isdisjoint(group) for name in group}
+    has_room = room_on(campaign, day) > 0
     allowed = []
     for session in campaign.pending:
         has_receivers = len(campaign.crewed[session.id]) <= len(crew)
-        allowed.append(has_receivers and (session.days is None or day in session.days))
-    return DayTraits(crew=crew, allowed=tuple(allowed))
+        is_its_day = session.days is None or day in session.days
+        allowed.append(has_room and has_receivers and is_its_day and session.id not in repeats)
+    return DayTraits(
+        crew=crew,
+        allowed=tuple(allowed),
+        promise_penalties=tuple(campaign.promise_penalty(session, day) for session in campaign.pending),
+        is_under_way=campaign.now_on(day) is not None,
+    )
+
+
+def room_on(campaign: Campaign, day: int) -> int:
+    """The most sessions that may be planned on a day number. It is the same on all but the day under way."""
+    sessions = len(campaign.pending)
+    most = campaign.calendar.max_sessions
+    if most is None:
+        return sessions
+    return max(0, min(sessions, most - len(campaign.observed_on(day))))
 
 
 def _named_days(campaign: Campaign) -> set[int]:
@@ -40,6 +61,10 @@ def _named_days(campaign: Campaign) -> set[int]:
         named.update(session.days or ())
     for receiver in campaign.fleet:
         named.update(receiver.days or ())
+    if has_promises(campaign):
+        named.update(session.promised for session in campaign.pending if session.promised)
+    if campaign.calendar.now is not None:  # no other day from `days.first` on can have an observed session
+        named.add(campaign.calendar.first)
     return named
 
 
@@ -65,7 +90,7 @@ def _stages_by_traits(campaign: Campaign, day_numbers: range, named: set[int]) -
 
     stages = []
     for traits, days in days_with.items():
-        most_needed = sum(traits.allowed)  # a day for each session that it allows
+        most_needed = 1 if traits.is_under_way else sum(traits.allowed)  # a day for each session that it allows
         if most_needed > 0:
             stages.append(_stage(sorted(days)[:most_needed], traits))
     return tuple(sorted(stages, key=lambda stage: stage.days))
@@ -79,7 +104,7 @@ def _stages_by_date(campaign: Campaign, day_numbers: range, named: set[int]) -> 
     most_stages = limits.KINDS_OF_DAY // night_places**2
     if len(dated) + 1 > most_stages:
         raise UnsupportedError(
-            f"with {len(campaign.hotels)} hotels, sessions and receivers may name days only up to "
+            f"with {len(campaign.hotels)} hotels, sessions, promises and receivers may name days only up to "
             f"{day_numbers.start + most_stages - 2}; use fewer hotels, or lower day numbers"
         )
     stages = [_stage([day], traits_of(campaign, day)) for day in dated]

@@ -22,6 +22,14 @@ def head_starts(campaign: Campaign) -> Ints:
     return _durations(campaign)
 
 
+def time_now(campaign: Campaign) -> int:
+    """The thousandths of a minute for which the day under way has run; 0 if there is none, or no clock."""
+    rules = campaign.calendar
+    if rules.now is None or not is_timed(campaign):
+        return 0
+    return parse_clock(rules.now.time) - parse_clock(rules.start)
+
+
 def make_timing(campaign: Campaign) -> Timing:
     """In thousandths of a minute since the start of the day."""
     if not is_timed(campaign):
@@ -71,7 +79,7 @@ def _day_length(campaign: Campaign, last_opening: int, observing: int) -> int:
     longest_change = max(int(campaign.legs.minutes.max()), to_milli(campaign.travel.reset or 0))
     changing = (len(campaign.pending) + 1) * longest_change
     _, break_closes = _break_window(campaign)
-    longest_possible = last_opening + observing + changing + break_closes
+    longest_possible = time_now(campaign) + last_opening + observing + changing + break_closes
     if campaign.calendar.length is None:
         return longest_possible
     return min(longest_possible, to_milli(campaign.calendar.length))

@@ -8,7 +8,8 @@ import numpy as np
 from gpsmip.arrays import Ints
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.quantities import to_milli
-from gpsmip.problem.building.timing import break_times, head_starts
+from gpsmip.model.rules import has_promises
+from gpsmip.problem.building.timing import break_times, head_starts, time_now
 from gpsmip.problem.clock import Timing
 
 
@@ -34,6 +35,8 @@ def head_start_lowers_cost(campaign: Campaign) -> bool:
 
 def _cost_divisor(campaign: Campaign) -> int:
     costs = [campaign.move_penalty, campaign.calendar.cost, *campaign.nights.values()]
+    if has_promises(campaign):
+        costs.append(campaign.change_penalty or 0)
     if campaign.legs.cost_is_minutes:
         costs.append(campaign.travel.reset or 0)
     return math.gcd(_divisor(campaign.legs.cost), *map(to_milli, costs))
@@ -41,7 +44,12 @@ def _cost_divisor(campaign: Campaign) -> int:
 
 def _time_divisor(campaign: Campaign, timing: Timing) -> int:
     arrays = [campaign.legs.minutes, timing.duration, timing.earliest, timing.latest, head_starts(campaign)]
-    times = [timing.length, to_milli(campaign.travel.reset or 0), *break_times(timing.pause).values()]
+    times = [
+        timing.length,
+        time_now(campaign),
+        to_milli(campaign.travel.reset or 0),
+        *break_times(timing.pause).values(),
+    ]
     return math.gcd(*map(_divisor, arrays), *times)
 
 

@@ -62,6 +62,8 @@ def result_text(campaign: Campaign, result: Result) -> str:
         notes = _plan_notes(briefing)
         if notes:
             lines += [*notes, ""]
+    if result.moved:
+        lines += [*result.moved, ""]
     lines += headline_and_saving(result)
     lines.append(_status_line(result))
     return _as_text(lines)

@@ -27,11 +27,10 @@ def first_bound(changes: LeastChanges, calendar: Calendar) -> int:
 
     It is worked out in whole numbers.
     """
-    fewest_days = calendar.min_days
+    fewest_days = calendar.min_days_with_sessions
     if calendar.has_hotels:
-        # Every day may start and end at its best place, and travel days may make up the number of days.
+        # Every day may start and end at its best place.
         changes = _with_one_night_place(changes, calendar.sessions)
-        fewest_days = 1
 
     possible = changes.cost != NONE
     least_costs = _least_totals(changes.cost, possible)

@@ -13,6 +13,8 @@ from gpsmip.arrays import NEVER, NONE, Bools, Ints
 from gpsmip.model.check import Verdict, judge
 from gpsmip.placement.plans import plan_of
 from gpsmip.problem.calendar import DayKind, Route, Schedule
+from gpsmip.problem.clock import soonest
+from gpsmip.problem.nights import BASE
 from gpsmip.problem.problem import Problem
 from gpsmip.problem.travel_data import BARRED, TravelData
 
@@ -39,9 +41,9 @@ def _greedy_schedule(problem: Problem) -> Schedule:
     for stage in sorted(calendar.stages, key=lambda stage: stage.allowed.sum()):
         for _ in stage.days:
             sessions = _greedy_day(problem, stage, is_unplanned & stage.allowed)
-            if not sessions:
+            if not (sessions or calendar.is_day_under_way(stage)):
                 break
-            routes.append(Route(kind=calendar.nights.kind(stage.stage, 0, 0), sessions=sessions))
+            routes.append(Route(kind=calendar.nights.kind(stage.stage, BASE, BASE), sessions=sessions))
             is_unplanned[list(sessions)] = False
     return routes
 
@@ -58,9 +60,10 @@ def _greedy_day(problem: Problem, stage: DayKind, is_candidate: Bools) -> tuple[
     working_minutes_home = travel_data.minutes[:, base][stations].max(axis=1)
 
     day: list[int] = []
-    places = np.array([base])  # where a receiver may be
-    time = max(0, timing.pause.minutes)  # the break is allowed for at the start
-    while len(day) < calendar.max_sessions:
+    kind = calendar.nights.kind(stage.stage, BASE, BASE)
+    places = np.unique(calendar.starts.place[kind])  # where a receiver may be
+    time = soonest(calendar.start_clock(kind)) + max(0, timing.pause.minutes)  # the break is allowed for at the start
+    while len(day) < calendar.room[stage.stage]:
         minutes_there = _slowest_legs(travel_data, places)[stations].max(axis=1)
         if calendar.timed:
             arrival = time + minutes_there

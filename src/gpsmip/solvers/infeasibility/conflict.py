@@ -6,9 +6,11 @@ time its rule is kept, and the set may be larger than it need be.
 """
 
 import logging
+from collections.abc import Iterator
 from contextlib import suppress
 
 from gpsmip.arrays import NEVER
+from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import InputError, listed
 from gpsmip.model.rules import Rule, rules_used
 from gpsmip.model.survey import Survey, campaign_of
@@ -47,7 +49,10 @@ def explain(survey: Survey, run: Run) -> None:
         if len(conflict) == 1 or run.cancelled or run.clock.left() <= 0:
             return
         logger.info("no plan exists; trying without %s", rule.name)
-        without_rule = rule.lift(relaxed)
+        try:
+            without_rule = rule.lift(relaxed)
+        except InputError:  # what was observed may need the rule, as it does days.first
+            continue
         if _is_proved_infeasible(without_rule, run):
             relaxed = without_rule
             conflict.remove(rule)
@@ -68,7 +73,21 @@ def _is_proved_infeasible(survey: Survey, run: Run) -> bool:
 def _conflict_in_words(survey: Survey, rules: list[Rule]) -> str:
     subject = "this rule" if len(rules) == 1 else "these rules together"
     descriptions = [_rule_in_words(survey, rule) for rule in rules]
-    return f"no plan can keep {subject}: {listed(descriptions, most=len(rules))}"
+    reason = f"no plan can keep {subject}: {listed(descriptions, most=len(rules))}"
+    if any(rule.name == "null legs" for rule in rules):
+        return "; ".join([reason, *_crews_with_no_way_home(campaign_of(survey))])
+    return reason
+
+
+def _crews_with_no_way_home(campaign: Campaign) -> Iterator[str]:
+    """Those that are out on the day under way, where the leg to the base is null."""
+    now = campaign.calendar.now
+    if now is None or campaign.base is None:
+        return
+    legs = campaign.legs
+    for crew, place in now.at.items():
+        if place != campaign.base and not legs.allowed[legs.index[place], legs.index[campaign.base]]:
+            yield f"{crew} is at {place}, and the leg from there to {campaign.base} is null in travel"
 
 
 def _rule_in_words(survey: Survey, rule: Rule) -> str:
@@ -78,7 +97,9 @@ def _rule_in_words(survey: Survey, rule: Rule) -> str:
     if survey.days is None:
         return "the single day that a survey without days has"
     value = survey.days.model_dump()[rule.name.removeprefix("days.")]
-    if isinstance(value, dict):  # the break
+    if rule.name == "days.now":
+        value = value["time"]
+    elif rule.name == "days.break":
         opens, closes = value["window"]
         value = f"of {value['minutes']} minutes between {opens} and {closes}"
     return f"{rule.words} ({rule.name} {value})"

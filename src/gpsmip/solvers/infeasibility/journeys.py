@@ -19,7 +19,7 @@ _LONGEST_EXACT = 2**53
 class Journeys(NamedTuple):
     """For each place, in thousandths of a minute; NEVER where there is no way."""
 
-    out: Ints  # from the nearest night place
+    out: Ints  # from the nearest place where a day may start
     back: Ints  # to the nearest night place
 
 
@@ -27,7 +27,8 @@ def direct_journeys(campaign: Campaign) -> Journeys:
     """By a single leg. The campaign must have a base."""
     legs = campaign.legs
     nights = _night_places(campaign)
-    legs_out = np.where(legs.allowed[nights], legs.minutes[nights], NEVER)
+    starts = _starting_places(campaign)
+    legs_out = np.where(legs.allowed[starts], legs.minutes[starts], NEVER)
     legs_back = np.where(legs.allowed[:, nights], legs.minutes[:, nights], NEVER)
     return Journeys(out=legs_out.min(axis=0), back=legs_back.min(axis=1))
 
@@ -40,13 +41,19 @@ def shortest_journeys(campaign: Campaign) -> Journeys:
     # A leg that alone takes longer than the direct journey is on no shortest path. That spares time and memory.
     useful_out = legs.allowed & (legs.minutes <= direct.out)
     useful_back = legs.allowed & (legs.minutes <= direct.back[:, None])
-    out = _shortest_paths(legs.minutes, useful_out, nights)
+    out = _shortest_paths(legs.minutes, useful_out, _starting_places(campaign))
     back = _shortest_paths(legs.minutes.T, useful_back.T, nights)
     return Journeys(out=out, back=back)
 
 
 def _night_places(campaign: Campaign) -> list[int]:
     return [campaign.legs.index[name] for name in campaign.nights if name]
+
+
+def _starting_places(campaign: Campaign) -> list[int]:
+    now = campaign.calendar.now
+    crews_out = [] if now is None else [campaign.legs.index[name] for name in now.at.values()]
+    return sorted({*_night_places(campaign), *crews_out})
 
 
 def _shortest_paths(minutes: Ints, allowed: Bools, sources: list[int]) -> Ints:

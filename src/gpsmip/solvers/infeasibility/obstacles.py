@@ -11,6 +11,7 @@ from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.parts import Session
 from gpsmip.model.quantities import format_clock, from_milli, parse_clock, to_milli
+from gpsmip.problem.building.stages import room_on
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.infeasibility.journeys import Journeys, direct_journeys, shortest_journeys
 
@@ -62,6 +63,9 @@ def _why_no_day(campaign: Campaign, session: Session) -> str:
     first = campaign.calendar.first
     last = campaign.calendar.last
     working_days = f"from {first} on" if last is None else f"from {first} to {last}"
+    today_is_its_only_day = last == first or not any(day > first for day in session.days or [first + 1])
+    if today_is_its_only_day and (reason := _why_not_today(campaign, session)):
+        return f"session {session.id} has no day left but day {first}, and {reason}"
     if session.days is None:
         its_days = working_days
     else:
@@ -70,6 +74,20 @@ def _why_no_day(campaign: Campaign, session: Session) -> str:
             return f"session {session.id} is allowed on days {list(session.days)}; working days run {working_days}"
         its_days = listed(usable)
     return f"{_need_in_words(campaign, session)}; that many are available on none of its days ({its_days})"
+
+
+def _why_not_today(campaign: Campaign, session: Session) -> str | None:
+    """What was observed on the day under way may rule a session out of it."""
+    today = campaign.calendar.first
+    if session.days is not None and today not in session.days:
+        return None
+    observed = campaign.observed_on(today)
+    if room_on(campaign, today) == 0:
+        return f"that is full with {counted(len(observed), 'session')} observed (days.max_sessions)"
+    for group in campaign.different_days:
+        if session.id in group and (others := [name for name in group if name in observed]):
+            return f"it must be on another day than {listed(others)} (different_days)"
+    return None
 
 
 def _session_out_of_reach(problem: Problem) -> str | None:

@@ -48,4 +48,5 @@ def _traits(problem: Problem, number: int) -> object:
     other_fields = session.model_dump_json(exclude=_UNREAD_FIELDS | {"stations"})
     apart_from = problem.calendar.conflict[number].copy()
     apart_from[number] = True
-    return crewed_stations, other_fields, apart_from.tobytes()
+    allowed = tuple(stage.allowed[number] for stage in problem.calendar.stages)  # one may repeat what was observed
+    return crewed_stations, other_fields, apart_from.tobytes(), allowed

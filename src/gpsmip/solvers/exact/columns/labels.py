@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpsmip.arrays import NEVER, Bools, Ints
 from gpsmip.jit import inline_kernel, kernel
-from gpsmip.problem.clock import Clock, Timing, lateness, observe, on_time, soonest
+from gpsmip.problem.clock import Clock, Timing, clock_in, meets, observe, on_time, soonest
 
 # The cuts' states are bits, in so many words.
 CUT_WORDS = 5
@@ -52,9 +52,12 @@ class PricingGraph(NamedTuple):
     session: Ints
     bases: int
     timing: Timing
+    first_clock: Ints  # [base, field]: with which a label leaves it
+    last_clock: Ints  # [base, field]: that a label meets there, which runs the other way
+    room: Ints  # [base]: the most sessions of a day that is closed there
     level_width: int  # 0 if levels count sessions
     most_sessions: int  # in a day
-    count_binds: bool  # that limit can bind before the clock does
+    count_binds: bool  # that limit, or `room`, can bind before the clock does
     neighbours: Ints  # [session, slot]: those that a day remembers there
     slot: Ints  # [session, other session], or NONE
     conflict: Bools
@@ -152,8 +155,10 @@ def penalty_of(penalty: Ints, word: int, bits: int) -> int:
 @inline_kernel
 def can_close(graph: PricingGraph, prices: Prices, label: Ints, row: int, arc: int) -> bool:
     """Whether an arc to a base ends a label's day on time, and below the limit."""
-    is_below = label[row, COST] + prices.arc[arc] < prices.limit
-    return is_below and not lateness(graph.timing, clock_of(label, row), graph.minutes[arc])
+    base = graph.head[arc]
+    if label[row, COST] + prices.arc[arc] >= prices.limit or label[row, COUNT] > graph.room[base]:
+        return False
+    return meets(graph.timing, clock_of(label, row), graph.minutes[arc], clock_in(graph.last_clock, base))
 
 
 @inline_kernel

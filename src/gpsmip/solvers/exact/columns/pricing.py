@@ -10,7 +10,7 @@ from gpsmip import jit
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.neighbours import near_arcs
-from gpsmip.problem.clock import morning
+from gpsmip.problem.clock import Clock
 from gpsmip.solvers.exact.columns import labels
 from gpsmip.solvers.exact.columns.days import Columns
 from gpsmip.solvers.exact.columns.duals import Duals
@@ -206,12 +206,12 @@ class Pricer:
     def _new_store(self, graph: PricingGraph, room: int) -> Store:
         """Its labels 1 to `bases` stand on the bases, in a list that starts at the last."""
         label = self.label[:room]
-        clock = morning(graph.timing)
+        clocks = Clock._make(graph.first_clock.T)
         label[: graph.bases + 1] = 0
         on_bases = label[1 : graph.bases + 1]
         on_bases[:, NODE] = range(graph.bases)
-        on_bases[:, TIME] = clock.time
-        on_bases[:, OWING] = clock.owing
+        on_bases[:, TIME] = clocks.time
+        on_bases[:, OWING] = clocks.owing
         on_bases[:, LINK] = [NONE, *range(1, graph.bases)]
         self._counter = ints(3)
         self._counter[labels.MADE] = graph.bases + 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.arrays import NONE, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Ints, ints
 from gpsmip.graph.clustered import Graph
 from gpsmip.problem.calendar import Calendar
-from gpsmip.problem.clock import mirrored
+from gpsmip.problem.clock import mirrored, morning
 from gpsmip.solvers.exact.columns.days import Columns
 from gpsmip.solvers.exact.columns.labels import PricingGraph
 
@@ -71,6 +71,10 @@ def forwards(graph: Graph, neighbourhoods: Neighbourhoods) -> PricingGraph:
     else:
         width = 0
         count_binds = True
+    room = calendar.room[calendar.nights.parts.stage]
+    has_less_room = room < calendar.max_sessions
+    count_binds = count_binds or bool(has_less_room.any())
+    evening = np.array(morning(mirrored(timing)), np.int64)
     return PricingGraph(
         first_arc=graph.first_arc,
         head=graph.head,
@@ -80,6 +84,9 @@ def forwards(graph: Graph, neighbourhoods: Neighbourhoods) -> PricingGraph:
         session=graph.session,
         bases=graph.bases,
         timing=timing,
+        first_clock=calendar.starts.clock,
+        last_clock=np.tile(evening, (graph.bases, 1)),
+        room=np.where(has_less_room, room, NEVER),
         level_width=width,
         most_sessions=most_sessions_in_a_day
         if count_binds
@@ -100,7 +107,9 @@ def backwards(graph: Graph, forward: PricingGraph, arcs: Ints) -> Backwards:
         cost=graph.cost[arcs],
         minutes=graph.minutes[arcs],
         levels=_levels_used(graph, graph.origin, forward.level_width)[arcs],
-        timing=mirrored(forward.timing),
+        timing=mirrored(forward.timing, may_start_rested=graph.calendar.is_under_way),
+        first_clock=forward.last_clock,
+        last_clock=forward.first_clock,
     )
     return Backwards(reversed_graph, arcs)
 

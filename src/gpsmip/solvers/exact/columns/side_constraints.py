@@ -64,13 +64,16 @@ def stops(calendar: Calendar, days: Columns) -> Ints:
 
 
 def calendar_rows(calendar: Calendar) -> SideConstraints:
-    """Each stage has only so many days, and as many days leave a hotel as arrive."""
+    """Each stage has only so many days, the day under way is worked, and as many days leave a hotel as arrive."""
     stage_of_kind, _, _ = calendar.nights.parts
     weights: list[Ints] = []
     least: list[int] = []
     for number, stage in enumerate(calendar.stages):
         weights.append(np.where(stage_of_kind == number, -1, 0))
         least.append(-len(stage.days))
+    if calendar.is_under_way:
+        weights.append(np.where(stage_of_kind == 0, 1, 0))
+        least.append(1)
     for balance, total in calendar.nights.balances():
         weights += [balance, -balance]  # an equation, as two inequalities
         least += [total, -total]

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from gpsmip.arrays import NONE
+from gpsmip.arrays import NEVER, NONE
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.paths import Paths
 from gpsmip.problem.calendar import Route, Schedule
+from gpsmip.problem.clock import soonest
 from gpsmip.solvers.run import Run
 
 # Between looks at the clock
@@ -59,7 +60,7 @@ class CircuitModel:
         self._conserve_flow(arcs_into)
         if calendar.timed:
             self._keep_the_clock()
-        if calendar.max_sessions < calendar.sessions:
+        if calendar.room.min() < calendar.sessions:
             self._limit_sessions_per_day()
         if calendar.apart:
             self._keep_on_different_days()
@@ -77,7 +78,7 @@ class CircuitModel:
             return objective
         day_starts = int(graph.first_arc[graph.bases])
         clock_row = sum(graph.minutes.tolist()) + calendar.timing.length * (day_starts + 2)
-        return max(objective, clock_row)
+        return max(objective, clock_row + soonest(calendar.start_clock(0)))
 
     def schedule(self, values: list[int]) -> tuple[Schedule, int]:
         """The schedule and the cost of a solution, given the value of every variable. The first are `x`."""
@@ -131,6 +132,12 @@ class CircuitModel:
             arcs_into[head].append(arc)
         return arcs_into
 
+    def _day_starts(self) -> Iterator[tuple[int, int, int]]:
+        """Each arc out of a base, with that base, which is a kind of day, and the session that it enters."""
+        graph = self._graph
+        for arc in range(graph.first_arc[graph.bases]):
+            yield arc, int(graph.tail[arc]), int(graph.target[arc])
+
     # Routes and days
 
     def _add_circuit(self) -> None:
@@ -156,6 +163,8 @@ class CircuitModel:
         stage_of_kind = np.array([kind.stage for kind in calendar.kinds])
         for number, stage in enumerate(calendar.stages):
             self.cp.add(_weighted_sum(days_of_kind, stage_of_kind == number) <= len(stage.days))
+        if calendar.is_under_way:
+            self.cp.add(_weighted_sum(days_of_kind, stage_of_kind == 0) == 1)
         if calendar.has_hotels:
             self._make_one_journey(days_of_kind)
 
@@ -210,11 +219,15 @@ class CircuitModel:
         else:
             visits = self._take_a_break(starts, ends)
 
+        for arc, kind, j in self._day_starts():
+            departure = soonest(self._calendar.start_clock(kind))
+            cp.add(departure + minutes[arc] <= visits.arrival[j]).only_enforce_if(self._x[arc])
         for i, j in self._pairs():
-            departure = 0 if i == self._base else visits.departure[i]
+            if i == self._base:
+                continue
             due = timing.length if j == self._base else visits.arrival[j]
             for arc in self._arcs_between[i, j]:
-                arrival = departure + minutes[arc]
+                arrival = visits.departure[i] + minutes[arc]
                 cp.add(arrival <= due).only_enforce_if(self._x[arc])
                 if j == self._base and visits.rested is not None:  # only a day that is over early needs no break
                     cp.add(arrival <= timing.pause.spared_by).only_enforce_if(self._x[arc], ~visits.rested[i])
@@ -250,14 +263,17 @@ class CircuitModel:
                 cp.add(break_start + pause.minutes <= closes).only_enforce_if(is_taken)
             cp.add_bool_or([~rested[j], came_rested[j], *taken_at])
 
-        # They come rested only from a session that they left rested, and so never from the base.
+        # They come rested only from a session that they left rested, or from the start of the day under way.
         for i, j in self._pairs():
-            if j == self._base:
-                continue
-            clause = [~self._follows[i, j], ~came_rested[j]]
-            if i != self._base:
-                clause.append(rested[i])
-            cp.add_bool_or(clause)
+            if self._base not in (i, j):
+                cp.add_bool_or([~self._follows[i, j], ~came_rested[j], rested[i]])
+        for arc, kind, j in self._day_starts():
+            leaving_rested = self._calendar.start_clock(kind).time
+            if leaving_rested == NEVER:
+                cp.add_bool_or([~self._x[arc], ~came_rested[j]])
+            else:
+                arriving = leaving_rested + int(self._graph.minutes[arc])
+                cp.add(arriving <= arrival[j]).only_enforce_if(self._x[arc], came_rested[j])
         return _Visits(arrival=arrival, departure=departure, rested=rested)
 
     def _limit_sessions_per_day(self) -> None:
@@ -267,6 +283,9 @@ class CircuitModel:
         for i, j in self._pairs():
             if self._base not in (i, j):
                 self.cp.add(place[j] >= place[i] + 1).only_enforce_if(self._follows[i, j])
+        for arc, kind, j in self._day_starts():
+            if taken := calendar.max_sessions - int(calendar.room[calendar.kinds[kind].stage]):
+                self.cp.add(place[j] >= taken + 1).only_enforce_if(self._x[arc])
 
     def _keep_on_different_days(self) -> None:
         """Name each day after its first session."""

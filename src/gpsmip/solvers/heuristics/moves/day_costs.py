@@ -11,8 +11,8 @@ A day's kind enters them in these ways alone:
 
 - Its ends. `_set_ends` in days.py writes into the day's head the places and the clocks at which it starts and ends,
   and the first two read them there. The third hands the kind to `place_day`, which has ends of its own.
-- Each session that it holds, wherever in the day: `allowed[kind, session]`, which `refresh`, `day_surcharge` and
-  `price_by_placement` each read once.
+- Each session that it holds, wherever in the day: `allowed`, `room` and `promise_penalty`, which each of the three
+  reads once. `place_day` reads the last for `price_by_placement`.
 - Holding no session. `refresh` decides whether such a day is worked, and charges `travel_day_cost[kind]`.
 """
 
@@ -39,6 +39,7 @@ from gpsmip.solvers.heuristics.moves.days import (
     TARGET,
     WORKED,
     DayLists,
+    is_day_under_way,
     read_clock,
     write_clock,
     write_order,
@@ -63,6 +64,7 @@ def refresh(data: SearchData, days: DayLists, day: int) -> None:
             broken += 1
         else:
             cost += data.cost[origin, session]
+        cost += data.promise_penalty[kind, session]
         if not data.allowed[kind, session]:
             broken += 1
         broken += _conflicts_on_day(data.conflicts, node, session, day)
@@ -75,7 +77,7 @@ def refresh(data: SearchData, days: DayLists, day: int) -> None:
         session = node[session, NEXT]
 
     end = node[head, TARGET]
-    is_worked = size > 0 or uses_hotel(data.night_places, kind)
+    is_worked = size > 0 or uses_hotel(data.night_places, kind) or is_day_under_way(data, day)
     if is_worked:
         last_change = data.cost[origin, end] if size > 0 else data.travel_day_cost[kind]
         if last_change == NONE:
@@ -83,7 +85,7 @@ def refresh(data: SearchData, days: DayLists, day: int) -> None:
         else:
             cost += last_change
         cost += data.day_cost
-        broken += max(0, size - data.max_sessions)
+        broken += max(0, size - data.room[kind])
     if size > 0 and data.timed:
         busy += data.minutes[origin, end]
         late = lateness(data.timing, clock, data.minutes[origin, end])
@@ -129,12 +131,13 @@ def _conflicts_on_day(conflicts: Ints, node: Ints, session: int, day: int) -> in
 @inline_kernel
 def day_surcharge(data: SearchData, days: DayLists, session: int, day: int) -> float:
     """The part of an insertion's penalised cost that is the same wherever in the day the session goes."""
+    kind = days.day[day, KIND]
     broken = 2 * _conflicts_on_day(data.conflicts, days.node, session, day)  # `refresh` counts each from both sides
-    if days.day[day, SIZE] >= data.max_sessions:
+    if days.day[day, SIZE] >= data.room[kind]:
         broken += 1
-    if not data.allowed[days.day[day, KIND], session]:
+    if not data.allowed[kind, session]:
         broken += 1
-    return days.penalty[PER_RULE] * broken
+    return days.penalty[PER_RULE] * broken + data.promise_penalty[kind, session]
 
 
 @inline_kernel
@@ -173,7 +176,7 @@ def price_by_placement(data: SearchData, placer: Placer, days: DayLists, day: in
     size = write_order(days, day, order, 0)
     if size == 0:
         return
-    broken = max(0, size - data.max_sessions)
+    broken = max(0, size - data.room[kind])
     for index in range(size):
         if not data.allowed[kind, order[index]]:
             return  # it may need more receivers than the day has, so it cannot be placed

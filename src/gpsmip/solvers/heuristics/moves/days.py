@@ -2,7 +2,7 @@
 
 Nodes below `sessions` are sessions. Day d also has a *head*, the node `sessions + d`, which comes before its first
 session and after its last, and stands for the night places at both ends. The number d is only a slot in the arrays:
-the day's kind says where it lies in the calendar.
+the day's kind says where it lies in the calendar. A day under way always has slot 0.
 
 A move calls `touch` on each day before it changes that day, and `refresh` (day_costs.py) afterwards. Then `cost_delta`
 prices the move, and `settle` keeps or undoes it (settling.py). Rules are soft: the plan may be late or break them, at
@@ -16,7 +16,7 @@ import numpy as np
 from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
 from gpsmip.jit import inline_kernel, kernel
 from gpsmip.problem.calendar import Schedule
-from gpsmip.problem.clock import Clock, morning
+from gpsmip.problem.clock import Clock, clock_in, morning
 from gpsmip.solvers.heuristics.moves.search_data import SearchData, end_of, stage_of, start_of
 
 # Columns of DayLists.node
@@ -32,7 +32,7 @@ _NODE_COLUMNS = 13
 # Columns of DayLists.day
 KIND = 0
 SIZE = 1  # its number of sessions
-WORKED = 2  # 1 if it has a session, or starts or ends at a hotel
+WORKED = 2  # 1 if it has a session, starts or ends at a hotel, or is under way
 BUSY = 3  # minutes of changes and sessions, without waiting
 COST = 4  # by the matrices, until `cost_delta` has placed the receivers; with `day_cost`
 LATE = 5  # minutes of lateness, likewise
@@ -137,6 +137,11 @@ def _link_start(data: SearchData, days: DayLists, start: Schedule) -> None:
 
 
 @inline_kernel
+def is_day_under_way(data: SearchData, day: int) -> bool:
+    return data.is_under_way and day == 0
+
+
+@inline_kernel
 def set_kind(data: SearchData, days: DayLists, day: int, kind: int) -> None:
     old_kind = days.day[day, KIND]
     if kind != old_kind:
@@ -152,9 +157,12 @@ def _set_ends(data: SearchData, days: DayLists, day: int) -> None:
     """Write into a day's head where and when a day of its kind starts and ends. The matrix pricing reads them there."""
     head = days.sessions + day
     kind = days.day[day, KIND]
-    days.node[head, ORIGIN] = days.sessions + start_of(data.night_places, kind)
+    if data.is_under_way and stage_of(data.night_places, kind) == 0:
+        days.node[head, ORIGIN] = len(data.cost) - 1
+    else:
+        days.node[head, ORIGIN] = days.sessions + start_of(data.night_places, kind)
     days.node[head, TARGET] = days.sessions + end_of(data.night_places, kind)
-    write_clock(days.node, head, FORWARD_CLOCK, morning(data.timing))
+    write_clock(days.node, head, FORWARD_CLOCK, clock_in(data.start_clock, kind))
     write_clock(days.node, head, BACKWARD_CLOCK, morning(data.mirrored_timing))
 
 

@@ -16,6 +16,7 @@ from gpsmip.solvers.heuristics.moves.days import (
     NEXT,
     SLOTS_USED,
     TOTAL_COST,
+    is_day_under_way,
     make_day_lists,
 )
 from gpsmip.solvers.heuristics.moves.penalties import cap_minute_penalty, press_for_punctuality, uncap_minute_penalty
@@ -43,7 +44,7 @@ class DaysPlan:
     ) -> None:
         self.data = data._replace(is_exact=True) if approximate else data
         self.placer = make_placer(problem, *search_beam(problem))
-        self.days = make_day_lists(data, _as_one_journey(problem.calendar, start), rng)
+        self.days = make_day_lists(data, _fit_to_start_from(problem.calendar, start), rng)
         self.cost_scale = _typical_change_cost(data)
         self._approximate = approximate
         self._reported_cost = NEVER
@@ -90,7 +91,7 @@ class DaysPlan:
                 sessions.append(session)
                 session = successor[session]
             kind = int(kinds[day])
-            if sessions or uses_hotel(self.data.night_places, kind):
+            if sessions or uses_hotel(self.data.night_places, kind) or is_day_under_way(self.data, day):
                 routes.append(Route(kind=kind, sessions=tuple(sessions)))
         return routes
 
@@ -108,6 +109,20 @@ def _typical_change_cost(data: SearchData) -> float:
     return max(1.0, typical)
 
 
+def _fit_to_start_from(calendar: Calendar, start: Schedule) -> Schedule:
+    """One journey, whose first day is the day under way if there is one."""
+    if not calendar.is_under_way:
+        return _as_one_journey(calendar, start)
+
+    def is_later(route: Route) -> bool:
+        return calendar.kinds[route.kind].stage > 0
+
+    if all(map(is_later, start)):
+        way_home = Route(kind=calendar.nights.kind(0, calendar.nights.first, BASE), sessions=())
+        start = [way_home, *start]
+    return sorted(_as_one_journey(calendar, start), key=is_later)
+
+
 def _as_one_journey(calendar: Calendar, start: Schedule) -> Schedule:
     """A start may break any rule, but its nights must join up. If they do not, its days go from the base and back."""
     if not calendar.has_hotels:
@@ -120,7 +135,7 @@ def _as_one_journey(calendar: Calendar, start: Schedule) -> Schedule:
         return start
 
     routes = []
-    if nights.first != BASE:  # a travel day brings the crews home first
+    if nights.first != BASE or calendar.is_under_way:  # a travel day brings the crews home first
         routes.append(Route(kind=nights.kind(0, nights.first, BASE), sessions=()))
     for stage, route in zip(stages, start, strict=True):
         if route.sessions:

@@ -159,9 +159,10 @@ def _better(
 
 @inline_kernel
 def _kind_for_new_day(data: SearchData, days: DayLists, session: int) -> int:
-    """A kind from a random stage that has a day to spare, or NONE. It allows the session if any such stage does.
+    """A kind from a random stage that has a day to spare, or NONE.
 
-    The day ends where it starts, so the nights still join up.
+    It allows the session, and keeps its promise, if any such stage does. The day ends where it starts, so the nights
+    still join up.
     """
     stages = len(data.stage_capacity)
     first_stage = below(days.rng, stages)
@@ -173,7 +174,9 @@ def _kind_for_new_day(data: SearchData, days: DayLists, session: int) -> int:
         night = BASE
         if data.night_places > 1 and stage == stages - 1:
             night = nearest_night(data, days, session)
-        kind = kind_of(data.night_places, stage, night, night)
-        if data.allowed[kind, session]:
-            break
+        candidate = kind_of(data.night_places, stage, night, night)
+        if data.allowed[candidate, session] and data.promise_penalty[candidate, session] == 0:
+            return candidate
+        if kind == NONE or not data.allowed[kind, session]:
+            kind = candidate
     return kind

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsmip.arrays import NEVER, NONE, Bools, Ints, ints
-from gpsmip.graph.reduced import LeastChanges
+from gpsmip.graph.reduced import LeastChanges, with_row_for_now
 from gpsmip.jit import inline_kernel
 from gpsmip.problem.calendar import Calendar
 from gpsmip.problem.clock import Timing, mirrored
@@ -20,7 +20,10 @@ _NEIGHBOURS = 50  # enough to reach several other days
 
 
 class SearchData(NamedTuple):
-    """The matrices have a row and a column for each session, and then for each night place."""
+    """The matrices have a row and a column for each session, and then for each night place.
+
+    If a day is under way, they have a last row for where its crews stand.
+    """
 
     sessions: int
     night_places: int
@@ -33,12 +36,15 @@ class SearchData(NamedTuple):
     timed: bool
     timing: Timing
     mirrored_timing: Timing  # of the day run backwards
+    start_clock: Ints  # [kind, field]
+    is_under_way: bool  # stage 0 is the day under way
 
     allowed: Bools  # [kind, session]
     travel_day_cost: Ints  # [kind]: NONE if a day of that kind cannot be a travel day
     stage_capacity: Ints  # [stage]: how many days it has
     conflicts: Ints  # [session, slot]: the sessions that must be on other days, padded with NONE
-    max_sessions: int  # in a day
+    room: Ints  # [kind]: the most sessions in a day
+    promise_penalty: Ints  # [kind, session]
     min_days: int
     max_days: int
     day_cost: int
@@ -52,27 +58,32 @@ def make_search_data(problem: Problem, changes: LeastChanges) -> SearchData:
     stage_of_kind, _, _ = calendar.nights.parts
     allowed_in_stage = np.array([stage.allowed for stage in calendar.stages])
     largest_cost = max(changes.cost.max(), problem.travel_data.cost.max(), 0)
+    largest_penalty = calendar.promise_penalty.max()
+    cost, minutes = with_row_for_now(problem, changes)
     return SearchData(
         sessions=calendar.sessions,
         night_places=calendar.nights.count,
-        cost=changes.cost,
-        minutes=changes.minutes,
+        cost=cost,
+        minutes=minutes,
         is_exact=problem.reducible and not problem.travel_data.trade_off,
         is_lower_bound=_changes_are_lower_bounds(problem),
         neighbours=_neighbour_lists(changes.cost, calendar.sessions),
         timed=calendar.timed,
         timing=calendar.timing,
         mirrored_timing=mirrored(calendar.timing),
+        start_clock=calendar.starts.clock,
+        is_under_way=calendar.is_under_way,
         allowed=allowed_in_stage[stage_of_kind],
         travel_day_cost=calendar.travel_day_cost,
         stage_capacity=np.array([len(stage.days) for stage in calendar.stages], np.int64),
         conflicts=_conflict_lists(calendar),
-        max_sessions=calendar.max_sessions,
+        room=calendar.room[stage_of_kind],
+        promise_penalty=calendar.promise_penalty[stage_of_kind],
         min_days=calendar.min_days,
         max_days=calendar.max_days,
         day_cost=calendar.day_cost,
         first_minute_penalty=float((changes.cost.max() + 2) / (changes.minutes.max() + 1)),
-        big_m=float(3 * largest_cost + calendar.day_cost + 1),
+        big_m=float(3 * (largest_cost + largest_penalty) + calendar.day_cost + 1),
     )
 
 

@@ -19,6 +19,7 @@ from gpsmip.solvers.heuristics.moves.days import (
     SLOTS_USED,
     TOUCHED,
     DayLists,
+    is_day_under_way,
     set_kind,
     touch,
     unlink,
@@ -109,7 +110,7 @@ def _empty_lightest_day(data: SearchData, days: DayLists) -> int:
     """Remove every session of the least busy day, and return how many."""
     lightest = NONE
     for day in range(days.totals[SLOTS_USED]):
-        if days.day[day, SIZE] == 0:
+        if days.day[day, SIZE] == 0 or is_day_under_way(data, day):  # that one is worked even when empty
             continue
         if lightest == NONE or days.day[day, BUSY] < days.day[lightest, BUSY]:
             lightest = day
@@ -194,17 +195,21 @@ def _remove_string(days: DayLists, session: int, longest: float, removed: int) -
 def _change_stage(data: SearchData, days: DayLists, day: int) -> None:
     """Give a touched day a random stage. If that stage is full, exchange kinds with a random day instead.
 
-    Days that use a hotel are left alone, since their nights would no longer join up.
+    Days that use a hotel are left alone, since their nights would no longer join up. So is the day under way.
     """
     stage = below(days.rng, len(data.stage_capacity))
     old_kind = days.day[day, KIND]
-    if uses_hotel(data.night_places, old_kind):
+    if uses_hotel(data.night_places, old_kind) or is_day_under_way(data, day):
         return
     new_kind = kind_of(data.night_places, stage, BASE, BASE)
     if days.day[day, SIZE] > 0 and days.worked_in_stage[stage] >= data.stage_capacity[stage]:
         other_day = below(days.rng, days.totals[SLOTS_USED])
         new_kind = days.day[other_day, KIND]
-        if days.day[other_day, SIZE] == 0 or uses_hotel(data.night_places, new_kind):
+        if (
+            days.day[other_day, SIZE] == 0
+            or uses_hotel(data.night_places, new_kind)
+            or is_day_under_way(data, other_day)
+        ):
             return
         touch(days, other_day)
         set_kind(data, days, other_day, old_kind)
