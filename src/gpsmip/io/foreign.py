@@ -13,6 +13,8 @@ class _ForeignFormat(NamedTuple):
     mend: str  # what the user can do instead
     signature: bytes | None = None  # a pattern for the start of the file
     suffixes: tuple[str, ...] = ()
+    hint: bytes = b""  # a pattern that a plain list could have too, and that counts only with one of these suffixes
+    hinting_suffixes: tuple[str, ...] = ()
 
     def starts(self, head: bytes) -> bool:
         """Whether the first bytes of a file have the signature, with or without white space before it."""
@@ -26,6 +28,12 @@ _EXPORT_LAYER = "export the layer as GeoPackage, GeoJSON or CSV"
 _EXPORT_POINTS = "export its points as CSV or LandXML"
 _LIST_MARKS = "list the marks in a CSV file"
 _RESAVE = "save it as .xlsx or CSV, with no password"
+
+# Lines of Star*Net. The letter of a station's line would run into its name, if the file were read as a list.
+_STAR_NET_STATION = rb"[CP]H?[ \t]+\S+[ \t]+[-+]?[0-9][-0-9.]*[ \t]+[-+]?[0-9]"
+_STAR_NET_HELD_STATION = _STAR_NET_STATION + rb"[-0-9. \t]*[!*][ \t]*[!*]"
+_STAR_NET_OPTION = rb"\.(?i:GPS|UNITS|ORDER|[23]D)\s"
+_STAR_NET_VECTOR = rb"G0[ \t]+'"
 
 _FORMATS = [
     _ForeignFormat(
@@ -81,6 +89,19 @@ _FORMATS = [
         suffixes=(".t00", ".t01", ".t02", ".t04", ".m00", ".tps", ".jps", ".sbf", ".ubx"),
         mend=_LIST_MARKS,
     ),
+    _ForeignFormat(
+        name="a Star*Net data file",
+        signature=rb"(?ms:.*?^(?:%b|%b|%b))" % (_STAR_NET_OPTION, _STAR_NET_HELD_STATION, _STAR_NET_VECTOR),
+        hint=rb"(?ms:(?:.*?^%b){2})" % _STAR_NET_STATION,
+        hinting_suffixes=(".dat", ".gps"),
+        mend="give its .pts file of coordinates with --columns, or list the marks and the baselines in CSV files",
+    ),
+    _ForeignFormat(
+        name="a GNU Gama file",
+        signature=rb"(?s:.*?)<(gama-local|gama-xml|gnu-gama-data)\b",
+        suffixes=(".gkf",),
+        mend="list its points, and the from and to of its vectors, in CSV files",
+    ),
     _ForeignFormat(name="a GML file", suffixes=(".gml",), mend=_EXPORT_LAYER),
     _ForeignFormat(name="a MapInfo file", signature=rb"!table\s", suffixes=(".mif", ".mid"), mend=_EXPORT_LAYER),
     _ForeignFormat(name="a point cloud", signature=rb"LASF..\0", suffixes=(".las", ".laz"), mend=_LIST_MARKS),
@@ -94,7 +115,7 @@ _FORMATS = [
     _ForeignFormat(name="a compressed file", signature=rb"\x1f[\x8b\x9d]|7z\xbc\xaf|Rar!\x1a", mend="unpack it"),
 ]
 _AMBIGUOUS_SUFFIXES = (".crd", ".job", ".mid")  # plain lists of points have these too
-_HEAD_BYTES = 2000  # every signature lies within them
+_HEAD_BYTES = 8000  # every signature lies within them, even after a page of comments
 
 
 def refuse_foreign(path: Path, data: bytes) -> None:
@@ -104,5 +125,6 @@ def refuse_foreign(path: Path, data: bytes) -> None:
     may_be_point_list = suffix in _AMBIGUOUS_SUFFIXES and b"\0" not in head
     for foreign in _FORMATS:
         has_its_suffix = suffix in foreign.suffixes and not may_be_point_list
-        if has_its_suffix or foreign.starts(head):
+        is_hinted = suffix in foreign.hinting_suffixes and re.match(foreign.hint, head)
+        if has_its_suffix or is_hinted or foreign.starts(head):
             raise InputError(f"this is {foreign.name}, which gpsmip does not read; {foreign.mend}")

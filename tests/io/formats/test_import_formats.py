@@ -148,6 +148,7 @@ def test_gis_files_that_cannot_be_read(tmp_path, save, monkeypatch):
         read_list(file)
     with pytest.raises(InputError, match="not a GeoPackage"):
         read_list(save("m.gpkg", "name,lat,lon"))
+    file = write_layer(tmp_path / "whole.shp", 4326)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(InputError, match=r"gpsmip\[gis\]"):
         read_list(file)
@@ -162,6 +163,11 @@ def test_gis_files_that_cannot_be_read(tmp_path, save, monkeypatch):
         ("a.dwg", "AC1032\0\0", "DWG"),
         ("a.xml", "<?xml version='1.0'?><JOBFile/>", "Trimble"),
         ("a.xml", "<osm/>", "'osm' XML"),
+        ("a.dat", "# marks\nC K1 5000.0 1000.0\nC K2 5100.0 1200.0\n", "Star.Net"),
+        ("a.txt", "C K1 5000.0 1000.0 12.0 ! ! !\nC K2 5100.0 1200.0 11.0\n", "Star.Net"),
+        ("a.txt", "# vectors\n.GPS WEIGHT COVARIANCE\nG1 K1-K2 1.0 2.0 3.0\n", "Star.Net"),
+        ("a.gps", "G0 'V1 day 12\nG1 K1-K2 1.0 2.0 3.0\n", "Star.Net"),
+        ("a.xml", "<?xml version='1.0'?>\n<gama-local><network/></gama-local>", "GNU Gama"),
         ("a.dbf", "\3", "shapefile"),
     ],
 )
@@ -171,3 +177,18 @@ def test_other_formats_are_refused_by_name(save, name, content, called):
     for stations, sessions in ((foreign, marks), (marks, foreign)):
         with pytest.raises(InputError, match=f"{name}: this is .*{called}"):
             gpsmip.import_survey(stations, sessions)
+
+
+@pytest.mark.parametrize(("file", "first"), [("a.dat", "C"), ("a.txt", "C 1"), ("a.dat", "G0")])
+def test_a_list_that_only_resembles_star_net_is_read(save, file, first):
+    second = "C 2" if first == "C 1" else "G1"
+    lines = f"{first} 44.1234 7.1234 10.0\n{second} 44.2234 7.2234 11.0\n"
+    assert read_list(save(file, lines)).names == [first, second]
+
+
+def test_a_strict_workbook_is_refused_by_name(tmp_path):
+    with zipfile.ZipFile(tmp_path / "m.xlsx", "w") as archive:
+        kind = "http://purl.oclc.org/ooxml/officeDocument/relationships/officeDocument"
+        archive.writestr("_rels/.rels", f'<Relationships><Relationship Type="{kind}"/></Relationships>')
+    with pytest.raises(InputError, match=r"Strict Open XML workbook.*save it as"):
+        read_list(tmp_path / "m.xlsx")

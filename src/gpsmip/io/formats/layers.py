@@ -8,14 +8,14 @@ from gpsmip.io.files import read_bytes
 from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.formats.dynadjust import dna_baselines, dna_layer, dynaml_baselines, dynaml_layer, has_dna_header
 from gpsmip.io.formats.dynadjust_vectors import MeasuredVector, dna_vectors, dynaml_vectors
-from gpsmip.io.formats.gis import SHAPEFILE_COMPANIONS, SIGNATURES, gis_layer
+from gpsmip.io.formats.gis import COMPANIONS, SIGNATURES, gis_layer
 from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.formats.landxml import landxml_layer
 from gpsmip.io.formats.map_files import geojson_layer, gpx_layer, kml_layer
 from gpsmip.io.formats.points import Layer
+from gpsmip.io.formats.text_decoder import TextDecoder
 from gpsmip.io.formats.xml_text import Element, parse_xml, root_name
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.delimited import decode
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed, shown, within
@@ -27,43 +27,44 @@ _XML_OPENS_WITHIN = 200  # bytes
 _DNA_STATION_LINE = re.compile(rb"^.{20,24}[CF]{3} (LL[Hh]|XYZ|UTM)", re.MULTILINE)
 
 
-def read_layer(path: Path, layer_name: str | None, notes: Notes) -> Layer | None:
+def read_layer(path: Path, layer_name: str | None, notes: Notes, encoding: str | None) -> Layer | None:
     """The points of a file, or None if it is a table. `layer_name` chooses among several layers."""
     suffix = path.suffix.lower()
     if not path.is_file() and not suffix:  # a pipe can be read only once
         return None
+    decoder = TextDecoder(str(path), notes, encoding)
     with within(path):
         data = read_bytes(path)
         refuse_foreign(path, data)
         if suffix in (".zip", ".kmz"):
-            return _archived_layer(data, suffix, layer_name)
+            return _archived_layer(data, suffix, layer_name, decoder)
         if suffix in SIGNATURES:
-            companions = _shapefile_companions(path) if suffix == ".shp" else {}
-            return gis_layer(companions | {suffix: data}, layer_name)
+            return gis_layer(_companions(path) | {suffix: data}, layer_name, decoder)
         if suffix in (".geojson", ".json"):
-            return geojson_layer(parse_json(data))
+            return geojson_layer(parse_json(decoder.text(data).encode()))
         if _is_xml(data, suffix):
-            return _xml_layer(parse_xml(data), suffix)
+            return _xml_layer(parse_xml(data, decoder), suffix)
         if has_dna_header(data) or (suffix == ".stn" and _DNA_STATION_LINE.search(data)):
-            return dna_layer(decode(data, str(path), notes))
+            return dna_layer(decoder.text(data))
     return None
 
 
-def read_measurements(path: Path, notes: Notes) -> Table | None:
+def read_measurements(path: Path, notes: Notes, encoding: str | None = None) -> Table | None:
     """The baselines of a DynAdjust file, or None if the file is a table."""
     if not path.is_file():
         return None
     suffix = path.suffix.lower()
+    decoder = TextDecoder(str(path), notes, encoding)
     with within(path):
         data = read_bytes(path)
         refuse_foreign(path, data)
         if _is_xml(data, suffix):
-            root = parse_xml(data)
+            root = parse_xml(data, decoder)
             if root_name(root) != "DnaXmlFormat":
                 raise InputError(f"this is {shown(root_name(root))} XML; give sessions as a table, or as DynaML")
             return dynaml_baselines(root, str(path))
         if has_dna_header(data) or suffix == ".msr":
-            return dna_baselines(decode(data, str(path), notes), str(path))
+            return dna_baselines(decoder.text(data), str(path))
     return None
 
 
@@ -73,16 +74,18 @@ def read_vectors(path: Path, notes: Notes) -> tuple[Table, list[MeasuredVector]]
     if baselines is None:
         return None
     data = read_bytes(path)
+    decoder = TextDecoder(str(path), Notes())  # any doubt is noted already
     if _is_xml(data, path.suffix.lower()):
-        return baselines, list(dynaml_vectors(parse_xml(data), baselines))
-    return baselines, list(dna_vectors(decode(data, str(path), Notes()), baselines))  # any doubt is noted already
+        return baselines, list(dynaml_vectors(parse_xml(data, decoder), baselines))
+    return baselines, list(dna_vectors(decoder.text(data), baselines))
 
 
-def _shapefile_companions(path: Path) -> dict[str, bytes]:
-    """The other files of a shapefile, by extension in lower case."""
+def _companions(path: Path) -> dict[str, bytes]:
+    """The other files of a shapefile or a GeoPackage, by extension in lower case."""
     companions = {}
-    for suffix in SHAPEFILE_COMPANIONS:
-        for file in (path.with_suffix(suffix.upper()), path.with_suffix(suffix)):
+    for suffix in COMPANIONS[path.suffix.lower()]:
+        for spelling in (suffix.upper(), suffix.replace(".gpkg", path.suffix)):  # SQLite keeps the name's own case
+            file = path.with_suffix(spelling)
             if file.is_file() and file.stat().st_size > 0:
                 companions[suffix] = read_bytes(file)
     return companions
@@ -100,7 +103,7 @@ def _xml_layer(root: Element, suffix: str) -> Layer:
     raise InputError(f"this is {shown(root_name(root))} XML, which gpsmip does not read; export CSV or LandXML")
 
 
-def _archived_layer(data: bytes, suffix: str, layer_name: str | None) -> Layer:
+def _archived_layer(data: bytes, suffix: str, layer_name: str | None, decoder: TextDecoder) -> Layer:
     archive = open_archive(data, f"a {suffix} archive")
     members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
     readable_suffixes = (".kml",) if suffix == ".kmz" else (*SIGNATURES, ".kml")
@@ -114,7 +117,7 @@ def _archived_layer(data: bytes, suffix: str, layer_name: str | None) -> Layer:
         main_file = _member_named(layer_name, readable)
         layer_name = None  # it chose the file, so it does not choose within the file too
 
-    needed_suffixes = (main_file.suffix.lower(), *SHAPEFILE_COMPANIONS)
+    needed_suffixes = (main_file.suffix.lower(), *COMPANIONS.get(main_file.suffix.lower(), ()))
     same_stem = [member for member in members if member.with_suffix("") == main_file.with_suffix("")]
     needed = [member for member in same_stem if member.suffix.lower() in needed_suffixes]
     try:
@@ -122,8 +125,8 @@ def _archived_layer(data: bytes, suffix: str, layer_name: str | None) -> Layer:
     except (KeyError, *DAMAGE):
         raise InputError("it is damaged, or has a password; export it again") from None
     if ".kml" in files:
-        return kml_layer(parse_xml(files[".kml"]))
-    return gis_layer(files, layer_name)
+        return kml_layer(parse_xml(files[".kml"], decoder))
+    return gis_layer(files, layer_name, decoder)
 
 
 def _member_named(layer_name: str | None, members: list[PurePosixPath]) -> PurePosixPath:

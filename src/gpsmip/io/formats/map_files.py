@@ -7,6 +7,7 @@ from typing import Any
 
 from gpsmip.io.formats.points import Feature, Layer, layer_of, point_feature
 from gpsmip.io.formats.xml_text import Element, text_at
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError
 
 _TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
@@ -91,7 +92,9 @@ def _geojson_feature(number: int, entry: Any) -> Feature | None:
     properties = _value_at(entry, "properties")
     if isinstance(properties, dict):
         attributes.update(properties)
-    point = coordinates[:2] if isinstance(coordinates, list) else []
+    values = coordinates if isinstance(coordinates, list) else []
+    z = [value for value in values[2:3] if isinstance(value, int | float) and abs(value) < limits.AMOUNT]
+    point = values[:2] + z  # geocentric coordinates need their third
     return point_feature(f"feature {number}", attributes, point)
 
 

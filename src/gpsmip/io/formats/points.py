@@ -22,6 +22,9 @@ class Layer(NamedTuple):
     system: str = ""
     unit: str = ""
     in_degrees: bool = False  # unless another system is named
+    by_direction: bool = False  # whether its points are east and north, even on a system whose axes are not
+    key: str = ""  # the attribute that is a database's key
+    doubts: tuple[str, ...] = ()
 
 
 def point_feature(place: str, attributes: Mapping[str, Any], point: Iterable[object], system: str = "") -> Feature:

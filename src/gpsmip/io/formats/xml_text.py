@@ -1,21 +1,37 @@
 """XML, read without resolving entities. Paths write `{*}` before a tag, so that it matches in any namespace."""
 
+import re
 from typing import Any
 
+from gpsmip.io.formats.text_decoder import TextDecoder
 from gpsmip.model.errors import InputError
 
 Element = Any  # of ElementTree, which is imported only when a file needs it
 
+_DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})")
+# Windows writes its own wider code page under the standard's name, or under a name that Python lacks.
+_AS_WINDOWS_WRITES = {"shift_jis": "cp932", "windows-31j": "cp932", "gb2312": "gb18030", "windows-874": "cp874"}
 
-def parse_xml(data: bytes) -> Element:
+
+def parse_xml(data: bytes, decoder: TextDecoder) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
+    text = decoder.text(data, _declared_encoding(data))
     try:
-        return ElementTree.fromstring(data.lstrip())
+        return ElementTree.fromstring(text.lstrip())
     except DefusedXmlException:
         raise InputError("it declares XML entities, which are never resolved; remove its DOCTYPE") from None
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"not valid XML ({error}); export it again") from None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """None for Unicode, whose bytes show its kind more surely than its declaration does."""
+    declaration = _DECLARATION.match(data)
+    name = declaration[1].decode().casefold() if declaration else ""
+    if not name or name.startswith("utf"):
+        return None
+    return _AS_WINDOWS_WRITES.get(name, name)
 
 
 def root_name(root: Element) -> str:

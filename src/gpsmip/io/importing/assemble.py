@@ -15,6 +15,7 @@ from gpsmip.io.importing.stations.reading import read_stations
 from gpsmip.io.importing.summary import summarise, warn_of_unlikely_times
 from gpsmip.io.importing.travel.completion import BY_SHORTEST_PATHS, by_coordinates, completed, needed_places
 from gpsmip.io.importing.travel.routing_replies import read_reply
+from gpsmip.io.importing.travel.speeds import warn_of_absurd_times
 from gpsmip.io.importing.travel.table import read_travel_table
 from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.notes import Notes
@@ -232,6 +233,8 @@ class SurveyBuilder:
 
         if options.has_reply:  # only now, since a reply may leave out the permanent stations
             self.times = read_reply(as_path(options.travel), self.stations, options, notes)
+        if self.times is not None:
+            warn_of_absurd_times(self.times, self.stations, notes)
         warn_of_unlikely_times(options, notes)
 
         self.calibration = None

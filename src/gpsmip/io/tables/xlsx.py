@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any
@@ -23,6 +24,7 @@ _TO_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]
 
 _FORMAT_WITH_UNIT = re.compile(r'[0#.,]+ ?"(?P<unit>[ °]*(?:[NSEW]|h|hrs?|hours|s|sec|ft))"')  # such as 0.0" h"
 _TEXT_FORMAT = "@"
+_STRICT_NAMESPACE = b"purl.oclc.org/ooxml"
 _WHOLE_NUMBERS_BELOW = 1e15  # a spreadsheet keeps 15 digits
 
 # Excel's own rules for the title of a sheet.
@@ -83,10 +85,19 @@ def _number_text(number: float, number_format: str) -> str:
     return f"{number}{with_unit['unit']}" if with_unit else str(number)
 
 
+def _refuse_strict(archive: zipfile.ZipFile) -> None:
+    """openpyxl finds no sheets in this variant, or no cells."""
+    if "_rels/.rels" in archive.namelist() and _STRICT_NAMESPACE in archive.read("_rels/.rels"):
+        raise InputError(
+            "this is a Strict Open XML workbook, which gpsmip does not read; save it as an Excel Workbook or CSV"
+        )
+
+
 def read_sheets(data: bytes, source: str) -> dict[str, Table]:
     """The sheets that are not empty, by title, with hidden ones last."""
     archive = open_archive(data, "an .xlsx workbook")
     try:
+        _refuse_strict(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             sheets = _read_cells(data, stored_results=False)

@@ -195,7 +195,7 @@ def test_the_extent_shows_no_minus_zero(imported):
         ("name,x,y\nA,11.51234,48.12345\n", {}, "look like degrees"),
         ('name,x,y\nA,"1,234",5.5\n', {}, "could be 1234"),
         ("name,zone,x,y\nA,55S,400000,5900000\n", {}, "which hemisphere"),
-        ("name,x,y\nA,5950000,410000\n", {"crs": "EPSG:28355"}, "far outside the area"),
+        ("name,east,north\nA,5950000,410000\n", {"crs": "EPSG:28355"}, "far outside the area"),
         (CLEAN + "D,36.5-,146\n", {}, "is not a latitude"),
         (CLEAN.encode() + "Ça é,-36.5,146\n".encode() + b"\xe9,-36.4,146", {}, "row 6: .*stray byte"),
     ],

@@ -47,7 +47,7 @@ class SessionList:
 def open_sessions(source: Source, role: str, options: ImportOptions, notes: Notes) -> list[Table]:
     """The rival readings of a file or DataFrame. `role` is sessions or baselines: the sheet to look for."""
     if not is_frame(source):
-        measurements = read_measurements(as_path(source), notes)
+        measurements = read_measurements(as_path(source), notes, options.encoding)
         if measurements:
             return [measurements]
     return open_table(source, role, notes, options.encoding, options.delimiter)

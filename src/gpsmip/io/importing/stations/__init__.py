@@ -11,7 +11,8 @@
    - `names.py` chooses the column of names, and `crew_notes.py` those of description, access and contact.
 
 2. `coordinates.py` converts the marks to WGS 84 degrees or to local metres, with `systems.py` and `axes.py`.
-3. `checks.py` makes stations of them, and looks for duplicates and outliers.
+   `areas.py` checks them against their system's area and datum.
+3. `checks.py` makes stations of them, and looks for duplicates, shared positions and outliers.
 
 `preview.py` reads a list on its own, and gives with `column_uses.py` what each column was taken for.
 """

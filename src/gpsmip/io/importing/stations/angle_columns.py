@@ -70,8 +70,8 @@ def _doubtfulness(angle: Angle) -> tuple[int, ...]:
     """The reasons to doubt that this is the angle to read, the weightiest first."""
     is_empty = not angle.head.filled
     is_named_only_by_direction = not angle.head.heading.quantity
-    unknown_words = len(angle.head.heading.left_over)
-    return is_empty, is_named_only_by_direction, unknown_words
+    has_unknown_words = bool(angle.head.heading.left_over)
+    return is_empty, is_named_only_by_direction, has_unknown_words
 
 
 def _relabel_minutes_and_seconds(columns: list[Column], role: str) -> None:

@@ -6,11 +6,12 @@ from gpsmip.io.importing.stations.angle_columns import Angle, require_all_parts
 from gpsmip.io.importing.stations.angle_values import Degrees, read_degrees
 from gpsmip.io.importing.stations.hemispheres import attach_letters
 from gpsmip.io.importing.stations.marks import CoordinateFrame, Point
-from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.sheet import StationSheet, repeats_more
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError, shown
 
 _SAME_ANGLE = 2e-4  # degrees, or about 20 m
+_GREATEST_SHIFT = 0.1  # degrees; the same marks on any other datum lie within it
 _PREAMBLE_EXAMINED = 2000  # characters; the limit keeps the search quick
 _NEGATIVE_DIRECTION = {"lat": "south", "lon": "west"}
 
@@ -25,7 +26,7 @@ def read_angle_points(
     require_all_parts(sheet.table, [latitude, longitude], sheet.unused())
 
     lats, lons = read_degrees(sheet, latitude, longitude, angles_option, notes)
-    _require_agreement(sheet, latitudes, longitudes, lats + lons, angles_option)
+    _compare_with_rivals(sheet, latitudes, longitudes, lats + lons, angles_option, notes)
     _warn_of_unused_hemispheres(sheet, latitudes + longitudes, notes)
     _warn_of_direction_in_titles(sheet, latitude, lats, notes)
     _warn_of_direction_in_titles(sheet, longitude, lons, notes)
@@ -58,49 +59,57 @@ def _use_with_letters(sheet: StationSheet, chosen: list[Angle], others: list[Ang
     sheet.used += [sheet.columns[number] for number in shared]
 
 
-def _require_agreement(
-    sheet: StationSheet, latitudes: list[Angle], longitudes: list[Angle], degrees: Degrees, angles_option: str | None
+def _compare_with_rivals(
+    sheet: StationSheet,
+    latitudes: list[Angle],
+    longitudes: list[Angle],
+    degrees: Degrees,
+    angles_option: str | None,
+    notes: Notes,
 ) -> None:
     """A table may give its angles twice, as decimal degrees and as DMS, but then both must be the same places.
 
-    `degrees` are the values of the first latitude, followed by those of the first longitude.
+    A rival whose heading is less well understood earns only a warning, and only if it looks like the same marks on
+    another datum. `degrees` are the values of the first latitude, followed by those of the first longitude.
     """
-    for angles in (latitudes, longitudes):
-        chosen = angles[0]
-        for rank, rival in enumerate(angles[1:], 1):
-            if not _is_as_likely(rival, chosen):
-                continue
-            # The second latitude goes with the second longitude, or with the last if there are fewer.
-            latitude = latitudes[min(rank, len(latitudes) - 1)]
-            longitude = longitudes[min(rank, len(longitudes) - 1)]
-            if not _gives_same_places(sheet, latitude, longitude, degrees, angles_option):
+    for rank in range(1, max(len(latitudes), len(longitudes))):
+        # The second latitude goes with the second longitude, or with the last if there are fewer.
+        latitude = latitudes[min(rank, len(latitudes) - 1)]
+        longitude = longitudes[min(rank, len(longitudes) - 1)]
+        other = _degrees_if_readable(sheet, latitude, longitude, angles_option)
+        if other and _lie_within(other, degrees, _SAME_ANGLE):
+            continue
+        pairs = [(angles[0], angles[rank]) for angles in (latitudes, longitudes) if rank < len(angles)]
+        for chosen, rival in pairs:
+            if _is_as_likely(rival, chosen):
                 raise sheet.ambiguity(chosen.head, rival.head, chosen.role)
+        chosen, rival = pairs[0]
+        if other and _lie_within(other, degrees, _GREATEST_SHIFT) and not repeats_more(rival.parts, chosen.parts):
+            sheet.warn_of_rival(chosen.head, rival.head, notes)
 
 
 def _is_as_likely(rival: Angle, chosen: Angle) -> bool:
     if not rival.head.filled or not rival.head.heading.quantity:
         return False
-    return len(rival.head.heading.left_over) == len(chosen.head.heading.left_over)
+    return bool(rival.head.heading.left_over) == bool(chosen.head.heading.left_over)
 
 
-def _gives_same_places(
-    sheet: StationSheet, latitude: Angle, longitude: Angle, degrees: Degrees, angles_option: str | None
-) -> bool:
+def _degrees_if_readable(
+    sheet: StationSheet, latitude: Angle, longitude: Angle, angles_option: str | None
+) -> Degrees | None:
     try:
         lats, lons = read_degrees(sheet, latitude, longitude, angles_option, Notes())
     except InputError:
-        return False
-    return all(_confirms(rival, chosen) for rival, chosen in zip(lats + lons, degrees, strict=True))
+        return None
+    return lats + lons
 
 
-def _confirms(rival: float | None, chosen: float | None) -> bool:
+def _lie_within(rivals: Degrees, degrees: Degrees, tolerance: float) -> bool:
     """A rival may be blank, but may not have a value where the chosen column has none."""
-    if rival is None:
-        return True
-    if chosen is None:
-        return False
-    difference = (chosen - rival + 180) % 360 - 180
-    return abs(difference) < _SAME_ANGLE
+    for rival, chosen in zip(rivals, degrees, strict=True):
+        if rival is not None and (chosen is None or abs((chosen - rival + 180) % 360 - 180) >= tolerance):
+            return False
+    return True
 
 
 def _warn_of_unused_hemispheres(sheet: StationSheet, angles: list[Angle], notes: Notes) -> None:

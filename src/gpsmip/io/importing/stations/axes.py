@@ -5,21 +5,26 @@ sign. `coordinates.py` takes the way that puts the marks in the system's area.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gpsmip.arrays import Floats
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.marks import CoordinateFrame
-from gpsmip.io.importing.stations.systems import Crs, transformer_to_wgs_84
+from gpsmip.io.importing.stations.systems import Crs, horizontal_part, transformer_to_wgs_84
 from gpsmip.io.importing.stations.words import DEGREES_PER_GRAD, METRES_PER
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import shown
+
+_ZONE_PLACE = 1_000_000  # the place value of a zone's number, where it leads an easting
 
 
 class AxisReading(NamedTuple):
     points: Floats
     description: str
     option: str = ""  # what the user gives to choose it; a reading without one yields to any earlier that fits
+    has_x_north: bool = False
+    doubt: str = ""  # a warning, for a reading that only the system's area speaks for
 
 
 def axis_readings(
@@ -64,12 +69,12 @@ def _linear_readings(
     axis_by_direction = {axis.direction: axis for axis in crs.axis_info[:2]}
     meridian_axis = axis_by_direction.get("north") or axis_by_direction.get("south")
     has_plain_axes = not crs.is_geocentric and len(axis_by_direction) == 2 and meridian_axis is not None
-    file_names_system = frame.system and not options.crs  # its format then fixes the order of the axes
-    if not has_plain_axes or file_names_system:
+    if not has_plain_axes or (frame.follows_system and not options.crs):
         return [as_given]
 
+    orders = _axis_orders(as_given, crs, meridian_axis, frame)
     readings = []
-    for reading in _axis_orders(as_given, crs, meridian_axis, frame):
+    for reading in [*orders, *_without_zone_prefix(orders, crs)]:
         if first_axis.direction in ("north", "south"):
             reading = reading._replace(points=_swapped(reading.points))
         readings.append(reading)
@@ -111,6 +116,7 @@ def _axis_orders(as_given: AxisReading, crs: Crs, meridian_axis: Any, frame: Coo
             points=swapped,
             description=f"{as_given.description} with X {meridian_axis.direction}, by its own axes",
             option=f"--columns {shown(f'northing={x_title},easting={y_title}')}",
+            has_x_north=True,
         )
         x_east = AxisReading(
             points=as_given.points,
@@ -121,8 +127,29 @@ def _axis_orders(as_given: AxisReading, crs: Crs, meridian_axis: Any, frame: Coo
 
     if crs.axis_info[0].direction == "north":
         description = f"{as_given.description} with X north, by its own order of axes"
-        return [as_given, AxisReading(points=swapped, description=description)]
-    return [as_given]
+        return [as_given, AxisReading(points=swapped, description=description, has_x_north=True)]
+
+    # Surveyors in many countries call the northing X, whatever the system's definition calls it.
+    x_north = AxisReading(
+        points=swapped,
+        description=f"{as_given.description} with X north",
+        has_x_north=True,
+        doubt=f"X and Y were swapped, since with X east the marks lie outside the area of {crs.name}; "
+        f"if that is right, --columns {shown(f'northing={x_title},easting={y_title}')} says so",
+    )
+    return [as_given, x_north]
+
+
+def _without_zone_prefix(readings: list[AxisReading], crs: Crs) -> Iterator[AxisReading]:
+    """In Germany and elsewhere, a UTM easting is written with the number of its zone before it."""
+    utm_zone = horizontal_part(crs).utm_zone  # such as 32N
+    if not utm_zone:
+        return
+    zone = int(utm_zone[:-1])
+    for reading in readings:
+        if (reading.points[:, 0] // _ZONE_PLACE == zone).all():
+            description = f"{reading.description}, without the leading {zone} of its eastings"
+            yield reading._replace(points=reading.points - (zone * _ZONE_PLACE, 0), description=description)
 
 
 def _swapped(points: Floats) -> Floats:

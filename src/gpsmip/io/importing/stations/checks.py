@@ -14,6 +14,7 @@ from gpsmip.model.records import explained
 
 ITEMS_IN_SUMMARY = 3  # stations, and sessions, in the summary
 _SAME_MARK = 5  # metres; a mark that was surveyed again
+_SAME_POSITION = 0.1  # metres; two antennas cannot stand closer
 
 # The radius of a network is that of the circle around its median that holds this share of its marks.
 _SHARE_WITHIN_RADIUS = 0.75
@@ -45,6 +46,7 @@ def checked_stations(converted: ConvertedMarks, permanent: Collection[str], note
             "give the true coordinates, or remove the row"
         )
 
+    _warn_of_shared_positions([station for station in located if not _is_placeholder(station)], places, notes)
     visited = [station for station in located if not station.permanent and station.name not in permanent]
     _check_for_outliers([station for station in visited if not _is_placeholder(station)], places, notes)
 
@@ -119,6 +121,23 @@ def _in_km(metres: float) -> str:
     km = metres / 1000
     decimals = 3 if km < 1 else 1
     return f"{km:,.{decimals}f} km"
+
+
+def _warn_of_shared_positions(stations: list[Station], places: dict[str, str], notes: Notes) -> None:
+    """Such marks cost no travel. The cause may be a copied row, rounded values, or a column that is the base's."""
+    from scipy.spatial import KDTree
+
+    if len(stations) < 2:
+        return
+    points, point_of, counts = np.unique(in_metres(stations), axis=0, return_inverse=True, return_counts=True)
+    distances, _ = KDTree(points).query(points, k=2)
+    is_shared = (counts > 1) | (distances[:, 1] < _SAME_POSITION)
+    names = [station.name for station, point in zip(stations, point_of.ravel(), strict=True) if is_shared[point]]
+    if names:
+        notes.warnings.append(
+            f"{places[names[0]]}: these coincide, each with another station: {listed(map(shown, names))}; "
+            "check their coordinates, or give a mark one name"
+        )
 
 
 def _check_for_outliers(stations: list[Station], places: dict[str, str], notes: Notes) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gpsmip.io.importing.stations.words import ANGLE_ROLES, CREW_NOTE_ROLES, role_of_title
 from gpsmip.io.notes import ColumnUse
@@ -38,6 +39,16 @@ def column_uses(columns: Sequence[Column], used: Sequence[Column]) -> list[Colum
         )
         uses.append(use)
     return uses
+
+
+def with_x_north(uses: Sequence[ColumnUse]) -> list[ColumnUse]:
+    """For a list whose X, which its heading made the easting, turns out to run north."""
+    other_role = {"easting": "northing", "northing": "easting"}
+    turned = []
+    for use in uses:
+        is_as_headed = use.role in other_role and use.role == role_of_title(use.heading)
+        turned.append(replace(use, role=other_role[use.role]) if is_as_headed else use)
+    return turned
 
 
 def _role_word(column: Column, used: Sequence[Column]) -> str:

@@ -4,21 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.arrays import Bools, Floats
+from gpsmip.arrays import Floats
 from gpsmip.io.formats.epsg import WGS_84_DEGREES, WGS_84_GEOCENTRIC
 from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.importing.stations.areas import NARROW_MARGIN, WIDE_MARGIN, check_area, is_in_area, warn_of_guessed_shift
 from gpsmip.io.importing.stations.axes import AxisReading, axis_readings
+from gpsmip.io.importing.stations.column_uses import with_x_north
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark
-from gpsmip.io.importing.stations.systems import Crs, is_geocentric, is_geographic, system_named, transformer_to_wgs_84
+from gpsmip.io.importing.stations.systems import Crs, is_geocentric, is_geographic, system_named, to_degrees
 from gpsmip.io.importing.stations.words import DEGREES_PER_GRAD, METRES_PER, UNITS_IN_FEET
 from gpsmip.io.notes import Notes
 from gpsmip.model.errors import InputError
-
-# Margins around a system's official area, in degrees. Grids are often used past their edge.
-_NARROW_MARGIN = 1
-_WIDE_MARGIN = 10
-_FULL_CIRCLE = 360.000001  # a little over, so that an area around the whole earth does not get a width of 0
-_OFF_THE_EARTH = 1e9  # stands for the infinity that pyproj gives where it cannot convert
 
 _HIGHEST_GROUND = 9000  # metres; a greater third coordinate is no height
 _SMALLEST_LOCAL_GRID = 3  # units across; anything smaller is likelier in degrees
@@ -139,18 +135,16 @@ def _in_degrees(
 
     crs = system_named(system)
     readings = axis_readings(_points_for(crs, marks), crs, frame, options, notes)
-    readings = [reading._replace(points=_transformed(reading.points, crs)) for reading in readings]
     chosen = _choose_reading(readings, crs, frame)
+    check_area(marks, chosen.points, crs, notes)
+    warn_of_guessed_shift(marks, chosen.points, crs, notes)
+    if chosen.doubt:
+        notes.warnings.append(f"{frame.source}: {chosen.doubt}")
+    if chosen.has_x_north:
+        notes.columns = with_x_north(notes.columns)
 
-    is_outside = ~_is_in_area(chosen.points, crs, _WIDE_MARGIN)
-    if is_outside.any():
-        mark = marks[np.flatnonzero(is_outside)[0]]
-        raise InputError(
-            f"{mark.place}: {mark.point[0]:.10g}, {mark.point[1]:.10g} lies far outside the area of {crs.name}; "
-            "check --crs and --units, and whether east and north are swapped"
-        )
     original = "ECEF X, Y, Z" if crs.is_geocentric else f"{crs.name}, {chosen.description}"
-    return chosen._replace(description=f"{original}, converted to WGS 84 degrees")
+    return AxisReading(points=to_degrees(chosen.points, crs), description=f"{original}, converted to WGS 84 degrees")
 
 
 def _already_on_wgs_84(marks: list[ListedMark], angles_option: str | None) -> AxisReading:
@@ -171,15 +165,11 @@ def _points_for(crs: Crs, marks: list[ListedMark]) -> Floats:
     return np.array([mark.point[:dimensions] for mark in marks])
 
 
-def _transformed(points: Floats, crs: Crs) -> Floats:
-    lons, lats, *_ = transformer_to_wgs_84(crs).transform(*points.T)
-    return np.column_stack([lons, lats])
-
-
 def _choose_reading(readings: list[AxisReading], crs: Crs, frame: CoordinateFrame) -> AxisReading:
-    """The one that puts most marks in the system's area. If none does, the likeliest."""
-    for margin in (_NARROW_MARGIN, _WIDE_MARGIN):
-        fitting = [reading for reading in readings if _is_in_area(reading.points, crs, margin).mean() > 0.5]
+    """The one that puts most marks in the system's area. If none does, the likeliest. A doubtful one must fit well."""
+    for margin in (NARROW_MARGIN, WIDE_MARGIN):
+        candidates = [reading for reading in readings if margin == NARROW_MARGIN or not reading.doubt]
+        fitting = [reading for reading in candidates if _is_mostly_in_area(reading, crs, margin)]
         if len(fitting) > 1 and fitting[1].option:
             first, second = fitting[:2]
             raise InputError(
@@ -191,14 +181,5 @@ def _choose_reading(readings: list[AxisReading], crs: Crs, frame: CoordinateFram
     return readings[0]
 
 
-def _is_in_area(points: Floats, crs: Crs, margin: float) -> Bools:
-    """For each longitude and latitude, whether it is within `margin` degrees of the system's area of use."""
-    lons, lats = np.where(np.isfinite(points), points, _OFF_THE_EARTH).T
-    area = crs.area_of_use
-    if area is None:
-        return abs(lats) <= 90
-    # Longitudes are counted eastward from the western edge, since an area may cross the 180th meridian.
-    width = (area.east - area.west) % _FULL_CIRCLE + 2 * margin
-    is_within_width = (lons - area.west + margin) % 360 <= width
-    is_within_height = (area.south - margin <= lats) & (lats <= area.north + margin)
-    return is_within_width & is_within_height
+def _is_mostly_in_area(reading: AxisReading, crs: Crs, margin: float) -> bool:
+    return bool(is_in_area(to_degrees(reading.points, crs), crs, margin).mean() > 0.5)

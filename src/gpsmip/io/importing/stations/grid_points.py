@@ -5,14 +5,16 @@ from contextlib import suppress
 
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.stations.marks import CoordinateFrame, Point
-from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.sheet import StationSheet, repeats_more
 from gpsmip.io.importing.stations.systems import is_geocentric
 from gpsmip.io.importing.stations.words import METRES_PER, STATION_WORDS, UNITS_IN_FEET
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column
+from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed
 
 _NUMBER_WITH_UNIT = re.compile(r"(?P<number>[-+0-9., ]*[0-9]) ?(?P<unit>m ?[EN]?|ft|')")
+_SPREAD_RATIO = 10  # more than another unit, or a grid that is turned, would make
 _PREAMBLE_WORDS_EXAMINED = 300  # the limit keeps a file with pages of titles quick
 
 
@@ -20,9 +22,12 @@ def read_grid_points(
     sheet: StationSheet, eastings: list[Column], northings: list[Column], options: ImportOptions, notes: Notes
 ) -> tuple[list[Point], CoordinateFrame]:
     """`eastings` and `northings` are the columns that could be each, the best understood first."""
-    eastings, northings = _of_one_naming(eastings, northings)
-    easting = sheet.use_best(eastings)
-    northing = sheet.use_best(northings)
+    likeliest_eastings, likeliest_northings = _of_one_naming(_surest(eastings), _surest(northings))
+    easting = sheet.use_best(likeliest_eastings)
+    northing = sheet.use_best(likeliest_northings)
+    for rival in eastings:
+        if rival.heading.left_over and _looks_like_another_grid(sheet.table, rival, easting):
+            sheet.warn_of_rival(easting, rival, notes)
     height = _height_column(sheet)
 
     unit = _stated_unit(sheet, [easting, northing], options)
@@ -38,6 +43,25 @@ def read_grid_points(
     says_directions = easting.heading.hemisphere or northing.heading.hemisphere
     xy_titles = None if says_directions else (easting.title, northing.title)
     return points, CoordinateFrame(source=sheet.table.source, kind="grid", unit=unit, xy_titles=xy_titles)
+
+
+def _surest(columns: list[Column]) -> list[Column]:
+    """Those with values and a heading that is wholly understood; all, if there are none such."""
+    return [column for column in columns if column.filled and not column.heading.left_over] or columns
+
+
+def _looks_like_another_grid(table: Table, rival: Column, chosen: Column) -> bool:
+    """Whether its values differ, but spread about as widely. Errors spread far less, and a base not at all."""
+    if rival.cells == chosen.cells or not rival.filled or not chosen.filled:
+        return False
+    try:
+        rival_values = [table.number(cell) for cell in rival.filled]
+        chosen_values = [table.number(cell) for cell in chosen.filled]
+    except InputError:
+        return False
+    rival_spread = max(rival_values) - min(rival_values)
+    chosen_spread = max(chosen_values) - min(chosen_values)
+    return rival_spread > chosen_spread / _SPREAD_RATIO and not repeats_more([rival], [chosen])
 
 
 def _of_one_naming(eastings: list[Column], northings: list[Column]) -> tuple[list[Column], list[Column]]:

@@ -73,13 +73,13 @@ def _share_of_letters(column: Column, angle: Angle) -> float:
 def _is_hemisphere_column(sheet: StationSheet, column: Column, angle: Angle, *, has_signs: bool) -> bool:
     """One that is headed so needs mostly the right letters. Any other needs only those, and the right place."""
     share = _share_of_letters(column, angle)
-    if column.role == "hemisphere":
+    if column.role == "hemisphere" and (column.is_mapped or not column.heading.left_over):
         return share > 0.5
     if share < 1:
         return False
 
     # A heading such as N or E gives a grid's role. Beside signed angles, an unknown one means something else.
-    heading_allows_it = column.role in ("", *GRID_ROLES) and not (has_signs and column.heading.left_over)
+    heading_allows_it = column.role in ("", "hemisphere", *GRID_ROLES) and not (has_signs and column.heading.left_over)
     if _is_beside(column, angle) and heading_allows_it:
         return True
     last_of_angles = max(other.number for other in sheet.columns if other.role in (*ANGLE_ROLES, "hemisphere"))

@@ -17,6 +17,7 @@ from gpsmip.model.errors import InputError, counted, listed, within
 
 _ATTRIBUTE_ROLES = ("name", "permanent", *CREW_NOTE_ROLES)
 _MOST_ATTRIBUTES_LISTED = 20
+_MOST_DEGREES = 400  # a full circle, even in grads
 _ALL_HELD = "CCC"  # the constraints of control, which the audit holds in all three coordinates
 
 
@@ -29,7 +30,7 @@ def marks_of_layer(
 
     columns = attribute_columns(layer, mapping)
     _check_mapping(path, columns, mapping)
-    names = choose_names(str(path), _candidates_for_names(columns, wanted), wanted, notes)
+    names = choose_names(str(path), _candidates_for_names(columns, layer.key, wanted), wanted, notes)
     names.role = "name"
     permanent = _permanent_column(columns)
 
@@ -41,6 +42,7 @@ def marks_of_layer(
     notes.columns += column_uses(columns, used)
     if layer.skipped:
         notes.warnings.append(f"{path}: skipped {counted(layer.skipped, 'feature')} that are not points")
+    notes.warnings += [f"{path}: {doubt}" for doubt in layer.doubts]
     _report_constraints(path, layer, names, options, notes)
 
     marks = []
@@ -63,10 +65,27 @@ def marks_of_layer(
         marks.append(mark)
 
     is_on_wgs_84 = layer.in_degrees and not options.crs and not layer.system
+    if is_on_wgs_84:
+        _require_degrees(marks)
     frame = CoordinateFrame(
-        source=str(path), kind="angles" if is_on_wgs_84 else "grid", unit=layer.unit, system=layer.system
+        source=str(path),
+        kind="angles" if is_on_wgs_84 else "grid",
+        unit=layer.unit,
+        system=layer.system,
+        follows_system=bool(layer.system) and not layer.by_direction,
     )
     return marks, frame
+
+
+def _require_degrees(marks: list[ListedMark]) -> None:
+    """Programs write a grid's coordinates in formats that are meant for degrees, and may not say so."""
+    for mark in marks:
+        x, y = mark.point[:2]
+        if max(abs(x), abs(y)) > _MOST_DEGREES:
+            raise InputError(
+                f"{mark.place}: {x:.10g}, {y:.10g} are not degrees, and the file names no grid; "
+                "give its system with --crs, or export it in WGS 84"
+            )
 
 
 def _report_constraints(path: Path, layer: Layer, names: Column, options: ImportOptions, notes: Notes) -> None:
@@ -105,17 +124,19 @@ def _check_mapping(path: Path, columns: list[Column], mapping: ColumnMapping) ->
         mapping.require_found("stations")
 
 
-def _candidates_for_names(columns: list[Column], wanted: NameRequirements) -> list[Column]:
+def _candidates_for_names(columns: list[Column], key: str, wanted: NameRequirements) -> list[Column]:
     """Map formats have a field for the name. Other attributes compete only if the sessions or the user call on one."""
     user_has_chosen = any(column.is_mapped and column.role == "name" for column in columns)
     sessions_refer_to_one = any(cell.casefold() in wanted.words for column in columns for cell in column.filled)
     if user_has_chosen or sessions_refer_to_one:
         return columns
-    usable = [column for column in columns if _is_mostly_distinct(column) and not column.is_mapped]
+    # Every table of a database has a key, so one that only counts the rows is the last resort.
+    others = [column for column in columns if column.heading.text != key or not column.counts_rows]
+    usable = [column for column in others if _is_mostly_distinct(column) and not column.is_mapped]
     for title in ("name", "label"):
         if titled := [column for column in usable if column.heading.text.casefold() == title]:
             return titled
-    return columns
+    return others if any(column.role in ("name", "") for column in usable) else columns
 
 
 def _is_mostly_distinct(column: Column) -> bool:

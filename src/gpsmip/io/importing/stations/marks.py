@@ -22,4 +22,5 @@ class CoordinateFrame(NamedTuple):
     kind: Literal["angles", "grid"]
     unit: str = ""
     system: str = ""
+    follows_system: bool = False  # whether the format fixes the order of the axes, as a GIS does
     xy_titles: tuple[str, str] | None = None  # the headings, if they say only X and Y and so not which is east

@@ -71,7 +71,7 @@ def preview_stations(source: Source, **options: Any) -> StationPreview:
 def _columns_of_refused(source: Source, options: ImportOptions, mapping: ColumnMapping) -> list[ColumnUse]:
     """The roles are only those that the headings and the mapping give."""
     with suppress(InputError):
-        layer = None if is_frame(source) else read_layer(as_path(source), options.layer, Notes())
+        layer = None if is_frame(source) else read_layer(as_path(source), options.layer, Notes(), options.encoding)
         if layer is None:
             table, *_ = open_table(source, "stations", Notes(), options.encoding, options.delimiter, options.layer)
             columns = columns_as_headed(table, mapping)

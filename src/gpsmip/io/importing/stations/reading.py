@@ -31,7 +31,7 @@ def read_stations(
 
     if not is_frame(source):
         path = as_path(source)
-        layer = read_layer(path, options.layer, notes)
+        layer = read_layer(path, options.layer, notes, options.encoding)
         if layer is not None:
             marks, frame = marks_of_layer(path, layer, options, mapping, wanted, notes)
             return _stations(marks, frame, options, notes)

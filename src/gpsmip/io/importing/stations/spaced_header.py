@@ -21,7 +21,7 @@ from gpsmip.io.importing.stations.words import (
     role_of_title,
 )
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.headings import Heading
+from gpsmip.io.tables.headings import Heading, words_in
 from gpsmip.io.tables.table import Row, Table
 from gpsmip.model.errors import InputError, shown
 
@@ -60,7 +60,7 @@ def spaced_columns(
     best = min(readings, key=lambda reading: reading.penalty)
     if best.split.ambiguity:
         raise InputError(f"{table.source}, {best.split.ambiguity}")
-    _warn_of_doubtful_split(table, best.split, notes)
+    _warn_of_doubtful_split(table, best, notes)
 
     kept = []
     unsplit = []
@@ -87,16 +87,25 @@ def _misfit(row: Row, header_words: list[str]) -> InputError:
     return InputError(f"{shown(' '.join(row.cells))} is not {expected}; mend it, or give --columns")
 
 
-def _warn_of_doubtful_split(table: Table, split: SplitRows, notes: Notes) -> None:
+def _warn_of_doubtful_split(table: Table, reading: _Reading, notes: Notes) -> None:
+    split = reading.split
     doubtful = split.doubtful_rows
     rows = [row for row in split.rows if row is not None]
     names_count_rows = all(row.at(0).startswith(f"{count} ") for count, row in enumerate(rows, 1))
     if names_count_rows and len(rows) == len(split.rows):  # a column of row numbers has run into the names
         doubtful = rows
+    if not doubtful and _ends_with_only_name(reading.titles):  # a miscounted heading would put other words in it
+        doubtful = [row for row in rows if " " in row.at(len(reading.titles) - 1)]
     if doubtful:
         row = doubtful[0]
         cells = " | ".join(row.cells[:_MOST_CELLS_SHOWN])
         notes.warnings.append(f"{table.source}, row {row.number}: check that it is {cells}")
+
+
+def _ends_with_only_name(titles: list[str]) -> bool:
+    """Whether the names come last, after a column that is no coordinate and so does not show where they start."""
+    roles = [role_of_title(title) for title in titles]
+    return roles[-1:] == ["name"] and roles.count("name") == 1 and roles[-2] not in COORDINATES
 
 
 def _ways_to_join(words: Sequence[str]) -> list[list[str]]:
@@ -140,10 +149,11 @@ def _continues_title(titles: list[str], word: str, next_word: str, *, join_label
         if is_direction_of_angle or not role_of(last):
             return True
 
-    if join_labels and last.thing and not last.label and heading.label:  # "Point ID"
+    if join_labels and last.thing and not (last.label or last.quantity) and heading.label:  # "Point ID"
         return True
-    both_say_height = last.quantity == "height" and heading.quantity == "height"  # "Ellipsoid Height"
-    return heading.only_qualifies or both_say_height
+    both_say_height = last.quantity == "height" and heading.quantity == "height"
+    is_half_of_title = len(words_in(last.text)) == len(words_in(word)) == 1  # "Ellipsoid Height", not "Ell.Hgt Geoid"
+    return heading.only_qualifies or (both_say_height and is_half_of_title)
 
 
 def _has_open_bracket(text: str) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.importing.stations.angle_columns import find_angles
+from gpsmip.io.importing.stations.angle_columns import Angle, find_angles
 from gpsmip.io.importing.stations.angle_points import read_angle_points
 from gpsmip.io.importing.stations.column_uses import column_uses
 from gpsmip.io.importing.stations.crew_notes import crew_note_columns, crew_notes_at
@@ -12,7 +12,7 @@ from gpsmip.io.importing.stations.grid_points import read_grid_points
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark, Point
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
 from gpsmip.io.importing.stations.roles import sheet_with_roles
-from gpsmip.io.importing.stations.sheet import StationSheet
+from gpsmip.io.importing.stations.sheet import StationSheet, repeats_more
 from gpsmip.io.importing.stations.systems import is_geographic, words_of_system
 from gpsmip.io.importing.stations.words import ANGLE_ROLES, LIKE_WGS_84
 from gpsmip.io.importing.stations.zones import utm_systems
@@ -44,7 +44,8 @@ def marks_of_table(
     permanent = sheet.use_if_present("permanent")
     names = choose_names(table.source, sheet.unused(), wanted, notes, last_coordinate=last_coordinate)
 
-    warn_of_leftovers(table, sheet.used, notes, words_of_system(options.crs))
+    explained = ["local"] if frame.kind == "grid" and not options.crs else words_of_system(options.crs)
+    warn_of_leftovers(table, sheet.used, notes, explained)
     names.role = "name"
     sheet.used.insert(0, names)
     note_columns = crew_note_columns(sheet.unused())
@@ -111,7 +112,7 @@ def _read_points(sheet: StationSheet, options: ImportOptions, notes: Notes) -> t
     has_angles = bool(latitudes and longitudes)
     has_grid = bool(eastings and northings)
 
-    if has_grid and (not has_angles or _prefers_grid(eastings[0], latitudes[0].head, options.crs)):
+    if has_grid and (not has_angles or _prefers_grid(eastings[0], northings[0], latitudes[0], options)):
         return read_grid_points(sheet, eastings, northings, options, notes)
     if has_angles:
         return read_angle_points(sheet, latitudes, longitudes, options.angles, notes)
@@ -119,15 +120,20 @@ def _read_points(sheet: StationSheet, options: ImportOptions, notes: Notes) -> t
     return no_points, CoordinateFrame(source=sheet.table.source, kind="angles")
 
 
-def _prefers_grid(easting: Column, latitude: Column, crs: str | None) -> bool:
-    """Whether to read the grid coordinates of a table that has angles too."""
-    if not latitude.filled or easting.is_mapped:
+def _prefers_grid(easting: Column, northing: Column, latitude: Angle, options: ImportOptions) -> bool:
+    """Whether to read the grid coordinates of a table that has angles too. What the user says comes first."""
+    head = latitude.head
+    if not head.filled or easting.is_mapped or northing.is_mapped:
         return True
-    if latitude.is_mapped:
+    if head.is_mapped:
         return False
-    if not latitude.heading.quantity:  # it is only something like "N (deg)"
+    if not head.heading.quantity:  # it is only something like "N (deg)"
         return True
-    return crs is not None and not is_geographic(crs)
+    if options.crs:
+        return not is_geographic(options.crs)
+    if options.units or options.angles:
+        return bool(options.units)
+    return bool(head.heading.left_over) and repeats_more(latitude.parts, [easting, northing])
 
 
 def _read_systems(
@@ -148,7 +154,7 @@ def _read_systems(
 
 def _epsg_systems(sheet: StationSheet, points: list[Point]) -> list[str] | None:
     """From a column with an EPSG code for every point, or None if there is no such column."""
-    for column in sheet.unused_with("system"):
+    for column in sheet.surely_with("system"):
         if "datum" in column.heading.text.casefold():  # its numbers would be years, or the codes of datums
             continue
         codes = [_EPSG_CELL.fullmatch(cell) for cell in column.cells]
@@ -161,9 +167,11 @@ def _epsg_systems(sheet: StationSheet, points: list[Point]) -> list[str] | None:
 def _warn_of_unapplied_systems(sheet: StationSheet, frame: CoordinateFrame, notes: Notes) -> None:
     named = _EPSG_OTHER_THAN_WGS_84.findall(sheet.preamble)
     if frame.kind == "angles":
-        for column in sheet.unused_with("system"):
-            if not column.heading.left_over:
-                named += [shown(cell) for cell in column.filled if not re.search(LIKE_WGS_84, cell, re.IGNORECASE)]
+        for column in sheet.surely_with("system"):
+            named += [shown(cell) for cell in column.filled if not re.search(LIKE_WGS_84, cell, re.IGNORECASE)]
+    for column in sheet.unused_with("system"):
+        if column.heading.left_over and column.share(_EPSG_CELL.fullmatch) == 1:
+            named += [f"{shown(cell)} under {column}" for cell in column.filled if "4326" not in cell]
     if named:
         systems = listed(dict.fromkeys(named), _MOST_SYSTEMS_LISTED)
         notes.warnings.append(f"{sheet.table.source}: it names {systems}, which was not applied; give it with --crs")

@@ -39,7 +39,7 @@ def _phrases(first_words: Sequence[str], second_words: Sequence[str]) -> str:
 
 STATION_WORDS = Vocabulary(
     ignored=rf"{LIKE_WGS_84}|(?<![a-z])(utm|mga)[\W_]*(zone[\W_]*)?[0-9]{{1,4}}([a-z](?![a-z]))?",
-    filler="utm mga grid local gps gnss coord coords coordinate coordinates coordenada koordinate ecef geocentric "
+    filler="utm mga grid gps gnss coord coords coordinate coordinates coordenada koordinate ecef geocentric "
     "geodetic geographic approx approximate position pos of in the positive survey control val value",
     thing={
         "station": "station stations stn sta stat mark marks marker monument site sites benchmark pid estacion "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpsmip.io.formats.epsg import UTM_ZONES, wgs_84_utm
 from gpsmip.io.importing.stations.marks import Point
 from gpsmip.io.importing.stations.sheet import StationSheet
-from gpsmip.io.importing.stations.systems import is_utm_by_hemisphere, system_named
+from gpsmip.io.importing.stations.systems import horizontal_part, is_utm_by_hemisphere, system_named
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column
 from gpsmip.model.errors import InputError, shown
@@ -44,7 +44,13 @@ def utm_systems(sheet: StationSheet, points: list[Point], crs: str | None, notes
     if not zone_columns:
         return None
     zone_column = zone_columns[0]
-    letter_columns = sheet.unused_with("hemisphere")[:1]
+    if _zone_of(crs) and zone_column not in sheet.surely_with("zone"):
+        notes.warnings.append(
+            f"{sheet.table.source}: {zone_column} was not used, since --crs gives the zone; "
+            f"if it holds UTM zones, give --columns {shown(f'zone={zone_column.title}')}"
+        )
+        return None
+    letter_columns = sheet.surely_with("hemisphere")[:1]
     columns = [zone_column, *letter_columns]
     texts = [_zone_text(columns, index) for index in range(len(sheet.rows))]
     if not _are_utm_zones(zone_column, texts, points, crs):
@@ -153,12 +159,7 @@ def _zone_of(crs: str | None) -> _Zone | None:
     """The UTM zone that --crs is, if it is one."""
     if not crs or is_utm_by_hemisphere(crs):
         return None
-    horizontal = system_named(crs)
-    if horizontal.sub_crs_list:  # it is compounded with a system of heights
-        horizontal = horizontal.sub_crs_list[0]
-    elif horizontal.is_bound:  # it carries its own shift of datum
-        horizontal = horizontal.source_crs
-    projection = horizontal.coordinate_operation
+    projection = horizontal_part(system_named(crs)).coordinate_operation
     if not projection:
         return None
 

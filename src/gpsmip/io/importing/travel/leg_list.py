@@ -71,11 +71,28 @@ def _columns_with_roles(table: Table, titles: list[str], rows: list[Row], mappin
         if entry := entries.get(column.number):
             column.role = entry.roles["travel"]
             column.is_mapped = True
-            column.heading = replace(column.heading, left_over=())
+            column.heading = _mapped_heading(column.heading, entry.word)
         else:
-            column.role = travel_role(column.heading)
+            column.role = _guessed_role(column.heading)
     join_lengths(columns, "minutes")
     return columns
+
+
+def _mapped_heading(heading: Heading, word: str) -> Heading:
+    """The word of --columns may give the unit: seconds or hours. But "minutes" is also the name of the role."""
+    unit = TRAVEL_WORDS.parse(word).unit
+    if unit in ("seconds", "hours"):
+        return replace(heading, unit=unit, form="", left_over=())
+    return replace(heading, left_over=())
+
+
+def _guessed_role(heading: Heading) -> str:
+    """A heading with unknown words gives no cost, and gives times only if it says so, or has their unit in brackets."""
+    role = travel_role(heading)
+    if not heading.left_over or role not in ("minutes", "cost"):
+        return role
+    says_time = heading.quantity == "minutes" or heading.text.endswith((")", "]"))
+    return role if role == "minutes" and says_time else ""
 
 
 def _best_column(table: Table, columns: list[Column], role: str) -> Column | None:

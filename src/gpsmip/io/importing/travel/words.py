@@ -11,7 +11,7 @@ from gpsmip.io.tables.headings import Heading, Vocabulary
 from gpsmip.io.tables.times import TIME_FORMS, TIME_UNITS
 
 TRAVEL_WORDS = Vocabulary(
-    filler="in the of by travel travelling traveling drive driving road car leg trip journey est estimated total",
+    filler="in the of by travel travelling traveling drive driving road car leg trip journey est estimated total value",
     thing={"station": STATION_SPELLINGS},
     label=LABEL_SPELLINGS,
     quantity={

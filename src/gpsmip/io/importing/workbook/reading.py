@@ -8,6 +8,7 @@ from gpsmip.io.importing.sessions.reading import read_sessions, wanted_by
 from gpsmip.io.importing.station_flags import flagged
 from gpsmip.io.importing.stations.reading import read_stations
 from gpsmip.io.importing.travel.completion import completed, needed_places
+from gpsmip.io.importing.travel.speeds import warn_of_absurd_times
 from gpsmip.io.importing.travel.table import read_travel_table
 from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.importing.workbook.layout import GUIDE, HEADERS, find_columns
@@ -61,6 +62,7 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     if costs:
         _add_costs(minutes, costs)
     if minutes:
+        warn_of_absurd_times(minutes, stations, notes)
         pending = [session for session in fields["sessions"] if not session.done]
         needed = needed_places(pending, fields["stations"], fields.get("base"), fields["hotels"])
         fields["travel"] |= completed(minutes, needed, None, notes)
