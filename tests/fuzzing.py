@@ -19,7 +19,7 @@ from itertools import product
 from pathlib import Path
 
 from conftest import ROOT, SESSIONS, STATIONS, instance
-from sample_tables import PAPER_TABLE, POINTS, SECONDS
+from sample_tables import PAPER_TABLE, POINTS, SECONDS, UNDER_WAY
 
 import gpsmip
 from gpsmip import InputError
@@ -77,7 +77,7 @@ FIXTURES = ROOT / "tests/fixtures/format-1"
 
 # The first word of a file's name says what it is read as.
 WORKBOOK_EXAMPLES = {"survey.xlsx": "valley", "survey.matrix.xlsx": "tight-046", "survey.hotels.xlsx": "uplands"}
-ARCHIVES = [*WORKBOOK_EXAMPLES, "plan.xlsx", "stations.kmz"]
+ARCHIVES = [*WORKBOOK_EXAMPLES, "survey.under-way.xlsx", "plan.xlsx", "stations.kmz"]
 SAMPLES = {
     "survey.json": json.dumps(instance("valley")),
     "survey.matrix.json": json.dumps(instance("small/tight-046")),
@@ -235,6 +235,8 @@ def sample(name, folder):
     if name == "stations.kmz":
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("doc.kml", KML)
+    elif name == "survey.under-way.xlsx":
+        gpsmip.save(gpsmip.Survey.from_dict(UNDER_WAY), file)
     elif name == "plan.xlsx":
         gpsmip.report(gpsmip.example("fundy"), instance("plans/fundy.observed"), file)
     else:

@@ -9,7 +9,7 @@ from gpsmip.io.formats.json_text import format_json, parse_json
 from gpsmip.io.formats.tsplib import parse_tsplib
 from gpsmip.io.notes import Notes
 from gpsmip.model.check import as_survey
-from gpsmip.model.errors import InputError, within
+from gpsmip.model.errors import InputError, listed, within
 from gpsmip.model.plan import Plan
 from gpsmip.model.result import Result, claimed_result
 from gpsmip.model.survey import Survey
@@ -170,12 +170,24 @@ def save(survey: Survey, path: PathLike) -> None:
 def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
     """Refuse a path that `import` or `design` should not write a survey to.
 
-    An earlier JSON survey may be replaced, since it can be made again. A workbook may have been edited since.
+    An earlier JSON survey may be replaced, since it can be made again. A workbook may have been edited since,
+    and a record of the field work cannot be made again.
     """
     _require_saved_suffix(path)
     require_writable(path, inputs)
     if path.suffix.lower() == ".xlsx":
         refuse_overwriting_survey(path)
+    elif _holds_survey(path):
+        _refuse_losing_record(path)
+
+
+def _refuse_losing_record(path: Path) -> None:
+    from gpsmip.io.importing.carry_over import record_of
+
+    if record := record_of(read(path)):
+        raise InputError(
+            f"{path}: this survey is under way, and {listed(record)} would be lost; choose another name, or delete it"
+        )
 
 
 def refuse_overwriting_survey(path: Path) -> None:

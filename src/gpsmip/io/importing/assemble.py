@@ -6,6 +6,7 @@ from typing import Any
 
 from gpsmip.io.files import as_path
 from gpsmip.io.importing.calibration.reading import read_calibration
+from gpsmip.io.importing.carry_over import survey_under_way, warn_of_record_left_behind, with_record_of
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.hotels import hotel_sites, resolved_hotels
 from gpsmip.io.importing.options import ImportOptions
@@ -191,7 +192,7 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     checked_options = ImportOptions.checked(options)
     notes = Notes()
     tables = open_sessions(sessions, "sessions", checked_options, notes)
-    builder = SurveyBuilder(stations, checked_options, tables, notes)
+    builder = SurveyBuilder(stations, checked_options, tables, notes, survey_under_way(sessions, notes))
     session_list = read_sessions(tables, builder.names, builder.mapping, notes)
     builder.mapping.require_found()
     survey = builder.survey(session_list)
@@ -202,9 +203,18 @@ class SurveyBuilder:
     """Builds a survey. It reads everything but the sessions once; `survey` then adds sessions, read or designed.
 
     The tables of sessions that it is given serve only to tell which column holds the names of the stations.
+    `under_way` is the survey whose workbook those tables are from, if it has a record of its campaign.
     """
 
-    def __init__(self, source: Source | None, options: ImportOptions, sessions: Sequence[Table], notes: Notes) -> None:
+    def __init__(
+        self,
+        source: Source | None,
+        options: ImportOptions,
+        sessions: Sequence[Table],
+        notes: Notes,
+        under_way: Survey | None = None,
+    ) -> None:
+        self.under_way = under_way
         self.options = options
         self.notes = notes
         self.mapping = ColumnMapping.of(options.columns)
@@ -212,6 +222,8 @@ class SurveyBuilder:
             raise InputError("give the stations (--stations), or a travel table that names them (--travel)")
 
         self.stations = self._read_stations(source, sessions)
+        if under_way is None:
+            warn_of_record_left_behind(source, notes)
         with within("--hotel"):
             self.hotel_sites = hotel_sites(options.hotel, self.stations, notes)
         self.stations += self.hotel_sites
@@ -245,6 +257,9 @@ class SurveyBuilder:
     def survey(self, session_list: SessionList) -> Survey:
         """The survey with these sessions. Its summary is added to the notes."""
         sessions = [self._with_default_duration(session) for session in session_list.sessions]
+        overrides = self._overrides(session_list)
+        needs_days_at_once = self.hotels or any(session.promised for session in sessions)
+        days = {"cost": overrides.get("day_cost", 0), "max": overrides.get("max_days")}
         survey = Survey(
             name=self.options.name,
             base=self.base,
@@ -253,11 +268,13 @@ class SurveyBuilder:
             different_days=session_list.different_days,
             travel=self._travel(needed_places(sessions, self.stations, self.base, self.hotels)),
             hotels=self.hotels,
-            days={} if self.hotels else None,
+            days=days if needs_days_at_once else None,
             specification=self.options.applied_to(None),
         )
-        survey = overridden(survey, self._overrides(session_list))
+        survey = overridden(survey, overrides)
         survey = self._with_start_and_break(survey)
+        if self.under_way is not None:
+            survey = with_record_of(self.under_way, survey, self.options, self.notes)
         summarise(survey, self.options, self.notes)
         return survey
 
@@ -317,8 +334,9 @@ class SurveyBuilder:
         """The what-if options that were given. A day cost is added where the survey must have several days."""
         options = self.options
         overrides = options.model_dump(include=set(Overrides.model_fields), exclude_defaults=True, mode="json")
-        has_allowed_days = any(session.days is not None for session in session_list.sessions)
-        if not (options.day_length or session_list.different_days or has_allowed_days):
+        names_days = any(session.days is not None or session.promised for session in session_list.sessions)
+        has_record_of_days = self.under_way is not None and self.under_way.days is not None
+        if not (options.day_length or session_list.different_days or names_days or has_record_of_days):
             return overrides
         if self.base or options.max_days or options.day_cost:
             overrides.setdefault("day_cost", 0)  # any key of `days` allows more than one

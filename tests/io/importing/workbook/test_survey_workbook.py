@@ -40,9 +40,9 @@ def test_a_workbook_can_express_every_rule(tmp_path):
 @pytest.mark.parametrize(
     ("group", "record", "elsewhere"),
     [
-        ("", gpsmip.Survey, "stations sessions different_days hotels travel days specification"),
+        ("", gpsmip.Survey, "stations sessions different_days hotels travel days specification mishaps"),
         ("travel.", Travel, "places minutes cost"),
-        ("days.", Days, "break"),
+        ("days.", Days, "break now"),
         ("specification.", Specification, "sigma_h sigma_v control_sigma relative min_duration"),
     ],
 )

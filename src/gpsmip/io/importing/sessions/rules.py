@@ -1,4 +1,4 @@
-"""The optional columns of a session: its duration, window, days, whether it is done, and its different days.
+"""The optional columns of a session: its duration, window, days, promised day, different days, and whether it is done.
 
 A new key of `Session` is read in `rules_of`. Its heading goes in `SESSION_WORDS` and `SESSION_FIELDS`, in `words`.
 """
@@ -30,11 +30,21 @@ def rules_of(sheet: SessionColumns, index: int, *, with_duration: bool) -> dict[
         rules["days"] = parse_days(days)
     if done := sheet.cell("done", index):
         rules["done"] = parse_flag(done)
+    if promised := sheet.cell("promised", index):
+        rules["promised"] = parse_day_number(promised)
     labels = sheet.cell("different days", index).casefold()
     if labels not in ("", "no", "-"):
         distinct = dict.fromkeys(re.split(r"\s*[;,\n]\s*", labels))
         rules[DIFFERENT_DAYS] = [label for label in distinct if label]
     return rules
+
+
+def parse_day_number(text: str) -> int:
+    try:
+        (day,) = parse_days(text)
+    except ValueError:
+        raise InputError(f"{shown(text)} is not the number of one day; write it like 3, for the third day") from None
+    return day
 
 
 def _window(sheet: SessionColumns, index: int) -> list[str] | None:

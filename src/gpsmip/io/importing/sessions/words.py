@@ -18,7 +18,19 @@ NUMBERED_SESSION = re.compile(
     r"(s|ses|sess|session|day)[ _#.-]*([0-9]+[a-z]?|[0-9]+[-.][0-9a-z]+)|session [a-z]", re.IGNORECASE
 )
 # The roles that describe a session, as against those that name it or its stations.
-SESSION_FIELDS = ("duration", "window", "opens", "closes", "days", "done", "different days", "start", "end", "date")
+SESSION_FIELDS = (
+    "duration",
+    "window",
+    "opens",
+    "closes",
+    "days",
+    "done",
+    "promised",
+    "different days",
+    "start",
+    "end",
+    "date",
+)
 
 SESSION_WORDS = Vocabulary(
     filler="in the list gps gnss local utc gmt planned observing observation obs occupied logging at used",
@@ -43,6 +55,7 @@ SESSION_WORDS = Vocabulary(
         "days": "days allowed_days only_on_days",
         "done": "done observed completed",
         "different days": "different_days",
+        "promised": "promised promised_day day_promised",
         "date": "day date datum fecha weekday doy day_of_year julian_day working_day",
         "end date": "end_date stop_date",
         "start date": "start_date",

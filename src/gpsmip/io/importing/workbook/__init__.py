@@ -9,6 +9,7 @@ Where a new key of the survey file goes:
 - Of a station: a column in `layout.station_columns` writes it. The Stations sheet is read like any table of
   stations, by `importing/stations/`.
 - Of a receiver or a hotel: a column in `layout`, and a line in that sheet's function in `reading`.
+- Of what was observed, or of a mishap: a column in `layout`, and `under_way`.
 
 If a new column needs explaining, add that to `layout.GUIDE`.
 """

@@ -6,7 +6,7 @@ from typing import TypeVar
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.table import Row, Table, column_named, unused_columns
 from gpsmip.model.errors import listed
-from gpsmip.model.parts import Hotel, Receiver, Session, Station
+from gpsmip.model.parts import Hotel, Mishap, Receiver, Session, Station
 
 Item = TypeVar("Item")
 SheetColumns = dict[str, Callable[[Item], object]]
@@ -40,6 +40,7 @@ def session_columns(different_days: Sequence[Sequence[str]]) -> SheetColumns[Ses
         "Days": lambda session: _days_cell(session.days),
         "Different days": lambda session: list_cell(group_labels(session)),
         "Done": lambda session: _yes_or_blank(session.done),
+        "Promised day": lambda session: session.promised,
     }
 
 
@@ -52,6 +53,13 @@ HOTEL_COLUMNS: SheetColumns[Hotel] = {
     "Place": lambda hotel: hotel.place,
     "Cost": lambda hotel: hotel.cost,
 }
+MISHAP_COLUMNS: SheetColumns[Mishap] = {
+    "Kind": lambda mishap: mishap.kind,
+    "Session": lambda mishap: mishap.session,
+    "Station": lambda mishap: mishap.station,
+    "Receiver": lambda mishap: mishap.receiver,
+    "Day": lambda mishap: mishap.day,
+}
 
 # The first row of each sheet that the template may leave otherwise empty. Cost has that of Travel.
 HEADERS = {
@@ -61,6 +69,9 @@ HEADERS = {
     "Hotels": list(HOTEL_COLUMNS),
     "Travel": ["From \\ To"],
     "Baselines": ["Session", "From", "To"],
+    "Observed": ["Session", "Day", "Start", "End", "Receiver", "Station"],
+    "Crews now": ["Receiver", "Place"],
+    "Mishaps": list(MISHAP_COLUMNS),
 }
 # Formatted as text, so that a name typed there keeps its leading zeros, and "3-5" becomes no date.
 TEXT_COLUMNS = (
@@ -73,6 +84,8 @@ TEXT_COLUMNS = (
     "From",
     "To",
     "Place",
+    "Receiver",
+    "Station",
     "Description",
     "Access",
     "Contact",
@@ -85,7 +98,8 @@ GUIDE = {
     "Stations": "Latitude and Longitude in WGS 84 degrees; or head the columns X and Y, for metres on a local grid. "
     "Description, Access and Contact are optional, and go on the crews' sheets.",
     "Sessions": "Separate stations with semicolons. Days lists the days allowed, such as 1; 3-5. "
-    "Under Different days, give another session's id, or a label: sessions that share one never share a day.",
+    "Under Different days, give another session's id, or a label: sessions that share one never share a day. "
+    "Promised day is the day number that crews and landowners have been told.",
     "Receivers": "Days lists when one is available, and Avoid the stations that it cannot occupy. Blank: no limit.",
     "Hotels": "Optional: where all crews may spend a night, and its cost for the whole party. "
     "Each place must be on the Stations sheet, or on Travel if you use that. Hotels need a Base and a day setting.",
@@ -93,6 +107,11 @@ GUIDE = {
     "a row for each origin, and x for a leg that cannot be made.",
     "Cost": "Optional, laid out like Travel: what each leg costs, if that is not its minutes.",
     "Baselines": "Optional: the baselines that each session is meant to give. They affect the audit, not the plan.",
+    "Observed": "Once work has begun: each session that was observed, and the number of its day. Start and End are "
+    "optional. So are Receiver and Station: for those, give the session a row for each receiver.",
+    "Crews now": "With Time now on Settings: where each receiver stands. One that is not listed has not yet left.",
+    "Mishaps": "What went wrong: a session that failed, a station that was destroyed, or a receiver that was "
+    "withdrawn. Kind is that word. This record changes no plan; gpsmip record writes it, and mends the survey.",
 }
 
 

@@ -13,19 +13,21 @@ from gpsmip.io.importing.travel.table import read_travel_table
 from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.importing.workbook.layout import GUIDE, HEADERS, find_columns
 from gpsmip.io.importing.workbook.settings import read_settings
+from gpsmip.io.importing.workbook.under_way import read_crews_now, read_mishaps, with_observed
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table, column_named, key_of
 from gpsmip.io.tables.times import parse_days
 from gpsmip.io.tables.xlsx import read_sheets
+from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown, within
-from gpsmip.model.parts import Hotel, Session, Station
+from gpsmip.model.parts import Hotel, Session, Station, numbered_receivers
 from gpsmip.model.quantities import amount
 from gpsmip.model.records import require_object
 from gpsmip.model.survey import Survey
 
 # The readers of the other sheets pass on their tables' doubts themselves.
-_SHEETS_READ_HERE = ("settings", "receivers", "hotels", "baselines")
+_SHEETS_READ_HERE = ("settings", "receivers", "hotels", "baselines", "observed", "crewsnow", "mishaps")
 
 
 def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
@@ -54,6 +56,7 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
     if "receivers" in sheets:
         fields["receivers"] = _read_receivers(sheets["receivers"], fields.get("receivers"), names, notes)
     _resolve_named_settings(fields, names, source)
+    _add_record(fields, sheets, names, notes)
 
     fields["hotels"] = _read_hotels(sheets["hotels"], names, notes) if "hotels" in sheets else []
     if fields["hotels"] and ("base" not in fields or "days" not in fields):
@@ -65,6 +68,8 @@ def parse_workbook(data: bytes, source: str, notes: Notes) -> Survey:
         warn_of_absurd_times(minutes, stations, notes)
         pending = [session for session in fields["sessions"] if not session.done]
         needed = needed_places(pending, fields["stations"], fields.get("base"), fields["hotels"])
+        crews_at = fields.get("days", {}).get("now", {}).get("at", {})
+        needed += sorted(set(crews_at.values()) - set(needed))
         fields["travel"] |= completed(minutes, needed, None, notes)
     with within(source):
         has_times = minutes is not None
@@ -133,6 +138,30 @@ def _resolve_named_settings(fields: dict[str, Any], names: Names, source: str) -
     if "from" in fields.get("days", ()):
         with within(f"{source}, sheet Settings, From hotel"):
             fields["days"]["from"] = names.require(fields["days"]["from"])
+
+
+def _add_record(fields: dict[str, Any], sheets: dict[str, Table], places: Names, notes: Notes) -> None:
+    """Add what the sheets say of a campaign under way."""
+    receivers = _receiver_names(fields)
+    if "observed" in sheets:
+        fields["sessions"] = with_observed(sheets["observed"], fields["sessions"], places, receivers, notes)
+    if "days" not in fields and any(session.observed or session.promised for session in fields["sessions"]):
+        raise sheets["sessions"].error("observed and promised days need a day setting; fill in Day start on Settings")
+    if "crewsnow" in sheets and (at := read_crews_now(sheets["crewsnow"], places, receivers, notes)):
+        if "now" not in fields.get("days", ()):
+            raise sheets["crewsnow"].error("it needs Time now on the Settings sheet; fill that in, or clear this sheet")
+        fields["days"]["now"]["at"] = at
+    if "mishaps" in sheets:
+        sessions = Names(session.id for session in fields["sessions"])
+        known = {"session": sessions, "station": places, "receiver": receivers}
+        fields["mishaps"] = read_mishaps(sheets["mishaps"], known, notes)
+
+
+def _receiver_names(fields: dict[str, Any]) -> Names:
+    """Those of the Receivers sheet; or else all that a count could give, since the survey checks the count."""
+    if isinstance(fields.get("receivers"), list):
+        return Names((receiver["name"] for receiver in fields["receivers"]), "receiver")
+    return Names((receiver.name for receiver in numbered_receivers(limits.RECEIVERS)), "receiver")
 
 
 def _read_receivers(table: Table, stated_count: int | None, stations: Names, notes: Notes) -> list[dict[str, Any]]:

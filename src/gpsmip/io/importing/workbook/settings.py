@@ -8,7 +8,7 @@ from gpsmip.io.importing.travel.words import TRAVEL_WORDS
 from gpsmip.io.importing.workbook.layout import HEADERS, find_columns, list_cell
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading, words_in
-from gpsmip.io.tables.table import Row, Table, column_named, key_of
+from gpsmip.io.tables.table import Row, Table, column_named, key_of, parse_flag
 from gpsmip.io.tables.times import parse_length
 from gpsmip.model.errors import InputError, listed, shown, suggestion
 from gpsmip.model.quantities import parse_time_of_day
@@ -38,6 +38,10 @@ def _count(cell: _Cell) -> int:
     return whole(_number(cell), least=0)
 
 
+def _flag(cell: _Cell) -> bool:
+    return parse_flag(cell.text)
+
+
 def _time_of_day(cell: _Cell) -> str:
     return parse_time_of_day(cell.text)
 
@@ -54,7 +58,7 @@ class SettingRow(NamedTuple):
     """One row of the sheet.
 
     `key` is the value's key in the survey file, such as "name" or "days.length". A value that is spread over several
-    rows has a group of its own (break, and each of `_PAIRED_KEYS`), and "control" stands for that flag of the
+    rows has a group of its own (break, now, and each of `_PAIRED_KEYS`), and "control" stands for that flag of the
     stations.
     """
 
@@ -159,7 +163,7 @@ SETTINGS = (
         label="First day",
         key="days.first",
         parse=_count,
-        meaning="Lowest day number. Raise it when you replan.",
+        meaning="Lowest day number, or the day under way. Blank: the day after the last one observed, or 1.",
     ),
     SettingRow(
         label="Last day",
@@ -178,6 +182,24 @@ SETTINGS = (
         key="days.from",
         parse=_text,
         meaning="When you replan: the hotel of the night before the first day.",
+    ),
+    SettingRow(
+        label="Time now",
+        key="now.time",
+        parse=_time_of_day,
+        meaning="When you replan in the middle of the first day: the time. See the sheet Crews now.",
+    ),
+    SettingRow(
+        label="Break taken",
+        key="now.rested",
+        parse=_flag,
+        meaning="With Time now: yes, if crews have had today's break.",
+    ),
+    SettingRow(
+        label="Change penalty",
+        key="change_penalty",
+        parse=_number,
+        meaning="Added for each session that is planned on another day than its Promised day.",
     ),
     SettingRow(
         label="Break (min)",
@@ -352,6 +374,12 @@ def _values_by_key(survey: Survey) -> dict[str, Any]:
         if figures := getattr(survey.specification, key, None):
             values[key] = dict(zip(_rows_of(key), figures, strict=True))
 
+    values["now"] = None
+    if survey.days and survey.days.now:
+        values["now"] = {"time": survey.days.now.time, "rested": "yes" if survey.days.now.rested else None}
+    elif survey.days and ("first" not in survey.days.model_fields_set or survey.days.first == 1):
+        values["days"]["first"] = None  # so that it follows what is filled in on the Observed sheet
+
     values["break"] = None
     if survey.days and survey.days.pause:
         pause = survey.days.pause
@@ -377,6 +405,7 @@ def read_settings(table: Table, notes: Notes) -> dict[str, Any]:
                 owner = fields.setdefault(group, {}) if group else fields
                 owner[key] = setting.parse(_Cell(text=text, table=table, unit=unit))
     _move_break_into_days(table, fields)
+    _move_now_into_days(table, fields)
     _move_pairs_into_specification(table, fields)
     return fields
 
@@ -429,6 +458,17 @@ def _move_break_into_days(table: Table, fields: dict[str, Any]) -> None:
     closes = pause.pop("closes", BREAK_CLOSES)
     pause["window"] = (opens, closes)
     fields.setdefault("days", {})["break"] = pause
+
+
+def _move_now_into_days(table: Table, fields: dict[str, Any]) -> None:
+    now = fields.pop("now", {})
+    if "time" not in now:
+        if now.get("rested"):
+            raise table.error("Break taken is for a day under way; fill in Time now, or clear it")
+        return
+    if "first" not in fields.get("days", ()):
+        raise table.error("Time now needs First day, the number of the day that is under way; fill that in")
+    fields["days"]["now"] = now
 
 
 def _move_pairs_into_specification(table: Table, fields: dict[str, Any]) -> None:

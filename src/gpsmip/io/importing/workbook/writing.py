@@ -6,6 +6,7 @@ from gpsmip.io.importing.workbook.layout import (
     GUIDE,
     HEADERS,
     HOTEL_COLUMNS,
+    MISHAP_COLUMNS,
     RECEIVER_COLUMNS,
     TEXT_COLUMNS,
     Item,
@@ -14,6 +15,7 @@ from gpsmip.io.importing.workbook.layout import (
     station_columns,
 )
 from gpsmip.io.importing.workbook.settings import settings_sheet
+from gpsmip.io.importing.workbook.under_way import crews_now_sheet, observed_sheet
 from gpsmip.io.tables.xlsx import format_workbook
 from gpsmip.model.matrix import Matrix
 from gpsmip.model.parts import Session
@@ -35,6 +37,9 @@ def format_survey_workbook(survey: Survey) -> bytes:
         "Travel": _matrix_sheet(places, survey.travel.minutes),
         "Cost": _matrix_sheet(places, survey.travel.cost),
         "Baselines": _baselines_sheet(survey.sessions),
+        "Observed": observed_sheet(survey.sessions),
+        "Crews now": crews_now_sheet(survey.days.now if survey.days else None),
+        "Mishaps": _sheet_of(survey.mishaps, MISHAP_COLUMNS),
         "Guide": list(GUIDE.items()),
     }
     return format_workbook(sheets.items(), TEXT_COLUMNS)
