@@ -25,8 +25,9 @@ import gpsmip
 from gpsmip import InputError
 from gpsmip.io.importing.camp_options import parse_break, parse_hotels
 from gpsmip.io.tables.angles import parse_angle
+from gpsmip.io.tables.moments import parse_moment
 from gpsmip.io.tables.table import Table
-from gpsmip.io.tables.times import parse_days, parse_moment, parse_window
+from gpsmip.io.tables.times import parse_days, parse_window
 from gpsmip.model.quantities import parse_minutes, parse_time_of_day
 
 MOST_BYTES = 2**31  # of memory, for the whole run

@@ -193,7 +193,8 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     notes = Notes()
     tables = open_sessions(sessions, "sessions", checked_options, notes)
     builder = SurveyBuilder(stations, checked_options, tables, notes, survey_under_way(sessions, notes))
-    session_list = read_sessions(tables, builder.names, builder.mapping, notes)
+    has_duration = checked_options.duration is not None
+    session_list = read_sessions(tables, builder.names, builder.mapping, notes, has_duration=has_duration)
     builder.mapping.require_found()
     survey = builder.survey(session_list)
     return Draft(survey=survey, notes=tuple(notes.understood), warnings=tuple(notes.warnings))

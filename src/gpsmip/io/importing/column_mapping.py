@@ -23,7 +23,8 @@ _DESCRIPTION_WORDS = ("d", "desc", "description")  # only stations have one, so 
 _UNREAD_ROLES = ("", "remark", "distance", "time")  # a heading may have these, but no reader uses such a column
 _SUGGESTED_ROLES = (
     "name lat lon easting northing height zone hemisphere permanent session stations from to duration start end "
-    "date window opens closes days done minutes cost description access contact skip PNEZD PENZD"
+    "date year month doy time-zone window opens closes days done minutes cost description access contact skip "
+    "PNEZD PENZD"
 )
 _POINT_FILE_FORMAT = re.compile("[pnezdxyh]{3,6}")  # such as PNEZD: a letter for each column
 _COLUMN_NUMBER = re.compile("[1-9][0-9]{0,3}")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading, Vocabulary
@@ -28,10 +28,16 @@ class Column:
         """The cells that are not empty."""
         return [cell for cell in self.cells if cell]
 
+    @cached_property
+    def continued(self) -> list[str]:
+        """The cells, where a blank continues the one above."""
+        return list(accumulate(self.cells, lambda above, cell: cell or above))
+
     def refill(self, cells: list[str]) -> None:
-        """Replace the cells, and forget the cached `filled`."""
+        """Replace the cells, and forget what was cached of them."""
         self.cells = cells
         vars(self).pop("filled", None)
+        vars(self).pop("continued", None)
 
     @property
     def counts_rows(self) -> bool:

@@ -1,15 +1,14 @@
-"""Lengths of time, windows, dates and day numbers, as people type them in cells."""
+"""Lengths of time, windows and day numbers, as people type them in cells."""
 
-import datetime as dt
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 from gpsmip.io.tables.columns import Column
 from gpsmip.io.tables.headings import Heading
 from gpsmip.io.tables.table import HEADER_WITHIN, Row, Table
+from gpsmip.io.tables.time_zones import UTC_AND_OFFSET
 from gpsmip.model.errors import InputError, shown
-from gpsmip.model.quantities import MILLI, amount, parse_clock, parse_minutes, parse_time_of_day
+from gpsmip.model.quantities import amount, parse_minutes, parse_time_of_day
 
 # The spellings of units and forms of time, for the `unit` and `form` of a Vocabulary.
 TIME_UNITS = {
@@ -22,7 +21,7 @@ TIME_FORMS = {
     "m:ss": "mm_ss m_ss m_s min_sec mins_secs min_s minutes_seconds mmss",
 }
 _SECOND_WORDS = TIME_UNITS["seconds"].split()
-_UNIT_WORDS = " ".join(TIME_UNITS.values()).split()
+UNIT_WORDS = " ".join(TIME_UNITS.values()).split()
 _MINUTES_IN = {"seconds": 1 / 60, "hours": 60, "days": 24 * 60}
 
 _NUMBER_AND_WORD = re.compile(r"(?P<number>[0-9.,]+) ?(?P<word>[a-z]+)")
@@ -30,18 +29,8 @@ _TWO_UNITS = re.compile(r"(?P<larger>[0-9]{1,4}(?=[:.,])|[0-9]{2})[:.,]?(?P<smal
 _LETTER_OR_COLON = re.compile("[a-df-z:]", re.IGNORECASE)  # but for e, which may start an exponent
 _SPAN_SEPARATOR = re.compile(r"\s*(?:-|\u2013|\u2014|\bto\b|(?<=[0-9])to|\buntil\b|\n)\s*")
 
-_ISO_MOMENT = re.compile(r"(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})(?:$|[T ][0-9]{2}:[0-9:.]+(?:Z|[-+][0-9:]+)?$)")
-_TIME_WITH_MINUTES = r"[0-9]{1,2}[:.h][0-9:]{2,5}(?:\s?[ap]\.?m\.?)?"
-_WHOLE_HOUR = r"[0-9]{1,2}\s?[ap]m"
-_DATE_AND_TIME = re.compile(
-    rf"(?P<date>.*?[0-9a-z.])[\s,T@]+(?P<time>{_TIME_WITH_MINUTES}|{_WHOLE_HOUR})", re.IGNORECASE
-)
 _DAY_RANGE = re.compile(r"(?P<first>[0-9]{1,7})(?:-(?P<last>[0-9]{1,7}))?")
 
-# In characters. The patterns and the date parser are never run on more.
-_LONGEST_MOMENT = 80
-_LONGEST_DATE = 40
-_MOST_DAY_DIGITS = 7  # eight digits are a date, as in 20270315
 _MOST_LISTED_DAYS = 10_000  # so that a range cannot fill the memory
 
 
@@ -87,7 +76,7 @@ def _join_hours_and_minutes(hours: Column, minutes: Column) -> None:
     joined = []
     for hour, minute in zip(hours.cells, minutes.cells, strict=True):
         joined.append(f"{hour or 0}h{minute}" if hour or minute else "")
-    _absorb(hours, minutes, joined)
+    absorb(hours, minutes, joined)
 
 
 def _is_below_60(text: str) -> bool:
@@ -95,15 +84,15 @@ def _is_below_60(text: str) -> bool:
 
 
 def _join_numbers_and_units(numbers: Column, units: Column) -> None:
-    if units.share(lambda cell: cell.casefold() in _UNIT_WORDS) < 1:
+    if units.share(lambda cell: cell.casefold() in UNIT_WORDS) < 1:
         return
     joined = []
     for number, unit in zip(numbers.cells, units.cells, strict=True):
         joined.append(f"{number} {unit.casefold()}".strip() if number else "")
-    _absorb(numbers, units, joined)
+    absorb(numbers, units, joined)
 
 
-def _absorb(column: Column, other: Column, joined: list[str]) -> None:
+def absorb(column: Column, other: Column, joined: list[str]) -> None:
     """`column` takes the joined cells and both titles. `other` is emptied, so that it is not reported as unused."""
     column.refill(joined)
     column.heading = replace(column.heading, text=f"{column.heading.text} + {other.heading.text}")
@@ -111,13 +100,18 @@ def _absorb(column: Column, other: Column, joined: list[str]) -> None:
     other.role = "remark"
 
 
-def unit_in_titles(table: Table, header: Row) -> str:
-    """The unit that a line above the header gives, as in "All durations in hours"; "" if none does."""
+def text_above(table: Table, header: Row) -> str:
+    """The titles and comments that stand above the header."""
     cells = []
     for row in [*table.comments, *table.rows[:HEADER_WITHIN]]:
         if row.number < header.number:
             cells += row.cells
-    match = re.search(r"(?:\bin |\()(hours|hrs|seconds)\b", " ".join(cells).casefold())
+    return " ".join(cells)
+
+
+def unit_in_titles(table: Table, header: Row) -> str:
+    """The unit that a line above the header gives, as in "All durations in hours"; "" if none does."""
+    match = re.search(r"(?:\bin |\()(hours|hrs|seconds)\b", text_above(table, header).casefold())
     if match is None:
         return ""
     return "seconds" if match[1] == "seconds" else "hours"
@@ -125,7 +119,8 @@ def unit_in_titles(table: Table, header: Row) -> str:
 
 def is_time(text: str) -> bool:
     """Whether it is plainly a clock time, perhaps with a date, and no mere number."""
-    return bool(re.search(r"[0-9][:h][0-9]{2}|[0-9] ?[ap]\.?m\b", text, re.IGNORECASE))
+    without_offset = re.sub(UTC_AND_OFFSET, "", text)
+    return bool(re.search(r"[0-9][:h][0-9]{2}|[0-9] ?[ap]\.?m\b", without_offset, re.IGNORECASE))
 
 
 def split_span(text: str) -> list[str]:
@@ -144,62 +139,6 @@ def parse_window(opens: str, closes: str) -> list[str]:
         if start_in_pm < end:
             start = start_in_pm
     return [start, end]
-
-
-def parse_moment(text: str) -> tuple[str, float]:
-    """The date as it was typed ("" if there is none), and the minutes after its midnight."""
-    iso = _ISO_MOMENT.match(text)
-    if iso:
-        try:
-            moment = dt.datetime.fromisoformat(text)
-        except ValueError:
-            raise InputError(f"{shown(text)} is not a date and time; write it like 2027-03-15 08:30") from None
-        return iso["date"], moment.hour * 60 + moment.minute + moment.second / 60
-    dated = _DATE_AND_TIME.fullmatch(text[:_LONGEST_MOMENT])
-    if dated:
-        return dated["date"], _minutes_after_midnight(dated["time"])
-    return "", _minutes_after_midnight(text)
-
-
-def _minutes_after_midnight(time: str) -> float:
-    return parse_clock(parse_time_of_day(time)) / MILLI
-
-
-def day_numbers(dates: Iterable[str]) -> dict[str, int]:
-    """A number for each date, such that consecutive days differ by one.
-
-    Of day first and month first, the order that gives the shorter campaign is taken. Labels that are no
-    dates are counted as they come.
-    """
-    texts = list(dict.fromkeys(dates))
-    if all(text.isdecimal() and len(text) <= _MOST_DAY_DIGITS for text in texts):
-        return {text: int(text) for text in texts}
-    readings = _readings_as_dates(texts)
-    if not readings:
-        return {text: number for number, text in enumerate(texts)}
-    shortest = min(readings, key=lambda days: max(days) - min(days))
-    return dict(zip(texts, shortest, strict=True))
-
-
-def _readings_as_dates(texts: list[str]) -> list[list[int]]:
-    """The day of each text, with the month first and with the day first, as far as either order reads them all."""
-    if not all(re.search("[0-9]", text) for text in texts):  # dateutil would take "Monday" for a date
-        return []
-    readings = []
-    for day_first in (False, True):
-        try:
-            readings.append([_ordinal_day(text, day_first) for text in texts])
-        except (ValueError, ArithmeticError):
-            continue
-    return readings
-
-
-def _ordinal_day(text: str, day_first: bool) -> int:
-    from dateutil import parser
-
-    starts_with_year = text[:4].isdigit()  # the month then always comes next
-    date = parser.parse(text[:_LONGEST_DATE], dayfirst=day_first and not starts_with_year, ignoretz=True)
-    return date.toordinal()
 
 
 def parse_days(text: str) -> list[int]:

@@ -4,10 +4,12 @@ A role comes from --columns, or else from the heading, checked against the value
 it may be "times": a start and an end in one cell.
 """
 
+import re
 from dataclasses import dataclass, replace
 
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.sessions.header import split_at_header
+from gpsmip.io.importing.sessions.moment_columns import join_moments
 from gpsmip.io.importing.sessions.value_roles import (
     MAJORITY,
     STATION_ROLES,
@@ -20,9 +22,11 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, columns_of, with_units
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Row, Table
-from gpsmip.io.tables.times import unit_in_titles
+from gpsmip.io.tables.time_zones import TimeZone, zone_in_titles
+from gpsmip.io.tables.times import text_above, unit_in_titles
 from gpsmip.model.errors import InputError, listed, shown
 
+_DITTO = re.compile("-?(?:\"{1,2}|''|,,|[\u3003\u201c\u201d\u201e\u2033])-?")
 _LONGEST_COUNT = 2  # digits; such numbers match the names of numbered stations by chance
 
 
@@ -35,6 +39,7 @@ class SessionColumns:
     columns: list[Column]
     stations: list[Column]  # those that hold the stations
     by_role: dict[str, Column]  # the others that are read
+    zone_in_titles: TimeZone  # as in "All times are UTC"
 
     @property
     def are_baselines(self) -> bool:
@@ -44,14 +49,9 @@ class SessionColumns:
         """The text in a row, which is blank if no column has the role."""
         return self.by_role[role].cells[index] if role in self.by_role else ""
 
-    def dates(self) -> list[str]:
-        """The date of each row, as it was typed. A blank continues the one above."""
-        dates = []
-        date = ""
-        for index in range(len(self.rows)):
-            date = self.cell("date", index) or date
-            dates.append(date)
-        return dates
+    def continued(self, role: str, index: int) -> str:
+        """The same, where a blank continues the one above."""
+        return self.by_role[role].continued[index] if role in self.by_role else ""
 
 
 def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: Notes) -> SessionColumns:
@@ -61,10 +61,12 @@ def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: N
         titles, rows = with_units(header, rows, SESSION_WORDS)
     columns = columns_of(table, titles, rows, SESSION_WORDS)
     for column in columns:
+        _repeat_dittos(column, names)
         column.heading = with_days_as_unit(column.heading)
         column.role = session_role(column.heading)
     _apply_mapping(table, titles, columns, mapping)
     correct_roles(columns, names)
+    join_moments(table, columns)
 
     if header:
         _take_unit_from_titles(table, header, columns)
@@ -80,7 +82,17 @@ def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: N
             "found no rows of stations; head the columns from and to, or session and stations, and add rows"
         )
     by_role = _columns_by_role(table, columns, stations)
-    return SessionColumns(table=table, rows=rows, columns=columns, stations=stations, by_role=by_role)
+    zone = zone_in_titles(text_above(table, header)) if header else ""
+    return SessionColumns(table, rows, columns, stations, by_role, zone)
+
+
+def _repeat_dittos(column: Column, names: Names) -> None:
+    """A ditto mark stands for the cell above it."""
+    cells: list[str] = []
+    for cell in column.cells:
+        is_ditto = cells and _DITTO.fullmatch(cell) and not names.find(cell)
+        cells.append(cells[-1] if is_ditto else cell)
+    column.refill(cells)
 
 
 def _apply_mapping(table: Table, titles: list[str], columns: list[Column], mapping: ColumnMapping) -> None:
@@ -89,8 +101,11 @@ def _apply_mapping(table: Table, titles: list[str], columns: list[Column], mappi
     for column in columns:
         if entry := entries.get(column.number):
             role = entry.roles["sessions"]
-            unit = SESSION_WORDS.parse(entry.word).unit or column.heading.unit
-            column.heading = replace(column.heading, left_over=(), unit=unit)
+            said = SESSION_WORDS.parse(entry.word)
+            heading = column.heading
+            column.heading = replace(
+                heading, left_over=(), unit=said.unit or heading.unit, form=said.form or heading.form, part=said.part
+            )
             column.role = "remark" if role == "skip" else role
             column.is_mapped = True
 

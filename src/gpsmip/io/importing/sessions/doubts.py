@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from gpsmip.io.importing.sessions.columns import SessionColumns
-from gpsmip.io.importing.sessions.times import MINUTES_PER_DAY, Span
+from gpsmip.io.importing.sessions.times import MINUTES_PER_DAY, Span, overlap
 from gpsmip.model.errors import listed, shown
 from gpsmip.model.parts import Session
 
 _SHORTEST_DURATION = 5  # minutes; less was probably meant as hours
+_LEAST_SHARE = 1 / 3  # of its shortest occupation, that a session lasts even where three crews move in turn
 _TEN_HOURS = 600  # minutes, which is the least that a misread mm:ss gives
 _LENGTH_OF_TIME = re.compile(r"[0-9] ?(min|h|hrs?|hours)\b")
 _EARLY_HOUR = re.compile(r"[1-5](?![0-9])(?!.*[ap]\.?m)", re.IGNORECASE)  # with no leading zero, am or pm
@@ -18,18 +19,55 @@ def is_unlikely_duration(minutes: float) -> bool:
     return 0 < minutes < _SHORTEST_DURATION or minutes > MINUTES_PER_DAY
 
 
-def doubts_about(sessions: list[Session], sheet: SessionColumns, spans: list[Span | None]) -> Iterator[str]:
-    if all(len(session.stations) == 1 for session in sessions) and "session" not in sheet.by_role:
-        yield "every session has one station; if some rows belong together, add a session column"
+def doubts_about(
+    sessions: list[Session], sheet: SessionColumns, spans: list[Span | None], rows_by_id: dict[str, list[int]]
+) -> Iterator[str]:
+    if "session" not in sheet.by_role:
+        if all(len(session.stations) == 1 for session in sessions):
+            yield "every session has one station; if some rows belong together, add a session column"
+        elif len(sheet.stations) == 1 and any(len(rows) > 1 for rows in rows_by_id.values()):
+            yield from _unlikely_overlaps(sessions, spans, rows_by_id)
     yield from _unpaired_times(sheet, spans)
+    yield from long_rows(sheet, spans)
     yield from _unlikely_durations(sessions, sheet)
     yield from _unlikely_windows(sessions, sheet)
+
+
+def _unlikely_overlaps(
+    sessions: list[Session], spans: list[Span | None], rows_by_id: dict[str, list[int]]
+) -> Iterator[str]:
+    """Of sessions that were made from the times of occupations."""
+    alone = []
+    brief = []
+    for session in sessions:
+        lengths = [overlap([spans[index]]) or 0 for index in rows_by_id[session.id]]
+        if len(lengths) == 1:
+            alone.append(f"{session.stations[0]} ({session.id})")
+        elif session.duration < _LEAST_SHARE * min(lengths):
+            brief.append(f"{session.id} ({session.duration:g} minutes)")
+    if alone:
+        yield f"no other occupation overlaps {listed(alone)}; check the date, the times and the time zone"
+    if brief:
+        yield f"the occupations of {listed(brief)} barely overlap; if a crew only packed up late, mend its end"
+
+
+def long_rows(sheet: SessionColumns, spans: list[Span | None]) -> Iterator[str]:
+    """One wrong date makes a session of weeks, or puts a mark in every session of those weeks."""
+    if "end" not in sheet.by_role:
+        return
+    minutes = {row.number: overlap([span]) or 0 for row, span in zip(sheet.rows, spans, strict=True)}
+    if numbers := [number for number in minutes if minutes[number] > MINUTES_PER_DAY]:
+        days = max(minutes.values()) / MINUTES_PER_DAY
+        yield (
+            f"{sheet.table.row_word} {listed(numbers)}: up to {days:,.1f} days from start to end; "
+            "check the dates, and write them like 2027-03-15"
+        )
 
 
 def _unpaired_times(sheet: SessionColumns, spans: list[Span | None]) -> Iterator[str]:
     start = sheet.by_role.get("start")
     end = sheet.by_role.get("end")
-    lacks_an_end = any(span and span.end is None for span in spans)
+    lacks_an_end = any(span and not span.has_end for span in spans)
     if start and lacks_an_end and "session" in sheet.by_role:
         yield f"{start} has no end beside it, so it gives no duration, and binds no session to its hour"
     elif end and end.filled and not any(spans):
@@ -47,8 +85,10 @@ def _unlikely_durations(sessions: list[Session], sheet: SessionColumns) -> Itera
         for session in sessions
         if is_unlikely_duration(session.duration) or (may_be_misread and session.duration >= _TEN_HOURS)
     ]
-    if unlikely:
+    if unlikely and "duration" in sheet.by_role:
         yield f"check the durations of {listed(unlikely)}; 1.30 is read as minutes, and 45:00 as hours"
+    elif brief := [session.id for session in sessions if 0 < session.duration < _SHORTEST_DURATION]:
+        yield f"check the times of {listed(brief)}, which give a duration under {_SHORTEST_DURATION} minutes"
 
 
 def _may_hold_minutes_and_seconds(sheet: SessionColumns) -> bool:

@@ -4,8 +4,9 @@ import re
 from typing import NamedTuple
 
 from gpsmip.io.importing.sessions.columns import SessionColumns
-from gpsmip.io.importing.sessions.times import Span, simultaneous_rows
+from gpsmip.io.importing.sessions.times import Span, overlap
 from gpsmip.io.notes import Notes
+from gpsmip.io.overlaps import LEAST_OVERLAP, simultaneous
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown
 
@@ -30,7 +31,7 @@ def group_rows(
         if any(spans):
             return RowGroups(
                 rows_by_id=_rows_by_time(sheet, spans),
-                row_meaning="occupation, with those that overlap in time as a session",
+                row_meaning=f"occupation, with those that overlap for {LEAST_OVERLAP:g} minutes as a session",
             )
         if "date" in sheet.by_role:
             sheet.by_role["session"] = sheet.by_role.pop("date")
@@ -38,15 +39,29 @@ def group_rows(
 
     are_occupations = has_one_station_each and "session" in sheet.by_role
     ids = _ids(sheet, are_occupations=are_occupations)
-    dated_ids = list(zip(sheet.dates(), ids, strict=True))
-    if len(set(dated_ids)) > len(set(ids)):  # each day uses the ids afresh
+    dates = [span.date if span else sheet.continued("date", index) for index, span in enumerate(spans)]
+    dated_ids = list(zip(dates, ids, strict=True))
+    if len(set(dated_ids)) > len(set(ids)) and not _each_id_overlaps(ids, spans):  # each day uses the ids afresh
         ids = [f"{date}-{session_id}" for date, session_id in dated_ids]
     elif not any(spans):
         sheet.by_role.pop("date", None)
+    if not any(spans):
+        for role in ("end date", "time zone", "end time zone"):
+            sheet.by_role.pop(role, None)
 
     if are_occupations:
         return RowGroups(rows_by_id=_occupations_by_id(sheet, ids), row_meaning="occupation")
     return RowGroups(rows_by_id=_rows_by_id(sheet, ids), row_meaning="baseline" if sheet.are_baselines else "session")
+
+
+def _each_id_overlaps(ids: list[str], spans: list[Span | None]) -> bool:
+    """The rows of one session may have two dates, if it starts around midnight or they are in two time zones."""
+    spans_by_id: dict[str, list[Span | None]] = {}
+    for session_id, span in zip(ids, spans, strict=True):
+        if span is None or not span.has_end:
+            return False
+        spans_by_id.setdefault(session_id, []).append(span)
+    return all((overlap(together) or 0) > 0 for together in spans_by_id.values())
 
 
 def _rows_by_time(sheet: SessionColumns, spans: list[Span | None]) -> dict[str, list[int]]:
@@ -54,7 +69,7 @@ def _rows_by_time(sheet: SessionColumns, spans: list[Span | None]) -> dict[str, 
         faulty_row = sheet.rows[spans.index(None)] if None in spans else sheet.rows[-1]
         with sheet.table.place(faulty_row):
             raise InputError("without a session column, each occupation needs a start; add either")
-    groups = simultaneous_rows([span for span in spans if span])
+    groups = simultaneous([span for span in spans if span])
     return {f"S{number}": rows for number, rows in enumerate(groups, 1)}
 
 

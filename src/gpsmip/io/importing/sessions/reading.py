@@ -31,9 +31,10 @@ from gpsmip.model.records import explained
 _IDLE_WORDS = ("-", "--", "\u2013", "\u2014", "n/a", "na", "idle", "(idle)", "none", "spare")
 # Each is tried alone, since a name may hold the others.
 _NAME_SEPARATORS = (r"[\n;,|]", r"\s", r"[\s;,|:+/-]", r" to |[+/:;,]")
+_TIMING_ROLES = ("duration", "start", "end")
 # The roles of columns that may go unused without a warning.
 _HARMLESS_FOR_SESSIONS = ("remark", "session", "baseline", "date", "receiver")
-_HARMLESS_FOR_BASELINES = ("remark", "session", "baseline", "date", "start", "end", "times", "end date")
+_HARMLESS_FOR_BASELINES = ("remark", "session", "baseline", "date", "start", "end", "times", "end date", "time zone")
 
 
 @dataclass
@@ -53,11 +54,13 @@ def open_sessions(source: Source, role: str, options: ImportOptions, notes: Note
     return open_table(source, role, notes, options.encoding, options.delimiter)
 
 
-def read_sessions(tables: Sequence[Table], stations: Names, mapping: ColumnMapping, notes: Notes) -> SessionList:
-    """The sessions of whichever rival reading of a file raises fewest doubts."""
+def read_sessions(
+    tables: Sequence[Table], stations: Names, mapping: ColumnMapping, notes: Notes, *, has_duration: bool = False
+) -> SessionList:
+    """The sessions of whichever rival reading of a file raises fewest doubts. `has_duration` if the user gave one."""
 
     def read(table: Table, table_notes: Notes) -> SessionList:
-        return _Reader(table, stations, mapping, table_notes).sessions()
+        return _Reader(table, stations, mapping, table_notes).sessions(has_duration=has_duration)
 
     return best_reading(tables, read, notes)
 
@@ -120,7 +123,8 @@ class _Reader:
         self._report_columns(self.sheet.stations, summary, _HARMLESS_FOR_BASELINES)
         return list(pairs.values())
 
-    def sessions(self) -> SessionList:
+    def sessions(self, *, has_duration: bool) -> SessionList:
+        self._drop_guessed_times(has_duration=has_duration)
         spans = spans_of(self.sheet, self.notes)
         groups = group_rows(self.sheet, self.row_stations, spans, self.notes)
 
@@ -139,8 +143,20 @@ class _Reader:
 
         used = [*self.sheet.stations, *self.sheet.by_role.values()]
         self._report_columns(used, self.layout or f"a row for each {groups.row_meaning}", _HARMLESS_FOR_SESSIONS)
-        self._report_sessions(sessions, spans)
+        self._report_sessions(sessions, spans, groups.rows_by_id)
         return SessionList(sessions=sessions, different_days=different_days)
+
+    def _drop_guessed_times(self, *, has_duration: bool) -> None:
+        """A column whose heading is only partly understood yields to a duration that is given in another way."""
+        by_role = self.sheet.by_role
+        are_guessed = {role: bool(by_role[role].heading.left_over) for role in _TIMING_ROLES if role in by_role}
+        has_plain_times = are_guessed.get("start") is False and are_guessed.get("end") is False
+        if are_guessed.get("duration") and (has_duration or has_plain_times):
+            del by_role["duration"]
+        times_make_sessions = "session" not in by_role and all(len(names) == 1 for names in self.row_stations)
+        if has_duration and are_guessed.get("end") and not times_make_sessions:
+            by_role.pop("start", None)
+            del by_role["end"]
 
     def _stations_of(self, index: int) -> list[str]:
         cells = [column.cells[index] for column in self.sheet.stations]
@@ -199,11 +215,13 @@ class _Reader:
         if titles := [column.heading.text or str(column) for column in unused if column.role not in harmless_roles]:
             self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(titles)}")
 
-    def _report_sessions(self, sessions: list[Session], spans: list[Span | None]) -> None:
+    def _report_sessions(
+        self, sessions: list[Session], spans: list[Span | None], rows_by_id: dict[str, list[int]]
+    ) -> None:
         source = self.table.source
-        for doubt in doubts_about(sessions, self.sheet, spans):
+        for doubt in doubts_about(sessions, self.sheet, spans, rows_by_id):
             self.notes.warnings.append(f"{source}: {doubt}")
-        if any(span and span.end is not None for span in spans):
+        if any(span and span.has_end for span in spans):
             self.notes.understood.append(
                 f"{source}: the times give durations, and bind no session to its hour; "
                 "for that, head them Window opens and Window closes"

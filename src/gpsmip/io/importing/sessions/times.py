@@ -1,36 +1,34 @@
-"""What the start and end of each row say: how long a session lasts, and which occupations were made together."""
+"""When each row began and ended. Its date, time and time zone are read together."""
 
+import datetime as dt
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gpsmip.io.importing.sessions.columns import SessionColumns
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.times import day_numbers, parse_length, parse_moment, parse_window, split_span
+from gpsmip.io.overlaps import common_minutes
+from gpsmip.io.tables.dates import DAY_ZERO, Dates, odd_one_of, readings_of
+from gpsmip.io.tables.moments import TypedMoment, parse_moment, without_time
+from gpsmip.io.tables.time_zones import GPS_TIME, TimeZone, in_zone, parse_zone, zone_in_heading
+from gpsmip.io.tables.times import parse_length, parse_window, split_span
 from gpsmip.model.errors import InputError, listed, shown
 
 MINUTES_PER_DAY = 24 * 60
 _ROUNDING = 1  # minute, by which a logged duration may differ from its start and end
 
-# The order of events at one time. Rows that only touch do not overlap, but rows with no length that start together do.
-_END = 0
-_START = 1
-_END_AT_START = 2
-
 
 class Span(NamedTuple):
-    """When a row was observed, in minutes on one scale for the whole table."""
+    """When a row was observed. In one table, either all moments are in UTC, or all are naive."""
 
-    start: float
-    end: float | None
-
-
-class _Moment(NamedTuple):
-    date: str  # as it was typed, or blank
-    minutes: float  # after its midnight
+    start: dt.datetime
+    end: dt.datetime  # the same as the start, if it is not known
+    has_end: bool
+    date: str  # of the start, as it was typed
 
 
 class _TypedSpan(NamedTuple):
-    start: _Moment
-    end: _Moment | None
+    start: TypedMoment
+    end: TypedMoment | None
 
 
 def duration_of(sheet: SessionColumns, index: int) -> float | None:
@@ -41,11 +39,27 @@ def duration_of(sheet: SessionColumns, index: int) -> float | None:
     return parse_length(sheet.table, text, sheet.by_role["duration"].heading)
 
 
-def spans_of(sheet: SessionColumns, notes: Notes) -> list[Span | None]:
-    """The span of each row, or None if it has no start. With no end, a duration gives one."""
+def overlap(spans: list[Span | None]) -> float | None:
+    """For how many minutes all that have an end were observing: negative if never, and None if none has."""
+    ended = [span for span in spans if span and span.has_end]
+    return common_minutes(ended) if ended else None
+
+
+def _shortest(readings: list[Dates]) -> Dates:
+    return readings[0]
+
+
+def spans_of(
+    sheet: SessionColumns, notes: Notes, choose: Callable[[list[Dates]], Dates] = _shortest
+) -> list[Span | None]:
+    """The span of each row, or None if it has no start. With no end, a duration gives one.
+
+    `choose` takes one of the ways to read the dates, of which the first gives the shortest campaign.
+    """
     _refuse_ambiguous_time(sheet)
     typed_spans = _typed_spans(sheet)
-    day_of = _days_by_date(typed_spans)
+    _require_one_clock(sheet, typed_spans)
+    dates = choose(_readings_of_dates(sheet, typed_spans))
 
     spans: list[Span | None] = []
     overnight_rows = []
@@ -55,16 +69,18 @@ def spans_of(sheet: SessionColumns, notes: Notes) -> list[Span | None]:
             continue
         with sheet.table.place(row):
             duration = duration_of(sheet, index)
-            start = day_of.get(typed.start.date, 0) * MINUTES_PER_DAY + typed.start.minutes
+            day = dates.get(typed.start.date, DAY_ZERO)
+            start = _moment(day, typed.start)
             if typed.end is None:
-                end = None if duration is None else start + duration
+                end = start + dt.timedelta(minutes=duration or 0)
             else:
-                end = day_of.get(typed.end.date or typed.start.date, 0) * MINUTES_PER_DAY + typed.end.minutes
+                end = _moment(dates.get(typed.end.date, day), typed.end)
                 if end <= start and not typed.end.date:
-                    end += MINUTES_PER_DAY
+                    end = _moment(day + dt.timedelta(days=1), typed.end)
                     overnight_rows.append(row.number)
-                _require_agreement(sheet, end - start, duration)
-        spans.append(Span(start=start, end=end))
+                _require_agreement(sheet, (end - start) / dt.timedelta(minutes=1), duration)
+        has_end = typed.end is not None or duration is not None
+        spans.append(Span(start=start, end=end, has_end=has_end, date=typed.start.date))
 
     if overnight_rows:
         notes.warnings.append(
@@ -72,6 +88,10 @@ def spans_of(sheet: SessionColumns, notes: Notes) -> list[Span | None]:
             "the end was taken as on the next day; write afternoons as 13:00 or 1 pm"
         )
     return spans
+
+
+def _moment(day: dt.date, typed: TypedMoment) -> dt.datetime:
+    return in_zone(dt.datetime.combine(day, dt.time()) + typed.time, typed.zone)
 
 
 def _refuse_ambiguous_time(sheet: SessionColumns) -> None:
@@ -84,39 +104,90 @@ def _refuse_ambiguous_time(sheet: SessionColumns) -> None:
 
 def _typed_spans(sheet: SessionColumns) -> list[_TypedSpan | None]:
     spans = []
-    for index, date in enumerate(sheet.dates()):
-        with sheet.table.place(sheet.rows[index]):
-            spans.append(_typed_span(sheet, index, date))
+    for index, row in enumerate(sheet.rows):
+        with sheet.table.place(row):
+            spans.append(_typed_span(sheet, index))
     return spans
 
 
-def _typed_span(sheet: SessionColumns, index: int, date: str) -> _TypedSpan | None:
+def _typed_span(sheet: SessionColumns, index: int) -> _TypedSpan | None:
+    """What one of a row's moments says of the time zone holds for the other, unless that says more."""
+    start_text, end_text = _start_and_end(sheet, index)
+    if not start_text:
+        return None
+    start = _completed(parse_moment(start_text), sheet, index, "start", prefix="")
+    if not end_text:
+        return _TypedSpan(start=start, end=None)
+    end = _completed(parse_moment(end_text), sheet, index, "end", prefix="end ")
+    start = start._replace(date=start.date or end.date, zone=start.zone or end.zone)
+    return _TypedSpan(start=start, end=end._replace(zone=end.zone or start.zone))
+
+
+def _start_and_end(sheet: SessionColumns, index: int) -> list[str]:
     in_one_cell = sheet.cell("times", index)
     texts = split_span(in_one_cell) if in_one_cell else [sheet.cell("start", index), sheet.cell("end", index)]
     if len(texts) != 2 or (texts[1] and not texts[0] and "start" in sheet.by_role):
         raise InputError("it has an end but no start; give both, such as 09:00 and 12:30")
-    start_text, end_text = texts
-    if in_one_cell:
-        start_text, end_text = parse_window(start_text, end_text)
-    if not start_text:
-        return None
-    start = _moment(start_text, default_date=date)
-    end = _moment(end_text, default_date=sheet.cell("end date", index)) if end_text else None
-    return _TypedSpan(start=start, end=end)
+    return parse_window(*texts) if in_one_cell else texts
 
 
-def _moment(text: str, default_date: str) -> _Moment:
-    date, minutes = parse_moment(text)
-    return _Moment(date=date or default_date, minutes=minutes)
+def _completed(moment: TypedMoment, sheet: SessionColumns, index: int, role: str, prefix: str) -> TypedMoment:
+    """The moment with what the other columns, the headings and the titles say of its date and its zone."""
+    date = without_time(sheet.cell("end date", index) if prefix else sheet.continued("date", index))
+    date_zone = _heading_zone(sheet, f"{prefix}date")
+
+    zone = moment.zone or _heading_zone(sheet, role) or _heading_zone(sheet, "times")
+    if not zone:
+        in_column = sheet.continued(f"{prefix}time zone", index) or sheet.continued("time zone", index)
+        zone = parse_zone(in_column) or date_zone or sheet.zone_in_titles
+    if date_zone and not moment.date and _is_local(date_zone) != _is_local(zone):
+        raise InputError("its date and its time are in different time zones; give both in one")
+    return moment._replace(date=moment.date or date, zone=zone)
 
 
-def _days_by_date(typed_spans: list[_TypedSpan | None]) -> dict[str, int]:
-    dates = []
-    for span in filter(None, typed_spans):
-        dates.append(span.start.date)
-        if span.end:
-            dates.append(span.end.date)
-    return day_numbers(date for date in dates if date)
+def _heading_zone(sheet: SessionColumns, role: str) -> TimeZone:
+    return zone_in_heading(sheet.by_role[role].heading.text) if role in sheet.by_role else ""
+
+
+def _is_local(zone: TimeZone) -> bool:
+    return isinstance(zone, str) and zone != GPS_TIME
+
+
+def _moments(typed: _TypedSpan | None) -> list[TypedMoment]:
+    return [moment for moment in typed or () if moment]
+
+
+def _require_one_clock(sheet: SessionColumns, typed_spans: list[_TypedSpan | None]) -> None:
+    """Times can be compared if all have a known offset from UTC, or if all are on one local clock."""
+    clocks: dict[TimeZone, int] = {}  # the first row of each
+    for row, typed in zip(sheet.rows, typed_spans, strict=True):
+        for moment in _moments(typed):
+            clocks.setdefault(moment.zone if _is_local(moment.zone) else dt.UTC, row.number)
+        if len(clocks) > 1:
+            with sheet.table.place(row):
+                raise InputError(
+                    f"its time zone cannot be compared with that in {sheet.table.row_word} {min(clocks.values())}; "
+                    "give every time an offset, such as +02:00 or UTC, or give none"
+                )
+
+
+def _readings_of_dates(sheet: SessionColumns, typed_spans: list[_TypedSpan | None]) -> list[Dates]:
+    first_rows = {}
+    for row, typed in zip(sheet.rows, typed_spans, strict=True):
+        for moment in _moments(typed):
+            if typed and (moment.date or not typed.start.date):
+                first_rows.setdefault(moment.date, row)
+    undated_row = first_rows.pop("", None)
+    if undated_row and first_rows:
+        with sheet.table.place(undated_row):
+            raise InputError("it has no date, though others have; add it")
+
+    readings = readings_of(first_rows)
+    if not readings:
+        odd_one = odd_one_of(first_rows)
+        with sheet.table.place(first_rows[odd_one]):
+            raise InputError(f"{shown(odd_one)} is not a date in the form of the others; write all like 2027-03-15")
+    return readings
 
 
 def _require_agreement(sheet: SessionColumns, elapsed: float, duration: float | None) -> None:
@@ -136,42 +207,3 @@ def _require_agreement(sheet: SessionColumns, elapsed: float, duration: float | 
         f"it lasts {duration:g} minutes, but has {elapsed:g} from start to end; if those are a window, "
         f"give --columns {shown(as_window)}, and if they do not matter, {shown(skipped)}"
     )
-
-
-def simultaneous_rows(spans: list[Span]) -> list[list[int]]:
-    """The greatest sets of rows that were all observing at some moment, in the order of time.
-
-    These are the maximal cliques of the interval graph, found by a sweep: one is complete at each end that follows
-    a start. A base that runs all day is thus in the session of each rover.
-    """
-    events = []
-    for row, span in enumerate(spans):
-        events.append((span.start, _START, row))
-        if span.end is None or span.end == span.start:
-            events.append((span.start, _END_AT_START, row))
-        else:
-            events.append((span.end, _END, row))
-
-    groups = []
-    observing = set()
-    previous_kind = _END
-    for _, kind, row in sorted(events):
-        if kind == _START:
-            observing.add(row)
-        else:
-            if previous_kind == _START:
-                groups.append(sorted(observing))
-            observing.remove(row)
-        previous_kind = kind
-    return groups
-
-
-def overlap(spans: list[Span | None]) -> float | None:
-    """For how long all that have an end were observing: negative if never, and None if none has."""
-    starts = []
-    ends = []
-    for span in spans:
-        if span and span.end is not None:
-            starts.append(span.start)
-            ends.append(span.end)
-    return min(ends) - max(starts) if ends else None

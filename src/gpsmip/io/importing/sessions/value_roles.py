@@ -3,6 +3,7 @@
 import re
 
 from gpsmip.io.tables.columns import Column
+from gpsmip.io.tables.moments import has_date_and_time
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table
 from gpsmip.io.tables.times import is_time, join_lengths, split_span
@@ -46,11 +47,15 @@ def _corrected_role(column: Column, columns: list[Column], names: Names) -> str:
     # From and To may head times, and Start and End may head stations.
     if role in ("from", "to") and holds_times:
         return "start" if role == "from" else "end"
+    if role == "time" and column.share(has_date_and_time) > MAJORITY:
+        return "start"
     if role in ("start", "end"):
         if not holds_times and (column.share(names.find) > MAJORITY or heading.thing == "station"):
             return "from" if role == "start" else "to"
-        if heading.thing == "receiver":
+        if heading.thing == "receiver" and not holds_times:
             return "remark"
+        if heading.left_over and not holds_times:  # such as Start voltage
+            return ""
 
     may_hold_spans = role == "time" or (role == "duration" and holds_times)
     if may_hold_spans and column.share(_is_span) == 1:

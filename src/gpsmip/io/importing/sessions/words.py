@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
-from gpsmip.io.tables.headings import Heading, Vocabulary
-from gpsmip.io.tables.times import TIME_FORMS, TIME_UNITS
+from gpsmip.io.tables.headings import Heading, Vocabulary, words_in
+from gpsmip.io.tables.time_zones import UTC_AND_OFFSET
+from gpsmip.io.tables.times import TIME_FORMS, TIME_UNITS, UNIT_WORDS
 
 # Spellings that the headings of travel times share.
 FROM_SPELLINGS = "from origin source von desde"
@@ -33,7 +34,8 @@ SESSION_FIELDS = (
 )
 
 SESSION_WORDS = Vocabulary(
-    filler="in the list gps gnss local utc gmt planned observing observation obs occupied logging at used",
+    filler="in the list gps gnss planned observing observation obs occupied logging at used local utc ut gmt gpst zulu",
+    ignored=rf"{UTC_AND_OFFSET}|\(z\)|\b(?:(?:y{{2,4}}|mm|dd)[-./]){{2}}(?:y{{2,4}}|dd)\b",  # time zones, and dd/mm/yy
     thing={
         "station": STATION_SPELLINGS,
         "receiver": "receiver receivers rx rcvr rec r crew crews team party unit operator surveyor",
@@ -56,24 +58,32 @@ SESSION_WORDS = Vocabulary(
         "done": "done observed completed",
         "different days": "different_days",
         "promised": "promised promised_day day_promised",
-        "date": "day date datum fecha weekday doy day_of_year julian_day working_day",
-        "end date": "end_date stop_date",
-        "start date": "start_date",
         "remark": "remark remarks note notes comment comments description desc code height ht hi antenna serial file "
         f"length distance azimuth dx dy dz de dn du delta rms ratio solution total count {DISTANCE_UNITS}",
     },
     unit=TIME_UNITS,
-    form=TIME_FORMS,
-    part={"time": "time times"},
+    form=TIME_FORMS | {"decimal": "decimal dec"},
+    part={  # of a moment
+        "time": "time times",
+        "date": "date datum fecha date_time date_and_time timestamp",
+        "day": "day weekday working_day",
+        "day of year": "doy day_of_year julian_day",
+        "week": "week",
+        "month": "month",
+        "year": "year",
+        "time zone": "time_zone tz utc_offset gmt_offset offset_from_utc time_system",
+    },
 )
 
 _DURATION_UNITS = ("minutes", "hours")
-# Lengths of time that are not the session's: travel, set-up, pauses and the logging interval.
-_OTHER_THAN_OBSERVING = re.compile("trav|driv|mov|set|walk|gap|break|interval|rate", re.IGNORECASE)
+_ROLE_OF_PART = {"day": "date", "day of year": "date"}
 
 
 def session_role(heading: Heading) -> str:
-    """A quantity of `SESSION_WORDS`; or stations, receiver, session, baseline or time; or "" if it is not known."""
+    """A quantity or a part of `SESSION_WORDS`; or stations, receiver, session or baseline; or "" if it is not known."""
+    if heading.part not in ("", "time") and heading.quantity in ("", "start", "end", "done"):
+        role = _ROLE_OF_PART.get(heading.part, heading.part)
+        return f"end {role}" if heading.quantity == "end" else role
     if heading.quantity:
         return _role_of_quantity(heading)
     if heading.thing == "receiver" and not heading.ordinal:
@@ -81,12 +91,12 @@ def session_role(heading: Heading) -> str:
     if heading.thing in ("station", "post", "receiver"):  # under "Receiver 2" stands the station that it occupies
         return "stations"
     if heading.left_over:
-        return "duration" if _has_unit_of_duration(heading) else ""
+        return ""
     if heading.thing:
         return heading.thing
     if heading.label in ("id", "name"):
         return "session"
-    if heading.unit and len(heading.text) > 1:  # a lone H or M could be anything
+    if heading.unit and (heading.part or _is_plainly_a_unit(heading.text)):
         return "duration"
     if heading.part:
         return "time"
@@ -100,16 +110,13 @@ def _role_of_quantity(heading: Heading) -> str:
     if heading.quantity == "remark" and "length" in text and heading.unit in _DURATION_UNITS:
         is_in_metres = text.strip(" )]").endswith("m")
         return "remark" if is_in_metres else "duration"
-    if heading.quantity == "start date":
-        return "date"
     return heading.quantity
 
 
-def _has_unit_of_duration(heading: Heading) -> bool:
-    """Whether a heading with unknown words is still plainly a duration, by its unit."""
-    if heading.unit not in _DURATION_UNITS or heading.text.endswith("(m)"):
-        return False
-    return not _OTHER_THAN_OBSERVING.search(heading.text)
+def _is_plainly_a_unit(text: str) -> bool:
+    """Hours, Mins and (min) are. HR may be a rod's height, Min a minimum, and Hour the time of day."""
+    is_plural = any(len(word) > 2 and word.endswith(("s", "en")) for word in words_in(text) if word in UNIT_WORDS)
+    return is_plural or bool(re.search(r"[(\[](?!m\b)", text))
 
 
 def plain_role(text: str) -> str:
@@ -122,6 +129,6 @@ def plain_role(text: str) -> str:
 
 def with_days_as_unit(heading: Heading) -> Heading:
     """In "Duration (days)", the days are a unit."""
-    if heading.left_over in (("days",), ("day",), ("d",)):
-        return replace(heading, unit="days", left_over=())
+    if heading.quantity == "duration" and (heading.left_over in (("days",), ("d",)) or heading.part == "day"):
+        return replace(heading, unit="days", part="", left_over=())
     return heading
