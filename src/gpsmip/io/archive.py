@@ -11,8 +11,8 @@ from gpsmip.model.errors import InputError
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
-def open_archive(data: bytes, what: str) -> zipfile.ZipFile:
-    """`what` is the kind of file, for a message: "an .xlsx workbook"."""
+def open_archive(data: bytes, what: str, too_large: str = "remove what is not needed") -> zipfile.ZipFile:
+    """`what` is the kind of file, for a message: "an .xlsx workbook". `too_large` is the mend for that."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except DAMAGE:
@@ -20,7 +20,5 @@ def open_archive(data: bytes, what: str) -> zipfile.ZipFile:
     # The declared sizes can be trusted, as zipfile never unpacks more than a member declares.
     unpacked_bytes = sum(member.file_size for member in archive.infolist())
     if unpacked_bytes > limits.UNPACKED_BYTES:
-        raise InputError(
-            f"unpacked, it is above the limit of {limits.UNPACKED_BYTES // 2**20} MB; remove what is not needed"
-        )
+        raise InputError(f"unpacked, it is above the limit of {limits.UNPACKED_BYTES // 2**20} MB; {too_large}")
     return archive

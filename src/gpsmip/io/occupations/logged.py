@@ -18,7 +18,7 @@ class Occupation:
     end: dt.datetime
     receiver: str | None = None  # a log's name for it, or a RINEX file's serial number
     position: tuple[float, float] | None = None  # latitude and longitude on WGS 84
-    source: str = ""  # the file, and the row of a log
+    source: str = ""  # the file, and the row of a log; or the files that were joined
 
 
 class UnusedFile(NamedTuple):
@@ -28,6 +28,6 @@ class UnusedFile(NamedTuple):
 
 @dataclass
 class Logged:
-    occupations: list[Occupation] = field(default_factory=list)  # in the order of the files
+    occupations: list[Occupation] = field(default_factory=list)
     unused: list[UnusedFile] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # about files that were used; each names its file
