@@ -25,6 +25,7 @@ LAYERS = [
     "design",
     "rehearsal",
     "report",
+    "app",
     "cli",
     "__main__",
 ]

@@ -5,7 +5,7 @@ from contextlib import suppress
 import click
 
 from gpsmip import __version__
-from gpsmip.cli import audit, check, compare, compile, design, example, export, importing, report, solve
+from gpsmip.cli import app, audit, check, compare, compile, design, example, export, importing, report, solve
 from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
@@ -46,6 +46,7 @@ def gpsmip() -> None:
 
 
 _SUBCOMMANDS = (
+    app.command,
     solve.command,
     design.command,
     report.command,

@@ -26,6 +26,7 @@ class Exit(IntEnum):
 _READER_HAS_GONE = (errno.EPIPE, errno.EIO, errno.EINVAL)
 
 _output_failures: list[str] = []
+progress_listeners: list[Callable[["Progress"], None]] = []  # told of all that a progress line would show
 
 
 def say(text: str) -> None:
@@ -100,6 +101,8 @@ class _ProgressLine:
         self._announced_compiling = False
 
     def show(self, progress: "Progress") -> None:
+        for listener in progress_listeners:
+            listener(progress)
         if progress.compiling and not self._announced_compiling:
             self.erase()
             tell("Compiling the solver for this machine. Until that is done, it is slower.")

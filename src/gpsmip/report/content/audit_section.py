@@ -153,7 +153,7 @@ class AuditSection:
         return None
 
 
-def audit_section_of(survey: Survey, plan: Plan) -> AuditSection | None:
+def audit_section_of(survey: Survey, plan: Plan | None) -> AuditSection | None:
     """None if a mark has no coordinates, or there are no baselines."""
     try:
         outcome = audit(survey, plan)

@@ -1,0 +1,107 @@
+"""The work in hand: the folder, its state, the command that is running, and the last error."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flask import current_app
+
+from gpsmip.app.folder import Folder
+from gpsmip.app.running import Ending, RunningCommand
+from gpsmip.app.state import AppState, Made, load_state, save_state
+from gpsmip.io.reading import read, read_result
+from gpsmip.model.errors import InputError
+from gpsmip.model.result import Result
+from gpsmip.model.survey import Survey
+from gpsmip.report.outputs import checked_result
+
+_REMARKS = ("warning: ", "Wrote ", "Compiling the solver")  # printed lines that are no part of a command's account
+
+
+class Trouble(NamedTuple):
+    form: str  # the one that was sent, by the name of its view
+    text: str
+
+
+class Task(NamedTuple):
+    form: str
+    title: str
+    command: RunningCommand
+
+
+class Desk:
+    """Whoever changes it holds `lock`."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.state = load_state(folder)
+        self.task: Task | None = None
+        self.trouble: Trouble | None = None
+        self.lock = threading.RLock()
+        self.closing = threading.Event()
+        self.last_seen = time.monotonic()  # when a page last showed that it is open
+
+    def save(self) -> None:
+        save_state(self.folder, self.state)
+
+    def error_of(self, form: str) -> str | None:
+        return self.trouble.text if self.trouble and self.trouble.form == form else None
+
+    def start_afresh(self) -> AppState:
+        """Put all the files down. They stay in the folder."""
+        self.state = AppState()
+        return self.state
+
+    def survey(self, name: str) -> Survey:
+        """Files are read each time, since a command or an editor may have changed them."""
+        return read(self.folder.file(name))
+
+    def result(self, survey_name: str, plan_name: str) -> tuple[Survey, Result]:
+        """A plan that has been checked and priced again, and its survey with the plan's what-ifs."""
+        survey = self.survey(survey_name)
+        return checked_result(survey, read_result(self.folder.file(plan_name), survey, lambda warning: None))
+
+    def run(self, form: str, title: str, arguments: list[str], output: str, take_up: Callable[[Made], None]) -> None:
+        """Start a command that writes a new file with a name like `output`. If it succeeds, `take_up` gets that."""
+        name = self.folder.reserve(output)
+        arguments = [*arguments, "-o", name]
+
+        def on_end(ending: Ending) -> None:
+            with self.lock:
+                try:
+                    take_up(self._made(name, arguments, ending))
+                    self.save()
+                except (InputError, OSError) as error:
+                    self.trouble = Trouble(form, self.folder.relative(error))
+                finally:
+                    self.task = None
+
+        try:
+            self.task = Task(form, title, RunningCommand(arguments, self.folder.path, on_end))
+        except InputError:
+            self.folder.release(name)
+            raise
+
+    def _made(self, name: str, arguments: list[str], ending: Ending) -> Made:
+        was_written = self.folder.release(name)
+        notes = [line for line in ending.lines if line.strip() and not line.startswith(_REMARKS)]
+        if ending.exit_code == 0 and was_written:
+            return Made(file=name, arguments=arguments, notes=notes, warnings=ending.after("warning: "))
+        if notes == ["interrupted"] or (self.task and self.task.command.is_stopping and not was_written):
+            raise InputError("It was stopped before it had anything to keep.")
+        raise InputError("\n".join(ending.after("error: ", "Error: ") or notes or ["The command ended early."]))
+
+    def close(self) -> None:
+        """Stop any command, and wait until its best result is saved."""
+        self.closing.set()
+        with self.lock:
+            task = self.task
+        if task:
+            task.command.stop()
+            task.command.wait()
+
+
+def the_desk() -> Desk:
+    """That of the app which is answering this request."""
+    return current_app.extensions["desk"]

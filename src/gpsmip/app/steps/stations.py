@@ -1,0 +1,192 @@
+"""Step 1: open a file of stations or a whole survey, see how it was read, and give marks their roles."""
+
+import io
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from flask import Blueprint, render_template, request
+
+from gpsmip.app import forms
+from gpsmip.app.desk import Desk, the_desk
+from gpsmip.app.folder import safe_name
+from gpsmip.app.quoting import file_argument
+from gpsmip.app.sending import Upload, action, take_values, uploads
+from gpsmip.app.state import AppState, Made, Planned
+from gpsmip.app.station_map import station_map
+from gpsmip.io.examples import example
+from gpsmip.io.files import read_bytes
+from gpsmip.io.formats.json_text import format_json, parse_json
+from gpsmip.io.importing.assemble import SurveyBuilder
+from gpsmip.io.importing.options import ImportOptions
+from gpsmip.io.notes import Notes
+from gpsmip.io.reading import read
+from gpsmip.model import limits
+from gpsmip.model.errors import InputError, within
+from gpsmip.model.parts import Station
+
+views = Blueprint("stations", __name__, url_prefix="/stations")
+
+_EXAMPLES = {
+    "valley": "A small control network, for three crews",
+    "uplands": "A longer campaign, with nights away",
+}
+
+
+@dataclass
+class _Marks:
+    stations: list[Station] = field(default_factory=list)
+    base: str | None = None
+    notes: Notes = field(default_factory=Notes)
+    error: str | None = None
+
+
+def station_flags(state: AppState) -> list[str]:
+    """What this step adds to `design` and `import`."""
+    flags = ["--stations", file_argument(state.stations or ""), *forms.flags_of(forms.READING, state.values)]
+    roles = {"--base": state.base, "--control": ",".join(state.control), "--permanent": ",".join(state.permanent)}
+    for flag, names in roles.items():
+        if names:
+            flags += [flag, names]
+    return flags
+
+
+@views.get("")
+def page() -> str:
+    desk = the_desk()
+    if not (desk.state.stations or desk.state.survey):
+        return start()
+    marks = _marks(desk)
+    return render_template(
+        "stations.html",
+        marks=marks,
+        layout=station_map(marks.stations, marks.base),
+        flags=station_flags(desk.state),
+    )
+
+
+@views.get("/start")
+def start() -> str:
+    return render_template("start.html", examples=_EXAMPLES, names=the_desk().folder.names())
+
+
+def _marks(desk: Desk) -> _Marks:
+    marks = _Marks()
+    try:
+        if desk.state.stations:
+            _read_stations(desk, desk.state.stations, marks)
+        elif desk.state.survey:
+            survey = desk.survey(desk.state.survey.file)
+            marks.stations = list(survey.stations)
+            marks.base = survey.base
+    except InputError as error:
+        marks.error = desk.folder.relative(error)
+    return marks
+
+
+def _read_stations(desk: Desk, name: str, marks: _Marks) -> None:
+    """As `design` and `import` begin."""
+    state = desk.state
+    roles = {"base": state.base or None, "control": state.control, "permanent": state.permanent}
+    options = ImportOptions.checked({**forms.keywords_of(forms.READING, state.values), **roles})
+    builder = SurveyBuilder(desk.folder.file(name), options, [], marks.notes)
+    builder.mapping.require_found()
+    if len(builder.stations) > limits.PLACES:
+        raise InputError(
+            f"{name}: {len(builder.stations):,} stations are above the limit of {limits.PLACES:,}; "
+            "keep only those of this survey"
+        )
+    marks.stations = builder.stations
+    marks.base = builder.base
+
+
+@views.post("/open")
+@action
+def open_file(desk: Desk) -> str | None:
+    """One that is dropped, one of the folder, or an example."""
+    if name := request.form.get("example"):
+        survey = example(name if name in _EXAMPLES else "")
+        file = desk.folder.store(f"{name}.json", format_json(survey.to_dict()).encode())
+        desk.start_afresh().survey = Made(file=file, arguments=["example", name])
+        return None
+    files = uploads("file")
+    name = desk.folder.store(*_as_one(files)) if files else request.form.get("name")
+    if not name:
+        raise InputError("choose a file of stations")
+    return _take_up(desk, name)
+
+
+def _as_one(files: list[Upload]) -> Upload:
+    """The parts of a shapefile are zipped, so that they cannot be mixed with those of an earlier one."""
+    if len(files) == 1:
+        return files[0]
+    shapes = [file.name for file in files if file.name.lower().endswith(".shp")]
+    if len(shapes) != 1:
+        raise InputError("drop one file of stations, or all the parts of one shapefile")
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as parts:
+        for name, content in {safe_name(file.name): file.content for file in files}.items():
+            parts.writestr(zipfile.ZipInfo(name), content)
+    return Upload(f"{shapes[0][: -len('.shp')]}.zip", archive.getvalue())
+
+
+def _take_up(desk: Desk, name: str) -> str | None:
+    kind = _kind_of(desk, name)
+    if kind == "plan":
+        survey_name = desk.state.latest_survey
+        if survey_name is None:
+            raise InputError(f"{name}: this is a plan; open its survey first")
+        with within(name):
+            desk.result(survey_name, name)
+        desk.state.plan = Planned(file=name, survey=survey_name)
+        desk.state.records = []
+        return "plan"
+    if kind == "survey":
+        warnings: list[str] = []
+        read(desk.folder.file(name), on_warning=warnings.append)
+        desk.start_afresh().survey = Made(file=name, warnings=list(map(desk.folder.relative, warnings)))
+    else:
+        desk.start_afresh().stations = name
+    return None
+
+
+def _kind_of(desk: Desk, name: str) -> str:
+    """Whether a file holds stations, a survey or a plan."""
+    path = desk.folder.file(name)
+    suffix = PurePath(name).suffix.lower()
+    with within(name):
+        content = read_bytes(path)
+        if suffix == ".json":
+            keys = parse_json(content)
+            if not isinstance(keys, dict) or "sessions" in keys:
+                return "survey"
+            return "plan" if isinstance(keys.get("days"), list) else "stations"
+    if suffix in (".xlsx", ".xlsm"):
+        try:
+            read(path)
+        except InputError:
+            return "stations"
+        return "survey"
+    return "survey" if suffix in (".tsp", ".atsp") else "stations"
+
+
+@views.post("/reading")
+@action
+def reading(desk: Desk) -> None:
+    """The roles are dropped if they no longer fit, as when the names now come from another column."""
+    state = desk.state
+    take_values(desk, forms.READING)
+    if _marks(desk).error:
+        state.base = ""
+        state.control = []
+        state.permanent = []
+
+
+@views.post("/roles")
+@action
+def roles(desk: Desk) -> str | None:
+    state = desk.state
+    state.base = request.form.get("base", "")
+    state.control = request.form.getlist("control")
+    state.permanent = request.form.getlist("permanent")
+    return "sessions" if "next" in request.form else None
