@@ -1,4 +1,4 @@
-// The pages are plain forms. This adds what a form cannot do: live progress, and a map that follows the ticks.
+// The pages are plain forms. This adds what a form cannot do, such as live progress.
 "use strict";
 
 const BUSY_POLL = 400; // milliseconds
@@ -72,6 +72,21 @@ async function saveRoles(form) {
   }
 }
 
+// A correction that has not been sent must not seem to be in force.
+function requireRereading() {
+  byId("reread").classList.add("main");
+  if (byId("unread")) {
+    byId("unread").hidden = false;
+    byId("roles").elements.next.disabled = true;
+  }
+}
+
+// The report is as tall as what it shows, so that the page has one scroll bar.
+function fitToContent(frame) {
+  const body = frame.contentDocument?.body;
+  if (body?.firstChild) new ResizeObserver(() => { frame.style.height = `${body.offsetHeight + 1}px`; }).observe(body);
+}
+
 function chooseMark(name) {
   for (const part of document.querySelectorAll("[data-mark]")) {
     part.classList.toggle("chosen", part.dataset.mark === name);
@@ -80,6 +95,7 @@ function chooseMark(name) {
 
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file") checkFiles(target);
+  if (target.form?.id === "reading") requireRereading();
   if (target.form?.id === "roles") {
     saving = saving.then(() => saveRoles(target.form)).catch(() => { byId("gone").hidden = false; });
   }
@@ -99,4 +115,8 @@ for (const kind of ["dragover", "drop"]) {
   });
 }
 
+for (const frame of document.querySelectorAll("iframe")) {
+  frame.addEventListener("load", () => fitToContent(frame));
+  fitToContent(frame);
+}
 poll();

@@ -92,9 +92,10 @@ def solve(desk: Desk) -> None:
 @views.post("/dates")
 @action
 def dates(desk: Desk) -> None:
-    take_values(desk, forms.DATES)
-    given = forms.keywords_of(forms.DATES, desk.state.values)
+    """Dates that are not understood are not kept, since no report could be written with them."""
+    given = forms.keywords_of(forms.DATES, request.form.to_dict())
     Dates.parse(given.get("start_date"), given.get("workdays"))
+    take_values(desk, forms.DATES)
 
 
 @views.get("/sheets")

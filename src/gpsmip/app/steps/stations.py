@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import PurePath
 
 from flask import Blueprint, render_template, request
@@ -17,13 +17,14 @@ from gpsmip.app.station_map import station_map
 from gpsmip.io.examples import example
 from gpsmip.io.files import read_bytes
 from gpsmip.io.formats.json_text import format_json, parse_json
-from gpsmip.io.importing.assemble import SurveyBuilder
-from gpsmip.io.importing.options import ImportOptions
-from gpsmip.io.notes import Notes
+from gpsmip.io.importing.station_flags import flagged
+from gpsmip.io.importing.stations.column_uses import COLUMN_ROLES
+from gpsmip.io.importing.stations.preview import StationPreview, preview_stations
 from gpsmip.io.reading import read
+from gpsmip.io.tables.table import key_of
+from gpsmip.io.tables.xlsx import read_sheets
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, within
-from gpsmip.model.parts import Station
 
 views = Blueprint("stations", __name__, url_prefix="/stations")
 
@@ -31,14 +32,16 @@ _EXAMPLES = {
     "valley": "A small control network, for three crews",
     "uplands": "A longer campaign, with nights away",
 }
-
-
-@dataclass
-class _Marks:
-    stations: list[Station] = field(default_factory=list)
-    base: str | None = None
-    notes: Notes = field(default_factory=Notes)
-    error: str | None = None
+_ROLE_TITLES = {
+    "lat": "latitude",
+    "lon": "longitude",
+    "lat-min": "minutes of latitude",
+    "lat-sec": "seconds of latitude",
+    "lon-min": "minutes of longitude",
+    "lon-sec": "seconds of longitude",
+    "crs": "coordinate system",
+    "unused": "not used",
+}
 
 
 def station_flags(state: AppState) -> list[str]:
@@ -56,12 +59,14 @@ def page() -> str:
     desk = the_desk()
     if not (desk.state.stations or desk.state.survey):
         return start()
-    marks = _marks(desk)
+    marks, base = _marks_and_base(desk)
     return render_template(
         "stations.html",
         marks=marks,
-        layout=station_map(marks.stations, marks.base),
+        base=base,
+        layout=station_map(marks.stations, base),
         flags=station_flags(desk.state),
+        column_roles={role: _ROLE_TITLES.get(role, role) for role in COLUMN_ROLES},
     )
 
 
@@ -70,34 +75,30 @@ def start() -> str:
     return render_template("start.html", examples=_EXAMPLES, names=the_desk().folder.names())
 
 
-def _marks(desk: Desk) -> _Marks:
-    marks = _Marks()
-    try:
-        if desk.state.stations:
-            _read_stations(desk, desk.state.stations, marks)
-        elif desk.state.survey:
-            survey = desk.survey(desk.state.survey.file)
-            marks.stations = list(survey.stations)
-            marks.base = survey.base
-    except InputError as error:
-        marks.error = desk.folder.relative(error)
-    return marks
-
-
-def _read_stations(desk: Desk, name: str, marks: _Marks) -> None:
-    """As `design` and `import` begin."""
+def _marks_and_base(desk: Desk) -> tuple[StationPreview, str | None]:
+    """The stations with their roles, from their own file or from the survey that was opened."""
     state = desk.state
-    roles = {"base": state.base or None, "control": state.control, "permanent": state.permanent}
-    options = ImportOptions.checked({**forms.keywords_of(forms.READING, state.values), **roles})
-    builder = SurveyBuilder(desk.folder.file(name), options, [], marks.notes)
-    builder.mapping.require_found()
-    if len(builder.stations) > limits.PLACES:
+    try:
+        if state.survey and not state.stations:
+            survey = desk.survey(state.survey.file)
+            return StationPreview(stations=survey.stations, columns=(), warnings=(*state.survey.warnings,)), survey.base
+        preview = _preview(desk)
+    except InputError as error:
+        return StationPreview(stations=(), columns=(), error=str(error)), None
+    stations = flagged(flagged(list(preview.stations), state.control, "control"), state.permanent, "permanent")
+    return replace(preview, stations=tuple(stations)), state.base
+
+
+def _preview(desk: Desk) -> StationPreview:
+    state = desk.state
+    options = forms.keywords_of(forms.READING, state.values)
+    preview = preview_stations(desk.folder.file(state.stations or ""), permanent=state.permanent, **options)
+    if len(preview.stations) > limits.PLACES:
         raise InputError(
-            f"{name}: {len(builder.stations):,} stations are above the limit of {limits.PLACES:,}; "
+            f"{state.stations}: {len(preview.stations):,} stations are above the limit of {limits.PLACES:,}; "
             "keep only those of this survey"
         )
-    marks.stations = builder.stations
-    marks.base = builder.base
+    return preview
 
 
 @views.post("/open")
@@ -161,25 +162,29 @@ def _kind_of(desk: Desk, name: str) -> str:
             if not isinstance(keys, dict) or "sessions" in keys:
                 return "survey"
             return "plan" if isinstance(keys.get("days"), list) else "stations"
-    if suffix in (".xlsx", ".xlsm"):
-        try:
-            read(path)
-        except InputError:
-            return "stations"
-        return "survey"
+        if suffix in (".xlsx", ".xlsm"):
+            sheets = set(map(key_of, read_sheets(content, name)))
+            return "survey" if {"sessions", "settings"} <= sheets else "stations"
     return "survey" if suffix in (".tsp", ".atsp") else "stations"
 
 
 @views.post("/reading")
 @action
 def reading(desk: Desk) -> None:
-    """The roles are dropped if they no longer fit, as when the names now come from another column."""
+    """Correct how the file is read. Marks lose their roles if that changes their names."""
     state = desk.state
+    shown, _ = _marks_and_base(desk)
     take_values(desk, forms.READING)
-    if _marks(desk).error:
-        state.base = ""
-        state.control = []
-        state.permanent = []
+    chosen = {column.number: request.form.get(f"column_{column.number}", column.role) for column in shown.columns}
+    if any(chosen[column.number] != column.role for column in shown.columns):
+        state.values["columns"] = ",".join(shown.corrected(chosen))
+
+    marks, _ = _marks_and_base(desk)
+    if marks.error is None:
+        names = {station.name for station in marks.stations}
+        state.base = state.base if state.base in names else ""
+        state.control = [name for name in state.control if name in names]
+        state.permanent = [name for name in state.permanent if name in names]
 
 
 @views.post("/roles")

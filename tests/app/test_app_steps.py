@@ -1,0 +1,158 @@
+"""The steps, by the forms that a browser sends."""
+
+import json
+import shlex
+
+import openpyxl
+import pytest
+from conftest import INSTANCES
+from serving import MARKS
+
+import gpsmip
+from gpsmip.app import forms
+from gpsmip.app.folder import Folder
+from gpsmip.app.quoting import typed
+from gpsmip.app.state import load_state
+from gpsmip.cli.commands import gpsmip as command_group
+from gpsmip.model import limits
+from gpsmip.report.outputs import FORMATS
+
+pytest_plugins = ["serving"]
+
+SESSIONS = "session,stations\nA,Office;Church;Weir\nB,Church;Quarry;Tarn\nC,Tarn;Mill Bridge;Office\n"
+
+
+@pytest.mark.parametrize(
+    ("verb", "fields"),
+    [
+        ("design", forms.READING + forms.CREWS + forms.TOLERANCES + forms.MORE_OF_SURVEY + forms.MORE_OF_DESIGN),
+        ("import", forms.READING + forms.CREWS + forms.TOLERANCES + forms.MORE_OF_SURVEY + forms.OWN_SESSIONS),
+        ("solve", forms.SEARCH + forms.WHAT_IFS),
+        ("report", forms.DATES),
+    ],
+)
+def test_every_field_is_a_flag_of_its_command(verb, fields):
+    flags = {flag for option in command_group.commands[verb].params for flag in option.opts}
+    assert {field.flag for field in fields} <= flags
+    assert len({field.name for field in fields}) == len(fields)
+
+
+@pytest.mark.parametrize(
+    ("error", "flag"),
+    [
+        ("day_length: 'x' is not a length of time", "--day-length"),
+        ("Invalid value for '--speed': 'x' is not a valid float.", "--speed"),
+        ("times.csv: row 3 is short; try --speed", "--travel"),
+        ("the day is too short; raise --day-length or --speed", "--day-length"),
+        ("check --occupation-days", "--occupation-days"),
+        ("names must differ", None),
+    ],
+)
+def test_an_error_finds_its_field(error, flag):
+    cause = forms.cause_of(error, forms.CREWS + forms.MORE_OF_SURVEY, {"travel": "times.csv"})
+    assert (cause and cause.flag) == flag
+
+
+def test_commands_are_quoted_for_each_system():
+    words = ["design", "--base", "Mill Bridge", "--control", "A,B&C", "--name", "O'Neil\\"]
+    assert shlex.split(typed(words, windows=False).text) == ["gpsmip", *words]
+    both = 'gpsmip design --base "Mill Bridge" --control "A,B&C" --name "O\'Neil\\\\"'
+    assert typed(words, windows=True) == ("Command Prompt or PowerShell", both)
+    only_powershell = typed(["--name", "$5 of O'Neil's %PATH%"], windows=True)
+    assert only_powershell.text == "gpsmip --name '$5 of O''Neil''s %PATH%'"
+    assert "not Command Prompt" in only_powershell.shell
+
+
+def test_columns_can_be_corrected(app):
+    assert "54.600500 N, 3.134500 W" in app.drop("marks.csv", MARKS).text
+    page = app.send("/stations/reading", column_1="name", column_2="lon", column_3="lat")
+    assert "3.134500 S, 54.600500 E" in page.text
+    assert "lon=lat,lat=lon" in page.commands[0]
+
+
+def test_roles_go_when_the_names_change(app):
+    app.drop("marks.csv", "name,lat,lon,label\nA,54.6,-3.1,North\nB,54.5,-3.2,South\n")
+    app.send("/stations/reading", columns="name=name")
+    assert "--base A --control B" in app.send("/stations/roles", base="A", control="B").commands[0]
+    assert "--base" not in app.send("/stations/reading", column_4="name").commands[0]
+
+
+def test_a_bad_file_is_refused_in_the_words_of_the_command(app, cli, monkeypatch):
+    (problem,) = app.drop("marks.csv", MARKS.replace("54.6655", "north")).problems
+    monkeypatch.chdir(app.folder)
+    assert cli("design", "--stations", "marks.csv", "--receivers", "3", "-o", "s.json").err == f"error: {problem}\n"
+
+
+def test_too_many_stations_are_refused(app, monkeypatch):
+    monkeypatch.setattr(limits, "PLACES", 5)
+    assert "6 stations are above the limit of 5" in app.drop("marks.csv", MARKS).problems[0]
+
+
+@pytest.mark.parametrize("name", ["valley", "uplands"])
+def test_an_example_opens_as_a_survey(app, name):
+    assert "Map of the stations" in app.send("/stations/open", example=name).markup
+    assert "Largest horizontal error" in app.get("/sessions").text
+    assert gpsmip.read(app.folder / f"{name}.json") == gpsmip.example(name)
+
+
+def test_a_workbook_is_a_survey_even_if_it_has_a_fault(app):
+    gpsmip.save(gpsmip.example("valley"), app.folder / "good.xlsx")
+    assert "This is a whole survey" in app.send("/stations/open", name="good.xlsx").text
+    workbook = openpyxl.load_workbook(app.folder / "good.xlsx")
+    workbook["Sessions"].append(["Extra", "Nowhere"])
+    workbook.save(app.folder / "bad.xlsx")
+    assert "Nowhere" in app.send("/stations/open", name="bad.xlsx").problems[0]
+
+
+def test_a_survey_and_then_its_plan_can_be_opened(app):
+    plan = (INSTANCES / "plans/fundy.observed.json").read_bytes()
+    assert app.drop("old.json", plan).problems == ["old.json: this is a plan; open its survey first"]
+    app.drop("fundy.json", (INSTANCES / "fundy.json").read_bytes())
+    assert "Accuracy cannot be predicted" in app.get("/sessions").text
+    assert "needs latitudes" in app.send("/stations/open", name="old.json").text
+    assert "Cost 300" in app.get("/plan/sheets").text
+
+    (app.folder / "fundy.json").unlink()
+    for path in ("/stations", "/sessions", "/plan", "/plan/sheets"):
+        assert app.get(path).problems == ["fundy.json: there is no such file; check the name and the folder"]
+
+
+def test_a_folder_of_the_commands_is_taken_up(tmp_path):
+    for name in ("survey.json", "plan.json", ".gpsmip-app.json"):
+        (tmp_path / name).write_text("[")
+    state = load_state(Folder(tmp_path))
+    assert (state.survey.file, state.plan.file) == ("survey.json", "plan.json")
+
+
+@pytest.mark.slow
+def test_own_sessions_to_every_report(app, cli, monkeypatch):
+    (app.folder / "survey.json").write_text("mine")
+    app.drop("my marks.csv", MARKS)
+    app.send("/stations/roles", base="Mill Bridge", control=["Office", "Tarn"])
+    page = app.run("/sessions", [("sessions", "own.csv", SESSIONS)], way="import", speed="fast")
+    assert page.problems == ["Invalid value for '--speed': 'fast' is not a valid float."]
+    page = app.run("/sessions", way="import", keep_sessions="on", speed="40")
+    assert "3 sessions for 3 receivers" in page.text
+    assert app.files() == ["my marks.csv", "own.csv", "survey-2.json", "survey.json"]
+    assert (app.folder / "survey.json").read_text() == "mine"
+
+    monkeypatch.chdir(app.folder)
+    assert cli(*load_state(Folder(app.folder)).survey.arguments[:-1], "again.json").code == 0
+    assert gpsmip.read("again.json") == gpsmip.read("survey-2.json")
+
+    assert "No plan exists" in app.run("/plan", what_if_day_length="70").problems[0]
+    assert app.run("/plan", what_if_day_length="").problems == []
+    assert app.get("/plan/download?format=.ics").problems[0].startswith("plan.ics: a calendar needs the date")
+    assert "is not a day of the week" in app.send("/plan/dates", start_date="2027-03-15", workdays="x").problems[0]
+    assert app.get("/plan/sheets").status == 200
+    app.send("/plan/dates", start_date="2027-03-15", workdays="mon-fri")
+    files = app.files()
+    downloads = {suffix: app.get(f"/plan/download?format={suffix}&crew=R2") for suffix in FORMATS}
+    assert {reply.status for reply in downloads.values()} == {200}
+    assert all(f'value="{suffix}"' in app.get("/plan").markup for suffix in FORMATS)
+    assert json.loads(downloads[".json"].content)["status"] == "optimal"
+    assert "Mon 15 Mar 2027" in downloads[".html"].text
+    assert app.files() == files
+
+    app.send("/stations/roles", base="Office")
+    assert "have changed since these sessions were made" in app.get("/sessions").text
