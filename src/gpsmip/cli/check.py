@@ -26,5 +26,5 @@ def command(survey_file: Path, plan_file: Path, as_json: bool) -> Exit:
     if as_json:
         say_json(verdict.to_dict())
     else:
-        say(verdict_text(verdict))
+        say(verdict_text(survey, verdict))
     return Exit.OK if verdict.valid else Exit.REFUTED

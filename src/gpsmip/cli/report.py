@@ -32,7 +32,7 @@ def command(survey_file: Path, plan_file: Path, outputs: tuple[Path, ...], initi
     result = read_result(plan_file, survey, warn)
     verdict = check(survey, result.plan or {})
     if not verdict.valid:
-        say(verdict_text(verdict))
+        say(verdict_text(survey, verdict))
         return Exit.REFUTED
 
     survey, result = checked_result(survey, result)

@@ -11,6 +11,7 @@ from gpsmip.model.survey import Survey
 from gpsmip.quality.assessment import Baseline, Mark
 from gpsmip.quality.audit import Audit, audit
 from gpsmip.quality.requirements import stated
+from gpsmip.report.content.flags import without_flags
 
 AUDIT_TITLE = "Audit of the network"
 MAX_PRINTED_ROWS = 200  # of a list or a table, on the page and in the PDF
@@ -68,6 +69,10 @@ class AuditSection:
             return "no findings"
         return counted(len(self.audit.findings), "finding")
 
+    @cached_property
+    def findings(self) -> list[str]:
+        return [without_flags(finding) for finding in self.audit.findings]
+
     @property
     def largest_errors(self) -> list[str]:
         """A sentence on the worst mark horizontally, and one vertically, each with its tolerance."""
@@ -85,7 +90,7 @@ class AuditSection:
         specified = "; ".join(stated(self.specification))
         if specified:
             sentences.append(f"Specified: {specified}.")
-        sentences += [f"{note}." for note in self.audit.notes]
+        sentences += [f"{without_flags(note)}." for note in self.audit.notes]
         return sentences
 
     @cached_property
@@ -172,7 +177,7 @@ def omitted_rows_note(row_count: int) -> str:
     """What to print under a list of that many rows. Empty if all of them are printed."""
     if row_count <= MAX_PRINTED_ROWS:
         return ""
-    return f"And {row_count - MAX_PRINTED_ROWS:,} more, which the workbook and gpsmip audit --json give."
+    return f"And {row_count - MAX_PRINTED_ROWS:,} more, which the workbook gives."
 
 
 def _exceeds(error_mm: float, tolerance_mm: float | None) -> bool:

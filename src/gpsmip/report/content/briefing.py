@@ -17,6 +17,7 @@ from gpsmip.report.content.audit_section import AuditSection, audit_section_of
 from gpsmip.report.content.colours import activity_colours, crew_colours
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import DayEnds, stops_of
+from gpsmip.report.content.times import plan_to_the_minute
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,10 @@ class Briefing:
     crew: str | None = None  # if given, the other crews are left out
     survey: Survey | None = None  # if given, it is audited
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
-        """Empty if the result has none."""
-        return self.result.plan or Plan()
+        """With its clock times as people read them. Empty if the result has none."""
+        return plan_to_the_minute(self.result.plan or Plan())
 
     @property
     def title(self) -> str:
@@ -160,12 +161,11 @@ class Briefing:
         dates = {}
         delay = 0  # in workdays
         previous_end = 0
-        for day in self.plan.days:
-            while _moment(self.dates.of(day.day + delay), morning) < previous_end:
+        for day, priced in self.priced_days.items():
+            while _moment(self.dates.of(day + delay), morning) < previous_end:
                 delay += 1
-            date = self.dates.of(day.day + delay)
-            dates[day.day] = date
-            previous_end = _moment(date, parse_clock(day.end))
+            dates[day] = self.dates.of(day + delay)
+            previous_end = _moment(dates[day], priced.timeline.back)
         return dates
 
 

@@ -1,10 +1,10 @@
 """What every kind of report says about a day, a crew's stop and a station."""
 
 from gpsmip.model.parts import Station
-from gpsmip.model.quantities import format_clock
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.times import clock
 
 _CLASH_REMARKS = {"halts": "Stop on the way for the break.", "misses": "This leaves no time for the whole break."}
 
@@ -53,21 +53,21 @@ def break_in_words(briefing: Briefing, day: int, crew_day: CrewDay | None = None
         where = f"once all have arrived for {session}"
     else:
         where = f"{pause.when} {session}"
-    return f"Break from {format_clock(pause.start)} to {format_clock(pause.end)}, {where}."
+    return f"Break from {clock(pause.start)} to {clock(pause.end)}, {where}."
 
 
 def leave_at(stop: Stop) -> str:
     """The cell of a crew's sheet under Leave at."""
     if stop.leave is None or stop.is_fresh_setup:
         return "stay" if stop.origin else "from home"
-    return format_clock(stop.leave)
+    return clock(stop.leave)
 
 
 def leave_by(stop: Stop) -> str | None:
     """The latest time to leave. None if the crew does not move, or the survey has no clock."""
     if stop.leave_by is None or stop.is_fresh_setup:
         return None
-    return format_clock(stop.leave_by)
+    return clock(stop.leave_by)
 
 
 def remark(stop: Stop) -> str:
@@ -76,7 +76,7 @@ def remark(stop: Stop) -> str:
     if stop.is_fresh_setup:
         takes_time = stop.arrive != stop.leave
         if stop.leave_by is not None and takes_time:
-            sentences.append(f"Set up anew, starting by {format_clock(stop.leave_by)}.")
+            sentences.append(f"Set up anew, starting by {clock(stop.leave_by)}.")
         else:
             sentences.append("Set up anew.")
     if stop.break_clash:
@@ -89,7 +89,7 @@ def arrival_for_the_night(briefing: Briefing, day: int, stop: Stop) -> str:
     if stop.leave is None:
         return "stay the night"
     verb = "arrive" if briefing.is_away(day) else "back"
-    return f"{verb} at {format_clock(stop.arrive)}"
+    return f"{verb} at {clock(stop.arrive)}"
 
 
 def stops_in_words(briefing: Briefing, crew_day: CrewDay) -> list[str]:
@@ -116,7 +116,7 @@ def _stop_in_words(briefing: Briefing, day: int, stop: Stop) -> str:
     if stop.session is None:
         purpose = arrival_for_the_night(briefing, day, stop)
     else:
-        purpose = f"observe {stop.session} from {format_clock(stop.start)} to {format_clock(stop.end)}"
+        purpose = f"observe {stop.session} from {clock(stop.start)} to {clock(stop.end)}"
     return f"{travel}; {purpose}. {remark(stop)}".strip()
 
 

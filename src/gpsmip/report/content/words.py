@@ -11,6 +11,10 @@ from gpsmip.model.parts import Break
 from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
 from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.costs import cost_in_parts, what_the_cost_counts, with_unit
+from gpsmip.report.content.flags import without_flags
+
+PAST_MIDNIGHT = "Clock times go on past midnight: 26:00 is two the next morning."
 
 _CUT_SHORT = {"time_limit": " when time ran out", "interrupt": " when it was interrupted"}
 _LEAST_PRINTED_SHARE = 5e-5  # a smaller gap would print as 0.00%, and look like a proof
@@ -26,14 +30,14 @@ def percent(share: float | None) -> str:
     return f"{share:.2%}"
 
 
-def headline(result: Result) -> str:
+def headline(campaign: Campaign, result: Result) -> str:
     """What was found, and what was proved."""
     if result.plan is None:
         if result.status == "infeasible":
             return f"No plan exists: {result.reason}."
         when = _CUT_SHORT.get(result.stopped_by, " when the search ended")
         return f"No plan had been found{when}, but one may exist."
-    size = f"Cost {result.cost} in {counted(len(result.plan.days), 'working day')}"
+    size = f"Cost {with_unit(result.cost, campaign)} in {counted(len(result.plan.days), 'working day')}"
     if result.status == "optimal":
         return f"{size}, proved optimal: no plan costs less."
     if result.bound is None:
@@ -51,48 +55,33 @@ def saving(result: Result) -> str | None:
     return f"Saving over the initial plan ({result.initial_cost}): {result.saving} ({percent(share)})."
 
 
-def headline_and_saving(result: Result) -> list[str]:
-    sentences = [headline(result), saving(result)]
+def headline_and_saving(campaign: Campaign, result: Result) -> list[str]:
+    sentences = [headline(campaign, result), saving(result)]
     return [sentence for sentence in sentences if sentence is not None]
 
 
-def cost_unit(campaign: Campaign) -> str:
-    """To follow the word Cost. Empty unless the cost is travel time and nothing else."""
-    has_other_costs = campaign.move_penalty or campaign.calendar.cost or any(campaign.nights.values())
-    if campaign.travel.cost is not None or has_other_costs:
-        return ""
-    return " (minutes)"
-
-
-def small_print(campaign: Campaign, result: Result) -> list[str]:
-    """What the cost counts, what the plan assumes, and the result's warnings."""
-    lines = [_what_the_cost_counts(campaign), *rules_in_force(campaign)]
+def small_print(briefing: Briefing) -> list[str]:
+    """What the cost counts, what the plan assumes, and the warnings."""
+    campaign = briefing.campaign
+    result = briefing.result
+    on_cost = [what_the_cost_counts(campaign), cost_in_parts(briefing), _assumptions(campaign)]
+    lines = [" ".join(filter(None, on_cost)), *rules_in_force(campaign)]
     if campaign.pending and not any(session.duration for session in campaign.pending):
         lines.append("The sessions have no durations, so the clock times count travel alone.")
     if result.plan is not None:
         if any(parse_clock(day.end) >= DAY for day in result.plan.days):
-            lines.append("Clock times go on past midnight: 26:00 is two the next morning.")
+            lines.append(PAST_MIDNIGHT)
         if result.plan.overrides:
             lines.append(_overrides_in_words(result.plan.overrides))
-    lines += [f"Warning: {warning}." for warning in result.warnings]
+    warnings = [*result.warnings, *long_stays(briefing)]
+    lines += [f"Warning: {without_flags(warning)}." for warning in warnings]
     return lines
 
 
-def _what_the_cost_counts(campaign: Campaign) -> str:
-    measure = "minutes" if campaign.travel.cost is None else "cost"
-    legs = "every leg" if campaign.objective == "sum" else "the longest leg of each change"
-    parts = [f"the {measure} of {legs}"]
-    if campaign.move_penalty:
-        parts.append(f"{campaign.move_penalty} for each leg")
-    if campaign.calendar.cost:
-        parts.append(f"{campaign.calendar.cost} for each day after the first")
-    if campaign.hotels:
-        parts.append("each night at a hotel")
+def _assumptions(campaign: Campaign) -> str:
     if campaign.idle == "stay":
-        assumed = "Crews move only between sessions, and travel times are taken as given."
-    else:
-        assumed = "Travel times are taken as given."
-    return f"The cost counts {listed(parts)}. {assumed}"
+        return "Crews move only between sessions, and travel times are taken as given."
+    return "Travel times are taken as given."
 
 
 def _overrides_in_words(overrides: Mapping[str, Any]) -> str:

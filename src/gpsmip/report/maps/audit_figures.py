@@ -53,7 +53,7 @@ def audit_pages(section: AuditSection) -> list["Figure"]:
     for sentence in section.assumptions:
         document.add_paragraph(sentence, color=NOTE_GREY)
 
-    findings = section.audit.findings
+    findings = section.findings
     if findings:
         document.add_heading("Findings")
         for finding in findings[:MAX_PRINTED_ROWS]:

@@ -76,7 +76,7 @@ def draw_days(briefing: Briefing, days: list[int], plan_map: PlanMap | None, *, 
     # One day out of several gets a title of its own, and nothing on the plan as a whole.
     is_excerpt = len(days) == 1 and len(briefing.plan.days) > 1
     title = f"{briefing.title}: {briefing.day_title(days[0])}" if is_excerpt else briefing.title
-    summary = [] if is_excerpt else headline_and_saving(briefing.result)
+    summary = [] if is_excerpt else headline_and_saving(briefing.campaign, briefing.result)
     notes = []
     if with_timeline and len(days) == 1:
         notes += _latest_departures(briefing, days[0])

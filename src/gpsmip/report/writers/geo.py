@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
-from gpsmip.model.quantities import format_clock
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.itinerary import leave_by, stops_in_words
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.times import clock
 
 _FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _REPLACEMENT_CHARACTER = "\ufffd"
@@ -89,7 +89,7 @@ def _route_properties(briefing: Briefing, crew_day: CrewDay) -> dict[str, Any]:
         properties["from"] = ends.origin
         properties["night"] = ends.night
     if crew_day.pause:
-        properties["break"] = {"start": format_clock(crew_day.pause.start), "end": format_clock(crew_day.pause.end)}
+        properties["break"] = {"start": clock(crew_day.pause.start), "end": clock(crew_day.pause.end)}
     return properties
 
 
@@ -97,8 +97,8 @@ def _stop_properties(stop: Stop) -> dict[str, Any]:
     properties: dict[str, Any] = {
         "session": stop.session,
         "station": stop.place,
-        "start": format_clock(stop.start),
-        "end": format_clock(stop.end),
+        "start": clock(stop.start),
+        "end": clock(stop.end),
     }
     if leave_by(stop):
         properties["leave_by"] = leave_by(stop)

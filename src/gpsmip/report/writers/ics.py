@@ -16,6 +16,7 @@ from gpsmip.report.content import itinerary
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.times import to_the_minute
 
 _EPOCH = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)  # seconds since then fit a SEQUENCE until 2093
 
@@ -140,21 +141,23 @@ def _add_alarms(event: Any, stop: Stop, event_start: int) -> None:
     """One when the crew may leave, and one when it must. If those are the same time, only the second."""
     action = f"Set up anew on {stop.place}" if stop.is_fresh_setup else f"Leave for {stop.place}"
     if stop.leave is not None and stop.leave != stop.leave_by:
-        event.add_component(_alarm(action, stop.leave - event_start))
+        event.add_component(_alarm(action, _as_timedelta(stop.leave) - _as_timedelta(event_start)))
     if stop.leave_by is not None:
-        event.add_component(_alarm(f"{action} now, at the latest", stop.leave_by - event_start))
+        event.add_component(
+            _alarm(f"{action} now, at the latest", _as_timedelta(stop.leave_by) - _as_timedelta(event_start))
+        )
 
 
-def _alarm(description: str, time_after_start: int) -> Any:
+def _alarm(description: str, time_after_start: dt.timedelta) -> Any:
     from icalendar import Alarm
 
     alarm = Alarm()
     alarm.add("action", "DISPLAY")
     alarm.add("description", description)
-    alarm.add("trigger", _as_timedelta(time_after_start))
+    alarm.add("trigger", time_after_start)
     return alarm
 
 
 def _as_timedelta(time: int) -> dt.timedelta:
-    """From thousandths of a minute, to the nearest second."""
-    return dt.timedelta(seconds=(time * 60 + MILLI // 2) // MILLI)
+    """From thousandths of a minute, to the minute."""
+    return dt.timedelta(minutes=to_the_minute(time) // MILLI)

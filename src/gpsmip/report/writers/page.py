@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpsmip.model.quantities import format_clock
 from gpsmip.report.content import itinerary, words
 from gpsmip.report.content.audit_section import (
     AUDIT_TITLE,
@@ -18,6 +17,8 @@ from gpsmip.report.content.audit_section import (
 )
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.colours import crew_dashes
+from gpsmip.report.content.costs import cost_unit
+from gpsmip.report.content.times import clock
 from gpsmip.report.maps.clock_axis import clock_ticks
 from gpsmip.report.maps.error_map import ErrorMap, error_maps
 from gpsmip.report.maps.layout import MapLayout
@@ -38,7 +39,7 @@ def load_template(name: str) -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["clock"] = format_clock
+    environment.filters["clock"] = clock
     environment.filters["px"] = lambda pixels: f"{pixels:.1f}"
     environment.filters["css_class"] = lambda activity: activity.replace(" ", "-")
     return environment.get_template(name)
@@ -51,6 +52,7 @@ def format_page(briefing: Briefing) -> str:
         campaign=briefing.campaign,
         result=briefing.result,
         words=words,
+        cost_unit=cost_unit(briefing.campaign),
         itinerary=itinerary,
         plan_maps=partial(_plan_maps, PlanMap(briefing)) if briefing.plan.days else None,
         crew_dashes=crew_dashes,

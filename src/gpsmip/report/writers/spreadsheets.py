@@ -5,12 +5,13 @@ import io
 from gpsmip.io.formats.schedule_table import schedule_rows
 from gpsmip.io.tables.delimited import format_csv
 from gpsmip.io.tables.xlsx import format_workbook
-from gpsmip.model.quantities import format_clock
 from gpsmip.report.content import itinerary, words
 from gpsmip.report.content.audit_section import AuditSection
 from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.costs import cost_unit
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.times import clock
 from gpsmip.report.maps.canvas import text_settings
 from gpsmip.report.maps.error_figure import error_map_png
 from gpsmip.report.maps.fonts import fonts_for
@@ -52,16 +53,17 @@ def format_plan_workbook(briefing: Briefing) -> bytes:
 
 def _summary_rows(briefing: Briefing) -> _Rows:
     result = briefing.result
-    rows: _Rows = [["Plan", briefing.title], ["Result", words.headline(result)]]
+    rows: _Rows = [["Plan", briefing.title], ["Result", words.headline(briefing.campaign, result)]]
     if briefing.audit_section:
         rows.append(["Audit", briefing.audit_section.verdict])
     rows.append(["Status", result.status])
     rows.append(["Working days", len(briefing.plan.days)])
     rows.append(["Cost", result.cost])
+    rows.append(["Unit of cost", cost_unit(briefing.campaign)])
     rows.append(["Lower bound", result.bound])
     if result.saving is not None:
         rows.append(["Saving over the initial plan", result.saving])
-    rows += [["Note", line] for line in words.small_print(briefing.campaign, result)]
+    rows += [["Note", line] for line in words.small_print(briefing)]
     rows.append(["To change it", _HOW_TO_EDIT])
     return rows
 
@@ -98,8 +100,8 @@ def _crew_day_rows(briefing: Briefing, crew_day: CrewDay) -> list[_CrewRow]:
     rows = [_stop_row(briefing, stop) for stop in crew_day.stops]
     if crew_day.pause:
         break_row: _CrewRow = {
-            "Start": format_clock(crew_day.pause.start),
-            "Stop": format_clock(crew_day.pause.end),
+            "Start": clock(crew_day.pause.start),
+            "Stop": clock(crew_day.pause.end),
             "Notes": itinerary.break_in_words(briefing, crew_day.day, crew_day),
         }
         rows.insert(crew_day.stops_before_break or 0, break_row)
@@ -117,10 +119,10 @@ def _stop_row(briefing: Briefing, stop: Stop) -> _CrewRow:
         "Leave by": itinerary.leave_by(stop),
     }
     if not stop.is_fresh_setup:
-        row["Arrive"] = format_clock(stop.arrive)
+        row["Arrive"] = clock(stop.arrive)
     if stop.session is not None:
-        row["Start"] = format_clock(stop.start)
-        row["Stop"] = format_clock(stop.end)
+        row["Start"] = clock(stop.start)
+        row["Stop"] = clock(stop.end)
         row["Session"] = stop.session
     remark = itinerary.remark(stop)
     if remark:
@@ -133,7 +135,7 @@ def _audit_sheets(section: AuditSection) -> list[_Sheet]:
     tables = section.tables
     sentences: _Rows = [["Audit", section.verdict]]
     sentences += [["Accuracy", sentence] for sentence in section.largest_errors]
-    sentences += [["Finding", finding] for finding in section.audit.findings]
+    sentences += [["Finding", finding] for finding in section.findings]
     sentences += [["Basis", sentence] for sentence in section.assumptions]
     sentences += [[table.title, table.legend] for table in tables]
 

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import Verdict
 from gpsmip.model.errors import counted, printable
+from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Day
-from gpsmip.model.quantities import format_clock
 from gpsmip.model.result import Result
+from gpsmip.model.survey import Survey, campaign_of
 from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.costs import with_unit
 from gpsmip.report.content.itinerary import leave_by
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.times import clock, without_seconds
 from gpsmip.report.content.words import headline, headline_and_saving, percent, rules_in_force
 
 _BREAK_LABELS = {"before": "break, on site", "during": "break, logging", "after": "break"}
@@ -64,7 +67,7 @@ def result_text(campaign: Campaign, result: Result) -> str:
             lines += [*notes, ""]
     if result.moved:
         lines += [*result.moved, ""]
-    lines += headline_and_saving(result)
+    lines += headline_and_saving(campaign, result)
     lines.append(_status_line(result))
     return _as_text(lines)
 
@@ -125,7 +128,7 @@ def _day_rows(briefing: Briefing, day: Day, *, is_first_day: bool) -> list[_Plan
     rows = []
     if campaign.hotels:
         origins = {crew_day.crew: ends.origin for crew_day in briefing.crew_days[day.day]}
-        rows.append(_PlanRow(label="start", places=origins, start=campaign.calendar.start))
+        rows.append(_PlanRow(label="start", places=origins, start=without_seconds(campaign.calendar.start)))
     rows += _session_rows(briefing, day)
     if campaign.base:
         if not day.sessions:
@@ -151,7 +154,7 @@ def _session_rows(briefing: Briefing, day: Day) -> list[_PlanRow]:
         rows.append(_PlanRow(label=visit.id, places=places, cost=visit.cost, start=visit.start, end=visit.end))
     pause = briefing.priced_days[day.day].timeline.pause
     if pause:
-        row = _PlanRow(label=_BREAK_LABELS[pause.when], start=format_clock(pause.start), end=format_clock(pause.end))
+        row = _PlanRow(label=_BREAK_LABELS[pause.when], start=clock(pause.start), end=clock(pause.end))
         index = pause.session if pause.when == "before" else pause.session + 1
         rows.insert(index, row)
     return rows
@@ -190,7 +193,7 @@ def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
         days = None if result.plan is None else len(result.plan.days)
         rows.append([receivers, sessions, observing, days, result.cost, percent(result.gap), result.status])
         if result.plan is None:
-            notes.append(f"With {receivers}: {headline(result)}")
+            notes.append(f"With {receivers}: {headline(campaign, result)}")
     notes.append("The cost counts moving, and any day cost; it does not count observing or the hire of receivers.")
     if all(campaign.calendar.length is None for campaign, _ in outcomes.values()):
         notes.append("Days have no limit; give --day-length to see how many are needed.")
@@ -198,11 +201,12 @@ def fleets_text(outcomes: Mapping[int, tuple[Campaign, Result]]) -> str:
     return _as_text([*table(rows, right=number_columns), "", *notes])
 
 
-def verdict_text(verdict: Verdict) -> str:
+def verdict_text(survey: Survey, verdict: Verdict) -> str:
     """What `check` prints."""
+    cost = with_unit(verdict.cost, campaign_of(overridden(survey, verdict.plan.overrides)))
     if verdict.valid:
-        return f"The plan is valid. Cost {verdict.cost} in {counted(len(verdict.plan.days), 'working day')}.\n"
-    price = "It cannot be priced." if verdict.cost is None else f"As it stands it costs {verdict.cost}."
+        return f"The plan is valid. Cost {cost} in {counted(len(verdict.plan.days), 'working day')}.\n"
+    price = "It cannot be priced." if verdict.cost is None else f"As it stands it costs {cost}."
     lines = [f"The plan is invalid: {counted(len(verdict.violations), 'violation')}. {price}"]
     lines += [f"  - {violation}" for violation in verdict.violations]
     return _as_text(lines)
