@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from gpsmip.model.errors import InputError, counted
 from gpsmip.model.parts import Specification, Station
@@ -12,45 +11,19 @@ from gpsmip.quality.assessment import Baseline, Mark
 from gpsmip.quality.audit import Audit, audit
 from gpsmip.quality.requirements import stated
 from gpsmip.report.content.flags import without_flags
+from gpsmip.report.content.tables import ReportTable
 
 AUDIT_TITLE = "Audit of the network"
-MAX_PRINTED_ROWS = 200  # of a list or a table, on the page and in the PDF
 
 # A mark's role is one of these, or else "station", which needs no remark.
 ROLE_REMARKS = {"control": "control", "over_tolerance": "over tolerance", "untied": "no path to control"}
 _ROLES_WORST_FIRST = ("untied", "over_tolerance", "station", "control")
 
 _REDUNDANCY_DIGITS = 9  # so that rounding errors do not reorder baselines of equal redundancy
-_EN_DASH = "\u2013"
 _CAVEAT = (
     "This is a prediction, not a measurement, and it is checked against no standard. "
     "Baselines and their components are taken as uncorrelated."
 )
-
-
-class AuditTable(NamedTuple):
-    """The last column holds a remark on the row, or None."""
-
-    title: str
-    legend: str
-    header: tuple[str, ...]
-    decimals: dict[int, int]  # for each column that holds numbers, by its index
-    rows: list[list[object]]
-
-    @property
-    def printed_rows(self) -> list[list[str]]:
-        """As many rows as are printed, as text."""
-        printed = []
-        for row in self.rows[:MAX_PRINTED_ROWS]:
-            printed.append([self._cell_text(column, value) for column, value in enumerate(row)])
-        return printed
-
-    def _cell_text(self, column: int, value: object) -> str:
-        if column not in self.decimals:
-            return "" if value is None else str(value)
-        if value is None:
-            return _EN_DASH
-        return f"{value:.{self.decimals[column]}f}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,10 +86,10 @@ class AuditSection:
         return {(baseline.origin, baseline.target) for baseline in self.audit.baselines if baseline.redundancy == 0}
 
     @property
-    def tables(self) -> list[AuditTable]:
+    def tables(self) -> list[ReportTable]:
         return [self._marks_table(), self._baselines_table()]
 
-    def _marks_table(self) -> AuditTable:
+    def _marks_table(self) -> ReportTable:
         def worst_first(mark: Mark) -> tuple[int, float]:
             return _ROLES_WORST_FIRST.index(self.roles[mark.name]), -(mark.horizontal_mm or 0)
 
@@ -124,7 +97,7 @@ class AuditSection:
         for mark in sorted(self.audit.stations, key=worst_first):
             remark = ROLE_REMARKS.get(self.roles[mark.name])
             rows.append([mark.name, mark.setups, mark.horizontal_mm, mark.vertical_mm, remark])
-        return AuditTable(
+        return ReportTable(
             title="Marks",
             legend="The worst come first. Errors are predicted at 95%.",
             header=("Mark", "Set-ups", "Horizontal mm", "Vertical mm", "Remark"),
@@ -132,7 +105,7 @@ class AuditSection:
             rows=rows,
         )
 
-    def _baselines_table(self) -> AuditTable:
+    def _baselines_table(self) -> ReportTable:
         def least_checked_first(baseline: Baseline) -> float:
             if baseline.redundancy is None:
                 return -1
@@ -142,7 +115,7 @@ class AuditSection:
         for baseline in sorted(self.audit.baselines, key=least_checked_first):
             remark = self._baseline_remark(baseline)
             rows.append([baseline.session, baseline.origin, baseline.target, baseline.km, baseline.redundancy, remark])
-        return AuditTable(
+        return ReportTable(
             title="Baselines",
             legend="The least checked come first. Redundancy is the share of a blunder that would show, from 0 to 1.",
             header=("Session", "From", "To", "km", "Redundancy", "Remark"),
@@ -171,13 +144,6 @@ def audit_section_of(survey: Survey, plan: Plan | None) -> AuditSection | None:
         stations={station.name: station for station in survey.stations},
         specification=survey.specification or Specification(),
     )
-
-
-def omitted_rows_note(row_count: int) -> str:
-    """What to print under a list of that many rows. Empty if all of them are printed."""
-    if row_count <= MAX_PRINTED_ROWS:
-        return ""
-    return f"And {row_count - MAX_PRINTED_ROWS:,} more, which the workbook gives."
 
 
 def _exceeds(error_mm: float, tolerance_mm: float | None) -> bool:

@@ -16,8 +16,9 @@ from gpsmip.model.survey import Survey
 from gpsmip.report.content.audit_section import AuditSection, audit_section_of
 from gpsmip.report.content.colours import activity_colours, crew_colours
 from gpsmip.report.content.crew_day import CrewDay
-from gpsmip.report.content.stops import DayEnds, stops_of
-from gpsmip.report.content.times import plan_to_the_minute
+from gpsmip.report.content.progress import Standing
+from gpsmip.report.content.stops import DayEnds, Stop, stops_of
+from gpsmip.report.content.times import day_title, plan_to_the_minute
 
 
 @dataclass(frozen=True)
@@ -47,29 +48,40 @@ class Briefing:
         return audit_section_of(self.survey, self.result.plan)
 
     @cached_property
+    def standing(self) -> Standing:
+        return Standing(campaign=self.campaign, plan=self.plan, dates=self.dates)
+
+    @cached_property
     def has_clock(self) -> bool:
-        """Whether times of day matter: the survey has durations, windows, a day length or a break."""
+        """Whether times of day matter: the survey has durations, windows, a day length, a break or a day under way."""
         calendar = self.campaign.calendar
-        if calendar.length or calendar.pause:
+        if calendar.length or calendar.pause or calendar.now:
             return True
         return any(session.duration or session.window for session in self.campaign.pending)
 
     @cached_property
     def stations(self) -> dict[str, Station]:
-        """The base, the hotels, and the stations of pending sessions. One that is only a name gets a bare record."""
+        """Every place that the plan uses, then those that it is done with. A mere name gets a bare record."""
         names = [name for name in self.campaign.nights if name is not None]
         for session in self.campaign.pending:
             names += session.stations
+        if self.campaign.calendar.now:
+            names += self.campaign.calendar.now.at.values()
+        names += self.standing.places
         records = {station.name: station for station in self.campaign.stations}
         return {name: records[name] if name in records else Station(name=name) for name in names}
 
     def role(self, name: str) -> str:
-        """What a place is: base, hotel, permanent or station."""
+        """What a place is: base, hotel, destroyed, permanent, finished or station."""
         if name == self.campaign.base:
             return "base"
         if name in self.campaign.nights:
             return "hotel"
-        return "permanent" if self.stations[name].permanent else "station"
+        if name in self.standing.destroyed:
+            return "destroyed"
+        if self.stations[name].permanent:
+            return "permanent"
+        return "finished" if name in self.standing.finished else "station"
 
     @cached_property
     def crew_colours(self) -> list[str]:
@@ -92,7 +104,19 @@ class Briefing:
         return ends.origin != self.campaign.base or ends.night != self.campaign.base
 
     def is_travel_day(self, day: int) -> bool:
-        return not self.priced_days[day].day.sessions
+        return not self.priced_days[day].day.sessions and not self.campaign.now_on(day)
+
+    def start_of(self, day: int) -> int:
+        """When the plan of that day begins: in the morning, or now if it is under way."""
+        now = self.campaign.now_on(day)
+        return parse_clock(now.time if now else self.campaign.calendar.start)
+
+    def origin_of(self, day: int, crew: str) -> str | None:
+        """Where the crew is at that time. None if it is at home, in a survey with no base."""
+        now = self.campaign.now_on(day)
+        if now and crew in now.at:
+            return now.at[crew]
+        return self.day_ends[day].origin
 
     @cached_property
     def priced_days(self) -> dict[int, PricedDay]:
@@ -126,8 +150,8 @@ class Briefing:
     def _crew_day(self, day: int, receiver_number: int) -> CrewDay:
         priced = self.priced_days[day]
         crew = self.campaign.fleet[receiver_number].name
-        morning = parse_clock(self.campaign.calendar.start)
-        stops = stops_of(crew, priced, self.day_ends[day], morning)
+        ends = self.day_ends[day]._replace(origin=self.origin_of(day, crew))
+        stops = [self._with_promise(stop) for stop in stops_of(crew, priced, ends, self.start_of(day))]
         if self.campaign.base and stops[-1].leave is None and not self.is_away(day):
             stops.pop()  # the crew is at the base already, so there is no return to show
         if not self.has_clock:
@@ -137,20 +161,24 @@ class Briefing:
             crew=crew,
             receiver_number=receiver_number,
             stops=stops,
-            start=morning,
+            origin=ends.origin,
+            start=self.start_of(day),
             end=priced.timeline.back,
             pause=priced.timeline.pause,
         )
 
+    def _with_promise(self, stop: Stop) -> Stop:
+        promise = self.standing.moved.get(stop.session or "")
+        return stop if promise is None else stop._replace(moved_from=promise.promised)
+
     def date_of(self, day: int) -> dt.date | None:
         """None if the report has no start date."""
-        return self._dates_by_day.get(day)
+        if self.dates is None:
+            return None
+        return self._dates_by_day.get(day) or self.dates.of(day)
 
     def day_title(self, day: int) -> str:
-        date = self.date_of(day)
-        if date is None:
-            return f"Day {day}"
-        return f"Day {day}, {date:%a} {date.day} {date:%b %Y}"
+        return day_title(day, self.date_of(day))
 
     @cached_property
     def _dates_by_day(self) -> dict[int, dt.date]:

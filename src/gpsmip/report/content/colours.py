@@ -20,6 +20,7 @@ LINE_COLOURS = {"blue": BLUE, "red": RED, "green": GREEN, "pink": PINK, "orange"
 # Pixels on and off, so that crews differ on a black-and-white print too. The first is a solid line.
 _CREW_DASHES = ((), (7, 3), (2, 3), (9, 3, 2, 3), (14, 4))
 
+PALE_GREEN = "#A6DDCE"  # of a baseline that is observed
 _PALE_BLUE = "#B8DDF3"
 _PALE_GREY = "#E6E6E6"
 

@@ -3,13 +3,14 @@
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import listed
 from gpsmip.model.quantities import from_milli, to_milli
+from gpsmip.model.rules import has_promises
 from gpsmip.report.content.briefing import Briefing
 
 
 def cost_unit(campaign: Campaign) -> str:
     """Minutes are only "equivalent" once charges that take no time are added to them."""
-    has_charges = campaign.move_penalty or campaign.calendar.cost or any(campaign.nights.values())
-    if has_charges and campaign.travel.cost is None:
+    charges = [campaign.move_penalty, campaign.calendar.cost, *campaign.nights.values(), has_promises(campaign)]
+    if any(charges) and campaign.travel.cost is None:
         return f"equivalent {_travel_unit(campaign)}"
     return _travel_unit(campaign)
 
@@ -35,6 +36,8 @@ def what_the_cost_counts(campaign: Campaign) -> str:
         parts.append(f"{campaign.calendar.cost} for each day after the first")
     if campaign.hotels:
         parts.append("each night at a hotel")
+    if has_promises(campaign):
+        parts.append(f"{campaign.change_penalty} for each session that is moved from its promised day")
     sentence = f"The cost counts {listed(parts)}."
     if campaign.travel.cost is not None:
         sentence += " Its units are those of the survey's table of costs."
@@ -63,4 +66,5 @@ def _charges(briefing: Briefing) -> dict[str, int]:
         "moving crews": moves * to_milli(campaign.move_penalty),
         "extra days": extra_days * to_milli(campaign.calendar.cost),
         "hotels": sum(to_milli(campaign.nights[ends.night]) for ends in briefing.day_ends.values()),
+        "moved sessions": sum(change.promise_penalty for change in changes),
     }

@@ -29,7 +29,8 @@ class CrewDay:
     crew: str
     receiver_number: int  # its index in the fleet
     stops: list[Stop]
-    start: int  # of the day, for all crews
+    origin: str | None  # where it is at the start
+    start: int  # of the day, or of what is left of it, for all crews
     end: int
     pause: Pause | None
 

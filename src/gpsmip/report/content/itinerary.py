@@ -1,5 +1,6 @@
 """What every kind of report says about a day, a crew's stop and a station."""
 
+from gpsmip.model.errors import listed
 from gpsmip.model.parts import Station
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
@@ -14,8 +15,10 @@ def day_in_words(briefing: Briefing, day: int) -> str:
     return f"{journey_in_words(briefing, day)} {break_in_words(briefing, day)}".strip()
 
 
-def journey_in_words(briefing: Briefing, day: int) -> str:
-    """Where a day starts and ends. Empty in a survey with no hotels."""
+def journey_in_words(briefing: Briefing, day: int, crew_day: CrewDay | None = None) -> str:
+    """Where a day starts and ends, for all crews or for one. Empty for a whole day in a survey with no hotels."""
+    if briefing.campaign.now_on(day):
+        return _rest_of_the_day(briefing, day, crew_day)
     if not briefing.campaign.hotels:
         return ""
     ends = briefing.day_ends[day]
@@ -25,6 +28,19 @@ def journey_in_words(briefing: Briefing, day: int) -> str:
     if ends.origin == ends.night:
         return f"Travel day with no driving: another {night}."
     return f"Travel day from {ends.origin}; {night}."
+
+
+def _rest_of_the_day(briefing: Briefing, day: int, crew_day: CrewDay | None) -> str:
+    crew_days = [crew_day] if crew_day else briefing.crew_days[day]
+    places = [f"{each.crew} at {each.origin}" for each in crew_days if each.origin]
+    clauses = [f"Under way: the plan starts at {clock(briefing.start_of(day))}"]
+    if places:
+        clauses[0] += f", with {listed(places, most=len(places))}"
+    if not briefing.priced_days[day].day.sessions:
+        clauses.append("no more sessions today")
+    if briefing.campaign.hotels:
+        clauses.append(night_in_words(briefing, day))
+    return f"{'; '.join(clauses)}."
 
 
 def night_in_words(briefing: Briefing, day: int) -> str:
@@ -49,6 +65,8 @@ def break_in_words(briefing: Briefing, day: int, crew_day: CrewDay | None = None
         where = f"on the way to {last_stop.place}"
     elif last_stop and last_stop.session and last_stop.start >= pause.end:
         where = f"at {last_stop.place}, before {last_stop.session}"
+    elif pause.when == "first":
+        where = "before moving on"
     elif pause.when == "before":
         where = f"once all have arrived for {session}"
     else:
@@ -71,7 +89,7 @@ def leave_by(stop: Stop) -> str | None:
 
 
 def remark(stop: Stop) -> str:
-    """On a fresh set-up, and on a leg that clashes with the break. Empty for any other stop."""
+    """On a fresh set-up, a leg that clashes with the break, and a moved session. Empty for any other stop."""
     sentences = []
     if stop.is_fresh_setup:
         takes_time = stop.arrive != stop.leave
@@ -81,6 +99,8 @@ def remark(stop: Stop) -> str:
             sentences.append("Set up anew.")
     if stop.break_clash:
         sentences.append(_CLASH_REMARKS[stop.break_clash])
+    if stop.moved_from is not None:
+        sentences.append(f"Moved from day {stop.moved_from}.")
     return " ".join(sentences)
 
 
@@ -97,8 +117,8 @@ def stops_in_words(briefing: Briefing, crew_day: CrewDay) -> list[str]:
     lines = [_stop_in_words(briefing, crew_day.day, stop) for stop in crew_day.stops]
     if not lines:
         return []
-    if briefing.campaign.hotels:
-        lines[0] = f"{journey_in_words(briefing, crew_day.day)} {lines[0]}"
+    if journey := journey_in_words(briefing, crew_day.day, crew_day):
+        lines[0] = f"{journey} {lines[0]}"
     if crew_day.stops_before_break is not None:
         index = max(0, crew_day.stops_before_break - 1)
         lines[index] += f" {break_in_words(briefing, crew_day.day, crew_day)}"

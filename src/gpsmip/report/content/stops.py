@@ -31,6 +31,7 @@ class Stop(NamedTuple):
     end: int
     leave_by: int | None = None  # the latest departure that delays nobody
     break_clash: BreakClash | None = None
+    moved_from: int | None = None  # the day that was promised for its session, if that is another
 
     @property
     def is_fresh_setup(self) -> bool:
@@ -43,19 +44,21 @@ class Stop(NamedTuple):
         return self.leave is not None and self.origin != self.place
 
 
-def stops_of(crew: str, priced: PricedDay, ends: DayEnds, morning: int) -> list[Stop]:
+def stops_of(crew: str, priced: PricedDay, ends: DayEnds, start_time: int) -> list[Stop]:
     """A crew's stops in order. If the day has a place for the night, the last is there, even if it needs no leg."""
     timeline = priced.timeline
     pause = timeline.pause
     stops = []
     position = ends.origin
-    change_begins = morning  # when all crews are ready to move
-    crew_free = morning  # earlier than that, if this crew has been idle
+    change_begins = start_time  # when all crews are ready to move
+    crew_free = start_time  # earlier than that, if this crew has been idle
     mark_free: dict[str, int] = {}  # when each mark's last occupation ended
 
     for number, visit in enumerate(priced.day.sessions):
         start, end = timeline.sessions[number]
         pause_here = pause if pause and pause.session == number else None
+        if pause_here and pause_here.when == "first":
+            change_begins = pause_here.end
         place = visit.receivers.get(crew)
         if place is not None:
             stop = Stop(

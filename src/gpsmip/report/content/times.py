@@ -1,13 +1,20 @@
-"""Clock times as people read them: to the minute.
+"""Days and clock times as people read them.
 
-Every time is rounded down, so nobody is told to leave or to start later than the plan does. As all move the same way,
-they stay in order, and a session or a break of whole minutes keeps its length.
+Every time is rounded down to the minute, so nobody is told to leave or to start later than the plan does. As all move
+the same way, they stay in order, and a session or a break of whole minutes keeps its length.
 """
 
+import datetime as dt
 from dataclasses import replace
 
 from gpsmip.model.plan import Day, Plan
 from gpsmip.model.quantities import MILLI, format_clock, parse_clock
+
+
+def day_title(day: int, date: dt.date | None) -> str:
+    if date is None:
+        return f"Day {day}"
+    return f"Day {day}, {date:%a} {date.day} {date:%b %Y}"
 
 
 def to_the_minute(time: int) -> int:

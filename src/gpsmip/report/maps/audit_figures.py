@@ -1,47 +1,21 @@
-"""The audit's pages of the PDF, as matplotlib figures: its text, maps and tables, running on from page to page."""
+"""The audit's pages of the PDF, as matplotlib figures: its text, maps and tables."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from gpsmip.model.errors import printable
-from gpsmip.report.content.audit_section import (
-    AUDIT_TITLE,
-    MAX_PRINTED_ROWS,
-    AuditSection,
-    AuditTable,
-    omitted_rows_note,
-)
-from gpsmip.report.maps.canvas import CONTENT_WIDTH, NOTE_GREY, Canvas, TextCell
+from gpsmip.report.content.audit_section import AUDIT_TITLE, AuditSection
+from gpsmip.report.content.tables import MAX_PRINTED_ROWS, omitted_rows_note
+from gpsmip.report.maps.canvas import CONTENT_WIDTH, NOTE_GREY
+from gpsmip.report.maps.document import Document
 from gpsmip.report.maps.error_figure import ERROR_FIGURE_HEIGHT, ERROR_MAP_HEIGHT, add_error_map
 from gpsmip.report.maps.error_map import error_maps
-from gpsmip.report.maps.labels import FONT_SIZE, text_width
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TEXT_POINTS = 8.5
-_BULLET = "\u2022"
-_LINES_KEPT_TOGETHER = 4  # a paragraph goes to the next page unless so many of its lines fit
-
-# In pixels.
-_TEXT_PIXELS = 11.3  # the same size as _TEXT_POINTS
-_PAGE_HEIGHT = 1130  # the shape of A4
-_BOTTOM_MARGIN = 40
-_LINE_HEIGHT = 16
-_PARAGRAPH_GAP = 3
-_BULLET_INDENT = 14
-_HEADING_GAP = 12
-_HEADING_HEIGHT = 24
-_KEPT_WITH_HEADING = 5 * _LINE_HEIGHT
-_REMARK_COLUMN_WIDTH = 125
-_NUMBER_COLUMN_WIDTH = 110
-_NUMBER_GAP = 14  # to the right of a number
-_NAME_GAP = 8  # to the right of a name
-
 
 def audit_pages(section: AuditSection) -> list["Figure"]:
     whole_map, *closer_views = error_maps(section, CONTENT_WIDTH, ERROR_MAP_HEIGHT)
-    document = _Document()
+    document = Document()
     document.page.add_title(AUDIT_TITLE)
     document.add_paragraph(section.verdict, weight="bold")
     for sentence in section.largest_errors:
@@ -65,103 +39,4 @@ def audit_pages(section: AuditSection) -> list["Figure"]:
         add_error_map(document.page, view)
     for table in section.tables:
         document.add_table(table)
-    return [page.figure for page in document.pages]
-
-
-class _Document:
-    """Pages of one size. A new one is begun when what comes next does not fit."""
-
-    def __init__(self) -> None:
-        self.pages = [Canvas(_PAGE_HEIGHT)]
-
-    @property
-    def page(self) -> Canvas:
-        """The one being filled."""
-        return self.pages[-1]
-
-    def make_room(self, height: float) -> None:
-        if self.page.filled + height > _PAGE_HEIGHT - _BOTTOM_MARGIN:
-            self.pages.append(Canvas(_PAGE_HEIGHT))
-
-    def add_heading(self, text: str, kept_with: float = _KEPT_WITH_HEADING) -> None:
-        """On a page that has room for `kept_with` more pixels under it."""
-        self.make_room(_HEADING_GAP + _HEADING_HEIGHT + kept_with)
-        self.page.add_space(_HEADING_GAP)
-        self.page.add_line(text, _HEADING_HEIGHT, size=11, weight="bold")
-
-    def add_paragraph(self, text: str, *, bullet: bool = False, **style: Any) -> None:
-        indent = _BULLET_INDENT if bullet else 0
-        lines = _wrapped(text, CONTENT_WIDTH - indent) if text else []
-        self.make_room(_LINE_HEIGHT * min(len(lines), _LINES_KEPT_TOGETHER))
-        for number, line in enumerate(lines):
-            cells = [TextCell(indent=indent, text=line)]
-            if bullet and number == 0:
-                cells.insert(0, TextCell(indent=0, text=_BULLET))
-            self._add_line(cells, **style)
-        self.page.add_space(_PARAGRAPH_GAP)
-
-    def add_table(self, table: AuditTable) -> None:
-        """Its header is repeated on each page."""
-        self.add_heading(table.title)
-        self.add_paragraph(table.legend, color=NOTE_GREY)
-        page_with_header = None
-        for row in table.printed_rows:
-            self.make_room(2 * _LINE_HEIGHT)  # for a header too
-            if self.page is not page_with_header:
-                page_with_header = self.page
-                self._add_table_row(table, table.header, weight="bold")
-            self._add_table_row(table, row)
-        self.add_paragraph(omitted_rows_note(len(table.rows)), color=NOTE_GREY)
-
-    def _add_table_row(self, table: AuditTable, row: Sequence[str], **style: Any) -> None:
-        columns = _cells_by_column(table, row)
-        for line in range(max(map(len, columns))):
-            self._add_line([cells[line] for cells in columns if line < len(cells)], **style)
-        self.page.add_rule()
-
-    def _add_line(self, cells: list[TextCell], **style: Any) -> None:
-        self.make_room(_LINE_HEIGHT)
-        self.page.add_row(cells, _LINE_HEIGHT, size=_TEXT_POINTS, **style)
-
-
-def _cells_by_column(table: AuditTable, row: Sequence[str]) -> list[list[TextCell]]:
-    """For each column, a cell for each line that it takes. Names share the width that the other columns leave."""
-    remark_column = len(row) - 1
-    name_columns = remark_column - len(table.decimals)
-    fixed_width = _REMARK_COLUMN_WIDTH + _NUMBER_COLUMN_WIDTH * len(table.decimals)
-    name_width = (CONTENT_WIDTH - fixed_width) / name_columns
-
-    columns = []
-    left = 0.0
-    for column, text in enumerate(row):
-        if column == remark_column:
-            columns.append([TextCell(indent=left, text=text)])
-        elif column in table.decimals:
-            left += _NUMBER_COLUMN_WIDTH
-            columns.append([TextCell(indent=left - _NUMBER_GAP, text=text, align="right")])
-        else:
-            lines = _wrapped(text, name_width - _NAME_GAP)
-            columns.append([TextCell(indent=left, text=line) for line in lines])
-            left += name_width
-    return columns
-
-
-def _wrapped(text: str, width: float) -> list[str]:
-    """Lines that fit so many pixels. They are broken after a space where there is one, and otherwise inside a word."""
-    lines = []
-    line = ""
-    line_width = 0.0
-    for letter in printable(text):
-        line += letter
-        line_width += _printed_width(letter)
-        if line_width > width and len(line) > 1:
-            cut = line.rindex(" ") + 1 if " " in line else len(line) - 1
-            lines.append(line[:cut])
-            line = line[cut:]
-            line_width = _printed_width(line)
-    lines.append(line)
-    return lines
-
-
-def _printed_width(text: str) -> float:
-    return text_width(text) * _TEXT_PIXELS / FONT_SIZE
+    return document.figures

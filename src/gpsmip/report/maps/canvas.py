@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from gpsmip.model.errors import printable
 from gpsmip.report.maps.fonts import Fonts
 from gpsmip.report.maps.labels import FONT_SIZE
-from gpsmip.report.maps.layout import MapLayout
+from gpsmip.report.maps.layout import LineEnds, MapLayout
 
 CONTENT_WIDTH = 760
 SIDE_MARGIN = 20
@@ -39,6 +39,7 @@ class TextCell(NamedTuple):
     indent: float  # of the edge at which the text is aligned
     text: str
     align: str = "left"
+    bold: bool = False
 
 
 @contextmanager
@@ -64,6 +65,17 @@ def text_settings(fonts: Fonts) -> Iterator[None]:
 def draw_text(target: Any, x: float, y: float, text: str, **style: Any) -> None:
     """On a figure or on axes. Users' text is never read as mathematics."""
     target.text(x, y, printable(text), parse_math=False, **style)
+
+
+def draw_lines(axes: Any, lines: list[LineEnds], meaning: str, style: dict[str, Any]) -> list[LegendEntry]:
+    """On a map. Returns their entry for its legend, if there are any."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    axes.add_collection(LineCollection(lines, **style))
+    if not lines:
+        return []
+    return [LegendEntry(symbol=Line2D([], [], **style), text=meaning)]
 
 
 class Canvas:
@@ -99,7 +111,8 @@ class Canvas:
         y = self._y(self.filled - _ROW_DESCENT)
         for cell in cells:
             if cell.text:
-                draw_text(self.figure, self._x(cell.indent), y, cell.text, ha=cell.align, **style)
+                cell_style = style | {"weight": "bold"} if cell.bold else style
+                draw_text(self.figure, self._x(cell.indent), y, cell.text, ha=cell.align, **cell_style)
 
     def add_rule(self) -> None:
         """A faint line from margin to margin."""

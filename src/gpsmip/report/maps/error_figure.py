@@ -5,9 +5,9 @@ from typing import Any
 
 from gpsmip.report.content.audit_section import ROLE_REMARKS, AuditSection
 from gpsmip.report.content.colours import BLUE, RED
-from gpsmip.report.maps.canvas import CONTENT_WIDTH, TOP_MARGIN, Canvas, LegendEntry
+from gpsmip.report.maps.canvas import CONTENT_WIDTH, TOP_MARGIN, Canvas, LegendEntry, draw_lines
 from gpsmip.report.maps.error_map import ErrorMap, error_maps
-from gpsmip.report.maps.layout import LineEnds, Point
+from gpsmip.report.maps.layout import Point
 
 ERROR_MAP_HEIGHT = 436  # pixels; a page of the PDF holds two
 ERROR_FIGURE_HEIGHT = ERROR_MAP_HEIGHT + 60  # with the caption and the legend
@@ -40,22 +40,12 @@ def error_map_png(section: AuditSection) -> io.BytesIO:
 
 def add_error_map(canvas: Canvas, layout: ErrorMap) -> None:
     axes = canvas.add_map_frame(layout)
-    entries = _draw_lines(axes, layout.baselines, "baseline", _BASELINE_STYLE)
-    entries += _draw_lines(axes, layout.unchecked, "unchecked baseline", _UNCHECKED_STYLE)
+    entries = draw_lines(axes, layout.baselines, "baseline", _BASELINE_STYLE)
+    entries += draw_lines(axes, layout.unchecked, "unchecked baseline", _UNCHECKED_STYLE)
     _draw_error_circles(axes, layout)
     entries += _draw_marks(axes, layout)
     if entries:
         canvas.add_legend(entries)
-
-
-def _draw_lines(axes: Any, lines: list[LineEnds], meaning: str, style: dict[str, Any]) -> list[LegendEntry]:
-    from matplotlib.collections import LineCollection
-    from matplotlib.lines import Line2D
-
-    axes.add_collection(LineCollection(lines, **style))
-    if not lines:
-        return []
-    return [LegendEntry(symbol=Line2D([], [], **style), text=meaning)]
 
 
 def _draw_error_circles(axes: Any, layout: ErrorMap) -> None:

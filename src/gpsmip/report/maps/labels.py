@@ -71,7 +71,7 @@ def _letter_width(letter: str) -> float:
 def place_labels(layout: MapLayout, circle_radii: Mapping[Dot, float] | None = None) -> None:
     """Fill in the layout's `labels` and `unlabelled`, greedily. Ordinary stations have the last choice of room."""
     dots = [dot for dot in layout.dots if dot.role != "other"]
-    dots.sort(key=lambda dot: dot.role == "station")
+    dots.sort(key=lambda dot: dot.role in ("station", "finished"))
     has_hotels = any(dot.role == "hotel" for dot in dots)
 
     taken = _TakenBoxes(capacity=2 * len(dots))

@@ -79,6 +79,8 @@ class MapLayout:
     scale_bar: ScaleBar
     dots: list[Dot] = field(default_factory=list)
     baselines: list[LineEnds] = field(default_factory=list)
+    observed: list[LineEnds] = field(default_factory=list)  # baselines too
+    failed: list[LineEnds] = field(default_factory=list)
     legs: list[DrawnLeg] = field(default_factory=list)
     labels: list[MapLabel] = field(default_factory=list)
     unlabelled: list[Dot] = field(default_factory=list)  # those whose labels did not fit

@@ -2,13 +2,22 @@
 
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpsmip.report.content.briefing import Briefing
-from gpsmip.report.content.colours import crew_dashes
+from gpsmip.report.content.colours import GREEN, PALE_GREEN, RED, crew_dashes
 from gpsmip.report.content.itinerary import leave_by
 from gpsmip.report.content.words import headline_and_saving, rules_in_force
-from gpsmip.report.maps.canvas import CONTENT_WIDTH, LEGEND_COLUMNS, LEGEND_ROW_HEIGHT, NOTE_GREY, Canvas, LegendEntry
+from gpsmip.report.maps.canvas import (
+    CONTENT_WIDTH,
+    LEGEND_COLUMNS,
+    LEGEND_ROW_HEIGHT,
+    NOTE_GREY,
+    Canvas,
+    LegendEntry,
+    draw_lines,
+)
 from gpsmip.report.maps.fonts import Fonts, fonts_for
 from gpsmip.report.maps.layout import MapLayout
 from gpsmip.report.maps.plan_map import PlanMap
@@ -27,8 +36,9 @@ _UNDER_MAP = 50  # the caption, and the space around the legend
 _SUMMARY_CHARACTERS = 110  # that fit on a line
 _NOTE_CHARACTERS = 125
 
-_BASELINE_GREY = "0.86"
-_BASELINE_WIDTH = 3
+_BASELINE_STYLE = {"color": "0.86", "linewidth": 3, "zorder": 1}
+_OBSERVED_STYLE = {"color": PALE_GREEN, "linewidth": 5, "zorder": 1}
+_FAILED_STYLE = {"color": RED, "linewidth": 4.5, "linestyle": (0, (0.4, 0.8)), "alpha": 0.6, "zorder": 1}
 _LEG_WIDTH = 1.4
 _COMMUTE_WIDTH = 0.6
 _DASH_SHRINK = 1.6  # matplotlib multiplies dashes by the line's width, which SVG does not
@@ -47,17 +57,16 @@ _MARKERS = {
     "hotel": _Marker(shape="D", area=36, fill="black"),
     "permanent": _Marker(shape="^", area=50, fill="black"),
     "station": _Marker(shape="o", area=26, fill="white", in_legend=False),
+    "finished": _Marker(shape="o", area=26, fill=GREEN),
+    "destroyed": _Marker(shape="X", area=60, fill=RED),
     "other": _Marker(shape="o", area=7, fill="0.7", edge="none", in_legend=False),
 }
 
 
-def fonts_of(briefing: Briefing, *, with_audit: bool = False) -> Fonts:
+def fonts_of(briefing: Briefing, more_text: Iterable[str] = ()) -> Fonts:
     """The fonts for all the users' text that a picture of the plan holds."""
-    names = [briefing.title, *briefing.stations]
+    names = [briefing.title, *briefing.stations, *more_text]
     names += [receiver.name for receiver in briefing.campaign.fleet]
-    if with_audit and briefing.audit_section:  # it names the sessions that are done too, and their marks
-        names += briefing.audit_section.roles.keys()
-        names += briefing.campaign.by_id.keys()
     return fonts_for("".join(names))
 
 
@@ -76,7 +85,7 @@ def draw_days(briefing: Briefing, days: list[int], plan_map: PlanMap | None, *, 
     # One day out of several gets a title of its own, and nothing on the plan as a whole.
     is_excerpt = len(days) == 1 and len(briefing.plan.days) > 1
     title = f"{briefing.title}: {briefing.day_title(days[0])}" if is_excerpt else briefing.title
-    summary = [] if is_excerpt else headline_and_saving(briefing.campaign, briefing.result)
+    summary = [] if is_excerpt else headline_and_saving(briefing.campaign, briefing.result) + briefing.standing.summary
     notes = []
     if with_timeline and len(days) == 1:
         notes += _latest_departures(briefing, days[0])
@@ -88,7 +97,7 @@ def draw_days(briefing: Briefing, days: list[int], plan_map: PlanMap | None, *, 
 
     height = _TITLE_AND_MARGINS + _SUMMARY_LINE_HEIGHT * len(summary_lines) + _NOTE_LINE_HEIGHT * len(note_lines)
     if plan_map:
-        height += _MAP_HEIGHT + _UNDER_MAP + LEGEND_ROW_HEIGHT * _legend_rows(briefing)
+        height += _MAP_HEIGHT + height_under_map(briefing)
     if timeline:
         height += timeline.height
 
@@ -98,7 +107,7 @@ def draw_days(briefing: Briefing, days: list[int], plan_map: PlanMap | None, *, 
         canvas.add_line(line, _SUMMARY_LINE_HEIGHT, size=9)
     if plan_map:
         layout = plan_map.layout(days[0] if is_excerpt else None, CONTENT_WIDTH, _MAP_HEIGHT)
-        _add_map(canvas, briefing, layout)
+        add_map(canvas, briefing, layout)
     if timeline:
         timeline.add_to(canvas)
     for line in note_lines:
@@ -123,28 +132,28 @@ def _latest_departures(briefing: Briefing, day: int) -> list[str]:
     return sentences
 
 
+def height_under_map(briefing: Briefing) -> int:
+    return _UNDER_MAP + LEGEND_ROW_HEIGHT * _legend_rows(briefing)
+
+
 def _legend_rows(briefing: Briefing) -> int:
     """Enough for the most entries that a map of this survey can have."""
     entries = len(briefing.campaign.fleet) + len(("baseline", "base", "permanent"))
     if briefing.campaign.hotels:
         entries += 1
+    if briefing.standing.has_begun:
+        entries += len(("observed", "failed", "finished", "destroyed"))
     return math.ceil(entries / LEGEND_COLUMNS)
 
 
-def _add_map(canvas: Canvas, briefing: Briefing, layout: MapLayout) -> None:
+def add_map(canvas: Canvas, briefing: Briefing, layout: MapLayout) -> None:
     axes = canvas.add_map_frame(layout)
-    baseline_entry = _draw_baselines(axes, layout)
+    line_entries = draw_lines(axes, layout.observed, "observed", _OBSERVED_STYLE)
+    line_entries += draw_lines(axes, layout.baselines, "baseline", _BASELINE_STYLE)
+    line_entries += draw_lines(axes, layout.failed, "failed", _FAILED_STYLE)
     route_entries = _draw_routes(axes, briefing, layout)
     dot_entries = _draw_dots(axes, layout)
-    canvas.add_legend([*route_entries, baseline_entry, *dot_entries], rows=_legend_rows(briefing))
-
-
-def _draw_baselines(axes: Any, layout: MapLayout) -> LegendEntry:
-    from matplotlib.collections import LineCollection
-    from matplotlib.lines import Line2D
-
-    axes.add_collection(LineCollection(layout.baselines, colors=_BASELINE_GREY, linewidths=_BASELINE_WIDTH, zorder=1))
-    return LegendEntry(symbol=Line2D([], [], color=_BASELINE_GREY, linewidth=_BASELINE_WIDTH), text="baseline")
+    canvas.add_legend([*route_entries, *line_entries, *dot_entries], rows=_legend_rows(briefing))
 
 
 def _draw_routes(axes: Any, briefing: Briefing, layout: MapLayout) -> list[LegendEntry]:

@@ -1,7 +1,7 @@
 """The map of a plan, laid out in pixels: stations, baselines and each crew's route, for one day or for all."""
 
 import math
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,9 @@ from gpsmip.model.errors import counted, listed
 from gpsmip.model.geodesy import on_a_plane
 from gpsmip.model.parts import Session
 from gpsmip.model.plan import Day
+from gpsmip.model.travel import Legs
 from gpsmip.report.content.briefing import Briefing
+from gpsmip.report.content.progress import StationPair, baselines_drawn
 from gpsmip.report.maps.labels import crowded_areas, place_labels
 from gpsmip.report.maps.layout import Dot, DrawnLeg, LineEnds, MapFrame, MapLayout, Point
 from gpsmip.report.maps.schematic import schematic_positions
@@ -47,8 +49,9 @@ class PlanMap:
         located = max(in_degrees, on_a_grid, key=len)
         self._is_schematic = len(located) <= len(stations) / 2
         if self._is_schematic:
-            names = list(briefing.campaign.legs.index)
-            points = schematic_positions(briefing.campaign.legs)
+            legs = _legs_between_all(briefing)
+            names = list(legs.index)
+            points = schematic_positions(legs)
         else:
             names = [station.name for station in located]
             points = on_a_plane(located) / 1000
@@ -66,10 +69,13 @@ class PlanMap:
         return layouts
 
     def layout(self, day: int | None, width: int, height: int, focus: list[str] | None = None) -> MapLayout:
-        """The map of one day, or with None of all days. With `focus`, a closer view of those places."""
+        """The map of one day, or with None of the whole campaign. With `focus`, a closer view of those places."""
         days = [planned for planned in self._briefing.plan.days if day is None or planned.day == day]
         sessions = [self._briefing.campaign.by_id[visit.id] for planned in days for visit in planned.sessions]
         used = self._places_used(days, sessions)
+        standing = self._briefing.standing
+        if day is None:
+            used = list(dict.fromkeys(used + standing.places))
         located = [name for name in used if name in self._positions]
 
         frame = MapFrame(self._points_to_frame(focus or located), width, height)
@@ -80,9 +86,12 @@ class PlanMap:
             height=height,
             scale_bar=frame.scale_bar(schematic=self._is_schematic),
             dots=self._dots(set(used), pixels, frame),
-            baselines=_baselines(sessions, pixels, frame),
+            baselines=_lines(_baselines(sessions), pixels, frame),
             legs=self._drawn_legs(days, pixels, frame),
         )
+        if day is None:
+            layout.observed = _lines(_baselines(standing.done), pixels, frame)
+            layout.failed = _lines(standing.lost_baselines, pixels, frame)
         place_labels(layout)
         layout.caption = self._caption(layout, used, len(days), is_closer_view=focus is not None)
         return layout
@@ -93,6 +102,7 @@ class PlanMap:
         for day in days:
             ends = self._briefing.day_ends[day.day]
             places += [ends.origin, ends.night]
+            places += [crew_day.origin for crew_day in self._briefing.crew_days[day.day]]
         for session in sessions:
             places += session.stations
         return [place for place in dict.fromkeys(places) if place is not None]
@@ -184,12 +194,21 @@ class PlanMap:
         return " ".join(sentences)
 
 
-def _baselines(sessions: list[Session], pixels: dict[str, Point], frame: MapFrame) -> list[LineEnds]:
-    """Each baseline once. A session that lists none is drawn with a line between every two of its stations."""
-    pairs = set()
-    for session in sessions:
-        for pair in session.baselines or combinations(session.stations, 2):
-            pairs.add((min(pair), max(pair)))
+def _legs_between_all(briefing: Briefing) -> Legs:
+    """Between the places that the plan uses, and any others of the report that have travel times."""
+    campaign = briefing.campaign
+    timed = set(campaign.travel.places or ()) - set(campaign.legs.index)
+    others = [station for name, station in briefing.stations.items() if name in timed and not station.permanent]
+    return campaign.travel.legs([*campaign.places, *others]) if others else campaign.legs
+
+
+def _baselines(sessions: list[Session]) -> list[StationPair]:
+    return [pair for session in sessions for pair in baselines_drawn(session)]
+
+
+def _lines(baselines: list[StationPair], pixels: dict[str, Point], frame: MapFrame) -> list[LineEnds]:
+    """Each baseline once."""
+    pairs = {(min(pair), max(pair)) for pair in baselines}
     lines = []
     for origin, target in sorted(pairs):
         if origin in pixels and target in pixels:

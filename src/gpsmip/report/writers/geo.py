@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
+from gpsmip.model.parts import Session
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.itinerary import leave_by, stops_in_words
+from gpsmip.report.content.progress import hours_observed
+from gpsmip.report.content.sheet import note_lines, station_notes
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock
+from gpsmip.report.content.times import clock, without_seconds
 
 _FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _REPLACEMENT_CHARACTER = "\ufffd"
@@ -46,11 +49,16 @@ def _route_title(briefing: Briefing, crew_day: CrewDay) -> str:
     return f"{briefing.day_title(crew_day.day)}: {crew_day.crew}"
 
 
-def _place_description(briefing: Briefing, name: str) -> str:
+def _place_description(briefing: Briefing, name: str) -> list[str]:
+    """As lines."""
     role = briefing.role(name)
     if role == "hotel":
-        return f"hotel, cost {briefing.campaign.nights[name]} a night"
-    return role
+        role = f"hotel, cost {briefing.campaign.nights[name]} a night"
+    return [role, *note_lines(briefing.stations[name])]
+
+
+def _session_points(session: Session, positions: dict[str, _Degrees]) -> list[_Degrees]:
+    return [positions[name] for name in session.stations if name in positions]
 
 
 def format_geojson(briefing: Briefing) -> str:
@@ -61,16 +69,31 @@ def format_geojson(briefing: Briefing) -> str:
         properties: dict[str, Any] = {"kind": briefing.role(name), "name": name}
         if name in hotel_costs:
             properties["cost"] = hotel_costs[name]
+        for label, text in station_notes(briefing.stations[name]).items():
+            properties[label.lower()] = text
         features.append(_feature({"type": "Point", "coordinates": position}, properties))
     for crew_day in briefing.active_crew_days:
         line = _route_line(crew_day, positions)
         if line:
             features.append(_feature(_line_geometry(line), _route_properties(briefing, crew_day)))
+    for session in briefing.standing.done:
+        points = _session_points(session, positions)
+        if points:
+            features.append(_feature({"type": "MultiPoint", "coordinates": points}, _observed_properties(session)))
     return format_json({"type": "FeatureCollection", "features": features})
 
 
 def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _observed_properties(session: Session) -> dict[str, Any]:
+    properties: dict[str, Any] = {"kind": "observed", "name": session.id}
+    if session.observed:
+        properties["day"] = session.observed.day
+        properties["start"] = without_seconds(session.observed.start)
+        properties["end"] = without_seconds(session.observed.end)
+    return properties
 
 
 def _route_properties(briefing: Briefing, crew_day: CrewDay) -> dict[str, Any]:
@@ -84,10 +107,12 @@ def _route_properties(briefing: Briefing, crew_day: CrewDay) -> dict[str, Any]:
     last_stop = crew_day.stops[-1]
     if last_stop.session is None and leave_by(last_stop):
         properties["return_leave_by"] = leave_by(last_stop)
+    if briefing.campaign.now_on(crew_day.day):
+        properties["now"] = clock(crew_day.start)
+        properties["from"] = crew_day.origin
     if briefing.campaign.hotels:
-        ends = briefing.day_ends[crew_day.day]
-        properties["from"] = ends.origin
-        properties["night"] = ends.night
+        properties["from"] = crew_day.origin
+        properties["night"] = briefing.day_ends[crew_day.day].night
     if crew_day.pause:
         properties["break"] = {"start": clock(crew_day.pause.start), "end": clock(crew_day.pause.end)}
     return properties
@@ -104,6 +129,8 @@ def _stop_properties(stop: Stop) -> dict[str, Any]:
         properties["leave_by"] = leave_by(stop)
     if stop.is_fresh_setup:
         properties["set_up_anew"] = True
+    if stop.moved_from is not None:
+        properties["moved_from_day"] = stop.moved_from
     return properties
 
 
@@ -124,7 +151,7 @@ def _line_geometry(line: list[_Degrees]) -> dict[str, Any]:
 
 
 def format_kml(briefing: Briefing) -> bytes:
-    """A folder of stations, and a folder of routes for each day."""
+    """A folder of stations, one of routes for each day, and one of any sessions that are observed."""
     positions = _positions(briefing)
     root = xml.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add_named(root, "Document", briefing.title)
@@ -132,7 +159,7 @@ def format_kml(briefing: Briefing) -> bytes:
     stations_folder = _add_named(document, "Folder", "Stations")
     for name, position in positions.items():
         placemark = _add_named(stations_folder, "Placemark", name)
-        _add(placemark, "description", _place_description(briefing, name))
+        _add_kml_description(placemark, _place_description(briefing, name))
         point = _add(placemark, "Point")
         _add(point, "coordinates", _kml_coordinates([position]))
 
@@ -142,14 +169,33 @@ def format_kml(briefing: Briefing) -> bytes:
             line = _route_line(crew_day, positions)
             if line:
                 _add_kml_route(day_folder, briefing, crew_day, line)
+
+    if briefing.standing.done:
+        observed_folder = _add_named(document, "Folder", "Observed")
+        for session in briefing.standing.done:
+            _add_kml_observed(observed_folder, briefing, session, _session_points(session, positions))
     return _xml_file(root)
+
+
+def _add_kml_description(placemark: xml.Element, lines: list[str]) -> None:
+    """Viewers read a description as HTML."""
+    _add(placemark, "description", "<br>".join(map(html.escape, lines)))
+
+
+def _add_kml_observed(folder: xml.Element, briefing: Briefing, session: Session, points: list[_Degrees]) -> None:
+    """An outline through the session's marks."""
+    placemark = _add_named(folder, "Placemark", session.id)
+    day = briefing.day_title(session.observed.day) if session.observed else "Done"
+    _add_kml_description(placemark, [line for line in (day, hours_observed(session)) if line])
+    if points:
+        geometry = _add(placemark, "LineString")
+        _add(geometry, "tessellate", "1")
+        _add(geometry, "coordinates", _kml_coordinates([*points, points[0]]))
 
 
 def _add_kml_route(folder: xml.Element, briefing: Briefing, crew_day: CrewDay, line: list[_Degrees]) -> None:
     placemark = _add_named(folder, "Placemark", _route_title(briefing, crew_day))
-    # Viewers read a description as HTML.
-    stops = [html.escape(text) for text in stops_in_words(briefing, crew_day)]
-    _add(placemark, "description", "<br>".join(stops))
+    _add_kml_description(placemark, stops_in_words(briefing, crew_day))
 
     style = _add(placemark, "Style")
     line_style = _add(style, "LineStyle")
@@ -179,7 +225,7 @@ def format_gpx(briefing: Briefing) -> bytes:
     root = xml.Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="gpsmip")
     _add_named(root, "metadata", briefing.title)
     for name, position in positions.items():
-        _add_gpx_point(root, "wpt", name, position, _place_description(briefing, name))
+        _add_gpx_point(root, "wpt", name, position, "\n".join(_place_description(briefing, name)))
     for crew_day in briefing.active_crew_days:
         route = _add_named(root, "rte", _route_title(briefing, crew_day))
         for place, description in zip(crew_day.route, _route_descriptions(briefing, crew_day), strict=True):

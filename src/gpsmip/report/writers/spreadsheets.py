@@ -10,7 +10,9 @@ from gpsmip.report.content.audit_section import AuditSection
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.costs import cost_unit
 from gpsmip.report.content.crew_day import CrewDay
+from gpsmip.report.content.sheet import NOTE_LABELS, station_notes
 from gpsmip.report.content.stops import Stop
+from gpsmip.report.content.tables import ReportTable
 from gpsmip.report.content.times import clock
 from gpsmip.report.maps.canvas import text_settings
 from gpsmip.report.maps.error_figure import error_map_png
@@ -36,10 +38,11 @@ def format_schedule(briefing: Briefing) -> str:
 
 
 def format_plan_workbook(briefing: Briefing) -> bytes:
-    """A summary, the schedule, a sheet for each crew, and the audit if there is one."""
+    """A summary, the schedule, a sheet for each crew, and any tables of the campaign so far and of the audit."""
     crews = [receiver.name for receiver in briefing.campaign.fleet]
     sheets = [("Summary", _summary_rows(briefing)), ("Schedule", schedule_rows(briefing.campaign, briefing.plan))]
     sheets += [(crew, _crew_sheet_rows(briefing, crew)) for crew in crews if briefing.includes(crew)]
+    sheets += [(table.title, _table_rows(table)) for table in briefing.standing.tables]
     section = briefing.audit_section
     if section is None:
         return format_workbook(sheets, text_columns=crews)
@@ -63,6 +66,8 @@ def _summary_rows(briefing: Briefing) -> _Rows:
     rows.append(["Lower bound", result.bound])
     if result.saving is not None:
         rows.append(["Saving over the initial plan", result.saving])
+    rows += [["Progress", sentence] for sentence in briefing.standing.summary]
+    rows += [["Mishap", sentence] for sentence in briefing.standing.mishaps_in_words]
     rows += [["Note", line] for line in words.small_print(briefing)]
     rows.append(["To change it", _HOW_TO_EDIT])
     return rows
@@ -72,17 +77,17 @@ def _crew_sheet_rows(briefing: Briefing, crew: str) -> _Rows:
     crew_days = [crew_day for crew_day in briefing.active_crew_days if crew_day.crew == crew]
     if not crew_days:
         return [["This receiver is not needed."]]
-    headings = _crew_sheet_headings(briefing)
-    rows: _Rows = [list(headings)]
+    crew_rows = []
     for crew_day in crew_days:
         day_cells: _CrewRow = {"Day": crew_day.day, "Date": briefing.date_of(crew_day.day)}
-        for row in _crew_day_rows(briefing, crew_day):
-            cells = day_cells | row
-            rows.append([cells.get(heading) for heading in headings])
+        crew_rows += [day_cells | row for row in _crew_day_rows(briefing, crew_day)]
+    headings = _crew_sheet_headings(briefing, crew_rows)
+    rows: _Rows = [list(headings)]
+    rows += [[row.get(heading) for heading in headings] for row in crew_rows]
     return rows
 
 
-def _crew_sheet_headings(briefing: Briefing) -> list[str]:
+def _crew_sheet_headings(briefing: Briefing, rows: list[_CrewRow]) -> list[str]:
     """Columns that would be blank throughout are left out."""
     headings = ["Day"]
     if briefing.dates:
@@ -90,13 +95,12 @@ def _crew_sheet_headings(briefing: Briefing) -> list[str]:
     headings += ["Leave at", "Go to", "Coordinates", "Arrive", "Start", "Stop", "Session"]
     if briefing.has_clock:
         headings.append("Leave by")
-    if words.rules_in_force(briefing.campaign):
-        headings.append("Notes")
+    headings += [heading for heading in ("Notes", *NOTE_LABELS) if any(heading in row for row in rows)]
     return headings
 
 
 def _crew_day_rows(briefing: Briefing, crew_day: CrewDay) -> list[_CrewRow]:
-    """The journey if there are hotels, then the stops, with the break in its place among them."""
+    """Any line on the journey, then the stops, with the break in its place among them."""
     rows = [_stop_row(briefing, stop) for stop in crew_day.stops]
     if crew_day.pause:
         break_row: _CrewRow = {
@@ -105,7 +109,7 @@ def _crew_day_rows(briefing: Briefing, crew_day: CrewDay) -> list[_CrewRow]:
             "Notes": itinerary.break_in_words(briefing, crew_day.day, crew_day),
         }
         rows.insert(crew_day.stops_before_break or 0, break_row)
-    journey = itinerary.journey_in_words(briefing, crew_day.day)
+    journey = itinerary.journey_in_words(briefing, crew_day.day, crew_day)
     if journey:
         rows.insert(0, {"Notes": journey})
     return rows
@@ -127,6 +131,7 @@ def _stop_row(briefing: Briefing, stop: Stop) -> _CrewRow:
     remark = itinerary.remark(stop)
     if remark:
         row["Notes"] = remark
+    row.update(station_notes(briefing.stations[stop.place]))
     return row
 
 
@@ -140,11 +145,12 @@ def _audit_sheets(section: AuditSection) -> list[_Sheet]:
     sentences += [[table.title, table.legend] for table in tables]
 
     sheets = [("Audit", sentences)]
-    for table in tables:
-        rows: _Rows = [list(table.header)]
-        rows += [_rounded(row) for row in table.rows]
-        sheets.append((f"Audit {table.title.lower()}", rows))
+    sheets += [(f"Audit {table.title.lower()}", _table_rows(table)) for table in tables]
     return sheets
+
+
+def _table_rows(table: ReportTable) -> _Rows:
+    return [list(table.header), *map(_rounded, table.rows)]
 
 
 def _rounded(row: list[object]) -> list[object]:

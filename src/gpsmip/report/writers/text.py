@@ -14,10 +14,10 @@ from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.costs import with_unit
 from gpsmip.report.content.itinerary import leave_by
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock, without_seconds
+from gpsmip.report.content.times import clock
 from gpsmip.report.content.words import headline, headline_and_saving, percent, rules_in_force
 
-_BREAK_LABELS = {"before": "break, on site", "during": "break, logging", "after": "break"}
+_BREAK_LABELS = {"first": "break", "before": "break, on site", "during": "break, logging", "after": "break"}
 _CLASH_NOTES = {"halts": "break on the way", "misses": "no full break"}
 
 # The columns of a comparison, by the keys of its rows.
@@ -59,14 +59,13 @@ def result_text(campaign: Campaign, result: Result) -> str:
     lines = []
     if campaign.name:
         lines += [campaign.name, ""]
-    if result.plan is not None and result.plan.days:
-        briefing = Briefing(campaign=campaign, result=result)
-        lines += [*_plan_table(briefing), ""]
-        notes = _plan_notes(briefing)
-        if notes:
-            lines += [*notes, ""]
-    if result.moved:
-        lines += [*result.moved, ""]
+    briefing = Briefing(campaign=campaign, result=result)
+    blocks = [_observed_table(briefing)]
+    if briefing.plan.days:
+        blocks += [_plan_table(briefing), _plan_notes(briefing)]
+    blocks.append([*briefing.standing.mishaps_in_words, *briefing.standing.summary])
+    for block in filter(None, blocks):
+        lines += [*block, ""]
     lines += headline_and_saving(campaign, result)
     lines.append(_status_line(result))
     return _as_text(lines)
@@ -81,6 +80,15 @@ def _status_line(result: Result) -> str:
     parts.append(f"solver {result.solver}")
     parts.append(f"{result.seconds:.2f} s")
     return ", ".join(parts)
+
+
+def _observed_table(briefing: Briefing) -> list[str]:
+    """Empty unless it is recorded when some session was observed."""
+    if not any(session.observed for session in briefing.standing.done):
+        return []
+    observed = briefing.standing.observed_table
+    rows_without_remarks = [row[:-1] for row in observed.rows]
+    return table([[observed.title, *observed.header[1:-1]], *rows_without_remarks])
 
 
 def _plan_notes(briefing: Briefing) -> list[str]:
@@ -126,12 +134,14 @@ def _day_rows(briefing: Briefing, day: Day, *, is_first_day: bool) -> list[_Plan
     campaign = briefing.campaign
     ends = briefing.day_ends[day.day]
     rows = []
-    if campaign.hotels:
-        origins = {crew_day.crew: ends.origin for crew_day in briefing.crew_days[day.day]}
-        rows.append(_PlanRow(label="start", places=origins, start=without_seconds(campaign.calendar.start)))
+    is_under_way = campaign.now_on(day.day) is not None
+    if campaign.hotels or is_under_way:
+        origins = {crew_day.crew: crew_day.origin for crew_day in briefing.crew_days[day.day]}
+        start = clock(briefing.start_of(day.day))
+        rows.append(_PlanRow(label="now" if is_under_way else "start", places=origins, start=start))
     rows += _session_rows(briefing, day)
     if campaign.base:
-        if not day.sessions:
+        if briefing.is_travel_day(day.day):
             label = "travel day"
         elif ends.night == campaign.base:
             label = "return"
@@ -151,11 +161,13 @@ def _session_rows(briefing: Briefing, day: Day) -> list[_PlanRow]:
     rows = []
     for visit in day.sessions:
         places = _places_by_crew(briefing, day, session=visit.id, without_stop="(idle)")
-        rows.append(_PlanRow(label=visit.id, places=places, cost=visit.cost, start=visit.start, end=visit.end))
+        promise = briefing.standing.moved.get(visit.id)
+        label = visit.id if promise is None else f"{visit.id} (from day {promise.promised})"
+        rows.append(_PlanRow(label=label, places=places, cost=visit.cost, start=visit.start, end=visit.end))
     pause = briefing.priced_days[day.day].timeline.pause
     if pause:
         row = _PlanRow(label=_BREAK_LABELS[pause.when], start=clock(pause.start), end=clock(pause.end))
-        index = pause.session if pause.when == "before" else pause.session + 1
+        index = pause.session if pause.when in ("first", "before") else pause.session + 1
         rows.insert(index, row)
     return rows
 

@@ -9,13 +9,13 @@ function choose() {
       part.toggleAttribute("hidden", wanted !== "" && part.dataset[key] !== wanted);
     }
   }
+  document.body.classList.toggle("one-crew", crew.value !== "");
 }
 
 for (const selector of [day, crew]) {
   selector.addEventListener("change", () => {
     choose();
-    {# Go back up to the start of what is now shown, unless the header is still in view. #}
-    scrollTo(0, Math.min(scrollY, document.querySelector("header").offsetHeight));
+    scrollTo(0, 0);
   });
 }
 document.getElementById("print").addEventListener("click", () => print());
