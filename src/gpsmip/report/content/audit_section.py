@@ -9,7 +9,7 @@ from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
 from gpsmip.quality.assessment import Baseline, Mark
 from gpsmip.quality.audit import Audit, audit
-from gpsmip.quality.requirements import stated
+from gpsmip.quality.requirements import at_length, stated
 from gpsmip.report.content.flags import without_flags
 from gpsmip.report.content.tables import ReportTable
 
@@ -20,6 +20,11 @@ ROLE_REMARKS = {"control": "control", "over_tolerance": "over tolerance", "untie
 _ROLES_WORST_FIRST = ("untied", "over_tolerance", "station", "control")
 
 _REDUNDANCY_DIGITS = 9  # so that rounding errors do not reorder baselines of equal redundancy
+_BASELINES_LEGEND = (
+    "The least checked come first. Redundancy is the share of a blunder that would show, from 0 to 1. "
+    "Relative is the horizontal error between the two ends, at 95%. "
+    "Detectable is the least blunder that testing would find four times in five."
+)
 _CAVEAT = (
     "This is a prediction, not a measurement, and it is checked against no standard. "
     "Baselines and their components are taken as uncorrelated."
@@ -48,14 +53,40 @@ class AuditSection:
 
     @property
     def largest_errors(self) -> list[str]:
-        """A sentence on the worst mark horizontally, and one vertically, each with its tolerance."""
+        """A sentence on the worst mark horizontally, and one vertically, each with its tolerance; then the baselines'."""
         horizontal = {mark.name: mark.horizontal_mm or 0 for mark in self.audit.stations}
         vertical = {mark.name: mark.vertical_mm or 0 for mark in self.audit.stations}
         sentences = [
             _largest_error("horizontal", horizontal, self.specification.accuracy_h),
             _largest_error("vertical", vertical, self.specification.accuracy_v),
+            self._largest_relative_error(),
+            self._least_redundancy(),
         ]
         return [sentence for sentence in sentences if sentence is not None]
+
+    def _largest_relative_error(self) -> str | None:
+        """With a tolerance, the worst baseline is the one that uses most of its own."""
+        rule = self.specification.relative
+        errors_mm = {baseline: baseline.relative_mm for baseline in self.audit.baselines if baseline.relative_mm}
+        if not errors_mm:
+            return None
+        if rule is None:
+            worst = max(errors_mm, key=lambda baseline: errors_mm[baseline])
+            tolerance = "no tolerance is set"
+        else:
+            worst = min(errors_mm, key=lambda baseline: at_length(rule, baseline.km) / errors_mm[baseline])
+            tolerance = f"the tolerance there is {at_length(rule, worst.km):.1f} mm"
+        where = f"from {worst.origin} to {worst.target}"
+        return f"Worst relative error at 95%: {errors_mm[worst]:.1f} mm, {where}; {tolerance}."
+
+    def _least_redundancy(self) -> str | None:
+        tied = [baseline for baseline in self.audit.baselines if baseline.redundancy is not None]
+        if not tied:
+            return None
+        worst = min(tied, key=_least_checked_first)
+        least = self.specification.min_redundancy
+        required = f"{least:g} is required" if least else "no least value is set"
+        return f"Least redundancy: {worst.redundancy:.2f}, from {worst.origin} to {worst.target}; {required}."
 
     @property
     def assumptions(self) -> list[str]:
@@ -96,30 +127,25 @@ class AuditSection:
         rows: list[list[object]] = []
         for mark in sorted(self.audit.stations, key=worst_first):
             remark = ROLE_REMARKS.get(self.roles[mark.name])
-            rows.append([mark.name, mark.setups, mark.horizontal_mm, mark.vertical_mm, remark])
+            rows.append([mark.name, mark.setups, mark.days, mark.horizontal_mm, mark.vertical_mm, remark])
         return ReportTable(
             title="Marks",
-            legend="The worst come first. Errors are predicted at 95%.",
-            header=("Mark", "Set-ups", "Horizontal mm", "Vertical mm", "Remark"),
-            decimals={1: 0, 2: 1, 3: 1},
+            legend="The worst come first. Days are those on which a mark is occupied. Errors are predicted at 95%.",
+            header=("Mark", "Set-ups", "Days", "Horizontal mm", "Vertical mm", "Remark"),
+            decimals={1: 0, 2: 0, 3: 1, 4: 1},
             rows=rows,
         )
 
     def _baselines_table(self) -> ReportTable:
-        def least_checked_first(baseline: Baseline) -> float:
-            if baseline.redundancy is None:
-                return -1
-            return round(baseline.redundancy, _REDUNDANCY_DIGITS)
-
         rows: list[list[object]] = []
-        for baseline in sorted(self.audit.baselines, key=least_checked_first):
-            remark = self._baseline_remark(baseline)
-            rows.append([baseline.session, baseline.origin, baseline.target, baseline.km, baseline.redundancy, remark])
+        for baseline in sorted(self.audit.baselines, key=_least_checked_first):
+            figures = [baseline.km, baseline.redundancy, baseline.relative_mm, baseline.detectable_mm]
+            rows.append([baseline.session, baseline.origin, baseline.target, *figures, self._baseline_remark(baseline)])
         return ReportTable(
             title="Baselines",
-            legend="The least checked come first. Redundancy is the share of a blunder that would show, from 0 to 1.",
-            header=("Session", "From", "To", "km", "Redundancy", "Remark"),
-            decimals={3: 2, 4: 2},
+            legend=_BASELINES_LEGEND,
+            header=("Session", "From", "To", "km", "Redundancy", "Relative mm", "Detectable mm", "Remark"),
+            decimals={3: 2, 4: 2, 5: 1, 6: 0},
             rows=rows,
         )
 
@@ -128,6 +154,11 @@ class AuditSection:
             return ROLE_REMARKS["untied"]
         if (baseline.origin, baseline.target) in self.unchecked:
             return "unchecked"
+        relative = self.specification.relative
+        if relative and _exceeds(baseline.relative_mm or 0, at_length(relative, baseline.km)):
+            return ROLE_REMARKS["over_tolerance"]
+        if _least_checked_first(baseline) < (self.specification.min_redundancy or 0):
+            return "weakly checked"
         return None
 
 
@@ -144,6 +175,12 @@ def audit_section_of(survey: Survey, plan: Plan | None) -> AuditSection | None:
         stations={station.name: station for station in survey.stations},
         specification=survey.specification or Specification(),
     )
+
+
+def _least_checked_first(baseline: Baseline) -> float:
+    if baseline.redundancy is None:
+        return -1
+    return round(baseline.redundancy, _REDUNDANCY_DIGITS)
 
 
 def _exceeds(error_mm: float, tolerance_mm: float | None) -> bool:

@@ -33,6 +33,7 @@ _DENSITIES = (
 # In pixels.
 _COLUMN_EDGES = (0, 110, 360, 420, 480, 590, CONTENT_WIDTH)  # of the columns that SHEET_HEADINGS names
 _COLUMN_GAP = 8
+_TOP_GAP = 12  # a printer cannot reach the edge of its paper
 _GAP_ABOVE_MAP = 16
 _LEAST_MAP_HEIGHT = 220
 _MOST_MAP_HEIGHT = 440
@@ -64,6 +65,7 @@ def _fitted_sheet(briefing: Briefing, crew_day: CrewDay) -> Document:
 
 def _sheet(briefing: Briefing, crew_day: CrewDay, density: _Density) -> Document:
     document = Document(density.text_scale)
+    document.page.add_space(_TOP_GAP)
     document.page.add_title(f"{crew_day.crew}: {briefing.day_title(crew_day.day)}")
     for line in [briefing.title, *head_lines(briefing, crew_day)]:
         document.add_paragraph(line, color=NOTE_GREY)
