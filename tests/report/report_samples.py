@@ -3,6 +3,9 @@
 import json
 from typing import NamedTuple
 
+from openpyxl import load_workbook
+from pypdf import PdfReader
+
 import gpsmip
 
 # Names that a page, a spreadsheet or matplotlib could take for more than text, by the names that they replace.
@@ -43,3 +46,12 @@ def assert_stints_fill_the_day(crew_day):
         assert stint.start == time
         time = stint.end
     assert time == crew_day.end
+
+
+def text_of(file):
+    if file.suffix == ".pdf":
+        text = " ".join(page.extract_text() for page in PdfReader(file).pages)
+        return " ".join(text.split())
+    if file.suffix == ".xlsx":
+        return " ".join(str(cell) for sheet in load_workbook(file) for row in sheet.values for cell in row)
+    return file.read_text("utf-8").replace("&lt;", "<").replace("&gt;", ">")

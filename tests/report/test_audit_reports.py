@@ -1,15 +1,17 @@
 """The audit's section of the page, the PDF and the workbook."""
 
 import math
+import re
 
 import pytest
 from conftest import line_survey
 from openpyxl import load_workbook
 from pypdf import PdfReader
-from report_samples import AUDIT_SHEETS, DESKTOP, PHONE, Solved
+from report_samples import AUDIT_SHEETS, DESKTOP, PHONE, Solved, text_of
 
 import gpsmip
 from gpsmip.report.content.audit_section import AUDIT_TITLE, audit_section_of
+from gpsmip.report.content.flags import without_flags
 from gpsmip.report.maps.error_map import error_maps
 
 pytest_plugins = ["browsing"]
@@ -38,15 +40,6 @@ def flawed():
     return planned()
 
 
-def text_of(file):
-    if file.suffix == ".pdf":
-        text = " ".join(page.extract_text() for page in PdfReader(file).pages)
-        return " ".join(text.split())
-    if file.suffix == ".xlsx":
-        return " ".join(str(cell) for sheet in load_workbook(file) for row in sheet.values for cell in row)
-    return file.read_text("utf-8").replace("&lt;", "<").replace("&gt;", ">")
-
-
 @pytest.fixture(params=[".html", ".pdf", ".xlsx"])
 def reported_text(request, tmp_path):
     """Write a report in each format that has the audit, and read its text."""
@@ -63,11 +56,32 @@ def reported_text(request, tmp_path):
 def test_each_format_says_all_that_the_audit_does(reported_text, flawed):
     text = reported_text(*flawed)
     audit = gpsmip.audit(flawed.survey, flawed.result.plan)
-    wanted = [*audit.findings, *audit.notes, f"has {len(audit.findings)} findings", "against no standard"]
+    wanted = [
+        *map(without_flags, [*audit.findings, *audit.notes]),
+        f"has {len(audit.findings)} findings",
+        "against no standard",
+    ]
     wanted += ["marks within 25 mm", "over tolerance", "no path to control", "Redundancy"]
+    wanted += ["Days", "Relative mm", "Detectable mm", "Least redundancy: 0.00", "Worst relative error"]
     assert [line for line in wanted if line not in text] == []
 
 
+@pytest.mark.slow
+def test_the_client_is_told_each_requirement_and_no_flag(reported_text):
+    strict = {"relative": [5, 1], "min_redundancy": 0.5, "occupation_days": 2, "min_duration": [30, 2]}
+    strict |= {"control_sigma": [2, 5], "repeat_gap": 120, "max_baseline": 4, "occupations": 3}
+    for specification in (None, strict):
+        text = reported_text(*planned(specification=specification))
+        assert re.findall(r"\s\(?--(?!weight)[a-z-]+", text) == []
+    wanted = ["0.5 is required", "the tolerance there is", "each mark occupied on 2 days", "over tolerance"]
+    assert [line for line in wanted if line not in text] == []
+
+
+def test_a_name_that_looks_like_a_flag_stays():
+    assert without_flags("--a is not tied (see --control and --sigma-h)") == "--a is not tied"
+
+
+@pytest.mark.slow
 def test_a_sound_network_has_no_findings(reported_text):
     triangle = planned(["AB", "BC", "CA"], travel={"speed_kmh": 40, "reset": 5})
     assert "The audit has no findings." in reported_text(*triangle)
@@ -140,7 +154,7 @@ def test_the_workbook_has_numbers_and_a_map_and_reads_back(cli, tmp_path):
     book = load_workbook(tmp_path / "p.xlsx")
     assert book.sheetnames[-3:] == ["Audit 2", *AUDIT_SHEETS[1:]]
     assert len(book["Audit 2"]._images) == 1
-    assert ("S3", "B", SPUR, 6, 0, "unchecked") in book["Audit baselines"].values
+    assert ("S3", "B", SPUR, 6, 0, 26.925, None, "unchecked") in book["Audit baselines"].values
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     checked = cli("check", "s.json", "p.xlsx", "--json")
     assert checked.json == {"valid": True, "cost": result.cost, "violations": []}
@@ -165,5 +179,5 @@ def test_it_prints_after_the_crew_sheets(open_report, flawed, tmp_path):
     open_report(*flawed, DESKTOP).pdf(path=tmp_path / "p.pdf", format="A4")
     pages = [page.extract_text() for page in PdfReader(tmp_path / "p.pdf").pages]
     (first,) = [number for number, text in enumerate(pages) if AUDIT_TITLE in text]
-    assert "Leave at" in pages[first - 1]
+    assert any("Leave at" in text for text in pages[:first])
     assert not any("Leave at" in text for text in pages[first:])

@@ -208,7 +208,8 @@ def report(
         - ``.xlsx``: a summary, the schedule, a sheet for each crew, and the audit.
         - ``.csv``: the schedule.
         - ``.png``, ``.svg``: the map and the timeline of all days.
-        - ``.pdf``: an overview, the map and the timeline of each day, and the audit.
+        - ``.pdf``: an overview, the map and the timeline of each day, and the audit. With `crew`, a page for
+          each of its days instead, which starts with its sheet.
         - ``.geojson``, ``.kml``, ``.gpx``: stations and routes. The marks need latitudes and longitudes.
         - ``.ics``: a calendar of the occupations, with alarms for leaving. It needs `start_date`.
         - ``.json``: the plan file.

@@ -70,6 +70,8 @@ def schedule_rows(campaign: Campaign, plan: Plan) -> list[list[object]]:
             cells = {"Day": day.day, "End": day.end, "Cost": day.return_cost, "Night": night}
             returning = _returning_receivers(campaign, day)
             add_row(cells, [night if receiver in returning else None for receiver in receivers])
+        elif not day.sessions:  # the day under way, which a plan must hold
+            add_row({"Day": day.day, "End": day.end}, [None] * len(receivers))
 
     if plan.overrides:
         if len(rows) == 1:
@@ -90,8 +92,10 @@ def _break_by_session(day: Day) -> dict[str, str]:
 
 
 def _returning_receivers(campaign: Campaign, day: Day) -> set[str]:
-    """Those that go to the place of the night: the ones that worked, and with hotels the day's whole crew."""
+    """Those that go to the place of the night: any that worked or were out, and with hotels the whole crew."""
     returning = {receiver for visit in day.sessions for receiver in visit.receivers}
+    if now := campaign.now_on(day.day):
+        returning.update(now.at)
     if campaign.hotels:
         returning.update(campaign.fleet[number].name for number in campaign.crew_on(day.day))
     return returning

@@ -53,7 +53,7 @@ class AuditSection:
 
     @property
     def largest_errors(self) -> list[str]:
-        """A sentence on the worst mark horizontally, and one vertically, each with its tolerance; then the baselines'."""
+        """A sentence on each figure at its worst, with what is required of it."""
         horizontal = {mark.name: mark.horizontal_mm or 0 for mark in self.audit.stations}
         vertical = {mark.name: mark.vertical_mm or 0 for mark in self.audit.stations}
         sentences = [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.errors import counted, listed
-from gpsmip.model.parts import Mishap, Session
+from gpsmip.model.parts import Mishap, Observed, Session
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import from_milli, parse_clock, to_milli
 from gpsmip.report.content.dates import Dates
@@ -15,6 +15,8 @@ from gpsmip.report.content.tables import ReportTable
 from gpsmip.report.content.times import day_title, without_seconds
 
 PROGRESS_TITLE = "The campaign so far"
+
+_MOST_DONE_LISTED = 40
 
 StationPair = tuple[str, str]
 
@@ -39,13 +41,17 @@ class Standing:
     @property
     def is_replanned(self) -> bool:
         """Whether the survey shows that crews have had an earlier plan."""
-        calendar = self.campaign.calendar
-        return bool(self.has_begun or self.promises or calendar.now or calendar.first > 1)
+        return bool(self.observed or self.campaign.mishaps or self.promises or self.campaign.calendar.now)
 
     @cached_property
     def done(self) -> list[Session]:
         """In the order of observing. Those that are merely done come first."""
         return sorted((session for session in self.campaign.sessions if session.done), key=_when_observed)
+
+    @cached_property
+    def observed(self) -> list[tuple[Session, Observed]]:
+        """Those of them whose day is recorded, each with its record."""
+        return [(session, session.observed) for session in self.done if session.observed]
 
     @cached_property
     def failed(self) -> list[str]:
@@ -126,8 +132,13 @@ class Standing:
         return f"{sentence}, which adds {penalty} to the cost."
 
     @property
-    def mishaps_in_words(self) -> list[str]:
-        return [self._mishap_in_words(mishap) for mishap in self.campaign.mishaps]
+    def details(self) -> list[str]:
+        """A sentence on each mishap, and one on the sessions that are merely done."""
+        sentences = [self._mishap_in_words(mishap) for mishap in self.campaign.mishaps]
+        merely_done = [session.id for session in self.done if not session.observed]
+        if merely_done:
+            sentences.append(f"Done, on no recorded day: {listed(merely_done, _MOST_DONE_LISTED)}.")
+        return sentences
 
     def _mishap_in_words(self, mishap: Mishap) -> str:
         when = "" if mishap.day is None else f" on day {mishap.day}"
@@ -159,31 +170,26 @@ class Standing:
     def observed_table(self) -> ReportTable:
         return ReportTable(
             title="Observed",
-            legend="In the order of observing, as far as it is recorded.",
-            header=("Session", "Day", "Time", "Marks", "Remark"),
-            decimals={},
-            rows=[self._observed_row(session) for session in self.done],
+            legend="In the order of observing.",
+            header=("Session", "Day", "Time", "Marks"),
+            rows=[self._observed_row(session, observed) for session, observed in self.observed],
         )
 
-    def _observed_row(self, session: Session) -> list[object]:
-        observed = session.observed
-        if observed is None:
-            return [session.id, None, None, ", ".join(session.stations), "done"]
+    def _observed_row(self, session: Session, observed: Observed) -> list[object]:
         receiver_on = {station: receiver for receiver, station in observed.receivers.items()}
         marks = [f"{name} ({receiver_on[name]})" if name in receiver_on else name for name in session.stations]
         date = self.dates.of(observed.day) if self.dates else None
-        return [session.id, day_title(observed.day, date), hours_observed(session), ", ".join(marks), None]
+        return [session.id, day_title(observed.day, date), hours_observed(observed), ", ".join(marks)]
 
     def _moved_table(self) -> ReportTable:
         rows: list[list[object]] = []
         for promise in self.moved.values():
             marks = listed(self.campaign.crewed[promise.session])
-            rows.append([promise.session, f"Day {promise.promised}", f"Day {promise.planned}", marks, None])
+            rows.append([promise.session, f"Day {promise.promised}", f"Day {promise.planned}", marks])
         return ReportTable(
             title="Moved",
             legend="Crews and landowners were told of another day for these sessions.",
-            header=("Session", "Promised", "Planned", "Marks", "Remark"),
-            decimals={},
+            header=("Session", "Promised", "Planned", "Marks"),
             rows=rows,
         )
 
@@ -195,12 +201,10 @@ def _when_observed(session: Session) -> tuple[int, int]:
     return observed.day, parse_clock(observed.start or observed.end or "00:00")
 
 
-def hours_observed(session: Session) -> str | None:
+def hours_observed(observed: Observed) -> str | None:
     """Such as "09:12 to 10:20". None if neither time is recorded."""
-    if session.observed is None:
-        return None
-    start = without_seconds(session.observed.start)
-    end = without_seconds(session.observed.end)
+    start = without_seconds(observed.start)
+    end = without_seconds(observed.end)
     if start and end:
         return f"{start} to {end}"
     if start:

@@ -1,5 +1,6 @@
 """A table that the page, the PDF and the workbook each lay out in their own way."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 MAX_PRINTED_ROWS = 200  # of a list or a table, on the page and in the PDF
@@ -8,13 +9,17 @@ _EN_DASH = "\u2013"
 
 
 class ReportTable(NamedTuple):
-    """The last column holds a remark on the row, or None."""
+    """If the last heading is Remark, that column holds a word on the row, or None."""
 
     title: str
     legend: str
     header: tuple[str, ...]
-    decimals: dict[int, int]  # for each column that holds numbers, by its index
     rows: list[list[object]]
+    decimals: Mapping[int, int] = {}  # for each column that holds numbers, by its index
+
+    @property
+    def has_remarks(self) -> bool:
+        return self.header[-1] == "Remark"
 
     @property
     def printed_rows(self) -> list[list[str]]:

@@ -108,15 +108,15 @@ class Document:
 
 def _cells_by_column(table: ReportTable, row: Sequence[str]) -> list[list[TextCell]]:
     """For each column, a cell for each line that it takes. Names share the width that the other columns leave."""
-    remark_column = len(row) - 1
-    name_columns = remark_column - len(table.decimals)
-    fixed_width = _REMARK_COLUMN_WIDTH + _NUMBER_COLUMN_WIDTH * len(table.decimals)
+    remark_columns = [len(row) - 1] if table.has_remarks else []
+    name_columns = len(row) - len(remark_columns) - len(table.decimals)
+    fixed_width = _REMARK_COLUMN_WIDTH * len(remark_columns) + _NUMBER_COLUMN_WIDTH * len(table.decimals)
     name_width = (CONTENT_WIDTH - fixed_width) / name_columns
 
     columns = []
     left = 0.0
     for column, text in enumerate(row):
-        if column == remark_column:
+        if column in remark_columns:
             columns.append([TextCell(indent=left, text=text)])
         elif column in table.decimals:
             left += _NUMBER_COLUMN_WIDTH

@@ -17,7 +17,7 @@ def progress_pages(standing: Standing) -> list["Figure"]:
     document.page.add_title(PROGRESS_TITLE)
     for sentence in standing.summary:
         document.add_paragraph(sentence, weight="bold")
-    for sentence in standing.mishaps_in_words:
+    for sentence in standing.details:
         document.add_paragraph(sentence, bullet=True)
     for table in standing.tables:
         document.add_table(table)

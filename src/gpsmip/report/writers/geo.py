@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
-from gpsmip.model.parts import Session
+from gpsmip.model.parts import Observed, Session
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.itinerary import leave_by, stops_in_words
@@ -76,10 +76,11 @@ def format_geojson(briefing: Briefing) -> str:
         line = _route_line(crew_day, positions)
         if line:
             features.append(_feature(_line_geometry(line), _route_properties(briefing, crew_day)))
-    for session in briefing.standing.done:
+    for session, observed in briefing.standing.observed:
         points = _session_points(session, positions)
         if points:
-            features.append(_feature({"type": "MultiPoint", "coordinates": points}, _observed_properties(session)))
+            geometry = {"type": "MultiPoint", "coordinates": points}
+            features.append(_feature(geometry, _observed_properties(session, observed)))
     return format_json({"type": "FeatureCollection", "features": features})
 
 
@@ -87,13 +88,14 @@ def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, 
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _observed_properties(session: Session) -> dict[str, Any]:
-    properties: dict[str, Any] = {"kind": "observed", "name": session.id}
-    if session.observed:
-        properties["day"] = session.observed.day
-        properties["start"] = without_seconds(session.observed.start)
-        properties["end"] = without_seconds(session.observed.end)
-    return properties
+def _observed_properties(session: Session, observed: Observed) -> dict[str, Any]:
+    return {
+        "kind": "observed",
+        "name": session.id,
+        "day": observed.day,
+        "start": without_seconds(observed.start),
+        "end": without_seconds(observed.end),
+    }
 
 
 def _route_properties(briefing: Briefing, crew_day: CrewDay) -> dict[str, Any]:
@@ -170,10 +172,11 @@ def format_kml(briefing: Briefing) -> bytes:
             if line:
                 _add_kml_route(day_folder, briefing, crew_day, line)
 
-    if briefing.standing.done:
+    if briefing.standing.observed:
         observed_folder = _add_named(document, "Folder", "Observed")
-        for session in briefing.standing.done:
-            _add_kml_observed(observed_folder, briefing, session, _session_points(session, positions))
+        for session, observed in briefing.standing.observed:
+            when = [briefing.day_title(observed.day), hours_observed(observed)]
+            _add_kml_observed(observed_folder, session, list(filter(None, when)), _session_points(session, positions))
     return _xml_file(root)
 
 
@@ -182,11 +185,10 @@ def _add_kml_description(placemark: xml.Element, lines: list[str]) -> None:
     _add(placemark, "description", "<br>".join(map(html.escape, lines)))
 
 
-def _add_kml_observed(folder: xml.Element, briefing: Briefing, session: Session, points: list[_Degrees]) -> None:
+def _add_kml_observed(folder: xml.Element, session: Session, when: list[str], points: list[_Degrees]) -> None:
     """An outline through the session's marks."""
     placemark = _add_named(folder, "Placemark", session.id)
-    day = briefing.day_title(session.observed.day) if session.observed else "Done"
-    _add_kml_description(placemark, [line for line in (day, hours_observed(session)) if line])
+    _add_kml_description(placemark, when)
     if points:
         geometry = _add(placemark, "LineString")
         _add(geometry, "tessellate", "1")

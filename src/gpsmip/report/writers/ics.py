@@ -106,10 +106,7 @@ def _stops_with_events(briefing: Briefing, crew_day: CrewDay) -> list[tuple[Stop
 
 def _observed_events(briefing: Briefing) -> Iterator[tuple[_Subject, Any]]:
     """The events of what is observed move to when it was, and lose their alarms."""
-    for session in briefing.standing.done:
-        observed = session.observed
-        if observed is None:
-            continue
+    for session, observed in briefing.standing.observed:
         for crew, station in observed.receivers.items():
             if briefing.includes(crew):
                 event = _observed_event(briefing, observed, f"{crew}: {station} ({session.id}), observed")
@@ -134,7 +131,7 @@ def _cancellations(briefing: Briefing) -> Iterator[tuple[_Subject, Any]]:
             event = _all_day_event(briefing, day, f"{crew}: not needed for {session}", status="CANCELLED")
             yield _Subject(crew=crew, session=session), event
         for day in _evenings(briefing):
-            event = _all_day_event(briefing, day, f"{crew}: no night away", status="CANCELLED")
+            event = _all_day_event(briefing, day, f"{crew}: no separate journey", status="CANCELLED")
             yield _Subject(crew=crew, evening=day), event
 
 
@@ -143,18 +140,19 @@ def _session_days(briefing: Briefing) -> dict[str, int]:
     campaign = briefing.campaign
     dropped = [mishap for mishap in campaign.mishaps if mishap.session not in campaign.by_id]
     days = {mishap.session: mishap.day or campaign.calendar.first for mishap in dropped if mishap.session}
-    days |= {session.id: session.observed.day for session in campaign.sessions if session.observed}
+    days |= {session.id: observed.day for session, observed in briefing.standing.observed}
     days |= {visit.id: day.day for day in briefing.plan.days for visit in day.sessions}
     return days
 
 
-def _evenings(briefing: Briefing) -> range:
-    """The days left on which an earlier plan may have had a journey: up to a travel day after the last known."""
-    campaign = briefing.campaign
-    if not campaign.hotels:
-        return range(0)
-    known_days = [*briefing.priced_days, *(promise.promised for promise in briefing.standing.promises)]
-    return range(campaign.calendar.first, max(known_days, default=0) + 2)
+def _evenings(briefing: Briefing) -> list[int]:
+    """The days left on which an earlier plan may have had an event for a journey."""
+    calendar = briefing.campaign.calendar
+    if briefing.campaign.hotels:
+        known_days = [*briefing.priced_days, *(promise.promised for promise in briefing.standing.promises)]
+        last_travel_day = max(known_days, default=0) + 1
+        return list(range(calendar.first, last_travel_day + 1))
+    return [calendar.first] if calendar.now else []
 
 
 def _all_day_event(briefing: Briefing, day: int, summary: str, status: str = "CONFIRMED") -> Any:
@@ -209,10 +207,12 @@ def _summary(briefing: Briefing, crew_day: CrewDay, stop: Stop) -> str:
     parts = []
     if briefing.is_travel_day(crew_day.day):
         parts.append("travel day")
-    if stop.session is None:
+    if stop.session is not None:
+        parts.append(f"{stop.place} ({stop.session})")
+    elif briefing.is_away(crew_day.day):
         parts.append(itinerary.night_in_words(briefing, crew_day.day))
     else:
-        parts.append(f"{stop.place} ({stop.session})")
+        parts.append(f"back to {stop.place}")
     if stop.is_fresh_setup:
         parts.append("set up anew")
     return f"{crew_day.crew}: {', '.join(parts)}"

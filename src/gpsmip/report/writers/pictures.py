@@ -21,7 +21,7 @@ _MAX_DAYS_IN_OVERVIEW_TIMELINE = 4  # more would make the PDF's first page too l
 
 
 def pdf_fonts(briefing: Briefing) -> Fonts:
-    texts = [*briefing.campaign.by_id, *briefing.standing.mishaps_in_words]
+    texts = [*briefing.campaign.by_id, *briefing.standing.details]
     if briefing.crew:
         places = {stop.place for crew_day in briefing.active_crew_days for stop in crew_day.stops}
         texts += [line for place in places for line in note_lines(briefing.stations[place])]

@@ -66,8 +66,7 @@ def _summary_rows(briefing: Briefing) -> _Rows:
     rows.append(["Lower bound", result.bound])
     if result.saving is not None:
         rows.append(["Saving over the initial plan", result.saving])
-    rows += [["Progress", sentence] for sentence in briefing.standing.summary]
-    rows += [["Mishap", sentence] for sentence in briefing.standing.mishaps_in_words]
+    rows += [["Progress", sentence] for sentence in briefing.standing.summary + briefing.standing.details]
     rows += [["Note", line] for line in words.small_print(briefing)]
     rows.append(["To change it", _HOW_TO_EDIT])
     return rows

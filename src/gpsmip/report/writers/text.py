@@ -63,7 +63,7 @@ def result_text(campaign: Campaign, result: Result) -> str:
     blocks = [_observed_table(briefing)]
     if briefing.plan.days:
         blocks += [_plan_table(briefing), _plan_notes(briefing)]
-    blocks.append([*briefing.standing.mishaps_in_words, *briefing.standing.summary])
+    blocks.append([*briefing.standing.details, *briefing.standing.summary])
     for block in filter(None, blocks):
         lines += [*block, ""]
     lines += headline_and_saving(campaign, result)
@@ -83,12 +83,10 @@ def _status_line(result: Result) -> str:
 
 
 def _observed_table(briefing: Briefing) -> list[str]:
-    """Empty unless it is recorded when some session was observed."""
-    if not any(session.observed for session in briefing.standing.done):
-        return []
     observed = briefing.standing.observed_table
-    rows_without_remarks = [row[:-1] for row in observed.rows]
-    return table([[observed.title, *observed.header[1:-1]], *rows_without_remarks])
+    if not observed.rows:
+        return []
+    return table([[observed.title, *observed.header[1:]], *observed.rows])
 
 
 def _plan_notes(briefing: Briefing) -> list[str]:
