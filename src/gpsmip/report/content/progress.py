@@ -6,11 +6,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from gpsmip.model.campaign import Campaign
+from gpsmip.model.dates import Dates
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.parts import Mishap, Observed, Session
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import from_milli, parse_clock, to_milli
-from gpsmip.report.content.dates import Dates
 from gpsmip.report.content.tables import ReportTable
 from gpsmip.report.content.times import day_title, without_seconds
 
@@ -107,29 +107,29 @@ class Standing:
 
     @property
     def summary(self) -> list[str]:
-        """A sentence on the sessions if the campaign has begun, and one on the promises if there are any."""
-        sentences = []
-        if self.has_begun:
-            sentences.append(self._sessions_in_words())
-        if self.promises:
-            sentences.append(self._promises_in_words())
-        return sentences
+        return self.on_sessions + self.on_promises
 
-    def _sessions_in_words(self) -> str:
+    @property
+    def on_sessions(self) -> list[str]:
+        """A sentence, if the campaign has begun."""
+        if not self.has_begun:
+            return []
         counts = [f"{counted(len(self.done), 'session')} observed"]
         if self.failed:
             counts.append(f"{len(self.failed)} failed")
         counts.append(f"{len(self.campaign.pending)} left")
-        return f"So far: {', '.join(counts)}."
+        return [f"So far: {', '.join(counts)}."]
 
-    def _promises_in_words(self) -> str:
-        if not self.moved:
-            return f"Promised days: {len(self.promises)} kept, none moved."
+    @property
+    def on_promises(self) -> list[str]:
+        """A sentence, if there are any."""
+        if not self.promises:
+            return []
         sentence = f"Promised days: {len(self.promises) - len(self.moved)} kept, {len(self.moved)} moved"
-        if not self.campaign.change_penalty:
-            return f"{sentence}."
-        penalty = from_milli(len(self.moved) * to_milli(self.campaign.change_penalty))
-        return f"{sentence}, which adds {penalty} to the cost."
+        penalty = from_milli(len(self.moved) * to_milli(self.campaign.change_penalty or 0))
+        if penalty:
+            sentence += f", which adds {penalty} to the cost"
+        return [f"{sentence}."]
 
     @property
     def details(self) -> list[str]:

@@ -16,6 +16,7 @@ from gpsmip.report.content.flags import without_flags
 
 PAST_MIDNIGHT = "Clock times go on past midnight: 26:00 is two the next morning."
 
+_TOLD_ELSEWHERE = ("promised", "change_penalty")  # among a plan's overrides
 _CUT_SHORT = {"time_limit": " when time ran out", "interrupt": " when it was interrupted"}
 _LEAST_PRINTED_SHARE = 5e-5  # a smaller gap would print as 0.00%, and look like a proof
 
@@ -71,8 +72,9 @@ def small_print(briefing: Briefing) -> list[str]:
     if result.plan is not None:
         if any(parse_clock(day.end) >= DAY for day in result.plan.days):
             lines.append(PAST_MIDNIGHT)
-        if result.plan.overrides:
-            lines.append(_overrides_in_words(result.plan.overrides))
+        overrides = {key: value for key, value in result.plan.overrides.items() if key not in _TOLD_ELSEWHERE}
+        if overrides:
+            lines.append(_overrides_in_words(overrides))
     warnings = [*result.warnings, *long_stays(briefing)]
     lines += [f"Warning: {without_flags(warning)}." for warning in warnings]
     return lines

@@ -63,7 +63,9 @@ def result_text(campaign: Campaign, result: Result) -> str:
     blocks = [_observed_table(briefing)]
     if briefing.plan.days:
         blocks += [_plan_table(briefing), _plan_notes(briefing)]
-    blocks.append([*briefing.standing.details, *briefing.standing.summary])
+    standing = briefing.standing
+    blocks.append([*standing.details, *standing.on_sessions])
+    blocks.append(list(result.moved or standing.on_promises))
     for block in filter(None, blocks):
         lines += [*block, ""]
     lines += headline_and_saving(campaign, result)
