@@ -3,6 +3,9 @@
 For a long run on Linux, under caps on memory and time: python tests/fuzzing.py SECONDS SEED
 """
 
+import bz2
+import datetime as dt
+import gzip
 import io
 import json
 import random
@@ -18,12 +21,15 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
+import ncompress
 from conftest import ROOT, SESSIONS, STATIONS, instance
+from rinex_files import START, epochs, rinex, site_records
 from sample_tables import PAPER_TABLE, POINTS, SECONDS, UNDER_WAY
 
 import gpsmip
 from gpsmip import InputError
 from gpsmip.io.importing.camp_options import parse_break, parse_hotels
+from gpsmip.io.occupations import read_occupations
 from gpsmip.io.tables.angles import parse_angle
 from gpsmip.io.tables.moments import parse_moment
 from gpsmip.io.tables.table import Table
@@ -75,10 +81,16 @@ FEATURES = [
 ]
 UTM = "name,zone,e,n\nAlpha,10N,551000.1,4181000.2\nBravo,10N,547000.5,4194000\n007,10N,545000,4175000\n"
 FIXTURES = ROOT / "tests/fixtures/format-1"
+STOP_AND_GO = [START, (2, []), (3, site_records("Bravo", (37.9, -122.5))), *epochs(1, START + dt.timedelta(hours=1))]
+ZONED_LOG = (
+    "Mark,Year,DOY,Start (h),End,Time zone\nAlpha,2027,121,8.5,2027-05-01T11:00:00.0+02:00,Europe/Oslo\n"
+    "Bravo,,'',9,2027 121 10 00 00,UTC+2\n"
+)
+PACKERS = {"logged.gz": gzip.compress, "logged.bz2": bz2.compress, "logged.Z": ncompress.compress}
 
 # The first word of a file's name says what it is read as.
 WORKBOOK_EXAMPLES = {"survey.xlsx": "valley", "survey.matrix.xlsx": "tight-046", "survey.hotels.xlsx": "uplands"}
-ARCHIVES = [*WORKBOOK_EXAMPLES, "survey.under-way.xlsx", "plan.xlsx", "stations.kmz"]
+ARCHIVES = [*WORKBOOK_EXAMPLES, "survey.under-way.xlsx", "plan.xlsx", *PACKERS, "logged.zip", "stations.kmz"]
 SAMPLES = {
     "survey.json": json.dumps(instance("valley")),
     "survey.matrix.json": json.dumps(instance("small/tight-046")),
@@ -90,7 +102,7 @@ SAMPLES = {
     "baselines.xml": "<DnaXmlFormat><DnaMeasurement><Type>X</Type><Ignore/><First>Alpha</First><Second>Bravo</Second>"
     "<First>Bravo</First><Second>007</Second></DnaMeasurement></DnaXmlFormat>",
     "angles.txt": "37°46'48.5\"N|N 37 46.8|-37:46:48|37d46m48s|374648.5S|37,78",
-    "times.txt": "8am|08.30|0830|8:30 pm|1h30|1:30:00|90 min|9-12|1-3, 5|2027-05-01 08:00|1/5/2027 9:30",
+    "times.txt": "8am|08.30|0830|8:30 pm|1h30|1:30:00|90 min|9-12|1-3, 5|2027-05-01 08:00|1/5/2027 9:30|0830Z",
     "options.txt": "Bravo=90|Inn=90@37.7,-122.3|45@11:30-14:00,during=90|8am",
     "survey.tsp": (
         "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1.5 2\n3 4 1\nEOF"
@@ -131,6 +143,12 @@ SAMPLES = {
     "sessions.ticks.csv": "Mark,S1,S2\nAlpha,x,\nBravo,x,x\n007,,x\n",
     "sessions.across.csv": "Crew,Session 1,Session 2\nR1,Alpha,Bravo\nR2,Bravo,007\nDuration,1:30,60\n",
     "sessions.log.csv": "Point,Date,Start,End\nAlpha,1/5/2027,8:00,9:00\nBravo,1/5/2027,8am,1/5/2027 9:30\n",
+    "sessions.zones.csv": ZONED_LOG,
+    "logged.csv": ZONED_LOG,
+    "logged.27o": rinex(STOP_AND_GO, 2.11).decode(),
+    "logged.27d": rinex(STOP_AND_GO, 2.11, compact=True).decode(),
+    "logged.rnx": rinex(STOP_AND_GO, 4.01).decode(),
+    "logged.crx": rinex(STOP_AND_GO, 3.04, compact=True).decode(),
     "sessions.csv": (
         "id,stations,duration,window,days,done,different days\n"
         "S1,Alpha;Bravo,1h30,9:00-12:00,1-3,no,a\nS2,007,45,,,,a\n"
@@ -164,14 +182,19 @@ def mutated(text, rng):
     return data[: rng.randrange(len(data) + 1)] + b"\xff"
 
 
+def mutated_bytes(data, rng):
+    """Three bytes overwritten, and now and then all after them lost."""
+    start = rng.randrange(len(data))
+    return data[:start] + rng.randbytes(3) + (data[start + 3 :] if rng.random() < 0.8 else b"")
+
+
 def mutated_archive(data, rng):
     """A zip file with three bytes overwritten, or with one of its members damaged."""
     if rng.random() < 0.2:
-        start = rng.randrange(len(data))
-        return data[:start] + rng.randbytes(3) + data[start + 3 :]
+        return mutated_bytes(data, rng)
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
-        victim = rng.choice([name for name in old.namelist() if re.search("sheet|Strings|kml|workbook", name)])
+        victim = rng.choice([name for name in old.namelist() if re.search("sheet|Strings|kml|crx|workbook", name)])
         for name in old.namelist():
             content = old.read(name)
             if name == victim and rng.random() < 0.3:
@@ -201,6 +224,11 @@ def read(file: Path):
     if role in ("plan", "camp"):
         survey = gpsmip.example("fundy") if role == "plan" else gpsmip.read(FIXTURES / "hotels.json")
         return gpsmip.check(survey, gpsmip.read_plan(file, survey))
+    if role == "logged":
+        logged = read_occupations([file], marks=[name for name, _, _ in MARKS])
+        if logged.unused:
+            raise InputError(logged.unused[0].reason)
+        return logged
     if role in ("angles", "times", "options"):
         return read_typed(role, file.read_bytes().decode(errors="replace").split("|"))
     files = {"stations": file.parent / "good stations.csv", "sessions": file.parent / "good sessions.csv"}
@@ -232,12 +260,17 @@ def sample(name, folder):
     (folder / "good sessions.csv").write_text(SESSIONS)
     if name in SAMPLES:
         return SAMPLES[name], mutated
+    if name in PACKERS:
+        return PACKERS[name](SAMPLES["logged.crx"].encode()), mutated_bytes
     file = folder / name
     if name == "stations.kmz":
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("doc.kml", KML)
     elif name == "survey.under-way.xlsx":
         gpsmip.save(gpsmip.Survey.from_dict(UNDER_WAY), file)
+    elif name == "logged.zip":
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("a.crx", SAMPLES["logged.crx"])
     elif name == "plan.xlsx":
         gpsmip.report(gpsmip.example("fundy"), instance("plans/fundy.observed"), file)
     else:
