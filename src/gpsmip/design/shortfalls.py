@@ -87,7 +87,7 @@ def _too_few_sessions(survey: Survey, required: Specification, key: str) -> Iter
     if missed:
         yield (
             f"{flag(required, key)} is not met at {listed(missed, _MOST_NAMED)}: "
-            "the search found no plan for such sessions"
+            "no grouping of the baselines was found that does; add baselines there, or use --repeat"
         )
 
 

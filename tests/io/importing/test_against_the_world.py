@@ -204,3 +204,9 @@ def test_a_part_of_a_heading_gives_no_cost_and_no_times(imported):
     assert "columns not used: Toll cost" in only_warning(draft)
     with pytest.raises(InputError, match="holds travel times; head that one minutes"):
         imported(SESSIONS, legs("Climb m"), MARKS)
+
+
+@pytest.mark.parametrize("title", ["Second campaign", "Drive in the rush hour", "For 8 hours a day", "Sec 12, north"])
+def test_not_every_word_of_time_in_a_title_is_the_unit(imported, title):
+    draft = imported(SESSIONS, f'"{title}"\n,A,B,C\nA,0,18,12\nB,18,0,24\nC,12,24,0\n', MARKS)
+    assert draft.survey.to_dict()["travel"]["minutes"][0] == [0, 18, 12]

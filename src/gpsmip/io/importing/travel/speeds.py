@@ -28,12 +28,11 @@ def warn_of_absurd_times(times: ImportedTimes, stations: Sequence[Station], note
     is_given = np.isfinite(minutes)
     km = _straight_km(times.places, stations)
     is_measured = is_given & (km > 0)
-    if is_measured.any():
-        doubt = _doubt_of_unit(km[is_measured], minutes[is_measured]) or _doubt_of_legs(times.places, km, minutes)
-    elif is_given.any() and (usual := np.median(minutes[is_given])) > _LONGEST_USUAL_LEG:
-        doubt = f"read as minutes, its usual leg takes {usual / 60:,.0f} hours; {_IF_TOO_LONG}"
-    else:
-        doubt = None
+    doubt = (
+        _doubt_of_unit(km[is_measured], minutes[is_measured])
+        or _doubt_of_length(minutes[is_given])
+        or _doubt_of_legs(times.places, km, minutes)
+    )
     if doubt:
         notes.warnings.append(f"{times.source}: {doubt}")
 
@@ -52,6 +51,8 @@ def _straight_km(places: list[str], stations: Sequence[Station]) -> Floats:
 
 def _doubt_of_unit(km: Floats, minutes: Floats) -> str | None:
     """The longer half of the legs is judged, in which stops and detours matter least."""
+    if len(km) == 0:
+        return None
     is_long = km >= np.median(km)
     usual_km = np.median(km[is_long])
     usual_minutes = np.median(minutes[is_long])
@@ -64,6 +65,14 @@ def _doubt_of_unit(km: Floats, minutes: Floats) -> str | None:
     if speed > _FASTEST:
         return f"{finding}; if they are hours, write (h) in their heading, or else check the coordinates and their unit"
     return None
+
+
+def _doubt_of_length(minutes: Floats) -> str | None:
+    """This needs no coordinates."""
+    usual_minutes = np.median(minutes) if len(minutes) else 0
+    if usual_minutes <= _LONGEST_USUAL_LEG:
+        return None
+    return f"read as minutes, its usual leg takes {usual_minutes / 60:,.0f} hours; {_IF_TOO_LONG}"
 
 
 def _doubt_of_legs(places: list[str], km: Floats, minutes: Floats) -> str | None:

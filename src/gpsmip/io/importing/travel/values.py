@@ -20,6 +20,8 @@ _MOST_TITLE_WORDS = 300  # that are parsed, so that pages of text above a table 
 
 _IN_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _CLOCK_FORM = re.compile(r"\b[hm]{1,2}:[hms:]+\b", re.IGNORECASE)  # such as hh:mm
+# Words of time that are not the table's unit, as in "Second campaign", "rush hour", "8 hours a day" and "Sec 12".
+_NO_UNIT = re.compile(r"\b(second|hour)\b|\b[0-9]{1,2}[ -]?[a-z]+|\bsec\.? ?[0-9]", re.IGNORECASE)
 _SPEED = re.compile(r"km/h|km per|miles per", re.IGNORECASE)
 
 
@@ -49,7 +51,7 @@ def heading_from_titles(table: Table, header: Row, *, must_be_time: bool, more_t
     text = " ".join([*titles, more_text])
     bracketed = [TRAVEL_WORDS.parse(inner) for inner in _IN_BRACKETS.findall(text)]
     words = []
-    for part in text.split()[:_MOST_TITLE_WORDS]:
+    for part in _NO_UNIT.sub(" ", text).split()[:_MOST_TITLE_WORDS]:
         words += [TRAVEL_WORDS.parse(word) for word in words_in(part) if len(word) > 1]
     units = {heading.unit for heading in [*words, *bracketed] if heading.unit and not heading.left_over}
 
