@@ -206,7 +206,20 @@ def test_a_part_of_a_heading_gives_no_cost_and_no_times(imported):
         imported(SESSIONS, legs("Climb m"), MARKS)
 
 
-@pytest.mark.parametrize("title", ["Second campaign", "Drive in the rush hour", "For 8 hours a day", "Sec 12, north"])
+@pytest.mark.parametrize(
+    "title", ["Second campaign", "Drive in the rush hour", "For 8 hours a day", "Sec 12, north", "Roads"]
+)
 def test_not_every_word_of_time_in_a_title_is_the_unit(imported, title):
     draft = imported(SESSIONS, f'"{title}"\n,A,B,C\nA,0,18,12\nB,18,0,24\nC,12,24,0\n', MARKS)
     assert draft.survey.to_dict()["travel"]["minutes"][0] == [0, 18, 12]
+
+
+def test_a_plural_is_not_south(save):
+    assert_places(read_list(save("m.csv", table("Names,Latitudes,Longitudes", PLACES))))
+    assert_places(read_list(save("m.csv", table("Name,Latitudes,Lon", PLACES))))
+
+
+def test_a_base_s_angles_do_not_stand_in_for_empty_ones(save):
+    rows = [(*row, "", "", lat, lon) for row, (_, lat, lon) in zip(on_grid(31370), PLACES, strict=True)]
+    found = read_list(save("m.csv", table("name,X,Y,lat,lon,base lat,base lon", rows)))
+    assert found.positions == [row[1:3] for row in rows]

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 LONGEST_HEADING = 200  # characters; the patterns are never run on more
 _LONGEST_PHRASE = 4  # words
 _SHORTEST_COMPOUND = 4  # letters, as in LONW; shorter words would come apart by chance
+_LONGEST_ABBREVIATION = 4  # letters, as in LONG
 _LONGEST_COMPOUND = 30  # letters, which bounds the search for its pieces
 
 # Two apostrophes come before one, as they are replaced in this order.
@@ -117,6 +118,8 @@ class Vocabulary:
         """LATDEG and STATIONID are two words each. A word stays whole unless all its pieces are known."""
         if word in self._meanings or not _SHORTEST_COMPOUND <= len(word) <= _LONGEST_COMPOUND:
             return [word]
+        if self._is_plural(word):
+            return [word[:-1]]
         for cut in range(len(word) - 1, 0, -1):
             head = word[:cut]
             may_lead = len(head) > 1 or head in ("x", "y", "z")
@@ -127,6 +130,12 @@ class Vocabulary:
             if has_real_word and all(piece in self._meanings for piece in pieces):
                 return pieces
         return [word]
+
+    def _is_plural(self, word: str) -> bool:
+        """The s of "Roads" or "Latitudes" is neither seconds nor south, as that of LATS may be."""
+        singular = word.removesuffix("s")
+        meaning = self._meanings.get(singular)
+        return meaning is not None and (meaning == _FILLER or len(singular) > _LONGEST_ABBREVIATION)
 
     def _phrases(self, words: list[str]) -> Iterator[str]:
         """The words, with the longest known phrase at each point joined by underscores."""

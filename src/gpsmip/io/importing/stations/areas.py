@@ -49,7 +49,8 @@ def _fit_if_swapped(points: Floats, crs: Crs) -> bool:
 
 def warn_of_guessed_shift(marks: list[ListedMark], points: Floats, crs: Crs, notes: Notes) -> None:
     """Old datums lie hundreds of metres from WGS 84. Distances hardly change, but a crew's map links do."""
-    if re.search(LIKE_WGS_84, f"{crs.name} {crs.datum.name if crs.datum else ''}", re.IGNORECASE):
+    names = [part.name for part in (crs, crs.datum, crs.ellipsoid) if part is not None]
+    if re.search(LIKE_WGS_84, "; ".join(names), re.IGNORECASE):
         return
     step = math.ceil(len(marks) / _MOST_SHIFTS_EXAMINED)
     for mark, point in zip(marks[::step], points[::step].tolist(), strict=True):

@@ -57,11 +57,11 @@ class StationSheet:
 
 def repeats_more(columns: list[Column], others: list[Column]) -> bool:
     """Whether some columns tell far fewer rows apart than others do, as the coordinates of a base station would."""
-
-    def distinct_rows(of: list[Column]) -> int:
-        return len(set(zip(*(column.cells for column in of), strict=True)))
-
     return distinct_rows(columns) <= distinct_rows(others) / 2
+
+
+def distinct_rows(columns: list[Column]) -> int:
+    return len(set(zip(*(column.cells for column in columns), strict=True)))
 
 
 def _doubtfulness(column: Column) -> tuple[int, ...]:

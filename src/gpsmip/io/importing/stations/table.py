@@ -12,7 +12,7 @@ from gpsmip.io.importing.stations.grid_points import read_grid_points
 from gpsmip.io.importing.stations.marks import CoordinateFrame, ListedMark, Point
 from gpsmip.io.importing.stations.names import NameRequirements, choose_names
 from gpsmip.io.importing.stations.roles import sheet_with_roles
-from gpsmip.io.importing.stations.sheet import StationSheet, repeats_more
+from gpsmip.io.importing.stations.sheet import StationSheet, distinct_rows
 from gpsmip.io.importing.stations.systems import is_geographic, words_of_system
 from gpsmip.io.importing.stations.words import ANGLE_ROLES, LIKE_WGS_84
 from gpsmip.io.importing.stations.zones import utm_systems
@@ -112,7 +112,7 @@ def _read_points(sheet: StationSheet, options: ImportOptions, notes: Notes) -> t
     has_angles = bool(latitudes and longitudes)
     has_grid = bool(eastings and northings)
 
-    if has_grid and (not has_angles or _prefers_grid(eastings[0], northings[0], latitudes[0], options)):
+    if has_grid and (not has_angles or _prefers_grid(eastings[0], northings[0], latitudes, options)):
         return read_grid_points(sheet, eastings, northings, options, notes)
     if has_angles:
         return read_angle_points(sheet, latitudes, longitudes, options.angles, notes)
@@ -120,8 +120,9 @@ def _read_points(sheet: StationSheet, options: ImportOptions, notes: Notes) -> t
     return no_points, CoordinateFrame(source=sheet.table.source, kind="angles")
 
 
-def _prefers_grid(easting: Column, northing: Column, latitude: Angle, options: ImportOptions) -> bool:
+def _prefers_grid(easting: Column, northing: Column, latitudes: list[Angle], options: ImportOptions) -> bool:
     """Whether to read the grid coordinates of a table that has angles too. What the user says comes first."""
+    latitude, *others = latitudes
     head = latitude.head
     if not head.filled or easting.is_mapped or northing.is_mapped:
         return True
@@ -133,7 +134,11 @@ def _prefers_grid(easting: Column, northing: Column, latitude: Angle, options: I
         return not is_geographic(options.crs)
     if options.units or options.angles:
         return bool(options.units)
-    return bool(head.heading.left_over) and repeats_more(latitude.parts, [easting, northing])
+    if not head.heading.left_over:
+        return False
+    # These angles may be a base station's, if the marks' own column is there but empty, or if marks share them.
+    has_plain_heading_too = any(not other.head.heading.left_over for other in others)
+    return has_plain_heading_too or distinct_rows(latitude.parts) < distinct_rows([easting, northing])
 
 
 def _read_systems(
