@@ -23,6 +23,7 @@ LAYERS = [
     "audit",
     "compare",
     "design",
+    "record",
     "rehearsal",
     "report",
     "app",

@@ -37,6 +37,7 @@ _MODULE_OF = {
     "plot_trace": "gpsmip.report.outputs",
     "read": "gpsmip.io.reading",
     "read_plan": "gpsmip.io.reading",
+    "record": "gpsmip.record.recorder",
     "report": "gpsmip.report.outputs",
     "save": "gpsmip.io.reading",
     "solve": "gpsmip.solve",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from gpsmip.model.result import Result as Result
     from gpsmip.model.survey import Survey as Survey
     from gpsmip.quality.audit import Audit as Audit
+    from gpsmip.record.recorder import record as record
     from gpsmip.report.outputs import plot_map as plot_map
     from gpsmip.report.outputs import plot_timeline as plot_timeline
     from gpsmip.report.outputs import plot_trace as plot_trace

@@ -5,7 +5,7 @@ from contextlib import suppress
 import click
 
 from gpsmip import __version__
-from gpsmip.cli import app, audit, check, compare, compile, design, example, export, importing, report, solve
+from gpsmip.cli import app, audit, check, compare, compile, design, example, export, importing, record, report, solve
 from gpsmip.cli.terminal import Exit, say, tell
 from gpsmip.model.errors import InputError
 
@@ -50,6 +50,7 @@ _SUBCOMMANDS = (
     solve.command,
     design.command,
     report.command,
+    record.command,
     check.command,
     audit.command,
     compare.command,

@@ -1,6 +1,7 @@
 """Open a survey or a plan, and save a survey, in the format that the file's extension names."""
 
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
 from gpsmip.io.files import PathLike, as_path, read_bytes, require_writable, write_file
@@ -158,7 +159,7 @@ def save(survey: Survey, path: PathLike) -> None:
         If `survey` is not a survey, the name has another extension, or the file cannot be written.
     """
     file = as_path(path)
-    _require_saved_suffix(file)
+    require_saved_suffix(file)
     if file.suffix.lower() == ".json":
         write_file(file, format_json(as_survey(survey).to_dict()))
     else:
@@ -167,13 +168,26 @@ def save(survey: Survey, path: PathLike) -> None:
         write_file(file, format_survey_workbook(as_survey(survey)))
 
 
+def save_with_copy(survey: Survey, path: Path) -> Path | None:
+    """Save a survey. A file of that name is first copied to NAME-before-1, or the next number, which is returned."""
+    copy = None
+    if path.is_file() and path.stat().st_size:
+        copies = (path.with_stem(f"{path.stem}-before-{number}") for number in count(1))
+        copy = next(copy for copy in copies if not copy.exists())
+        with within(path):
+            earlier = read_bytes(path)
+        write_file(copy, earlier)
+    save(survey, path)
+    return copy
+
+
 def require_survey_output(path: Path, inputs: list[Path | None]) -> None:
     """Refuse a path that `import` or `design` should not write a survey to.
 
     An earlier JSON survey may be replaced, since it can be made again. A workbook may have been edited since,
     and a record of the field work cannot be made again.
     """
-    _require_saved_suffix(path)
+    require_saved_suffix(path)
     require_writable(path, inputs)
     if path.suffix.lower() == ".xlsx":
         refuse_overwriting_survey(path)
@@ -208,6 +222,6 @@ def _holds_survey(path: Path) -> bool:
     return True
 
 
-def _require_saved_suffix(path: Path) -> None:
+def require_saved_suffix(path: Path) -> None:
     if path.suffix.lower() not in _SAVED_SUFFIXES:
         raise InputError(f"{path}: a survey is saved as .json or .xlsx; end the name in one of those")

@@ -59,6 +59,8 @@ MISHAP_COLUMNS: SheetColumns[Mishap] = {
     "Station": lambda mishap: mishap.station,
     "Receiver": lambda mishap: mishap.receiver,
     "Day": lambda mishap: mishap.day,
+    "Before": lambda mishap: mishap.before,
+    "Marks": lambda mishap: list_cell(mishap.marks),
 }
 
 # The first row of each sheet that the template may leave otherwise empty. Cost has that of Travel.
@@ -86,6 +88,7 @@ TEXT_COLUMNS = (
     "Place",
     "Receiver",
     "Station",
+    "Marks",
     "Description",
     "Access",
     "Contact",

@@ -79,7 +79,10 @@ def read_mishaps(table: Table, known: dict[str, Names], notes: Notes) -> list[Mi
     mishaps = []
     for row, cells in _rows_of(table, "Mishaps", notes, required=["kind"]):
         with table.place(row), explained(Mishap, {}):
-            fields = {key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells}
+            fields: dict[str, Any] = {
+                key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells
+            }
+            fields["marks"] = known["station"].require_all(cells.get("marks", ""))
             mishaps.append(Mishap(kind=_needed(cells, "kind").casefold(), **fields, **_day_and_times(cells)))
     return mishaps
 

@@ -1,0 +1,196 @@
+"""Recording from a plan, and the calendar that is left."""
+
+import json
+
+import pytest
+from conftest import line_survey
+from record_samples import by_id, pending, plan, survey
+
+import gpsmip
+from gpsmip import InputError
+
+PLAN = plan("S1 S2", "S3 S4")
+HOTELS = [{"place": "Cairn", "cost": 10}]
+
+
+def recorded(before, **news):
+    """The new survey, once the same news is seen to change it no further, even after it was saved."""
+    after = gpsmip.record(before, **news).survey
+    saved = gpsmip.Survey.from_dict(json.loads(json.dumps(after.to_dict())))
+    assert gpsmip.record(saved, **news).survey.to_dict() == after.to_dict()
+    return after
+
+
+def test_a_day_that_went_to_plan():
+    after = recorded(survey(), plan=PLAN, through=1)
+    first = gpsmip.check(survey(), PLAN).plan.days[0].sessions[0]
+    observed = by_id(after)["S1"].observed
+    assert (observed.day, observed.start, observed.end) == (1, first.start, first.end)
+    assert observed.receivers == first.receivers
+    assert (pending(after), after.days.first, after.days.now) == (["S3", "S4"], 2, None)
+    assert gpsmip.check(after, plan("S3 S4", first=2))
+
+
+def test_one_plan_serves_day_after_day():
+    after = recorded(recorded(survey(), plan=PLAN, through="1"), plan=PLAN, through=2)
+    assert after == recorded(survey(), plan=PLAN, through=2)
+    assert gpsmip.audit(after)
+    assert gpsmip.record(after, plan=PLAN, through="S1", now="12:40").survey == after
+
+
+def test_a_failed_session_is_pending_again_and_stays_so():
+    after = recorded(survey(), plan=PLAN, through=1, failed="S2")
+    assert by_id(after)["S2"] == by_id(survey())["S2"]
+    assert [(mishap.kind, mishap.session, mishap.day) for mishap in after.mishaps] == [("failed", "S2", 1)]
+    assert pending(recorded(after, plan=PLAN, through=2)) == ["S2"]
+
+    again = recorded(after, plan=plan("S2", first=2), through=2)
+    assert by_id(again)["S2"].observed.day == 2
+    assert gpsmip.record(again, plan=PLAN, through=1, failed="S2").survey == again
+
+
+def test_a_failure_may_come_to_light_later():
+    after = recorded(recorded(survey(), plan=PLAN, through=2), failed=["S1"])
+    assert (pending(after), after.days.first, after.mishaps[0].day) == (["S1"], 3, 1)
+
+
+def test_without_a_specification_a_session_that_partly_failed_is_observed_whole_again():
+    after = by_id(recorded(survey(), plan=PLAN, through=1, failed="S1:weir"))
+    assert after["S1"] == by_id(survey())["S1"]
+    assert (after["S1a"].baselines, after["S1a"].observed.day) == ((("Ford", "Summit"),), 1)
+    assert after["S1a"].observed.receivers == {"Red": "Ford", "Blue": "Summit"}
+
+
+def test_with_a_specification_only_the_rest_is():
+    after = recorded(survey(specification={"occupations": 2}), plan=PLAN, through=1, failed="S1:Weir")
+    assert by_id(after)["S1"].stations == ("Summit", "Weir")
+    assert gpsmip.audit(after)
+
+
+def test_a_session_stops_the_record_in_the_middle_of_its_day():
+    after = recorded(survey(), plan=PLAN, through="S1")
+    assert (after.days.first, after.days.now.time) == (1, by_id(after)["S1"].observed.end)
+    assert after.days.now.at == {"Red": "Ford", "Blue": "Summit", "Green": "Weir"}
+
+    later = recorded(after, now="12:40")
+    assert (later.days.now.time, later.days.now.at) == ("12:40", after.days.now.at)
+    evening = recorded(later, plan=PLAN, through=1)
+    assert (evening.days.first, evening.days.now) == (2, None)
+    assert by_id(evening)["S2"].observed.start > "12:40"
+
+
+def test_a_second_try_on_the_same_day_counts():
+    first = gpsmip.check(survey(), PLAN).plan
+    after = recorded(survey(), plan=first, through="S1", failed="S1", now="10:00")
+    assert after.days.now.at["Green"] == "Weir"
+    assert pending(recorded(after, plan=first, through=1)) == ["S1", "S3", "S4"]
+    second = gpsmip.check(after, PLAN).plan.to_dict()
+    assert pending(recorded(after, plan=second, through=1)) == ["S3", "S4"]
+    assert len(recorded(after, plan=second, through=1, failed="S1").mishaps) == 2
+
+
+def test_an_idle_crew_is_where_it_last_stood():
+    data = survey().to_dict()
+    data["sessions"][1] = {"id": "S2", "stations": ["Mill", "Cairn"], "duration": 60}
+    followed = plan("S1 S2 S3 S4")
+    followed["days"][0]["sessions"][1]["receivers"] = {"Red": "Mill", "Blue": "Cairn"}
+    after = recorded(gpsmip.Survey.from_dict(data), plan=followed, through="S2", now="12:40")
+    assert after.days.now.at == {"Red": "Mill", "Blue": "Cairn", "Green": "Weir"}
+
+
+@pytest.mark.parametrize(("through", "rested"), [("S1", False), ("S3", True)])
+def test_the_break_is_over_if_the_plan_came_to_it(through, rested):
+    before = survey(days={"break": {"minutes": 30, "window": ["10:30", "11:30"]}})
+    assert recorded(before, plan=plan("S1 S2 S3 S4"), through=through).days.now.rested == rested
+
+
+def test_a_day_that_was_closed_too_soon_goes_on():
+    before = survey(days={"max": 4})
+    at_once = recorded(before, plan=PLAN, through=1, now="15:00")
+    assert recorded(recorded(before, plan=PLAN, through=1), plan=PLAN, through=1, now="15:00") == at_once
+
+
+def test_the_limits_count_the_days_that_are_left():
+    followed = plan("S1", "", "S2", "S3 S4")
+    after = recorded(survey(days={"min": 3, "max": 5}), plan=followed, through=3)
+    assert (after.days.first, after.days.min, after.days.max) == (4, 1, 3)
+    rained_off = recorded(after, first_day=6)
+    assert (rained_off.days.first, rained_off.days.max) == (6, 3)
+
+
+def test_limits_that_are_used_up_are_named():
+    draft = gpsmip.record(survey(days={"max": 2, "last": 2}), plan=PLAN, through=2, failed="S4")
+    assert ["days.max" in draft.warnings[0], "days.last" in draft.warnings[1]] == [True, True]
+
+
+def test_the_next_day_starts_at_the_hotel():
+    followed = plan("S1 S2", "S3 S4")
+    followed["days"][0]["night"] = "Cairn"
+    after = recorded(survey(hotels=HOTELS), plan=followed, through=1)
+    assert after.days.night_before == "Cairn"
+    assert recorded(after, plan=followed, through="S3").days.night_before == "Cairn"
+    assert recorded(after, plan=followed, through=2, failed="S3").days.night_before is None
+    assert recorded(after, from_hotel="Office").days.night_before is None
+
+
+def test_what_ifs_stay_out_of_the_survey_but_done_is_a_fact():
+    followed = plan("S2 S3", "S4", first=2, overrides={"day_length": 300, "done": ["S1"], "first_day": 2})
+    draft = gpsmip.record(survey(), plan=followed, through=2)
+    assert (pending(draft.survey), draft.survey.days.length, draft.survey.days.first) == (["S4"], 600, 3)
+    assert "--day-length" in draft.warnings[0]
+
+
+def test_a_survey_of_one_day_with_no_coordinates():
+    before = gpsmip.Survey.from_dict(line_survey())
+    after = recorded(before, plan=gpsmip.solve(before).plan, through=1, failed="BC:B")
+    assert (pending(after), after.days.first, after.days.last, after.receivers) == (["BC"], 2, 2, None)
+    assert gpsmip.solve(after).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("news", "message"),
+    [
+        ({"through": 1}, "--through needs --plan"),
+        ({"plan": PLAN}, "--plan needs --through"),
+        ({"plan": PLAN, "through": 3}, "no day 3"),
+        ({"plan": PLAN, "through": "S9"}, "neither a day number nor a session"),
+        ({"plan": PLAN, "through": "S2", "now": "10:00"}, "S2 ends at .* replan from its end"),
+        ({"plan": {"days": [{"day": 1, "sessions": [{"id": "X", "receivers": {}}]}]}, "through": 1}, "not in the surv"),
+        ({"plan": PLAN, "through": 2, "first_day": 2}, "day 2 is recorded"),
+        ({"failed": "S9"}, "--failed: there is no session 'S9'"),
+        ({"failed": "S1:Mill"}, "S1: there is no station 'Mill'"),
+        ({"destroyed": "Frod"}, "did you mean 'Ford'"),
+        ({"withdraw": "Red,Blue,Green"}, "Green is the last receiver"),
+        ({"now": "06:00"}, "before the day starts"),
+        ({"now": "soon"}, "--now: 'soon' is not a clock time"),
+        ({"rested": True}, "give the time with --now"),
+        ({"files": "rinex"}, "need --start-date"),
+    ],
+)
+def test_bad_news_is_refused(news, message):
+    with pytest.raises(InputError, match=message):
+        gpsmip.record(survey(), **news)
+
+
+def test_a_number_that_is_a_day_and_a_session_must_be_told_apart():
+    data = json.loads(json.dumps([survey().to_dict(), PLAN]).replace('"S', '"').replace('"ummit', '"Summit'))
+    before, followed = gpsmip.Survey.from_dict(data[0]), data[1]
+    with pytest.raises(InputError, match="day:1 or session:1"):
+        gpsmip.record(before, plan=followed, through="1")
+    assert pending(recorded(before, plan=followed, through="day:1")) == ["3", "4"]
+    assert pending(recorded(before, plan=followed, through="session:1")) == ["2", "3", "4"]
+
+
+@pytest.mark.parametrize("name", ["survey.json", "survey.xlsx"])
+def test_the_command_keeps_a_copy_of_what_it_replaces(cli, save, tmp_path, name):
+    path = tmp_path / name
+    gpsmip.save(survey(), path)
+    original = path.read_bytes()
+    command = ("record", name, "--plan", save("plan.json", PLAN), "--through", "S1", "--failed", "S1:Ford", "-o", name)
+    first = cli(*command)
+    assert (first.code, first.err) == (0, "")
+    assert path.with_stem("survey-before-1").read_bytes() == original
+    assert gpsmip.read(path) == gpsmip.record(survey(), plan=PLAN, through="S1", failed="S1:Ford").survey
+    assert "unchanged" in cli(*command).out
+    assert not path.with_stem("survey-before-2").exists()
+    assert cli(*command[:-1], "plan.json").code == 2
