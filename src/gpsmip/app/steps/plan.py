@@ -14,9 +14,9 @@ from gpsmip.app.guards import REPORT_POLICY
 from gpsmip.app.quoting import file_argument
 from gpsmip.app.sending import action, take_values
 from gpsmip.app.state import PLAN_FILE, Made, Planned
+from gpsmip.model.dates import Dates
 from gpsmip.model.errors import InputError
 from gpsmip.model.survey import campaign_of
-from gpsmip.report.content.dates import Dates
 from gpsmip.report.outputs import FORMATS, report
 
 views = Blueprint("plan", __name__, url_prefix="/plan")

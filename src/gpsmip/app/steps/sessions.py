@@ -10,7 +10,8 @@ from gpsmip.app.station_map import MAP_HEIGHT, MAP_WIDTH
 from gpsmip.app.steps.stations import station_flags
 from gpsmip.model.errors import InputError
 from gpsmip.model.survey import campaign_of
-from gpsmip.report.content.audit_section import ROLE_REMARKS, audit_section_of, omitted_rows_note
+from gpsmip.report.content.audit_section import ROLE_REMARKS, audit_section_of
+from gpsmip.report.content.tables import omitted_rows_note
 from gpsmip.report.maps.error_map import error_maps
 
 views = Blueprint("sessions", __name__, url_prefix="/sessions")
