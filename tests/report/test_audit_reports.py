@@ -11,7 +11,7 @@ from report_samples import AUDIT_SHEETS, DESKTOP, PHONE, Solved, text_of
 
 import gpsmip
 from gpsmip.report.content.audit_section import AUDIT_TITLE, audit_section_of
-from gpsmip.report.content.flags import without_flags
+from gpsmip.report.content.rewording import for_a_client
 from gpsmip.report.maps.error_map import error_maps
 
 pytest_plugins = ["browsing"]
@@ -57,7 +57,7 @@ def test_each_format_says_all_that_the_audit_does(reported_text, flawed):
     text = reported_text(*flawed)
     audit = gpsmip.audit(flawed.survey, flawed.result.plan)
     wanted = [
-        *map(without_flags, [*audit.findings, *audit.notes]),
+        *map(for_a_client, [*audit.findings, *audit.notes]),
         f"has {len(audit.findings)} findings",
         "against no standard",
     ]
@@ -78,7 +78,11 @@ def test_the_client_is_told_each_requirement_and_no_flag(reported_text):
 
 
 def test_a_name_that_looks_like_a_flag_stays():
-    assert without_flags("--a is not tied (see --control and --sigma-h)") == "--a is not tied"
+    assert for_a_client("--a is not tied (see --control and --sigma-h)") == "--a is not tied"
+
+
+def test_a_finding_loses_its_seconds():
+    assert for_a_client("observed at 09:26:18 (session A) and 26:05") == "observed at 09:26 (session A) and 26:05"
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ from gpsmip.model.survey import Survey
 from gpsmip.quality.assessment import Baseline, Mark
 from gpsmip.quality.audit import Audit, audit
 from gpsmip.quality.requirements import at_length, stated
-from gpsmip.report.content.flags import without_flags
+from gpsmip.report.content.rewording import for_a_client
 from gpsmip.report.content.tables import ReportTable
 
 AUDIT_TITLE = "Audit of the network"
@@ -49,7 +49,7 @@ class AuditSection:
 
     @cached_property
     def findings(self) -> list[str]:
-        return [without_flags(finding) for finding in self.audit.findings]
+        return [for_a_client(finding) for finding in self.audit.findings]
 
     @property
     def largest_errors(self) -> list[str]:
@@ -94,7 +94,7 @@ class AuditSection:
         specified = "; ".join(stated(self.specification))
         if specified:
             sentences.append(f"Specified: {specified}.")
-        sentences += [f"{without_flags(note)}." for note in self.audit.notes]
+        sentences += [f"{for_a_client(note)}." for note in self.audit.notes]
         return sentences
 
     @cached_property

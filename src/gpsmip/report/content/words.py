@@ -12,7 +12,7 @@ from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.result import Result
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.costs import cost_in_parts, what_the_cost_counts, with_unit
-from gpsmip.report.content.flags import without_flags
+from gpsmip.report.content.rewording import for_a_client
 
 PAST_MIDNIGHT = "Clock times go on past midnight: 26:00 is two the next morning."
 
@@ -76,7 +76,7 @@ def small_print(briefing: Briefing) -> list[str]:
         if overrides:
             lines.append(_overrides_in_words(overrides))
     warnings = [*result.warnings, *long_stays(briefing)]
-    lines += [f"Warning: {without_flags(warning)}." for warning in warnings]
+    lines += [f"Warning: {for_a_client(warning)}." for warning in warnings]
     return lines
 
 

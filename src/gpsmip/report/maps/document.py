@@ -26,7 +26,8 @@ _HEADING_GAP = 12
 _HEADING_HEIGHT = 24
 _KEPT_WITH_HEADING = 5 * _LINE_HEIGHT
 _REMARK_COLUMN_WIDTH = 112
-_NUMBER_COLUMN_WIDTH = 102
+_LEAST_NUMBER_WIDTH = 44
+_BOLD_WIDENING = 1.1
 _NUMBER_GAP = 14  # to the right of a number
 _NAME_GAP = 8  # to the right of a name
 
@@ -110,7 +111,8 @@ def _cells_by_column(table: ReportTable, row: Sequence[str]) -> list[list[TextCe
     """For each column, a cell for each line that it takes. Names share the width that the other columns leave."""
     remark_columns = [len(row) - 1] if table.has_remarks else []
     name_columns = len(row) - len(remark_columns) - len(table.decimals)
-    fixed_width = _REMARK_COLUMN_WIDTH * len(remark_columns) + _NUMBER_COLUMN_WIDTH * len(table.decimals)
+    number_widths = {column: _number_column_width(table.header[column]) for column in table.decimals}
+    fixed_width = _REMARK_COLUMN_WIDTH * len(remark_columns) + sum(number_widths.values())
     name_width = (CONTENT_WIDTH - fixed_width) / name_columns
 
     columns = []
@@ -119,13 +121,17 @@ def _cells_by_column(table: ReportTable, row: Sequence[str]) -> list[list[TextCe
         if column in remark_columns:
             columns.append([TextCell(indent=left, text=text)])
         elif column in table.decimals:
-            left += _NUMBER_COLUMN_WIDTH
+            left += number_widths[column]
             columns.append([TextCell(indent=left - _NUMBER_GAP, text=text, align="right")])
         else:
             lines = _wrapped(text, name_width - _NAME_GAP)
             columns.append([TextCell(indent=left, text=line) for line in lines])
             left += name_width
     return columns
+
+
+def _number_column_width(heading: str) -> float:
+    return max(_LEAST_NUMBER_WIDTH, _printed_width(heading) * _BOLD_WIDENING) + _NUMBER_GAP
 
 
 def _wrapped(text: str, width: float) -> list[str]:
