@@ -95,6 +95,8 @@ def test_offsets(text, hours):
             "Bravo,8,,8:00,9:00",
             "007,,,8:00,9:00",
         ),
+        lines("Marks,Date,Start,End", "Alpha;Bravo,46461,8:00,9:30", "Bravo;007,2027-03-16,46462,46462.04166667"),
+        lines("Marks,Session (h)", "Alpha;Bravo,1.5", "Bravo;007,1"),
         lines("Marks,Week,Day,Start,End", "Alpha;Bravo,1,Mon,8:00,9:30", "Bravo;007,2,Mon,8:00,9:00"),
         lines(
             "Mark,Day,Date,Start,End",
@@ -141,6 +143,7 @@ def test_moments_however_they_are_split(imported, content):
         (lines("Mark,Start,End", "Alpha,8:00 CET,9:00", "Bravo,8:00 EET,9:00"), "row 3: its time zone"),
         (lines("Mark,Start (local),End (UTC)", "Alpha,8:00,9:00"), "row 2: its time zone"),
         (lines("Mark,Local date,Start (UTC),End (UTC)", "Alpha,1.3.27,1:00,2:00"), "different time zones"),
+        (lines("Mark,Start,End,TZ", "Alpha,8:00,9:00,(7)"), "not a time zone"),
         (lines("Mark,Start,End,TZ", "Alpha,8:00,9:00,Mars/Tharsis"), "not a time zone"),
         (lines("Mark,Date,Start,End", "Alpha,1.3.27,8:00,9:00", "Bravo,same,8:00,9:00"), "row 3: 'same' is not a date"),
         (lines("Mark,Date,Start,End", "Alpha,2027-02-30,8:00,9:00", "Bravo,2027-02-03,8:00,9:00"), "row 2: '2027"),
@@ -165,6 +168,10 @@ def test_moments_that_stop_the_import(imported, content, message):
             lines("Mark,Start,End", "Alpha,8:00,9:55", "Bravo,8:00,9:30", "007,9:35,11:00", "Bravo,10:00,11:00"),
             "S2 (20 minutes) barely overlap",
         ),
+        (lines("Marks,Start,End", "Alpha;Bravo,2027-03-01,2027-03-01"), "a duration under 5 minutes"),
+        (lines("Mark,Start,End", "Alpha,8:00,9:00", "Bravo,8:00,"), "no end beside it"),
+        (lines("Marks,Duration (week)", "Alpha;Bravo,10"), "'week' in it is not understood"),
+        (lines("Marks,Window (UTC)", "Alpha;Bravo,8:00-12:00"), "not moved from its time zone"),
         (lines("Marks,Start date,End date", "Alpha;Bravo,2027-03-01,2027-03-02"), "not used: End date"),
     ],
 )
@@ -188,6 +195,14 @@ def test_the_option_beats_a_guessed_column_but_not_a_plain_one(imported, titles,
     draft = imported(f"Session,Marks,{titles}\n1,Alpha;Bravo,{cells}\n", duration=90)
     assert draft.survey.sessions[0].duration == minutes
     assert len(draft.warnings) == (minutes == 90)
+
+
+@pytest.mark.parametrize("title", ["Survey date", "Date observed", "Tag"])
+def test_dates_beside_times_count_under_any_heading(imported, title):
+    rows = ["Alpha,1.3.27,8:00,9:00", "Bravo,1.3.27,8:00,9:00", "Bravo,2.3.27,8:00,9:00", "007,2.3.27,8:00,9:00"]
+    draft = imported(lines(f"Mark,{title},Start,End", *rows))
+    assert sessions_of(draft) == [(["Alpha", "Bravo"], 60), (["007", "Bravo"], 60)]
+    assert "was read as date" in draft.warnings[0]
 
 
 def test_columns_names_the_parts_of_a_moment(imported):

@@ -15,6 +15,10 @@ DAY_ZERO = dt.date(1000, 1, 1)
 _MOST_DAY_DIGITS = 5  # more are a date, as in 270315
 _LONGEST_DATE = 40  # characters; the patterns and the date parser are never run on more
 
+# A cell that lost its format shows the days since the spreadsheet's day zero. These are the years 2009 to 2036.
+SPREADSHEET_DAY = re.compile("4[0-9]{4}")
+SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 30)
+
 _ORDERS = ("dmy", "mdy", "ymd")
 _WEEKDAY = r"(?:[^\W\d]+\.?,? )?"
 _NUMBERS = re.compile(
@@ -66,7 +70,7 @@ def odd_one_of(texts: Iterable[str]) -> str:
 
 
 def _is_day_number(text: str) -> bool:
-    return text.isdecimal() and len(text) <= _MOST_DAY_DIGITS
+    return text.isdecimal() and len(text) <= _MOST_DAY_DIGITS and not SPREADSHEET_DAY.fullmatch(text)
 
 
 def _dates_like_the_first(texts: list[str], order: str) -> Dates:
@@ -79,6 +83,8 @@ def _dates_like_the_first(texts: list[str], order: str) -> Dates:
 def _date(text: str, order: str) -> dt.date | None:
     if len(text) > _LONGEST_DATE:
         return None
+    if SPREADSHEET_DAY.fullmatch(text):
+        return SPREADSHEET_DAY_ZERO.date() + dt.timedelta(int(text))
     try:
         date = _day_of_year(text) or _from_numbers(text, order) or _with_month_named(text)
     except (ValueError, ArithmeticError):

@@ -4,12 +4,12 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from gpsmip.io.tables.dates import SPREADSHEET_DAY, SPREADSHEET_DAY_ZERO
 from gpsmip.io.tables.time_zones import ZONE, TimeZone, parse_zone
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.quantities import MILLI, parse_clock, parse_time_of_day
 
 _LONGEST_MOMENT = 80  # characters; the patterns are never run on more
-_SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 30)
 
 _HALF = r" ?[ap]\.? ?m\.?"
 _COLON_CLOCK = rf"[0-9]{{1,2}}:[0-9]{{2}}(?::[0-9]{{2}}(?:[.,][0-9]+)?)?(?:{_HALF})?"
@@ -37,7 +37,7 @@ _ONLY_NUMBERS = [
     )
 ]
 _ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
-_SPREADSHEET_NUMBER = re.compile(r"[34][0-9]{4}[.,][0-9]+")  # days since its day zero, in a cell that lost its format
+_SPREADSHEET_NUMBER = re.compile(f"{SPREADSHEET_DAY.pattern}(?:[.,][0-9]+)?")
 
 
 class TypedMoment(NamedTuple):
@@ -84,7 +84,7 @@ def _in_usual_form(text: str) -> str:
         return f"{text} 00:00"
     if _SPREADSHEET_NUMBER.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * dt.timedelta(days=1).total_seconds())
-        return str(_SPREADSHEET_DAY_ZERO + dt.timedelta(seconds=seconds))
+        return str(SPREADSHEET_DAY_ZERO + dt.timedelta(seconds=seconds))
     for pattern in _ONLY_NUMBERS:
         if match := pattern.match(text):
             date, hours, minutes, seconds = match.groups("0")

@@ -37,7 +37,7 @@ _LEAP_MONTHS = (
 
 def parse_zone(text: str) -> TimeZone:
     """From Z, UTC, +02:00, UTC-7, 5.5, Europe/Oslo, GPST, local or CEST."""
-    typed = text.strip("()").upper().replace("\u2212", "-")
+    typed = text.upper().replace("\u2212", "-")
     if typed in ("Z", "ZULU", "UT", "UTC", "GMT"):
         return dt.UTC
     if typed in ("GPS", "GPST"):

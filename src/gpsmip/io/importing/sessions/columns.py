@@ -17,7 +17,7 @@ from gpsmip.io.importing.sessions.value_roles import (
     correct_roles,
     counts_from_one,
 )
-from gpsmip.io.importing.sessions.words import SESSION_WORDS, session_role, with_days_as_unit
+from gpsmip.io.importing.sessions.words import SESSION_WORDS, session_role, with_parts_settled
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.columns import Column, columns_of, with_units
 from gpsmip.io.tables.names import Names
@@ -62,7 +62,7 @@ def session_columns(table: Table, names: Names, mapping: ColumnMapping, notes: N
     columns = columns_of(table, titles, rows, SESSION_WORDS)
     for column in columns:
         _repeat_dittos(column, names)
-        column.heading = with_days_as_unit(column.heading)
+        column.heading = with_parts_settled(column.heading)
         column.role = session_role(column.heading)
     _apply_mapping(table, titles, columns, mapping)
     correct_roles(columns, names)
@@ -222,8 +222,8 @@ def _columns_by_role(table: Table, columns: list[Column], stations: list[Column]
     for column in sorted(columns, key=best_first):
         if column in stations or column.role in ("", "remark", "receiver", "stations"):
             continue
-        if column.heading.left_over and column.role in ("days", "date", "done", "baseline") and not column.is_mapped:
-            column.role = ""  # "Day of the week" and "Observed by" are other things
+        if column.heading.left_over and column.role in ("days", "done", "baseline") and not column.is_mapped:
+            column.role = ""  # "Days to go" and "Observed by" are other things
             continue
         best = by_role.setdefault(column.role, column)
         is_as_good = column.filled and len(column.heading.left_over) == len(best.heading.left_over)

@@ -1,10 +1,12 @@
 """What looks wrong in sessions that were read without fault. Each doubt becomes a warning."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 
 from gpsmip.io.importing.sessions.columns import SessionColumns
 from gpsmip.io.importing.sessions.times import MINUTES_PER_DAY, Span, overlap
+from gpsmip.io.tables.time_zones import zone_in_heading
 from gpsmip.model.errors import listed, shown
 from gpsmip.model.parts import Session
 
@@ -68,7 +70,7 @@ def _unpaired_times(sheet: SessionColumns, spans: list[Span | None]) -> Iterator
     start = sheet.by_role.get("start")
     end = sheet.by_role.get("end")
     lacks_an_end = any(span and not span.has_end for span in spans)
-    if start and lacks_an_end and "session" in sheet.by_role:
+    if start and lacks_an_end:
         yield f"{start} has no end beside it, so it gives no duration, and binds no session to its hour"
     elif end and end.filled and not any(spans):
         yield f"{end} has no start beside it, so it gives no duration, and binds no session to its hour"
@@ -87,7 +89,10 @@ def _unlikely_durations(sessions: list[Session], sheet: SessionColumns) -> Itera
     ]
     if unlikely and "duration" in sheet.by_role:
         yield f"check the durations of {listed(unlikely)}; 1.30 is read as minutes, and 45:00 as hours"
-    elif brief := [session.id for session in sessions if 0 < session.duration < _SHORTEST_DURATION]:
+        return
+    timed = [session for session in sessions if "duration" in session.model_fields_set]
+    brief = [session.id for session in timed if session.duration < _SHORTEST_DURATION]
+    if brief and sheet.by_role.keys() & {"end", "times"}:
         yield f"check the times of {listed(brief)}, which give a duration under {_SHORTEST_DURATION} minutes"
 
 
@@ -115,6 +120,8 @@ def _unlikely_windows(sessions: list[Session], sheet: SessionColumns) -> Iterato
     if closing_next_morning:
         yield f"the windows of {listed(closing_next_morning)} close the next morning; write afternoons as 13:00 or 1 pm"
     column = sheet.by_role.get("window") or sheet.by_role.get("opens")
+    if column and isinstance(zone_in_heading(column.heading.text), dt.tzinfo):
+        yield f"{column} is not moved from its time zone; if the crews' clocks differ from that, give their times"
     if opening_at_night and column and column.share(_EARLY_HOUR.match):
         yield (
             f"the windows of {listed(opening_at_night)} open at night; "

@@ -3,6 +3,7 @@
 import re
 
 from gpsmip.io.tables.columns import Column
+from gpsmip.io.tables.dates import is_date
 from gpsmip.io.tables.moments import has_date_and_time
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table
@@ -12,9 +13,7 @@ STATION_ROLES = ("stations", "from", "to")
 MAJORITY = 0.5  # above this share of its cells, a column is taken to hold stations, or times
 
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?", re.IGNORECASE)
-_DATE = re.compile(
-    r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,3}(day)?", re.IGNORECASE
-)
+_WEEKDAY = re.compile("(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,3}(day)?", re.IGNORECASE)
 _SHORTEST_COMPONENT = 5  # characters in a vector's component, which has decimals: 1.234
 
 
@@ -29,7 +28,8 @@ def correct_roles(columns: list[Column], names: Names) -> None:
     for column in columns:
         if not column.is_mapped:
             column.role = _corrected_role(column, columns, names)
-    _find_dates_and_times(columns, names)
+    _find_times(columns, names)
+    _find_dates(columns, names)
     join_lengths(columns, "duration")
 
     roles = [column.role for column in columns]
@@ -81,15 +81,33 @@ def _is_span(cell: str) -> bool:
     return len(split_span(cell)) == 2
 
 
-def _find_dates_and_times(columns: list[Column], names: Names) -> None:
-    """Dates and clock times matter under any heading. Their headings are then reported as not understood."""
+def _find_dates(columns: list[Column], names: Names) -> None:
+    """Beside clock times, dates matter under any heading. That is then reported as not understood."""
+    doubtful = [column for column in columns if column.heading.left_over and column.role in ("", "date", "done")]
+    for column in doubtful:
+        column.role = "done" if column.role == "done" else ""
+    roles = {column.role for column in columns}
+    if "date" in roles or not roles & {"start", "times"}:
+        return
+    if any(column.role == "start" and column.share(has_date_and_time) for column in columns):
+        return
+    for column in doubtful:
+        if column.share(_is_date_or_weekday) == 1 and not column.share(names.find):
+            column.role = "date"
+            return
+
+
+def _is_date_or_weekday(cell: str) -> bool:
+    """A plain number does not count, since a height of 1.5 is also the first of May."""
+    return bool(_WEEKDAY.fullmatch(cell)) or (not _NUMBER.fullmatch(cell) and is_date(cell))
+
+
+def _find_times(columns: list[Column], names: Names) -> None:
+    """Clock times matter under any heading. That is then reported as not understood."""
     roles = {column.role for column in columns}
     unknown = [column for column in columns if not column.role and column.heading.text and not column.share(names.find)]
-    dates = [column for column in unknown if column.share(_DATE.fullmatch) == 1]
     clock_times = [column for column in unknown if column.share(is_time) == 1]
 
-    if dates and "date" not in roles:
-        dates[0].role = "date"
     if len(clock_times) == 2 and not roles & {"start", "end", "duration"}:
         clock_times[0].role = "start"
         clock_times[1].role = "end"

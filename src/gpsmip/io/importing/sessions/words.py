@@ -76,12 +76,13 @@ SESSION_WORDS = Vocabulary(
 )
 
 _DURATION_UNITS = ("minutes", "hours")
+_TIMED = ("", "start", "end")  # the quantities that have a date
 _ROLE_OF_PART = {"day": "date", "day of year": "date"}
 
 
 def session_role(heading: Heading) -> str:
     """A quantity or a part of `SESSION_WORDS`; or stations, receiver, session or baseline; or "" if it is not known."""
-    if heading.part not in ("", "time") and heading.quantity in ("", "start", "end", "done"):
+    if heading.part not in ("", "time") and heading.quantity in _TIMED:
         role = _ROLE_OF_PART.get(heading.part, heading.part)
         return f"end {role}" if heading.quantity == "end" else role
     if heading.quantity:
@@ -92,6 +93,8 @@ def session_role(heading: Heading) -> str:
         return "stations"
     if heading.left_over:
         return ""
+    if heading.thing == "session" and heading.unit and _is_plainly_a_unit(heading.text):
+        return "duration"
     if heading.thing:
         return heading.thing
     if heading.label in ("id", "name"):
@@ -121,14 +124,18 @@ def _is_plainly_a_unit(text: str) -> bool:
 
 def plain_role(text: str) -> str:
     """The role of a heading that has no word left over, and is not one of a numbered series."""
-    heading = SESSION_WORDS.parse(text)
+    heading = with_parts_settled(SESSION_WORDS.parse(text))
     if heading.left_over or heading.ordinal:
         return ""
     return session_role(heading)
 
 
-def with_days_as_unit(heading: Heading) -> Heading:
-    """In "Duration (days)", the days are a unit."""
+def with_parts_settled(heading: Heading) -> Heading:
+    """In "Duration (days)", the days are a unit. In "Date completed" or "Duration (decimal)", a word is left over."""
     if heading.quantity == "duration" and (heading.left_over in (("days",), ("d",)) or heading.part == "day"):
         return replace(heading, unit="days", part="", left_over=())
+    if heading.quantity not in _TIMED and heading.part not in ("", "time"):
+        return replace(heading, part="", left_over=(*heading.left_over, heading.part))
+    if heading.quantity == "duration" and heading.form == "decimal" and not heading.unit:
+        return replace(heading, left_over=(*heading.left_over, heading.form))
     return heading
