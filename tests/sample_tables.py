@@ -44,6 +44,7 @@ UNDER_WAY = {
     "change_penalty": 12.5,
     "mishaps": [
         {"kind": "failed", "session": "S0", "station": "Ford", "day": 1},
+        {"kind": "failed", "session": "S4", "day": 2, "before": "12:40", "marks": ["012", "Old Pit"]},
         {"kind": "destroyed", "station": "Pit"},
         {"kind": "withdrawn", "receiver": "Old", "day": 2},
     ],

@@ -99,7 +99,7 @@ def test_an_import_from_the_workbook_keeps_the_record(workbook):
     imported, original = draft.survey.to_dict(), gpsmip.read(path).to_dict()
     for key in ("sessions", "receivers", "days", "change_penalty", "mishaps"):
         assert imported[key] == original[key]
-    assert "Under way: kept 3 observed sessions, 2 promised days, 3 mishaps" in "\n".join(draft.notes)
+    assert "Under way: kept 3 observed sessions, 2 promised days, 4 mishaps" in "\n".join(draft.notes)
     later = gpsmip.import_survey(path, path, first_day=3, day_length="9h").survey
     assert (later.days.first, later.days.now, later.days.length, later.sessions[0].observed.day) == (3, None, 540, 1)
     with pytest.raises(gpsmip.InputError, match=r"does not fit these options.*no receiver 'Red; 1'"):

@@ -114,7 +114,8 @@ GUIDE = {
     "optional. So are Receiver and Station: for those, give the session a row for each receiver.",
     "Crews now": "With Time now on Settings: where each receiver stands. One that is not listed has not yet left.",
     "Mishaps": "What went wrong: a session that failed, a station that was destroyed, or a receiver that was "
-    "withdrawn. Kind is that word. This record changes no plan; gpsmip record writes it, and mends the survey.",
+    "withdrawn. Kind is that word. For a failed session, Marks is where crews stood, and Before a time that day "
+    "after which a start is another try. This record changes no plan; gpsmip record writes it, and mends the survey.",
 }
 
 

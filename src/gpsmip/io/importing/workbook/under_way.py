@@ -79,12 +79,18 @@ def read_mishaps(table: Table, known: dict[str, Names], notes: Notes) -> list[Mi
     mishaps = []
     for row, cells in _rows_of(table, "Mishaps", notes, required=["kind"]):
         with table.place(row), explained(Mishap, {}):
-            fields: dict[str, Any] = {
-                key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells
-            }
-            fields["marks"] = known["station"].require_all(cells.get("marks", ""))
-            mishaps.append(Mishap(kind=_needed(cells, "kind").casefold(), **fields, **_day_and_times(cells)))
+            fields = {key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells}
+            marks = _marks_in(cells.get("marks", ""), known["station"])
+            kind = _needed(cells, "kind").casefold()
+            mishaps.append(Mishap(kind=kind, marks=marks, **fields, **_day_and_times(cells)))
     return mishaps
+
+
+def _marks_in(text: str, stations: Names) -> list[str]:
+    """As `list_cell` writes them. `Names.split` would not do, since some of them may be gone."""
+    parts = [text] if stations.find(text) else text.split("\n" if "\n" in text else ";")
+    names = [part.strip() for part in parts]
+    return [stations.find(name) or name for name in names if name]
 
 
 def _rows_of(table: Table, sheet: str, notes: Notes, *, required: Sequence[str]) -> list[tuple[Row, _Cells]]:
