@@ -133,7 +133,7 @@ def test_repeats_that_are_all_observed_need_no_plan_and_no_window_mends_them():
 )
 def test_a_session_is_as_long_as_it_lasted(start, end, duration, is_short):
     survey = network([observed("AB", 1, start, end, duration=duration)], days={"cost": 1})
-    assert bool(about(gpsmip.audit(survey, min_duration=(30, 1)), "again, for longer")) == is_short
+    assert bool(about(gpsmip.audit(survey, min_duration=(30, 1)), "again for longer")) == is_short
 
 
 def test_two_of_a_group_on_one_day_are_one_finding():

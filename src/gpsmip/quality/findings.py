@@ -134,7 +134,7 @@ def _short_sessions(assessment: Assessment) -> Iterator[str]:
         return
     for short in assessment.sessions_shorter_than(rule):
         minutes, needed = _told_apart(short.minutes, short.needed, decimals=0)
-        mend = "observe that baseline again, for longer" if short.done else "lengthen the session"
+        mend = "observe it again for longer, in place of this one" if short.done else "lengthen the session"
         yield (
             f"Session {short.longest.session} lasts {minutes} minutes, and {needed} are required for "
             f"{short.longest.name} ({short.longest.km:.1f} km): {mend}"
@@ -190,9 +190,10 @@ def _shared_days(assessment: Assessment) -> Iterator[str]:
             by_day[day_of[session_id]].append(session_id)
         clashes |= {(day, tuple(ids)) for day, ids in by_day.items() if len(ids) > 1}
     for day, ids in sorted(clashes):
+        which = "one" if len(ids) == 2 else "all but one"
         yield (
             f"Sessions {listed(ids)} were observed on the same day, day {day}, and different days are required: "
-            f"observe {'one' if len(ids) == 2 else 'all but one'} of them again, on another day"
+            f"observe {which} of them again on another day, in place of the first try"
         )
 
 

@@ -39,7 +39,7 @@ _LEAST_LIKELY_MM = 0.1
 
 
 class _Column(NamedTuple):
-    index: int
+    number: int
     heading: Heading
 
     @property
@@ -86,14 +86,14 @@ def _role(heading: Heading) -> str:
 
 def _columns_of(header: Row, table: Table) -> dict[str, _Column]:
     columns: dict[str, _Column] = {}
-    for index, cell in enumerate(header.cells):
+    for number, cell in enumerate(header.cells):
         heading = _WORDS.parse(cell)
         role = _role(heading)
         if role in columns:
             rivals = listed([shown(columns[role].heading.text), shown(cell)])
             raise table.error(f"{rivals} mean the same; remove one of those columns")
         if role:
-            columns[role] = _Column(index=index, heading=heading)
+            columns[role] = _Column(number=number, heading=heading)
     if set(columns) == {"length", "east", "north", "horizontal"}:
         words = words_in(columns["horizontal"].heading.text)
         if {"h", "sh", "sdh"} & set(words):  # beside E and N, H is the height
@@ -106,9 +106,9 @@ def _millimetres(table: Table, rows: list[Row], column: _Column) -> list[float]:
     numbers = []
     for row in rows:
         with table.place(row):
-            number = table.number(row.at(column.index))
+            number = table.number(row.at(column.number))
             if not 0 <= number <= limits.AMOUNT or (number == 0 and not column.is_length):
-                raise InputError(f"{title} cannot be {shown(row.at(column.index))}; mend this row, or remove it")
+                raise InputError(f"{title} cannot be {shown(row.at(column.number))}; mend this row, or remove it")
         numbers.append(number)
 
     unit = column.unit

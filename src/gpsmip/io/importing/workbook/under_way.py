@@ -30,8 +30,10 @@ def observed_sheet(sessions: Sequence[Session]) -> _Rows:
 
 
 def crews_now_sheet(now: Now | None) -> _Rows:
-    places = now.at if now else {}
-    return [[*HEADERS["Crews now"]], *([receiver, place] for receiver, place in places.items())]
+    rows: _Rows = [[*HEADERS["Crews now"]]]
+    if now is not None:
+        rows += [[receiver, place] for receiver, place in now.at.items()]
+    return rows
 
 
 def with_observed(
@@ -61,7 +63,9 @@ def with_observed(
         with table.place(first_rows[session_id]), explained(Session, {}):
             if "day" not in record:
                 raise InputError(f"session {session_id} has no day; fill in the number of the day")
-            by_id[session_id] = Session(**by_id[session_id].model_dump(exclude_unset=True), observed=record)
+            fields = by_id[session_id].model_dump(exclude_unset=True)
+            fields["observed"] = record
+            by_id[session_id] = Session(**fields)
     return list(by_id.values())
 
 
@@ -79,10 +83,11 @@ def read_mishaps(table: Table, known: dict[str, Names], notes: Notes) -> list[Mi
     mishaps = []
     for row, cells in _rows_of(table, "Mishaps", notes, required=["kind"]):
         with table.place(row), explained(Mishap, {}):
-            fields = {key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells}
-            marks = _marks_in(cells.get("marks", ""), known["station"])
-            kind = _needed(cells, "kind").casefold()
-            mishaps.append(Mishap(kind=kind, marks=marks, **fields, **_day_and_times(cells)))
+            fields = _day_and_times(cells)
+            fields |= {key: names.find(cells[key]) or cells[key] for key, names in known.items() if key in cells}
+            fields["kind"] = _needed(cells, "kind").casefold()
+            fields["marks"] = _marks_in(cells.get("marks", ""), known["station"])
+            mishaps.append(Mishap(**fields))
     return mishaps
 
 
