@@ -88,7 +88,7 @@ def _enter_session(
     ledger: Ledger, session: Session, logged: tuple[str, ...], observed: Observed | None, lost: Lost
 ) -> None:
     """`observed` is None for a session that was merely done."""
-    _note_failure(ledger, session, logged, observed and observed.day, lost)
+    _note_failure(ledger, session, logged, observed.day if observed else None, lost)
     got = [] if None in lost else [name for name in dict.fromkeys([*session.stations, *logged]) if name in logged]
     got = [name for name in got if name not in lost]
     wanted = ledger.network.baselines_of(session)
@@ -155,7 +155,8 @@ def enter_late_files(ledger: Ledger, attempt: Attempt) -> None:
     )
     wanted = ledger.network.baselines_of(session)
     for whole in ledger.pending():
-        if is_part_of(session.id, whole.id) and set(attempt.logged).issuperset(whole.stations):
+        is_completed = {*whole.stations} <= {*attempt.logged} and not {*whole.stations} <= {*session.stations}
+        if is_part_of(session.id, whole.id) and is_completed:
             ledger.drop(session.id)
             wanted = [*ledger.network.baselines_of(whole), *wanted]
             session = whole

@@ -219,14 +219,17 @@ class _DayMatcher:
             if own or any(stay.is_fresh and _shared(stay, recorded) >= self._needed(session) for stay in self._free):
                 self._matches.append(_Match(session, recorded._replace(stays=tuple(own))))
 
-        for number, (session, overlap) in enumerate(self._matches):
-            assert session is not None
-            for stay in list(self._free):
-                is_spare = stay.is_fresh and stay.mark not in [*session.stations, *overlap.marks]
-                if is_spare and _shared(stay, overlap) >= max(self._needed(session), MILLI):
-                    overlap = overlap.joined(stay)
-                    self._use(overlap._replace(stays=(stay,)))
-            self._matches[number] = _Match(session, overlap)
+        self._matches = [self._with_spare_crews(match) for match in self._matches]
+
+    def _with_spare_crews(self, match: _Match) -> _Match:
+        session, overlap = match
+        assert session is not None
+        for stay in list(self._free):
+            is_spare = stay.is_fresh and stay.mark not in [*session.stations, *overlap.marks]
+            if is_spare and _shared(stay, overlap) >= max(self._needed(session), MILLI):
+                overlap = overlap.joined(stay)
+                self._use(overlap._replace(stays=(stay,)))
+        return _Match(session, overlap)
 
     def _match_the_rest(self) -> None:
         """As parts of pending sessions, or as sessions that were never planned."""

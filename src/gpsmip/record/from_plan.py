@@ -81,7 +81,7 @@ def add_followed_plan(
     """Add an attempt for each session up to `through`, but for those of which the files have told."""
     with within("--through"):
         last_day, last_session = _resolved(through, plan)
-    told = {attempt.session for attempt in evidence.attempts}
+    from_files = list(evidence.attempts)
     evidence.through_day = last_day
     for day in sorted(plan.days, key=lambda day: day.day):
         if day.day > last_day:
@@ -95,10 +95,24 @@ def add_followed_plan(
                 pause = None
             attempts = attempts[:followed]
             evidence.through_time = attempts[-1].end
-        evidence.attempts += [attempt for attempt in attempts if attempt.session not in told]
+        evidence.attempts += [attempt for attempt in attempts if not _is_told_by(from_files, attempt, ledger)]
         if day.sessions or {day.night, nights_of(plan).get(day.day - 1)} - {None, ledger.old.base}:
             evidence.worked.add(day.day)
         evidence.break_end = pause[1] if pause and day.day == last_day else None
+
+
+def _is_told_by(from_files: list[Attempt], planned: Attempt, ledger: Ledger) -> bool:
+    """Whether the files have that session, or show that its crews did something else."""
+    if any(attempt.session == planned.session for attempt in from_files):
+        return True
+    marks = set(planned.receivers.values())
+    on_its_marks = [each for each in from_files if each.day == planned.day and marks & {*each.receivers.values()}]
+    at_its_time = any(each.start < planned.end and planned.start < each.end for each in on_its_marks)
+    all_unused = marks <= {mark for each in on_its_marks if not each.logged for mark in each.receivers.values()}
+    if planned.is_known or not (at_its_time or all_unused):
+        return False
+    ledger.warnings.append(f"{planned.session} stays pending, since the files of its marks do not bear out the plan")
+    return True
 
 
 def _resolved(through: int | str, plan: Plan) -> tuple[int, str | None]:

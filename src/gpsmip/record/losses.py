@@ -73,7 +73,9 @@ def keep_datum(ledger: Ledger) -> None:
     (datum,) = control_of(ledger.old)
     first_session = next(iter(ledger.sessions.values()))
     is_kept = datum not in ledger.destroyed() or any(datum in each.stations for each in ledger.sessions.values())
-    if first_session.stations[0] != datum and is_kept:
+    if not is_kept:
+        ledger.notes.append(f"The audit held {datum} fixed, and now holds {first_session.stations[0]}")
+    elif first_session.stations[0] != datum:
         ledger.stations = tuple(
             station.model_copy(update={"control": True}) if station.name == datum else station
             for station in ledger.stations
