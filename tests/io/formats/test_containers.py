@@ -174,3 +174,11 @@ def test_a_measurement_s_type_may_be_in_lower_case(save):
     marks = save("m.csv", "name,x,y\nA,0,0\nB,0,900\nC,900,0\nD,900,900\n")
     sessions = gpsmip.import_survey(marks, save("s.msr", lines)).survey.sessions
     assert [sorted(session.stations) for session in sessions] == [["A", "B"], ["B", "C", "D"]]
+
+
+@pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_a_layer_s_attributes_give_the_crew_s_notes(tmp_path, suffix):
+    columns = {"name": POLISH, "description": ["Słup", "", ""], "access": ["Gate", "", ""], "contact": ["Farm", "", ""]}
+    first, second, _ = preview_stations(write_points(tmp_path / f"m{suffix}", columns)).stations
+    assert (first.description, first.access, first.contact, second.description) == ("Słup", "Gate", "Farm", None)

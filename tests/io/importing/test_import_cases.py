@@ -4,13 +4,19 @@ import json
 import re
 
 import pytest
-from conftest import INPUTS
+from conftest import DATA, INPUTS
 
 import gpsmip
 from gpsmip import InputError
 
-CASES = json.loads((INPUTS / "expected.json").read_text())
+MORE_INPUTS = DATA / "inputs-2"
+CASES = [
+    pytest.param(folder, case, id=case["command"].split(" --stations ")[1])
+    for folder in (INPUTS, MORE_INPUTS)
+    for case in json.loads((folder / "expected.json").read_text("utf-8"))
+]
 OTHER = INPUTS / "other"
+MORE_OTHER = MORE_INPUTS / "other"
 
 
 def facts(survey):
@@ -43,19 +49,22 @@ def minutes_by_leg(travel):
 
 
 # These cannot be settled from the file, so the right result is the doubt.
-DOUBTFUL = ("x-y-polish-grid", "window-afternoon", "oeste", "zone-band")
+DOUBTFUL = (
+    *("x-y-polish-grid", "window-afternoon", "oeste", "zone-band", "local-and-global", "projected.geojson"),
+    *("travel-seconds", "travel-metres", "strict.xlsx", "starnet.dat", "decimal-hours"),
+)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"].split(" --stations ")[1])
-def test_case(cli, tmp_path, case):
-    words = [INPUTS / word if (INPUTS / word).is_file() else word for word in case["command"].split()]
+@pytest.mark.parametrize(("folder", "case"), CASES)
+def test_case(cli, tmp_path, folder, case):
+    words = [folder / word if (folder / word).is_file() else word for word in case["command"].split()]
     code, _, err = cli(*words, "-o", "survey.json")
     if any(name in case["command"] for name in DOUBTFUL):
-        assert re.search(case["or_says"], re.sub(r"\S+\.csv", "", err))
+        assert re.search(case["or_says"], re.sub(r"\S+\.(csv|dat|xlsx)", "", err), re.IGNORECASE)
         return
     assert code == 0, err
-    found = facts(json.loads((tmp_path / "survey.json").read_text()))
+    found = facts(json.loads((tmp_path / "survey.json").read_text("utf-8")))
     for name, expected in case.get("stations", {}).items():
         is_in_degrees = abs(expected[0]) < 180
         assert found["stations"][name] == pytest.approx(expected, rel=0, abs=5e-5 if is_in_degrees else 0.05)
@@ -114,3 +123,38 @@ def test_saved_replies_are_read_as_a_server_is(reply, legs):
     draft = gpsmip.import_survey(OTHER / "reply-stations.csv", INPUTS / "sessions.csv", travel=travel)
     assert legs.items() <= facts(draft.survey.to_dict())["minutes"].items()
     assert ("'B' (1,890 m)" in "".join(draft.warnings)) == (reply == "osrm-snapped")
+
+
+def survey_of_other(stations, sessions="sessions.csv"):
+    return gpsmip.import_survey(MORE_OTHER / stations, MORE_OTHER / sessions).survey
+
+
+@pytest.mark.parametrize(
+    ("file", "position"),
+    [
+        ("v300-llh.stn", (-36.5634, 145.9614)),
+        ("v300-utm.stn", (-36.5639, 145.9607)),
+        ("krovak.xml", (50.0873, 14.4186)),
+        ("ecef.gpkg", (-36.3464, 146.6577)),
+    ],
+)
+def test_a_format_keeps_its_columns_and_axes(file, position):
+    station = survey_of_other(file).stations[0]
+    assert (station.lat, station.lon) == pytest.approx(position, abs=1e-4)
+
+
+def test_dynadjust_s_control_and_lower_case():
+    survey = survey_of_other("constrained.stn", "lower-case.msr")
+    assert [station.name for station in survey.stations if station.control] == ["C"]
+    assert len(survey.sessions) == 3
+
+
+@pytest.mark.slow
+def test_a_mark_s_type_is_no_part_of_its_name():
+    assert gpsmip.design(MORE_OTHER / "type-and-name.txt", receivers=2).survey.stations[0].name == "North spur"
+
+
+@pytest.mark.slow
+def test_too_few_baselines_are_given_their_mend():
+    design = gpsmip.design(MORE_OTHER / "three-marks.csv", MORE_OTHER / "star.csv", receivers=3)
+    assert "add baselines there, or use --repeat" in " ".join(design.warnings)

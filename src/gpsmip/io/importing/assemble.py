@@ -97,7 +97,8 @@ def import_survey(stations: Source | None, sessions: Source, **options: Any) -> 
     units : {"m", "ft", "us-ft"}, optional
         Of grid coordinates. By default, what the file or `crs` says, or else metres.
     encoding : str, optional
-        The code page of text that is not Unicode, such as "cp1250". By default Windows-1252, with a warning.
+        The code page of text that is not Unicode, such as "cp1250". By default it is the one that an XML file or a
+        shapefile declares, or else Windows-1252, with a warning.
     delimiter : {"comma", "semicolon", "tab", "bar", "space", "spaces"}, optional
         What parts the cells of a text file; "spaces" is runs of two or more. By default, the one that fits.
     layer : str, optional

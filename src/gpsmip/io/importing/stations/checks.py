@@ -1,6 +1,7 @@
 """Make stations of marks, say what was understood, and catch what is usually wrong with a list of them."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -77,9 +78,10 @@ def _distinct_stations(converted: ConvertedMarks, notes: Notes) -> tuple[list[St
 
 def _station(mark: ListedMark, *, is_local: bool) -> Station:
     axes = ("x", "y") if is_local else ("lon", "lat")
-    coordinates = dict(zip(axes, mark.point, strict=False))
+    fields: dict[str, Any] = dict(zip(axes, mark.point, strict=False))
+    fields |= mark.crew_notes
     with within(mark.place), explained(Station, {}):
-        return Station(name=mark.name, permanent=mark.permanent, control=mark.control, **mark.crew_notes, **coordinates)
+        return Station(name=mark.name, permanent=mark.permanent, control=mark.control, **fields)
 
 
 def _is_same_mark(earlier: Station, later: Station) -> bool:

@@ -61,7 +61,7 @@ STATION_WORDS = Vocabulary(
         "permanent": "permanent cors",
         "units": "unit units",
         "system": "datum crs epsg srid projection coordinate_system",
-        "description": "desc descr description",
+        "description": "desc descr description descriptio",  # a shapefile cuts a title at ten letters
         "access": f"access {_phrases(['access'], _NOTE_WORDS)}",
         "contact": f"contact contacts {_phrases(['contact'], [*_NOTE_WORDS, 'person', 'phone', 'email'])}",
         "remark": "note notes remark remarks comment comments date feature type fid objectid "
