@@ -167,6 +167,7 @@ UNUSABLE = [
     (HOUR[:300], "header has no end"),
     (HOUR + rinex(epochs(9, later(99)), marker="Mill"), "several RINEX files"),
     (rinex(epochs(9), compact=True).replace(b"\n\n0\n", b"\n\n0\n0\n0\n0\n0\n0\n", 1) + b">x\n", "damaged"),
+    (rinex(epochs(9), compact=True).replace(b"\n0\n0\n0\n", b"\n0\n0\n", 1), "damaged"),
     (b"\x1f\x8b rubbish", "damaged"),
     (b"\x1f\x9d\xff rubbish", "damaged"),
     (zipped({"log.csv": LOG}), "unpack it"),

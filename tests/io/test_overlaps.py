@@ -4,6 +4,10 @@ import datetime as dt
 import random
 from itertools import combinations
 
+import pytest
+
+from gpsmip import InputError
+from gpsmip.io import overlaps
 from gpsmip.io.occupations import Occupation, common_minutes, simultaneous
 
 MIDNIGHT = dt.datetime(2027, 3, 15)
@@ -21,6 +25,12 @@ def test_a_late_pack_up_makes_no_session():
     occupations = timed((0, 69), (0, 60), (60, 120), (70, 120))
     assert simultaneous(occupations) == [[0, 1], [2, 3]]
     assert simultaneous(occupations, least_overlap=5) == [[0, 1], [0, 2], [2, 3]]
+
+
+def test_occupations_that_never_end_are_refused(monkeypatch):
+    monkeypatch.setattr(overlaps, "_MOST_PAIRS", 100)
+    with pytest.raises(InputError, match="check their dates"):
+        simultaneous(timed(*((start, 10_000) for start in range(20))))
 
 
 def test_the_sweep_finds_the_sets_that_trying_all_finds():

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Protocol
 
+from gpsmip.model.errors import InputError
+
 LEAST_OVERLAP = 10.0  # minutes: the shortest rapid static session. Less is a crew that packed up late.
+_MOST_PAIRS = 1_000_000  # of a start and an occupation under way; 20,000 occupations by 32 receivers have fewer
 _MINUTE = dt.timedelta(minutes=1)
 
 
@@ -35,10 +38,14 @@ def simultaneous(occupations: Sequence[Timed], least_overlap: float = LEAST_OVER
     sessions: list[set[int]] = []
     open_sessions: list[set[int]] = []  # those that a later one may yet hold, or be held by
     observing: list[int] = []
+    pairs = 0
     for now, starting in groupby(by_start, key=lambda index: occupations[index].start):
         observing = [index for index in observing if occupations[index].end > now]
         open_sessions = [earlier for earlier in open_sessions if not earlier.isdisjoint(observing)]
         observing += starting
+        pairs += len(observing)
+        if pairs > _MOST_PAIRS:
+            raise InputError("far more occupations overlap than there can be receivers; check their dates")
         observing.sort(key=lambda index: occupations[index].end, reverse=True)
 
         size = _most_that_stay([occupations[index] for index in observing], now, least_overlap)

@@ -13,6 +13,8 @@ SIGNATURE = b"CRINEX VERS"
 END_OF_HEADER = b"END OF HEADER"
 
 _MOST_EPOCHS = 1_000_000  # eleven days at one a second
+_DAMAGED = "its Hatanaka compression is damaged; copy the file again"
+_PADDING = b" \0\x1a\r\n"  # what copying may leave at the end of a file
 _UNCHANGED = ord(" ")
 _NOW_BLANK = ord("&")
 
@@ -34,7 +36,11 @@ def without_observations(compact: bytes) -> bytes:
 
     epoch = bytearray(b" " * width)
     for line in lines:
-        if not line.endswith(b"\n") or not line.strip(b"\0\x1a\r\n"):
+        if not line.endswith(b"\n"):
+            break
+        if not line.strip(_PADDING):
+            if lines.read().strip(_PADDING):
+                raise InputError(_DAMAGED)
             break
         if line.startswith(fresh_start):
             epoch[:] = b" " * width
@@ -43,7 +49,7 @@ def without_observations(compact: bytes) -> bytes:
                 epoch[column] = _UNCHANGED if character == _NOW_BLANK else character
         flag, count = epoch[flag_at : flag_at + 1], epoch[flag_at + 1 :].strip()
         if not (flag.isdigit() and count.isdigit()):
-            raise InputError("its Hatanaka compression is damaged; copy the file again")
+            raise InputError(_DAMAGED)
 
         kept.append(bytes(epoch) + b"\n")
         if flag in b"01":

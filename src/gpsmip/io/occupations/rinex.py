@@ -127,7 +127,7 @@ def _first_and_last_epoch(content: Content, site: _Site, header: RinexHeader) ->
     first = _EPOCH.search(content, site.first_byte, site.last_byte)
     if first is None:
         return None
-    last = []
+    last: list[bytes] = []
     until = site.last_byte
     while not last:  # from the end backwards, since a file that broke off may end in any amount of rubbish
         since = max(first.start(), until - _END_BYTES // 8)

@@ -55,7 +55,8 @@ class RinexHeader:
         least, most = _EARTH_RADII
         if len(xyz) != 3 or not least < math.hypot(*xyz) < most:
             return None
-        lat, lon, _ = _from_geocentric().transform(*xyz)
+        x, y, z = xyz
+        lat, lon, _ = _from_geocentric().transform(x, y, z)
         return lat, lon
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.headings import Heading, Vocabulary
@@ -31,7 +31,12 @@ class Column:
     @cached_property
     def continued(self) -> list[str]:
         """The cells, where a blank continues the one above."""
-        return list(accumulate(self.cells, lambda above, cell: cell or above))
+        cells = []
+        above = ""
+        for cell in self.cells:
+            above = cell or above
+            cells.append(above)
+        return cells
 
     def refill(self, cells: list[str]) -> None:
         """Replace the cells, and forget what was cached of them."""

@@ -83,8 +83,8 @@ def _in_usual_form(text: str) -> str:
     if _ISO_DATE.fullmatch(text):  # a spreadsheet's midnight
         return f"{text} 00:00"
     if _SPREADSHEET_NUMBER.fullmatch(text):
-        seconds = round(float(text.replace(",", ".")) * dt.timedelta(days=1).total_seconds())
-        return str(SPREADSHEET_DAY_ZERO + dt.timedelta(seconds=seconds))
+        elapsed = round(float(text.replace(",", ".")) * dt.timedelta(days=1).total_seconds())
+        return str(SPREADSHEET_DAY_ZERO + dt.timedelta(seconds=elapsed))
     for pattern in _ONLY_NUMBERS:
         if match := pattern.match(text):
             date, hours, minutes, seconds = match.groups("0")

@@ -8,7 +8,7 @@ from gpsmip.io.importing.sessions.times import Span, overlap
 from gpsmip.io.notes import Notes
 from gpsmip.io.overlaps import LEAST_OVERLAP, simultaneous
 from gpsmip.model import limits
-from gpsmip.model.errors import InputError, shown
+from gpsmip.model.errors import InputError, shown, within
 
 _MOST_OCCUPATIONS = 4 * limits.SESSIONS  # grouped by time, where each could be in nearly every session
 
@@ -69,7 +69,8 @@ def _rows_by_time(sheet: SessionColumns, spans: list[Span | None]) -> dict[str, 
         faulty_row = sheet.rows[spans.index(None)] if None in spans else sheet.rows[-1]
         with sheet.table.place(faulty_row):
             raise InputError("without a session column, each occupation needs a start; add either")
-    groups = simultaneous([span for span in spans if span])
+    with within(sheet.table.source):
+        groups = simultaneous([span for span in spans if span])
     return {f"S{number}": rows for number, rows in enumerate(groups, 1)}
 
 

@@ -9,6 +9,7 @@ from gpsmip.io.notes import Notes
 from gpsmip.io.overlaps import common_minutes
 from gpsmip.io.tables.dates import DAY_ZERO, Dates, odd_one_of, readings_of
 from gpsmip.io.tables.moments import TypedMoment, parse_moment, without_time
+from gpsmip.io.tables.table import Row
 from gpsmip.io.tables.time_zones import GPS_TIME, TimeZone, in_zone, parse_zone, zone_in_heading
 from gpsmip.io.tables.times import parse_length, parse_window, split_span
 from gpsmip.model.errors import InputError, listed, shown
@@ -172,7 +173,7 @@ def _require_one_clock(sheet: SessionColumns, typed_spans: list[_TypedSpan | Non
 
 
 def _readings_of_dates(sheet: SessionColumns, typed_spans: list[_TypedSpan | None]) -> list[Dates]:
-    first_rows = {}
+    first_rows: dict[str, Row] = {}
     for row, typed in zip(sheet.rows, typed_spans, strict=True):
         for moment in _moments(typed):
             if typed and (moment.date or not typed.start.date):
