@@ -31,7 +31,7 @@ _LONGEST_COUNT = 8  # characters; `int` refuses thousands of digits with an erro
     metavar="FILE",
     help="The survey to write; with several counts, FILE-r2 and so on.",
 )
-@click.option("--duration", metavar="TIME", help="Of each session.  [default: 60]")
+@click.option("--duration", metavar="TIME", help="Of each session.  [default: 60, or what --min-duration needs]")
 @click.option("--minutes-per-km", type=float, default=0, metavar="M", help="Added for a session's longest baseline.")
 @click.option("--repeat", type=int, default=1, metavar="N", help="Observe each baseline N times, on different days.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices.")

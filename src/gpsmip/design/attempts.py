@@ -106,7 +106,6 @@ class DesignAttempt:
         """The same sessions, in a survey that stores other requirements."""
         return replace(self, brief=replace(self.brief, options=self.brief.options.model_copy(update=changes)))
 
-    def cut_short_as(self, other: "DesignAttempt") -> "DesignAttempt":
-        """This design, though it was another's search that the time limit or Ctrl-C ended, if any."""
-        stopped_by = other.outcome.stopped_by or self.outcome.stopped_by
-        return replace(self, outcome=self.outcome._replace(stopped_by=stopped_by))
+    def cut_short_by(self, cause: str | None) -> "DesignAttempt":
+        """This design, with the cause that ended a later search, if any did."""
+        return replace(self, outcome=self.outcome._replace(stopped_by=cause or self.outcome.stopped_by))

@@ -9,8 +9,14 @@ from typing import Any
 from gpsmip import jit
 from gpsmip.design.attempts import design_brief
 from gpsmip.design.dear_tolerances import may_be_dear, tolerance_warnings, without_tolerances
-from gpsmip.design.default_redundancy import with_default_redundancy
+from gpsmip.design.default_redundancy import (
+    kept_redundancy,
+    redundancy_notes,
+    redundancy_warnings,
+    with_default_redundancy,
+)
 from gpsmip.design.inputs import DesignInputs
+from gpsmip.design.joint.search import CTRL_C
 from gpsmip.design.options import DesignOptions
 from gpsmip.design.shortfalls import unmet_requirements, weaknesses
 from gpsmip.design.summary import summary
@@ -91,7 +97,7 @@ def design(
     repeat : int, default 1
         Observe every baseline so many times, on different days.
     duration : float or str, default 60
-        The length of each session.
+        The length of each session. With `min_duration`, the default is the least that it allows.
     minutes_per_km : float, default 0
         Added to `duration` for each kilometre of the session's longest baseline.
     seed : int, default 0
@@ -186,30 +192,32 @@ def _design(
     # Each later search is left a share of the time.
     for_comparison = _COMPARISON_SHARE * clock.left() if is_suspect else 0
     for_default = _REDUNDANCY_SHARE * clock.left() if has_default and options.repeat == 1 else 0
-    made = brief.attempt(_ending_sooner(clock, for_comparison + for_default))
-    redundancy_notes = []
+    made = cheapest = brief.attempt(_ending_sooner(clock, for_comparison + for_default))
+    plain = None
+    try:
+        if has_default:
+            made = with_default_redundancy(cheapest, _ending_sooner(clock, for_comparison))
+        if is_suspect and not made.outcome.interrupted:
+            plain = without_tolerances(brief, clock)
+            made = made.cut_short_by(CTRL_C if plain.outcome.interrupted else None)
+    except KeyboardInterrupt:  # between two searches
+        made = made.cut_short_by(CTRL_C)
     if has_default:
-        made, note = with_default_redundancy(made, _ending_sooner(clock, for_comparison))
-        redundancy_notes.append(note)
-    dear = []
-    if is_suspect and not made.outcome.interrupted:
-        plain = without_tolerances(brief, clock)
-        dear = tolerance_warnings(made, plain)
-        if plain.outcome.interrupted:
-            made = made.cut_short_as(plain)
+        made = made.with_options(min_redundancy=kept_redundancy(made) or None)
 
     survey = made.draft.survey
     notes = (
         *made.draft.notes,
         *_added_baselines(inputs, options, survey),
-        *redundancy_notes,
+        *(redundancy_notes(made, cheapest) if has_default else ()),
         *summary(made),
     )
     warnings = (
         *made.draft.warnings,
         *weaknesses(survey, made.audit, radial=bool(inputs.hubs)),
         *unmet_requirements(survey, made.audit),
-        *dear,
+        *(redundancy_warnings(made) if has_default else ()),
+        *(tolerance_warnings(made, plain) if plain else ()),
         *made.outcome.warnings,
         *jit.slowdowns(started),
     )

@@ -1,17 +1,23 @@
 """Radial networks: every mark is tied straight to a hub, once for each of its occupations."""
 
+from gpsmip.design.clusters import clusters
 from gpsmip.design.network import Baseline, DesignSpace, baseline_between, baselines_in, marks_in
 
 
 def radial_network(space: DesignSpace, hubs: list[int], occupations: int) -> list[list[Baseline]]:
     """A list of baselines for each occupation.
 
-    A crewed hub that no mark takes would be in no session, so it is observed like any other mark.
+    A cluster whose hubs are control takes no others. A crewed hub that no mark takes would be in no session, so it is
+    observed like any other mark.
     """
     by_occupation: list[list[Baseline]] = [[] for _ in range(occupations)]
-    for mark in range(space.marks):
-        if mark not in hubs:
-            _tie_to_hubs(space, hubs, mark, by_occupation)
+    for marks in clusters(space):
+        own_hubs = [hub for hub in hubs if hub in marks]
+        can_observe = space.receivers > 1 or not space.crewed[own_hubs].all()
+        is_self_contained = own_hubs and space.fixed[own_hubs].all() and can_observe
+        for mark in marks:
+            if mark not in hubs:
+                _tie_to_hubs(space, own_hubs if is_self_contained else hubs, mark, by_occupation)
 
     observed = marks_in(baselines_in(by_occupation))
     taken = [hub for hub in hubs if hub in observed]

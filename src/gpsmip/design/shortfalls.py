@@ -128,7 +128,7 @@ def _inaccurate_baselines(audit: Audit, required: Specification) -> Iterator[str
     beyond = [each for each in audit.baselines if (each.relative_mm or 0) > at_length(rule, each.km) + _ROUNDING]
     if beyond:
         yield (
-            f"{flag(required, 'relative')} cannot be met on {_named(beyond)}, even with many more baselines; "
+            f"{flag(required, 'relative')} cannot be met on {named_baselines(beyond)}, even with many more baselines; "
             "it needs better baselines (--calibrate or --sigma-h), or more rounds (--repeat)"
         )
 
@@ -138,12 +138,12 @@ def _little_checked_baselines(audit: Audit, required: Specification) -> Iterator
     weak = [each for each in audit.baselines if each.redundancy is not None and each.redundancy < least]
     if weak:
         yield (
-            f"{flag(required, 'min_redundancy')} cannot be met on {_named(weak)}, even with many more baselines; "
-            "ask for less, or for more rounds (--repeat)"
+            f"{flag(required, 'min_redundancy')} cannot be met on {named_baselines(weak)}, "
+            "even with many more baselines; ask for less, or for more rounds (--repeat)"
         )
 
 
-def _named(baselines: list[Baseline]) -> str:
+def named_baselines(baselines: list[Baseline]) -> str:
     return listed(dict.fromkeys(f"{baseline.origin} to {baseline.target}" for baseline in baselines))
 
 

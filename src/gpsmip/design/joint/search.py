@@ -50,7 +50,7 @@ _REPLANNING_EFFORT = 0.2  # of that, where only spare crews have changed
 _FEWEST_PLANNING_ITERATIONS = 200
 
 _TIME_LIMIT = "the time limit"
-_CTRL_C = "Ctrl-C"
+CTRL_C = "Ctrl-C"
 
 
 class SearchOutcome(NamedTuple):
@@ -62,7 +62,7 @@ class SearchOutcome(NamedTuple):
 
     @property
     def interrupted(self) -> bool:
-        return self.stopped_by == _CTRL_C
+        return self.stopped_by == CTRL_C
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +127,7 @@ class DesignSearch:
         except Stopped:
             self._stopped_by = _TIME_LIMIT
         except KeyboardInterrupt:
-            self._stopped_by = _CTRL_C
+            self._stopped_by = CTRL_C
 
         best = self._best
         rules = best.rules if best else self._rules(self._start)
@@ -294,6 +294,8 @@ class DesignSearch:
         gap = self._targets.repeat_gap
         if best and not best.has_plan and not self._stopped_by:
             reason = obstacle(best.problem) or "gpsmip solve may find one, or say why there is none"
+            if self._maker.durations.required != (0, 0):
+                reason += "; the sessions are as long as --min-duration requires"
             yield f"no plan was found, so the sessions were not chosen by their cost: {reason}"
         elif gap and not self._best_candidate().repeat_groups():
             yield "--repeat-gap does nothing, since no baseline is repeated; see --repeat"
