@@ -121,7 +121,7 @@ def _split(ledger: Ledger, crews: Party, session: Session, leftovers: list[str])
     apart = sorted(ledger.apart_from(session.id))
     ledger.change(session.id, stations=stations_in(first), baselines=tuple(first))
     for piece in others:
-        hosts = (name for name in leftovers if _can_join(crews, ledger.sessions[name], session, piece))
+        hosts = (name for name in leftovers if _can_join(ledger, crews, ledger.sessions[name], session, piece))
         name = next((name for name in hosts if name not in apart), None)
         if name is None:
             name = ledger.part_id(session.id)
@@ -146,9 +146,16 @@ def _in_walking_order(baselines: list[Pair]) -> list[Pair]:
     return walked
 
 
-def _can_join(crews: Party, host: Session, whole: Session, piece: list[Pair]) -> bool:
-    """They must meet in just one station, so that the crews are close and the baselines stay independent."""
+def _can_join(ledger: Ledger, crews: Party, host: Session, whole: Session, piece: list[Pair]) -> bool:
+    """They must meet in just one station, so that the crews are close and the baselines stay independent.
+
+    That station then has one occupation for the two, so it must have enough without the piece.
+    """
     if (host.duration, host.window, host.days) != (whole.duration, whole.window, whole.days):
         return False
     shared = set(host.stations) & set(stations_in(piece))
-    return len(shared) == 1 and crews.can_staff(stations_in([*host.baselines, *piece]), host.days)
+    if len(shared) != 1 or not crews.can_staff(stations_in([*host.baselines, *piece]), host.days):
+        return False
+    required = ledger.network.required
+    occupations = sum(shared <= {*session.stations} for session in ledger.sessions.values())
+    return occupations >= max(required.occupations or 0, required.occupation_days or 0)
