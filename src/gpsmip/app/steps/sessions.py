@@ -11,7 +11,6 @@ from gpsmip.app.steps.stations import station_flags
 from gpsmip.model.errors import InputError
 from gpsmip.model.survey import campaign_of
 from gpsmip.report.content.audit_section import ROLE_REMARKS, audit_section_of
-from gpsmip.report.content.tables import omitted_rows_note
 from gpsmip.report.maps.error_map import error_maps
 
 views = Blueprint("sessions", __name__, url_prefix="/sessions")
@@ -45,7 +44,6 @@ def page() -> str:
         section=section,
         layouts=error_maps(section, MAP_WIDTH, MAP_HEIGHT) if section else [],
         ROLE_REMARKS=ROLE_REMARKS,
-        omitted_rows_note=omitted_rows_note,
     )
 
 
