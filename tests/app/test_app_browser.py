@@ -44,7 +44,7 @@ def press(page, name):
     page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).press("Enter")
 
 
-def test_from_a_list_of_stations_to_crew_sheets(page, app):
+def test_from_a_list_of_stations_to_crew_sheets_and_through_a_failed_session(page, app):
     assert app.token not in page.url
     drop(page, "marks.csv", MARKS)
     page.get_by_label("Base", exact=True).select_option("Office")
@@ -70,6 +70,20 @@ def test_from_a_list_of_stations_to_crew_sheets(page, app):
     with page.expect_download() as download:
         press(page, "Excel workbook")
     assert download.value.suggested_filename == "plan-R2.xlsx"
+
+    first_day = gpsmip.read_plan(app.folder / "plan.json").days[0]
+    failed = first_day.sessions[-1].id
+    press(page, "In the field")
+    page.get_by_label(f"Trouble with {failed}").select_option("it all failed")
+    expect(page.locator("[name=ticked]:checked")).to_have_count(len(first_day.sessions))
+    page.get_by_role("button", name="Record").first.press("Enter")
+    expect(page.get_by_text(f"Failed on day 1: {failed}")).to_be_visible(timeout=PATIENCE)
+    press(page, "Replan what is left")
+    expect(page.get_by_text(f"{failed} is added to day")).to_be_visible(timeout=PATIENCE)
+    press(page, "Get the new sheets")
+    expect(page.frame_locator("iframe").get_by_text("proved optimal")).to_be_visible()
+    assert app.files() == ["marks.csv", "plan-2.json", "plan.json", "survey-2.json", "survey.json"]
+    assert gpsmip.check(gpsmip.read(app.folder / "survey-2.json"), gpsmip.read_plan(app.folder / "plan-2.json")).valid
 
 
 def test_a_bad_file_is_mended_on_the_page(page):

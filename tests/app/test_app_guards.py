@@ -16,7 +16,7 @@ from gpsmip.model.errors import InputError
 pytest_plugins = ["serving"]
 
 PAGES = ["/", "/stations", "/sessions", "/plan", "/plan/sheets", "/progress", "/static/app.js", "/nowhere"]
-ACTIONS = ["/stations/open", "/stations/roles", "/sessions", "/plan", "/stop", "/quit"]
+ACTIONS = ["/stations/open", "/stations/roles", "/sessions", "/plan", "/field/record", "/stop", "/quit"]
 
 
 def statuses(app, **headers):

@@ -29,6 +29,7 @@ SESSIONS = "session,stations\nA,Office;Church;Weir\nB,Church;Quarry;Tarn\nC,Tarn
         ("import", forms.READING + forms.CREWS + forms.TOLERANCES + forms.MORE_OF_SURVEY + forms.OWN_SESSIONS),
         ("solve", forms.SEARCH + forms.WHAT_IFS),
         ("report", forms.DATES),
+        ("record", forms.DATES + forms.LOGS + forms.RESTART),
     ],
 )
 def test_every_field_is_a_flag_of_its_command(verb, fields):
@@ -156,3 +157,27 @@ def test_own_sessions_to_every_report(app, cli, monkeypatch):
 
     app.send("/stations/roles", base="Office")
     assert "have changed since these sessions were made" in app.get("/sessions").text
+
+
+@pytest.mark.slow
+def test_files_from_the_field_are_recorded_and_can_be_undone(app):
+    survey = gpsmip.example("valley")
+    result = gpsmip.solve(survey)
+    gpsmip.save(survey, app.folder / "survey.json")
+    app.send("/stations/open", name="survey.json")
+    app.drop("plan.json", json.dumps(result.to_dict()))
+    assert "there is nothing to record" in app.send("/field/record").problems[0]
+
+    visit = result.plan.days[0].sessions[0]
+    rows = [f"{mark},{crew},2027-03-15,{visit.start},{visit.end}" for crew, mark in visit.receivers.items()]
+    files = [("files", "log.csv", "\n".join(["station,receiver,date,start,end", *rows])), ("files", "x.t02", "raw")]
+    page = app.run("/field/record", files)
+    assert "--start-date" in page.problems[0]
+    page = app.run("/field/record", keep_files="on", start_date="2027-03-15", timezone="+00:00")
+    assert f"Observed on day 1: {visit.id}" in page.text
+    assert "x.t02" in page.text
+    assert gpsmip.read(app.folder / "survey.json") == survey
+
+    assert "8 of 9 sessions left" in page.text
+    assert "9 of 9 sessions left" in app.send("/field/undo").text
+    assert "survey-2.json" in app.files()

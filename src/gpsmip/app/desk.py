@@ -8,6 +8,7 @@ from typing import NamedTuple
 from flask import current_app
 
 from gpsmip.app.folder import Folder
+from gpsmip.app.quoting import file_argument
 from gpsmip.app.running import Ending, RunningCommand
 from gpsmip.app.state import AppState, Made, load_state, save_state
 from gpsmip.io.reading import read, read_result
@@ -52,6 +53,11 @@ class Desk:
         """Put all the files down. They stay in the folder."""
         self.state = AppState()
         return self.state
+
+    def argument(self, name: str) -> str:
+        """A file of the folder, to be given to a command."""
+        self.folder.file(name)  # which refuses one that has become a link to elsewhere
+        return file_argument(name)
 
     def survey(self, name: str) -> Survey:
         """Files are read each time, since a command or an editor may have changed them."""

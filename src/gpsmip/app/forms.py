@@ -94,6 +94,7 @@ MORE_OF_SURVEY = (
     FormField("--max-baseline", "Longest baseline", "km"),
     FormField("--repeat-gap", "Gap between repeats", "In time of day, such as 2h"),
     FormField("--idle", "An idle crew", "With ahead, it travels on", choices=("stay", "ahead")),
+    FormField("--calibrate", "Baselines of an earlier job", "Both baseline errors are fitted to them", kind="file"),
     FormField("--travel", "Travel times", "A table of minutes, in place of a speed", kind="file"),
 )
 MORE_OF_DESIGN = (
@@ -113,4 +114,14 @@ WHAT_IFS = (
 DATES = (
     FormField("--start-date", "Date of day 1", kind="date"),
     FormField("--workdays", "Working days", "Such as mon-fri"),
+)
+
+LOGS = (
+    FormField("--timezone", "Time zone", "Such as Europe/Dublin or +10:00; this computer's if empty"),
+    FormField("--tolerance", "Files may fall short by", "Minutes; a tenth of the session if empty"),
+)
+RESTART = (
+    FormField("--now", "Today, from", "Such as 12:40, to replan the rest of the day"),
+    FormField("--first-day", "On day number", "After days of rain, say"),
+    FormField("--from-hotel", "From the hotel", "If the night was not spent as planned"),
 )

@@ -21,15 +21,15 @@ from gpsmip.app.desk import Desk, the_desk
 from gpsmip.app.folder import Folder
 from gpsmip.app.guards import HOST, guard
 from gpsmip.app.quoting import file_argument, typed
-from gpsmip.app.steps import plan, sessions, stations
+from gpsmip.app.steps import field, plan, sessions, stations
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, printable
 from gpsmip.report.content import words
 from gpsmip.report.writers.page import load_template
 
-_STEPS = {"stations": stations, "sessions": sessions, "plan": plan}
+_STEPS = {"stations": stations, "sessions": sessions, "plan": plan, "field": field}
 _FORM_BYTES = 2**20  # for the text of a form, beside its files
-_FORM_PARTS = 3 * limits.PLACES  # each station may be ticked twice
+_FORM_PARTS = 3 * limits.PLACES  # each station may be ticked twice, and each session has two fields
 _POLL = 0.1  # seconds between looks at whether to end
 
 
@@ -108,6 +108,8 @@ def _furthest_step() -> ResponseReturnValue:
     desk = the_desk()
     if desk.task:
         return _STEPS[desk.task.form.partition(".")[0]].page()
+    if desk.state.records:
+        return field.page()
     if desk.state.plan:
         return plan.page()
     return sessions.page() if desk.state.survey else stations.page()

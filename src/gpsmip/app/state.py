@@ -22,7 +22,17 @@ class Made(BaseModel):
 
 class Planned(Made):
     survey: str  # the file that it is a plan of
-    kept: "Planned | None" = None  # the plan that a replan started from
+
+
+class FieldNews(BaseModel):
+    """What was entered in the last step, until it has been recorded."""
+
+    ticked: list[str] = []
+    failed: list[str] = []
+    destroyed: list[str] = []
+    withdraw: list[str] = []
+    files: list[str] = []
+    rested: bool = False
 
 
 class AppState(BaseModel):
@@ -35,6 +45,12 @@ class AppState(BaseModel):
     designed_from: list[str] = []  # the flags of the stations, as they were when the survey was made
     plan: Planned | None = None
     records: list[Made] = []  # the survey as each record since that plan has left it
+    news: FieldNews = FieldNews()
+
+    def take_plan(self, plan: Planned | None) -> None:
+        self.plan = plan
+        self.records = []
+        self.news = FieldNews()
 
     @property
     def latest_survey(self) -> str | None:

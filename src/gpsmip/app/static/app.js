@@ -87,6 +87,13 @@ function fitToContent(frame) {
   if (body?.firstChild) new ResizeObserver(() => { frame.style.height = `${body.offsetHeight + 1}px`; }).observe(body);
 }
 
+// The plan is followed in order, so the ticks are an unbroken run from its start.
+function tickUpTo(box) {
+  const boxes = [...document.getElementsByName("ticked")];
+  const count = boxes.indexOf(box) + (box.checked ? 1 : 0);
+  boxes.forEach((other, index) => { other.checked = index < count; });
+}
+
 function chooseMark(name) {
   for (const part of document.querySelectorAll("[data-mark]")) {
     part.classList.toggle("chosen", part.dataset.mark === name);
@@ -95,6 +102,9 @@ function chooseMark(name) {
 
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file") checkFiles(target);
+  if (target.name === "files") byId("for-files").open = true;
+  if (target.name === "ticked") tickUpTo(target);
+  if (target.name === "failed" && target.value) target.closest("tr").querySelector("input:not(:checked)")?.click();
   if (target.form?.id === "reading") requireRereading();
   if (target.form?.id === "roles") {
     saving = saving.then(() => saveRoles(target.form)).catch(() => { byId("gone").hidden = false; });

@@ -73,20 +73,23 @@ def _obstacles(desk: Desk, *, has_degrees: bool) -> dict[str, str]:
 @views.post("")
 @action
 def solve(desk: Desk) -> None:
+    start_solve(desk, "plan.solve", "Searching for the cheapest plan", [])
+
+
+def start_solve(desk: Desk, form: str, title: str, flags: list[str]) -> None:
+    """Of the survey as it now stands."""
     state = desk.state
     survey = state.latest_survey
     if survey is None:
         raise InputError("make the sessions first")
-    desk.folder.file(survey)
     fields = (*forms.SEARCH, *forms.WHAT_IFS)
     take_values(desk, fields)
 
     def take_up(plan: Made) -> None:
-        state.plan = Planned(survey=survey, **plan.model_dump())
-        state.records = []
+        state.take_plan(Planned(survey=survey, **plan.model_dump()))
 
-    arguments = ["solve", file_argument(survey), *forms.flags_of(fields, state.values)]
-    desk.run("plan.solve", "Searching for the cheapest plan", arguments, PLAN_FILE, take_up)
+    arguments = ["solve", desk.argument(survey), *flags, *forms.flags_of(fields, state.values)]
+    desk.run(form, title, arguments, PLAN_FILE, take_up)
 
 
 @views.post("/dates")

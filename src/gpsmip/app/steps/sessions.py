@@ -63,8 +63,7 @@ def make(desk: Desk) -> None:
     def take_up(survey: Made) -> None:
         state.survey = survey
         state.designed_from = flags
-        state.plan = None
-        state.records = []
+        state.take_plan(None)
 
     arguments = [verb, *flags, *forms.flags_of(_FIELDS[verb], state.values)]
     desk.run("sessions.make", _TITLES[verb], arguments, SURVEY_FILE, take_up)

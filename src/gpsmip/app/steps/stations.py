@@ -139,8 +139,7 @@ def _take_up(desk: Desk, name: str) -> str | None:
             raise InputError(f"{name}: this is a plan; open its survey first")
         with within(name):
             desk.result(survey_name, name)
-        desk.state.plan = Planned(file=name, survey=survey_name)
-        desk.state.records = []
+        desk.state.take_plan(Planned(file=name, survey=survey_name))
         return "plan"
     if kind == "survey":
         warnings: list[str] = []
