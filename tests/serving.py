@@ -49,7 +49,8 @@ class Reply(NamedTuple):
 
     @property
     def commands(self):
-        return [html.unescape(text) for text in re.findall("<code>(gpsmip [^<]*)", self.markup)]
+        codes = re.findall("<code>(<span>gpsmip<.*?)</code>", self.markup)
+        return [html.unescape(re.sub("</?span>", "", code)) for code in codes]
 
 
 class Client:

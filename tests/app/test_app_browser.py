@@ -41,7 +41,14 @@ def drop(page, name, text):
 
 def press(page, name):
     """By the keyboard."""
-    page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).press("Enter")
+    page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.press("Enter")
+
+
+def run(page, name):
+    """Press a button that starts a command, and wait for its end."""
+    with page.expect_navigation():
+        press(page, name)
+    expect(page.locator("#progress")).to_have_count(0, timeout=PATIENCE)
 
 
 def test_from_a_list_of_stations_to_crew_sheets_and_through_a_failed_session(page, app):
@@ -53,16 +60,16 @@ def test_from_a_list_of_stations_to_crew_sheets_and_through_a_failed_session(pag
     press(page, "Next: sessions")
 
     page.get_by_label("Working day").fill("eight")
-    press(page, "Design the sessions")
+    run(page, "Design the sessions")
     expect(page.get_by_role("alert")).to_contain_text("'eight' is not a length of time")
     expect(page.get_by_label("Working day")).to_be_focused()
     page.get_by_label("Working day").fill("4h")
-    press(page, "Design the sessions")
-    expect(page.get_by_text("Largest horizontal error")).to_be_visible(timeout=PATIENCE)
+    run(page, "Design the sessions")
+    expect(page.get_by_text("Largest horizontal error")).to_be_visible()
     press(page, "Next: plan")
 
-    press(page, "Find the cheapest plan")
-    expect(page.frame_locator("iframe").get_by_text("proved optimal")).to_be_visible(timeout=PATIENCE)
+    run(page, "Find the cheapest plan")
+    expect(page.frame_locator("iframe").get_by_text("proved optimal")).to_be_visible()
     page.get_by_label("For", exact=True).select_option("R2")
     with page.context.expect_page() as opened:
         press(page, "Open the sheets to print")
@@ -76,10 +83,10 @@ def test_from_a_list_of_stations_to_crew_sheets_and_through_a_failed_session(pag
     press(page, "In the field")
     page.get_by_label(f"Trouble with {failed}").select_option("it all failed")
     expect(page.locator("[name=ticked]:checked")).to_have_count(len(first_day.sessions))
-    page.get_by_role("button", name="Record").first.press("Enter")
-    expect(page.get_by_text(f"Failed on day 1: {failed}")).to_be_visible(timeout=PATIENCE)
-    press(page, "Replan what is left")
-    expect(page.get_by_text(f"{failed} is added to day")).to_be_visible(timeout=PATIENCE)
+    run(page, "Record")
+    expect(page.get_by_text(f"Failed on day 1: {failed}")).to_be_visible()
+    run(page, "Replan what is left")
+    expect(page.get_by_text(f"{failed} is added to day")).to_be_visible()
     press(page, "Get the new sheets")
     expect(page.frame_locator("iframe").get_by_text("proved optimal")).to_be_visible()
     assert app.files() == ["marks.csv", "plan-2.json", "plan.json", "survey-2.json", "survey.json"]

@@ -142,6 +142,7 @@ def test_own_sessions_to_every_report(app, cli, monkeypatch):
     assert gpsmip.read("again.json") == gpsmip.read("survey-2.json")
 
     assert "No plan exists" in app.run("/plan", what_if_day_length="70").problems[0]
+    assert "plan.json" not in app.files()
     assert app.run("/plan", what_if_day_length="").problems == []
     assert app.get("/plan/download?format=.ics").problems[0].startswith("plan.ics: a calendar needs the date")
     assert "is not a day of the week" in app.send("/plan/dates", start_date="2027-03-15", workdays="x").problems[0]
@@ -178,6 +179,6 @@ def test_files_from_the_field_are_recorded_and_can_be_undone(app):
     assert "x.t02" in page.text
     assert gpsmip.read(app.folder / "survey.json") == survey
 
-    assert "8 of 9 sessions left" in page.text
-    assert "9 of 9 sessions left" in app.send("/field/undo").text
+    assert "7 of 9 sessions left" in page.text
+    assert "8 of 9 sessions left" in app.send("/field/undo").text
     assert "survey-2.json" in app.files()

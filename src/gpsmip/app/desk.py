@@ -17,7 +17,8 @@ from gpsmip.model.result import Result
 from gpsmip.model.survey import Survey
 from gpsmip.report.outputs import checked_result
 
-_REMARKS = ("warning: ", "Wrote ", "Compiling the solver")  # printed lines that are no part of a command's account
+_REMARKS = ("warning: ", "Wrote ", "Compiling the solver", "interrupted")  # no part of a command's account
+_EXITS_WITH_NO_PLAN = (1, 3)  # of `solve`: there is none, or none was found
 
 
 class Trouble(NamedTuple):
@@ -91,12 +92,15 @@ class Desk:
 
     def _made(self, name: str, arguments: list[str], ending: Ending) -> Made:
         was_written = self.folder.release(name)
+        was_cut_short = "interrupted" in ending.lines  # before it could search, or after it had written its file
         notes = [line for line in ending.lines if line.strip() and not line.startswith(_REMARKS)]
-        if ending.exit_code == 0 and was_written:
+        if was_written and (ending.exit_code == 0 or was_cut_short):
             return Made(file=name, arguments=arguments, notes=notes, warnings=ending.after("warning: "))
-        if notes == ["interrupted"] or (self.task and self.task.command.is_stopping and not was_written):
+        if was_written and ending.exit_code in _EXITS_WITH_NO_PLAN:
+            self.folder.file(name).unlink()  # it holds only the reason, which is shown
+        if was_cut_short or not notes:
             raise InputError("It was stopped before it had anything to keep.")
-        raise InputError("\n".join(ending.after("error: ", "Error: ") or notes or ["The command ended early."]))
+        raise InputError("\n".join(ending.after("error: ", "Error: ") or notes))
 
     def close(self) -> None:
         """Stop any command, and wait until its best result is saved."""

@@ -99,7 +99,7 @@ def _set_up_templates(app: Flask, desk: Desk) -> None:
     environment.loader = ChoiceLoader([FileSystemLoader(Path(__file__).with_name("templates")), reports.loader])
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters.update(reports.filters)
-    environment.globals.update(reports.globals, desk=desk, forms=forms, words=words, typed=typed, counted=counted)
+    environment.globals.update(reports.globals, desk=desk, forms=forms, typed=typed, counted=counted)
     environment.globals.update(file_argument=file_argument, most_bytes=limits.FILE_BYTES)
 
 

@@ -14,6 +14,7 @@ from gpsmip.io.formats.json_text import parse_json
 from gpsmip.model.errors import InputError
 from gpsmip.model.plan import Day, Visit
 from gpsmip.model.survey import Survey, campaign_of
+from gpsmip.report.content.words import headline
 
 views = Blueprint("field", __name__, url_prefix="/field")
 
@@ -41,7 +42,7 @@ def page() -> str:
     in_plan = {visit.id for day in days for visit in day.sessions}
     return render_template(
         "field.html",
-        result=result,
+        headline=headline(campaign_of(planned), result),
         survey=survey,
         campaign=campaign_of(survey),
         rows_by_day={day.day: _rows(day, recorded) for day in days},
