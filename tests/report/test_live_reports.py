@@ -195,5 +195,13 @@ def test_a_night_that_is_no_longer_spent_away_is_cancelled(tmp_path):
     assert not any("night" in summary for summary in standing_events(phone))
 
 
+def test_no_crew_is_sent_to_a_destroyed_mark(tmp_path):
+    after = gpsmip.record(survey(), plan=FIRST_PLAN, through=1, destroyed="D").survey
+    assert "CD" not in [session.id for session in after.sessions]
+    phone = calendar(tmp_path, survey(), FIRST_PLAN)
+    phone |= calendar(tmp_path, after, gpsmip.solve(after))
+    assert not any("CD" in summary for summary in standing_events(phone))
+
+
 def test_a_first_plan_cancels_nothing(tmp_path):
     assert {event.status.value for event in calendar(tmp_path, survey(), FIRST_PLAN).values()} == {"CONFIRMED"}

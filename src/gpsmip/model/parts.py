@@ -178,7 +178,7 @@ class Mishap(Record):
     """What went wrong in the field, as `gpsmip record` wrote it down. No solver reads it."""
 
     kind: Literal["failed", "destroyed", "withdrawn"]
-    session: Name | None = None  # that failed
+    session: Name | None = None  # that failed, or was dropped with its destroyed station
     station: Name | None = None  # that was destroyed, or whose file of that session failed
     receiver: Name | None = None  # that was withdrawn
     day: Count | None = None

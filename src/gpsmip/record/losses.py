@@ -102,6 +102,9 @@ def _leave_out(ledger: Ledger, session: Session, destroyed: set[str]) -> None:
         ledger.change(session.id, stations=tuple(stations), baselines=tuple(baselines))
     else:
         ledger.drop(session.id)
+        # Crews' calendars can cancel a session only while the survey remembers its id.
+        mark = min(destroyed.intersection(session.stations))
+        ledger.mishaps.append(Mishap(kind="destroyed", station=mark, session=session.id, day=_latest_day(ledger)))
 
 
 def _split(ledger: Ledger, crews: Party, session: Session, leftovers: list[str]) -> None:

@@ -22,7 +22,7 @@ def changes(old: Survey, new: Survey) -> Iterator[str]:
     for day, sessions in sorted(observed_on.items()):
         yield f"Observed on day {day}: {listed(sessions, _MOST_NAMED)}"
 
-    yield from (_mishap(mishap) for mishap in new.mishaps[len(old.mishaps) :])
+    yield from dict.fromkeys(_mishap(mishap) for mishap in new.mishaps[len(old.mishaps) :])
     for session in new.sessions:
         yield from _session_changes(before.get(session.id), session)
     if dropped := [name for name in before if name not in after]:

@@ -142,6 +142,8 @@ class Standing:
 
     def _mishap_in_words(self, mishap: Mishap) -> str:
         when = "" if mishap.day is None else f" on day {mishap.day}"
+        if mishap.kind == "destroyed" and mishap.session:
+            return f"{mishap.session} is dropped, for want of {mishap.station or 'a mark'}."
         if mishap.kind == "destroyed":
             return f"{mishap.station or 'A mark'} was found destroyed{when}."
         if mishap.kind == "withdrawn":
