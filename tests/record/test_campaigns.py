@@ -12,7 +12,7 @@ from record_samples import write_rinex
 
 import gpsmip
 from gpsmip.model.plan import Day, Visit
-from gpsmip.model.quantities import MILLI, parse_clock
+from gpsmip.model.quantities import MILLI, format_clock, parse_clock
 from gpsmip.model.survey import campaign_of
 
 START = dt.datetime(2027, 3, 15)
@@ -22,6 +22,7 @@ DESIGNS = [
     {"receivers": 3, "repeat": 2, "repeat_gap": 120, "permanent": "M2"},
     {"receivers": 4, "occupation_days": 2, "min_redundancy": 0.25, "min_duration": "30,3", "max_baseline": 12},
     {"receivers": 3, "relative": "12,2", "repeat_gap": 90, "minutes_per_km": 2},
+    {"receivers": 4, "repeat": 2, "reset": None},  # so only its different days give each mark two set-ups
 ]
 MOST_STEPS = 60
 
@@ -31,7 +32,8 @@ def designed(number):
     rng = random.Random(number)
     marks = [{"name": f"M{mark}", "x": rng.uniform(0, 12_000), "y": rng.uniform(0, 12_000)} for mark in range(11)]
     options = {"base": "M0", "day_length": 480, "setup": 5, "time_limit": 0.01} | DESIGNS[number]
-    return gpsmip.design(pd.DataFrame(marks), **options).survey
+    survey = gpsmip.design(pd.DataFrame(marks), **options).survey
+    return survey.replace(travel=survey.travel.model_copy(update={"reset": options.get("reset", 5)}))
 
 
 def random_plan(survey, rng):
@@ -66,7 +68,11 @@ def random_news(survey, plan, rng, folder):
             news["failed"].append(rng.choice([visit.id, f"{visit.id}:{rng.choice([*visit.receivers.values()])}"]))
     if visits and rng.random() < 0.4:
         del news["plan"], news["through"]
-        news |= {"files": write_files(survey, day.day, visits, rng, folder), "start_date": START, "timezone": "UTC"}
+        late = rng.choice([0, 0, 20, 100])
+        write_files(survey, day.day, visits, late, rng, folder)
+        news |= {"files": folder, "start_date": START, "timezone": "UTC"}
+        if rng.random() < 0.5:
+            news |= {"now": format_clock(parse_clock(visits[-1].end) + (late + 2) * MILLI), "first_day": day.day}
 
     observed = [session for session in survey.sessions if session.observed]
     if observed and rng.random() < 0.1 and "files" not in news:
@@ -79,16 +85,14 @@ def random_news(survey, plan, rng, folder):
     return news
 
 
-def write_files(survey, day, visits, rng, folder):
-    late = rng.choice([0, 0, 20, 100])
-    folder.mkdir()
+def write_files(survey, day, visits, late, rng, folder):
+    folder.mkdir(exist_ok=True)
     for visit in visits:
         start = START + dt.timedelta(days=day - 1, minutes=parse_clock(visit.start) // MILLI + late)
         minutes = campaign_of(survey).by_id[visit.id].duration
         for receiver, mark in visit.receivers.items():
             if rng.random() < 0.95:
                 write_rinex(folder, mark, start, minutes * rng.choice([0.4, *[1] * 12]), serial=f"SN-{receiver}")
-    return folder
 
 
 def observed_baselines(survey, but):
@@ -101,22 +105,26 @@ def live_through(seed, folder):
     survey = designed(seed % len(DESIGNS))
     assert gpsmip.audit(survey)
     is_excused = False
+    told = []
+    keeps_one_folder = rng.random() < 0.5
     for step in range(MOST_STEPS):
         plan = random_plan(survey, rng)
         assert is_excused or gpsmip.audit(survey, plan).findings == []
         if not plan.days:
             return is_excused
-        news = random_news(survey, plan, rng, folder / f"files-{seed}-{step}")
+        news = random_news(survey, plan, rng, folder / f"files-{0 if keeps_one_folder else step}")
         draft = gpsmip.record(survey, **news)
         after = gpsmip.Survey.from_dict(draft.survey.to_dict())
 
         assert gpsmip.record(after, **news).survey.to_dict() == after.to_dict()
+        told.append({key: news[key] for key in ("plan", "through", "files", "start_date", "timezone") if key in news})
+        assert gpsmip.record(after, **rng.choice(told)).survey.sessions == after.sessions
         failed = [text.partition(":")[0] for text in news["failed"]]
         assert observed_baselines(survey, failed) <= observed_baselines(after, ())
         destroyed = {mishap.station for mishap in after.mishaps if mishap.kind == "destroyed"}
         assert all(destroyed.isdisjoint(session.stations) for session in campaign_of(after).pending)
         for one, other in combinations([session.observed for session in after.sessions if session.observed], 2):
-            if one.day == other.day and max(one.start, other.start) < min(one.end, other.end)[:4]:
+            if one.day == other.day and max(one.started(), other.started()) + MILLI < min(one.ended(), other.ended()):
                 assert set(one.receivers.values()).isdisjoint(other.receivers.values())
 
         unmet = [warning for warning in draft.warnings if warning.startswith("cannot be mended")]
@@ -127,6 +135,6 @@ def live_through(seed, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_campaign_ends_with_a_clean_audit_or_a_warning(seed, tmp_path):
     live_through(seed, tmp_path)
