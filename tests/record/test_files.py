@@ -196,3 +196,11 @@ def test_every_real_file_of_another_job_is_listed():
     draft = gpsmip.record(survey(), folder, start_date="2010-01-01", timezone="UTC")
     assert draft.survey == survey()
     assert [file.name for file in folder.iterdir() if not any(file.name in text for text in draft.warnings)] == []
+
+
+def test_files_that_were_too_short_do_not_count_once_their_session_is_observed(log, recorded):
+    data = survey().to_dict()
+    data["sessions"][0]["duration"] = 120
+    log("Summit Weir", "09:00", 70)
+    log("S1", "09:00", 120, date="2027-03-16")
+    assert list(by_id(recorded(gpsmip.Survey.from_dict(data)).survey)) == list(SESSIONS)

@@ -157,3 +157,9 @@ def test_a_window_moves_only_if_it_must_and_says_so(tmp_path):
     draft = gpsmip.record(before, tmp_path / "rinex", start_date=START_DATE, timezone="UTC")
     assert by_id(draft.survey)["Late"].window == ("14:00", "18:00")
     assert any("its window has moved" in warning for warning in draft.warnings)
+
+
+def test_a_session_is_split_once_the_hire_of_its_third_receiver_is_over():
+    before = survey(receivers=[{"name": "Red"}, {"name": "Blue"}, {"name": "Green", "days": [1, 2]}])
+    after = gpsmip.record(before, plan=PLAN, through=2, failed="S4").survey
+    assert (pending(after), baselines(after)) == (["S4", "S4a"], baselines(before))

@@ -194,3 +194,18 @@ def test_the_command_keeps_a_copy_of_what_it_replaces(cli, save, tmp_path, name)
     assert "unchanged" in cli(*command).out
     assert not path.with_stem("survey-before-2").exists()
     assert cli(*command[:-1], "plan.json").code == 2
+
+
+def test_the_first_day_left_does_not_fall_back_when_the_last_session_observed_fails():
+    data = survey().to_dict()
+    data["sessions"][0]["observed"] = {"day": 3}
+    before = gpsmip.Survey.from_dict(data)
+    assert gpsmip.record(before).survey is before
+    assert recorded(before, failed="S1").days.first == 4
+
+
+def test_a_session_that_was_merely_done_may_fail_too():
+    data = survey().to_dict()
+    data["sessions"][0]["done"] = True
+    after = by_id(recorded(gpsmip.Survey.from_dict(data), failed="S1:Weir"))
+    assert (after["S1"].done, after["S1a"].done, after["S1a"].observed) == (False, True, None)

@@ -126,7 +126,9 @@ def _enter_part(ledger: Ledger, session: Session, got: list[str], observed: Obse
 
 
 def _enter_unplanned(ledger: Ledger, logged: tuple[str, ...], observed: Observed) -> None:
-    session = _result(ledger, ledger.numbered_id("Extra"), list(logged), observed, [], _minutes(observed) or 0)
+    shortest = min(session.duration for session in ledger.old.sessions)  # which sets the bar for the next such
+    duration = max(shortest, _minutes(observed) or 0)
+    session = _result(ledger, ledger.numbered_id("Extra"), list(logged), observed, [], duration)
     when = f"day {observed.day}, {observed.start}"
     if session is None:
         ledger.warnings.append(

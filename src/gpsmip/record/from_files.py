@@ -226,7 +226,7 @@ class _DayMatcher:
         assert session is not None
         for stay in list(self._free):
             is_spare = stay.is_fresh and stay.mark not in [*session.stations, *overlap.marks]
-            if is_spare and _shared(stay, overlap) >= max(self._needed(session), MILLI):
+            if is_spare and _shared(stay, overlap) >= self._needed(session):
                 overlap = overlap.joined(stay)
                 self._use(overlap._replace(stays=(stay,)))
         return _Match(session, overlap)
@@ -255,7 +255,9 @@ class _DayMatcher:
         """None if it gives no baseline, or is too short."""
         if session := self._meant_as(overlap):
             return _Match(session, overlap) if overlap.length >= self._needed(session) else None
-        shortest = min(self._ledger.old.sessions, key=lambda session: session.duration)
+        sessions = self._ledger.old.sessions
+        alike = [session for session in sessions if set(overlap.marks).issubset(session.stations)]
+        shortest = min(alike or sessions, key=lambda session: session.duration)
         needed = max(self._less_tolerance(shortest.duration), to_milli(LEAST_OVERLAP))
         for stay in self._permanent:
             if stay.mark not in overlap.marks and _shared(stay, overlap) >= needed:
@@ -295,12 +297,15 @@ class _DayMatcher:
 
     def _needed(self, session: Session) -> int:
         """The tolerance takes nothing off what the specification requires."""
+        if not session.duration:
+            return to_milli(LEAST_OVERLAP)
         network = self._ledger.network
         required = network.least_minutes(network.baselines_of(session)) if network.required.min_duration else 0
         return max(self._less_tolerance(session.duration), to_milli(min(required, session.duration)))
 
     def _less_tolerance(self, duration: float) -> int:
-        return to_milli(max(0, duration - (_TOLERANCE * duration if self._tolerance is None else self._tolerance)))
+        tolerance = _TOLERANCE * duration if self._tolerance is None else self._tolerance
+        return to_milli(max(duration - tolerance, min(duration, 1)))
 
     def _warn_if_left_standing(self, session: Session, overlap: _Overlap) -> None:
         marks = [stay.mark for stay in overlap.stays if not stay.is_fresh]

@@ -26,6 +26,8 @@ class Ledger:
         self.groups: Groups = list(old.different_days)
         self.fleet = campaign.fleet
         self.days = campaign.calendar
+        if any(session.observed for session in old.sessions):  # a default would fall back when one of them fails
+            self.days = self.days.model_copy(update={"first": self.days.first})
         self.mishaps = list(old.mishaps)
         self.notes: list[str] = []
         self.warnings: list[str] = []

@@ -59,7 +59,8 @@ def fit_sessions(ledger: Ledger, crews: Party) -> None:
     for session in list(ledger.sessions.values()):
         if not session.done and not destroyed.isdisjoint(session.stations):
             _leave_out(ledger, session, destroyed)
-    if any(mishap.kind == "withdrawn" for mishap in ledger.mishaps):
+    was_withdrawn = any(mishap.kind == "withdrawn" for mishap in ledger.mishaps)
+    if was_withdrawn or any(receiver.days is not None for receiver in ledger.fleet):  # a hire may have ended
         leftovers: list[str] = []
         for session in ledger.pending():
             if not crews.can_staff(session.stations, session.days):
