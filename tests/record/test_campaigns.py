@@ -100,15 +100,13 @@ def observed_baselines(survey, but):
     return {(session.observed.day, frozenset(baseline)) for session in sessions for baseline in session.baselines}
 
 
-def live_through(seed, folder):
-    rng = random.Random(seed)
-    survey = designed(seed % len(DESIGNS))
+def live_through(survey, planner, rng, folder):
     assert gpsmip.audit(survey)
     is_excused = False
     told = []
     keeps_one_folder = rng.random() < 0.5
     for step in range(MOST_STEPS):
-        plan = random_plan(survey, rng)
+        plan = planner(survey, rng)
         assert is_excused or gpsmip.audit(survey, plan).findings == []
         if not plan.days:
             return is_excused
@@ -137,4 +135,20 @@ def live_through(seed, folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_a_campaign_ends_with_a_clean_audit_or_a_warning(seed, tmp_path):
-    live_through(seed, tmp_path)
+    live_through(designed(seed % len(DESIGNS)), random_plan, random.Random(seed), tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_campaign_with_hotels_can_be_replanned_after_every_record(seed, tmp_path):
+    kept = None
+
+    def replan(survey, _rng):
+        nonlocal kept
+        result = gpsmip.solve(survey, keep=kept, solver="anneal", iterations=2000, threads=1)
+        assert result.plan is not None, result.reason
+        kept = result.plan
+        return kept
+
+    survey = designed(seed).replace(hotels=[{"place": "M3"}, {"place": "M7"}])
+    live_through(survey, replan, random.Random(seed), tmp_path)

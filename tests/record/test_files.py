@@ -204,3 +204,19 @@ def test_files_that_were_too_short_do_not_count_once_their_session_is_observed(l
     log("Summit Weir", "09:00", 70)
     log("S1", "09:00", 120, date="2027-03-16")
     assert list(by_id(recorded(gpsmip.Survey.from_dict(data)).survey)) == list(SESSIONS)
+
+
+@needs_shared
+@pytest.mark.parametrize("is_permanent", [True, False])
+def test_a_real_day_with_a_base_and_two_files_that_name_no_mark(is_permanent):
+    from gpsmip.io.occupations import read_occupations
+
+    folder = SHARED / "public/rinex"
+    files = [folder / "ignf240z.23o", *sorted(folder.glob("log_gnss*"))]
+    positions = [occupation.position for occupation in read_occupations(files).occupations]
+    stations = [{"name": name, "lat": lat, "lon": lon} for name, (lat, lon) in zip("IAB", positions, strict=True)]
+    stations[0] |= {"name": "IGNF", "permanent": is_permanent}
+    sessions = [{"id": mark, "stations": ["IGNF", mark], "duration": 90} for mark in "AB"]
+    before = survey(base=None, stations=stations, sessions=sessions, days={"max": 2})
+    draft = gpsmip.record(before, files, start_date="2023-08-28", timezone="Europe/Paris")
+    assert (when(draft, "A"), when(draft, "B")) == ((1, "13:39", "15:22"), (1, "17:07", "18:45"))

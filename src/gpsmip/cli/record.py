@@ -54,7 +54,7 @@ def command(survey_file: Path, files: tuple[Path, ...], output: Path, **news: An
     else:
         if copy := save_with_copy(draft.survey, output):
             lines.append(f"The earlier {output} is kept as {copy}")
-        keep = f" --keep {news['plan']}" if news["plan"] else ""
+        keep = f" --keep {news['plan']}" if news["plan"] else ", with --keep and the plan that the crews have"
         step = f"solve {output}{keep}" if campaign_of(draft.survey).pending else f"audit {output}"
         lines.append(f"Wrote {output}. Next: gpsmip {step}")
     say_lines(lines)

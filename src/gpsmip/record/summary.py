@@ -27,8 +27,9 @@ def changes(old: Survey, new: Survey) -> Iterator[str]:
         yield from _session_changes(before.get(session.id), session)
     if dropped := [name for name in before if name not in after]:
         yield f"Dropped: {listed(dropped, _MOST_NAMED)}"
+    unchanged = set(old.different_days)
     for group in new.different_days:
-        if not any(set(group) <= set(earlier) for earlier in old.different_days):
+        if group not in unchanged and not any(set(group) <= set(earlier) for earlier in old.different_days):
             yield f"On different days: {listed(group)}"
 
 
