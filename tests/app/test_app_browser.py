@@ -115,6 +115,6 @@ def test_a_solve_carries_on_through_a_reload_and_stops_with_its_best_plan(page, 
     expect(page.locator("#cost")).not_to_have_text("\u2013")
     seen = float(page.locator("#cost").inner_text())
     press(page, "Stop and keep the best")
-    expect(page.frame_locator("iframe").get_by_text("when it was interrupted")).to_be_visible()
+    expect(page.frame_locator("iframe").get_by_text("not proved the best")).to_be_visible()
     assert json.loads((app.folder / "plan.json").read_text())["cost"] <= seen
     assert app.files() == ["large.json", "plan.json"]

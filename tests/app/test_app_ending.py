@@ -80,12 +80,21 @@ def test_a_solve_does_not_outlive_an_app_that_is_killed(solving, tmp_path):
     assert saved_plan(tmp_path)["stopped_by"] == "interrupt"
 
 
+@pytest.mark.slow
+def test_a_command_can_be_ended_at_once(solving):
+    _, client = solving
+    client.send("/stop", at_once="")
+    client.wait_until(lambda progress: not progress["running"])
+    assert client.get("/plan").problems == ["It was stopped before it had anything to keep."]
+    assert client.files() == ["survey.json"]
+
+
 def test_the_launcher_needs_no_console_and_ends_when_idle(tmp_path, monkeypatch):
     pages = []
     serve = AppServer.serve
 
     def serve_until_visited(server, idle_seconds):
-        server.desk.last_seen = float("inf")  # until the page's first poll
+        server.desk.idle_seconds = -float("inf")  # until the page's first poll
         serve(server, idle_seconds)
 
     def visit(address):

@@ -1,5 +1,6 @@
 """Who may reach the app, and what it may touch."""
 
+import json
 import random
 import re
 import socket
@@ -8,6 +9,7 @@ from urllib.parse import quote
 import pytest
 from serving import MARKS
 
+import gpsmip
 from gpsmip.app.folder import safe_name
 from gpsmip.app.server import AppServer
 from gpsmip.model import limits
@@ -119,6 +121,20 @@ def test_names_stay_text(app):
     for page in pages:
         assert "<img src=x" not in page.markup
         assert "{{7*7}}" in page.text
+
+
+@pytest.mark.slow
+def test_names_stay_text_in_the_later_steps(app):
+    text = json.dumps(gpsmip.example("valley").to_dict())
+    for name in ("Office", gpsmip.example("valley").sessions[3].stations[-1], "S4", "Red"):
+        assert f'"{name}"' in text
+        text = text.replace(f'"{name}"', f'"<i x=\'>{name}"')
+    app.drop("survey.json", text)
+    app.drop("plan.json", json.dumps(gpsmip.solve(gpsmip.Survey.from_dict(json.loads(text))).to_dict()))
+    for path in ("/sessions", "/plan", "/plan/sheets", "/field"):
+        page = app.get(path)
+        assert "<i x=" in page.text
+        assert "<i x=" not in page.markup
 
 
 @pytest.mark.parametrize(

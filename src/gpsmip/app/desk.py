@@ -1,7 +1,6 @@
 """The work in hand: the folder, its state, the command that is running, and the last error."""
 
 import threading
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -42,7 +41,7 @@ class Desk:
         self.trouble: Trouble | None = None
         self.lock = threading.RLock()
         self.closing = threading.Event()
-        self.last_seen = time.monotonic()  # when a page last showed that it is open
+        self.idle_seconds = 0.0  # since a page last showed that it is open
 
     def save(self) -> None:
         save_state(self.folder, self.state)
@@ -108,8 +107,7 @@ class Desk:
         with self.lock:
             task = self.task
         if task:
-            task.command.stop()
-            task.command.wait()
+            task.command.end()
 
 
 def the_desk() -> Desk:

@@ -9,14 +9,17 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from gpsmip.model.errors import InputError
 from gpsmip.model.result import Progress
 
-_SECONDS_TO_SAVE = 20  # for a command that is told to stop; after that it is killed
+_SECONDS_TO_SAVE = 60  # when the app ends; placing the crews of a very large plan takes a while
+_POLL = 0.05  # seconds
 
 
 @dataclass(frozen=True)
@@ -33,31 +36,41 @@ class RunningCommand:
     def __init__(self, arguments: list[str], folder: Path, on_end: Callable[[Ending], None]) -> None:
         """`on_end` is called on another thread."""
         self.arguments = arguments
+        self.started = time.monotonic()
         self.trace: list[Progress] = []  # each moment at which the cost or the bound moved
         self.latest = Progress(seconds=0, cost=None, bound=None)
         self.is_stopping = False
         self._on_end = on_end
         self._process = _start(arguments, folder)
-        self._collector = threading.Thread(target=self._collect, daemon=True)
-        self._collector.start()
+        self._ended = threading.Event()
+        threading.Thread(target=self._collect, daemon=True).start()
 
     def stop(self) -> None:
         """Have it save the best that it has, and end. This does not wait."""
-        if not self.is_stopping:
-            self.is_stopping = True
-            killer = threading.Timer(_SECONDS_TO_SAVE, self._process.kill)
-            killer.daemon = True
-            killer.start()
+        self.is_stopping = True
 
-    def wait(self) -> None:
-        self._collector.join()
+    def kill(self) -> None:
+        self._process.kill()
+
+    def end(self) -> None:
+        """Stop it, and wait. It is killed if it takes too long, or on another Ctrl-C."""
+        self.stop()
+        deadline = time.monotonic() + _SECONDS_TO_SAVE
+        with suppress(KeyboardInterrupt):
+            while not self._ended.is_set() and time.monotonic() < deadline:
+                time.sleep(_POLL)  # on Windows, Ctrl-C cannot interrupt a wait for an event
+        self.kill()
+        self._ended.wait()
 
     def _collect(self) -> None:
         assert self._process.stderr is not None
         threading.Thread(target=self._follow, daemon=True).start()
         with self._process.stderr as printed:
             text = printed.read().decode(errors="replace")
-        self._on_end(Ending(self._process.wait(), text.splitlines()))
+        try:
+            self._on_end(Ending(self._process.wait(), text.splitlines()))
+        finally:
+            self._ended.set()
 
     def _follow(self) -> None:
         assert self._process.stdout is not None

@@ -56,7 +56,9 @@ class AppServer:
         threading.Thread(target=self._server.serve_forever, args=(_POLL,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             while not desk.closing.wait(_POLL):
-                if desk.task is None and time.monotonic() > desk.last_seen + idle_seconds:
+                # Counted, and not read from a clock, which would run on while the computer sleeps.
+                desk.idle_seconds = 0 if desk.task else desk.idle_seconds + _POLL
+                if desk.idle_seconds > idle_seconds:
                     break
         desk.close()
         self._server.shutdown()
@@ -100,7 +102,7 @@ def _set_up_templates(app: Flask, desk: Desk) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters.update(reports.filters)
     environment.globals.update(reports.globals, desk=desk, forms=forms, typed=typed, counted=counted)
-    environment.globals.update(file_argument=file_argument, most_bytes=limits.FILE_BYTES)
+    environment.globals.update(file_argument=file_argument, printable=printable, most_bytes=limits.FILE_BYTES)
 
 
 def _furthest_step() -> ResponseReturnValue:
@@ -122,16 +124,15 @@ def _report_styles() -> Response:
 def _progress() -> dict[str, Any]:
     """Every open page asks for this, and often while a command runs."""
     desk = the_desk()
-    desk.last_seen = time.monotonic()
+    desk.idle_seconds = 0
     task = desk.task
     if task is None:
         return {"running": False}
     latest = task.command.latest
     return {
         "running": True,
-        "stopping": task.command.is_stopping,
         "compiling": latest.compiling,
-        "seconds": latest.seconds,
+        "seconds": time.monotonic() - task.command.started,
         "cost": latest.cost,
         "bound": latest.bound,
         "gap": None if latest.gap is None else words.percent(latest.gap),
@@ -144,6 +145,8 @@ def _stop() -> ResponseReturnValue:
     if task is None:
         return redirect("/", code=303)
     task.command.stop()
+    if "at_once" in request.form:
+        task.command.kill()
     return redirect(url_for(task.form.partition(".")[0] + ".page"), code=303)
 
 

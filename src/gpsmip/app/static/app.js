@@ -32,11 +32,12 @@ function showProgress(progress) {
     byId(key).textContent = progress[key] ?? "\u2013";
   }
   byId("compiling").hidden = !progress.compiling;
-  if (byId("trace")) drawTrace(byId("trace"), progress.trace, progress.seconds);
+  if (byId("trace")) drawTrace(byId("trace"), progress.trace);
 }
 
 // Each moment is [seconds, cost, bound].
-function drawTrace(chart, moments, seconds) {
+function drawTrace(chart, moments) {
+  const [seconds] = moments.at(-1);
   const { width, height } = chart.viewBox.baseVal;
   const margin = 10;
   const amounts = moments.flatMap(moment => moment.slice(1)).filter(Boolean);
