@@ -14,13 +14,12 @@ from gpsmip.solvers.run import Timer
 
 _TOLERANCES = "accuracy_h", "accuracy_v", "relative"
 _DEAR = 1.5  # times the sessions, or the cost
-_SUSPECT = 0.15  # of the plain network's baselines; where fewer were added, no comparison is worth its time
 _WORK_SHARE = 0.4  # of a whole search: enough to come within a few per cent
 
 
 def may_be_dear(brief: DesignBrief) -> bool:
     has_tolerance = any(getattr(brief.options, key) for key in _TOLERANCES)
-    return has_tolerance and len(brief.initial.added) > _SUSPECT * len(brief.initial.plain)
+    return has_tolerance and bool(brief.initial.added)
 
 
 def without_tolerances(brief: DesignBrief, clock: Timer) -> DesignAttempt:

@@ -121,7 +121,8 @@ class _GrowingNetwork:
             misclosure_variance = component.baseline_variance(metres) + column[origin] - column[target]
             cofactors -= np.outer(column, column / misclosure_variance)
         self._observed[baseline] += 1
-        self._baselines = _Baselines._make(map(np.append, self._baselines, (origin, target, metres)))
+        origins, targets, _ = self._baselines
+        self._baselines = self._measured(np.append(origins, origin), np.append(targets, target))
 
     def _measured(self, origins: Ints, targets: Ints) -> _Baselines:
         points = self._space.points
