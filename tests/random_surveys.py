@@ -230,7 +230,7 @@ def decided_by(rule, seed):
     """A feasible survey, with other rules about, whose optimum this rule changes."""
     rng = random.Random(f"{rule.__name__} {seed}")
     while True:
-        survey = paper_survey(rng, rng.choice([2, 3]), rng.randint(3, 4))
+        survey = paper_survey(rng, rng.choice([2, 3]), rng.randint(3, 5))
         for other in rng.sample([other for other in RULES if other is not rule], rng.randint(0, 2)):
             other(rng, survey)
         before = copy.deepcopy(survey)

@@ -60,7 +60,7 @@ def test_bundled_small_surveys(solver):
 def test_reference_cases(solver, formulation, folder, more_than):
     cases = optima(DATA / folder)
     assert len(cases) > more_than
-    for name, best in cases[:: 1 if formulation == "auto" else 4]:  # the oriented graph is slow
+    for name, best in cases:
         expect(gpsmip.read(DATA / folder / f"{name}.json"), best, solver, formulation)
 
 
@@ -68,8 +68,7 @@ def test_reference_cases(solver, formulation, folder, more_than):
 @pytest.mark.parametrize("folder", ["cases", "cases-camp", "cases-live"])
 @pytest.mark.parametrize("heuristic", ["tabu", "genetic"])
 def test_tabu_and_genetic_reach_the_reference_optima(heuristic, folder):
-    cases = optima(DATA / folder)
-    for name, best in cases[heuristic == "tabu" :: 2]:  # half each, for time
+    for name, best in optima(DATA / folder):
         expect(gpsmip.read(DATA / folder / f"{name}.json"), best, heuristic)
 
 
