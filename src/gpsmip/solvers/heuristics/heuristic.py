@@ -21,7 +21,8 @@ RESTART_STRIDE = 1000  # a chain's number, which seeds it, is its thread's plus 
 _SHORTEST_RESTART = 0.1  # seconds
 
 # A tiny survey with hotels has few journeys, and they lie far apart. So it gets further, shorter chains.
-_HOTEL_RESTARTS = 8
+_HOTEL_RESTARTS = 8  # for each stage, since the order of the days then matters too
+_MOST_HOTEL_RESTARTS = 32
 _HOTEL_RESTART_SHARE = 0.3  # of the first chain's effort
 _HOTEL_HEATS = (1, 3, 9)  # by turns
 
@@ -81,7 +82,8 @@ class Heuristic:
             effort = Effort(self.usual_iterations())
             self._on_every_thread(effort, start)
             if is_tiny and self.problem.calendar.has_hotels:
-                for restart in range(1, _HOTEL_RESTARTS + 1):
+                restarts = min(_HOTEL_RESTARTS * self.problem.calendar.nights.stages, _MOST_HOTEL_RESTARTS)
+                for restart in range(1, restarts + 1):
                     heat = _HOTEL_HEATS[restart % len(_HOTEL_HEATS)]
                     self._on_every_thread(effort.share(_HOTEL_RESTART_SHARE), (), restart, heat)
 

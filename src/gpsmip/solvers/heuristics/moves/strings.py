@@ -18,11 +18,14 @@ from gpsmip.solvers.heuristics.moves.days import (
     SIZE,
     SLOTS_USED,
     TOUCHED,
+    WORKED,
     DayLists,
     is_day_under_way,
+    relink,
     set_kind,
     touch,
     unlink,
+    write_order,
 )
 from gpsmip.solvers.heuristics.moves.hotels import drop_needless_stays, move_night
 from gpsmip.solvers.heuristics.moves.insertion import BLINK_RATE, reinsert, sort_removed
@@ -193,26 +196,26 @@ def _remove_string(days: DayLists, session: int, longest: float, removed: int) -
 
 @kernel
 def _change_stage(data: SearchData, days: DayLists, day: int) -> None:
-    """Give a touched day a random stage. If that stage is full, exchange kinds with a random day instead.
+    """Give a touched day a random stage; or if it cannot have that one, exchange its sessions with a random day's.
 
-    Days that use a hotel are left alone, since their nights would no longer join up. So is the day under way.
+    A day that uses a hotel keeps its stage, since the nights would no longer join up. So does the day under way.
     """
     stage = below(days.rng, len(data.stage_capacity))
-    old_kind = days.day[day, KIND]
-    if uses_hotel(data.night_places, old_kind) or is_day_under_way(data, day):
+    is_fixed = uses_hotel(data.night_places, days.day[day, KIND]) or is_day_under_way(data, day)
+    has_room = days.day[day, SIZE] == 0 or days.worked_in_stage[stage] < data.stage_capacity[stage]
+    if has_room and not is_fixed:
+        set_kind(data, days, day, kind_of(data.night_places, stage, BASE, BASE))
+        refresh(data, days, day)
         return
-    new_kind = kind_of(data.night_places, stage, BASE, BASE)
-    if days.day[day, SIZE] > 0 and days.worked_in_stage[stage] >= data.stage_capacity[stage]:
-        other_day = below(days.rng, days.totals[SLOTS_USED])
-        new_kind = days.day[other_day, KIND]
-        if (
-            days.day[other_day, SIZE] == 0
-            or uses_hotel(data.night_places, new_kind)
-            or is_day_under_way(data, other_day)
-        ):
-            return
-        touch(days, other_day)
-        set_kind(data, days, other_day, old_kind)
-        refresh(data, days, other_day)
-    set_kind(data, days, day, new_kind)
+
+    other_day = below(days.rng, days.totals[SLOTS_USED])
+    if other_day == day or not days.day[other_day, WORKED]:
+        return
+    touch(days, other_day)
+    order = days.session_scratch
+    cut = write_order(days, day, order, 0)
+    count = write_order(days, other_day, order, cut)
+    relink(days, day, order, cut, count)
+    relink(days, other_day, order, 0, cut)
     refresh(data, days, day)
+    refresh(data, days, other_day)
