@@ -23,7 +23,8 @@ def test_each_stored_plan_attains_its_cost_and_every_rule_is_there():
         assert 0.9 * entry.cost < entry.bound <= entry.cost, entry.name
         assert fingerprint(survey) == entry.fingerprint
         used |= {rule.name for rule in rules_used(campaign_of(survey))}
-    assert {rule.name for rule in RULES} - used <= {"days.from"}
+    only_for_replanning = {"days.from", "days.now", "sessions[].observed", "sessions[].promised"}
+    assert {rule.name for rule in RULES} - used == only_for_replanning
     assert sum(file.stat().st_size for file in library.FOLDER.iterdir()) < 600_000
 
 

@@ -73,6 +73,11 @@ def test_the_penalty_counts_the_days_that_are_done(survey):
     assert gpsmip.solve(survey, keep=TOLD, done=["AB"], first_day=2).plan.overrides["change_penalty"] == 12
 
 
+def test_the_penalty_is_of_the_plan_as_it_was_made_and_not_from_where_crews_now_stand(survey):
+    under_way = survey.replace(days={"first": 1, "now": {"time": "09:00", "at": {"R1": "D", "R2": "D"}}})
+    assert gpsmip.solve(under_way, keep=TOLD).plan.overrides["change_penalty"] == 12
+
+
 def test_a_plan_that_names_what_is_gone_can_still_be_kept(survey):
     told = {"days": [*TOLD["days"], {"day": 4, "sessions": [{"id": "XY", "receivers": {"Lost": "X"}}]}]}
     result = gpsmip.solve(survey, keep=told)

@@ -130,6 +130,18 @@ def test_the_reason_names_the_repeat_that_was_observed_on_the_last_day():
     assert "BC has no day left but day 2, and it must be on another day than AB" in result.reason
 
 
+@pytest.mark.parametrize(
+    ("days", "reason"),
+    [
+        ({"last": 1, "length": 300}, "AB cannot fit a 300-minute day: 270 gone already, 20 out, 20 back"),
+        ({"min": 5}, "days.min asks for 5 working days, but there are only 3 sessions to observe"),
+    ],
+)
+def test_other_reasons_count_the_day_under_way(days, reason):
+    survey = Survey.from_dict(survey_with({"first": 1, "now": {"time": "12:30"}} | days))
+    assert gpsmip.solve(survey).reason == reason
+
+
 def test_a_later_first_day_ends_the_day_under_way():
     survey = Survey.from_dict(survey_with({"first": 1, "now": {"time": "15:00", "at": {"R1": "D"}}}))
     assert [day.day for day in gpsmip.solve(survey, first_day=2).plan.days] == [2]

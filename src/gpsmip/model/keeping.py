@@ -59,12 +59,23 @@ def _before_the_plan(campaign: Campaign, plan: Plan) -> Campaign:
             sessions.append(Session(id=visit.id, stations=stations, duration=duration))
 
     days = campaign.calendar
-    has_begun = any(session.id in campaign.by_id and campaign.by_id[session.id].done for session in sessions)
-    if has_begun or any(day.day < days.first for day in plan.days):
+    if not _was_made_under_way(campaign, plan):
         days = days.model_copy(update={"now": None})
     if any(day.day < days.first for day in plan.days):
         days = days.model_copy(update={"night_before": None})
     return replace(campaign, sessions=tuple(sessions), days=days, receivers=campaign.fleet)
+
+
+def _was_made_under_way(campaign: Campaign, plan: Plan) -> bool:
+    """Whether a plan shows that it starts from `days.now`: it lacks what was observed today, or only comes home."""
+    today = campaign.calendar.first
+    first_day = min(plan.days, key=lambda day: day.day, default=None)
+    if first_day is None or first_day.day != today:
+        return False
+    observed = set(campaign.observed_on(today))
+    if not observed.isdisjoint(visit.id for visit in first_day.sessions):
+        return False
+    return bool(observed) or not first_day.sessions
 
 
 def with_own_placements(campaign: Campaign, plan: Plan, kept: Plan) -> Plan:

@@ -63,8 +63,7 @@ def _why_no_day(campaign: Campaign, session: Session) -> str:
     first = campaign.calendar.first
     last = campaign.calendar.last
     working_days = f"from {first} on" if last is None else f"from {first} to {last}"
-    today_is_its_only_day = last == first or not any(day > first for day in session.days or [first + 1])
-    if today_is_its_only_day and (reason := _why_not_today(campaign, session)):
+    if _has_only_today(campaign, session) and (reason := _why_not_today(campaign, session)):
         return f"session {session.id} has no day left but day {first}, and {reason}"
     if session.days is None:
         its_days = working_days
@@ -74,6 +73,12 @@ def _why_no_day(campaign: Campaign, session: Session) -> str:
             return f"session {session.id} is allowed on days {list(session.days)}; working days run {working_days}"
         its_days = listed(usable)
     return f"{_need_in_words(campaign, session)}; that many are available on none of its days ({its_days})"
+
+
+def _has_only_today(campaign: Campaign, session: Session) -> bool:
+    """Whether a session can be on no day after `days.first`."""
+    days = campaign.calendar
+    return days.last == days.first or (session.days is not None and all(day <= days.first for day in session.days))
 
 
 def _why_not_today(campaign: Campaign, session: Session) -> str | None:
@@ -127,16 +132,18 @@ def _no_time(campaign: Campaign, session: Session, out: int, back: int) -> str |
     days = campaign.calendar
     duration = to_milli(session.duration)
     opens, closes = session.span() or (0, NEVER)
-    arrival = parse_clock(days.start) + out
+    leaving = days.now.time if days.now and _has_only_today(campaign, session) else days.start
+    gone = parse_clock(leaving) - parse_clock(days.start)
+    arrival = parse_clock(leaving) + out
     wait = max(0, opens - arrival)
 
     if arrival + wait + duration > closes:
         return (
             f"{session.id} cannot fit its window, {format_clock(opens)} to {format_clock(closes)}: crews leave at "
-            f"{days.start}, arrive at {format_clock(arrival)} at best, and observe for {session.duration} minutes"
+            f"{leaving}, arrive at {format_clock(arrival)} at best, and observe for {session.duration} minutes"
         )
-    if days.length is not None and out + wait + duration + back > to_milli(days.length):
-        parts = {"out": out, "waiting for its window": wait, "observing": duration, "back": back}
+    if days.length is not None and gone + out + wait + duration + back > to_milli(days.length):
+        parts = {"gone already": gone, "out": out, "waiting for its window": wait, "observing": duration, "back": back}
         breakdown = ", ".join(f"{from_milli(minutes)} {activity}" for activity, minutes in parts.items() if minutes)
         reason = f"{session.id} cannot fit a {days.length}-minute day: {breakdown}"
         if days.length <= _HOURS_IN_A_DAY:
@@ -176,7 +183,7 @@ def _what_limits_the_days(problem: Problem) -> str:
     sessions = problem.calendar.sessions
     if most_days == campaign.calendar.max:
         return f"days.max is {most_days}"
-    if most_days == sessions and not campaign.hotels:
+    if most_days == sessions + problem.calendar.is_under_way and not campaign.hotels:
         verb = "is" if sessions == 1 else "are"
         return f"there {verb} only {counted(sessions, 'session')} to observe"
     if campaign.days is None:

@@ -18,4 +18,7 @@ Why it may say "optimal":
    plans.
 5. The bound reported is the least over the open branches (`search.py`). When it meets the cost of the best plan,
    `gpsmip.solve` has that plan priced and checked by `model/`, and only then calls it optimal.
+
+Days with no session are few, so they are always in the master and the pool, and count towards the least reduced cost
+(`days.py`). Identical sessions are searched as one that is needed several times (`identical.py`).
 """
