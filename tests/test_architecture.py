@@ -33,6 +33,7 @@ LAYERS = [
 IO = [
     "notes",
     "files",
+    "decoding",
     "archive",
     "foreign",
     "overlaps",

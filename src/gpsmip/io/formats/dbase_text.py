@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from gpsmip.io.formats.text_decoder import is_utf8
+from gpsmip.io.decoding import is_utf8
 
 _HEADER_LENGTH_FIELD = slice(8, 10)
 _LANGUAGE_FIELD = slice(29, 30)

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gpsmip.io.decoding import TextDecoder
 from gpsmip.io.formats.dbase_text import states_code_page
 from gpsmip.io.formats.points import Feature, Layer, layer_of, point_feature
-from gpsmip.io.formats.text_decoder import TextDecoder
 from gpsmip.io.tables.names import Names
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, listed, shown

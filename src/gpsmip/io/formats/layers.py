@@ -4,6 +4,7 @@ import re
 from pathlib import Path, PurePosixPath
 
 from gpsmip.io.archive import DAMAGE, open_archive
+from gpsmip.io.decoding import TextDecoder
 from gpsmip.io.files import read_bytes
 from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.formats.dynadjust import dna_baselines, dna_layer, dynaml_baselines, dynaml_layer, has_dna_header
@@ -13,7 +14,6 @@ from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.formats.landxml import landxml_layer
 from gpsmip.io.formats.map_files import geojson_layer, gpx_layer, kml_layer
 from gpsmip.io.formats.points import Layer
-from gpsmip.io.formats.text_decoder import TextDecoder
 from gpsmip.io.formats.xml_text import Element, parse_xml, root_name
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from gpsmip.io.formats.text_decoder import TextDecoder
+from gpsmip.io.decoding import TextDecoder
 from gpsmip.model.errors import InputError
 
 Element = Any  # of ElementTree, which is imported only when a file needs it

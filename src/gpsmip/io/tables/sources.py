@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from gpsmip.io.decoding import decode
 from gpsmip.io.files import as_path, read_bytes
 from gpsmip.io.foreign import refuse_foreign
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.delimited import decode, parse_delimited
+from gpsmip.io.tables.delimited import parse_delimited
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Table, key_of
 from gpsmip.io.tables.xlsx import cell_text, read_sheets
