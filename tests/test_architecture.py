@@ -42,6 +42,7 @@ IO = [
     "importing",
     "occupations",
     "reading",
+    "saving",
     "library",
     "examples",
 ]

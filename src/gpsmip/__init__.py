@@ -39,7 +39,7 @@ _MODULE_OF = {
     "read_plan": "gpsmip.io.reading",
     "record": "gpsmip.record.recorder",
     "report": "gpsmip.report.outputs",
-    "save": "gpsmip.io.reading",
+    "save": "gpsmip.io.saving",
     "solve": "gpsmip.solve",
 }
 
@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from gpsmip.io.importing.assemble import import_survey as import_survey
     from gpsmip.io.reading import read as read
     from gpsmip.io.reading import read_plan as read_plan
-    from gpsmip.io.reading import save as save
+    from gpsmip.io.saving import save as save
     from gpsmip.model.check import Verdict as Verdict
     from gpsmip.model.check import check as check
     from gpsmip.model.errors import InputError as InputError

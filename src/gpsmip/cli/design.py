@@ -55,7 +55,7 @@ def command(
     """Design the sessions from stations, or from stations and baselines."""
     from gpsmip.design.designer import design
     from gpsmip.design.fleets import SECONDS_EACH, compare_receivers
-    from gpsmip.io.reading import require_survey_output
+    from gpsmip.io.saving import require_survey_output
 
     counts = _parse_counts(receivers)
     paths = _output_paths(output, counts)
@@ -102,7 +102,7 @@ def _output_paths(output: Path | None, counts: list[int]) -> dict[int, Path]:
 def _save_and_print(outcomes: dict[int, tuple["Design", "Result"]], paths: dict[int, Path]) -> None:
     """Save each survey, and then print the table of counts and the files that could be written."""
     from gpsmip.io.files import run_all
-    from gpsmip.io.reading import save
+    from gpsmip.io.saving import save
     from gpsmip.model.survey import campaign_of
     from gpsmip.report.writers.text import fleets_text
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 def import_command(stations: Path | None, sessions: Path, output: Path, **options: Any) -> None:
     """Make a survey from the files that you have, and say what was understood."""
     from gpsmip.io.importing.assemble import import_survey
-    from gpsmip.io.reading import require_survey_output
+    from gpsmip.io.saving import require_survey_output
 
     require_survey_output(output, [stations, sessions, options["travel"], options["calibrate"]])
     draft = import_survey(stations, sessions, **options)
@@ -36,7 +36,7 @@ def import_command(stations: Path | None, sessions: Path, output: Path, **option
 
 def save_draft(draft: "Draft", output: Path) -> None:
     """Save the survey, and then print what was understood and any warnings."""
-    from gpsmip.io.reading import save
+    from gpsmip.io.saving import save
 
     save(draft.survey, output)
     say_lines([*draft.notes, f"Wrote {output}. Next: gpsmip solve {output}"])
@@ -49,7 +49,7 @@ def save_draft(draft: "Draft", output: Path) -> None:
 def template_command(output: Path) -> None:
     """Write an example workbook to fill in. `gpsmip solve` reads it."""
     from gpsmip.io.examples import example
-    from gpsmip.io.reading import save
+    from gpsmip.io.saving import save
 
     if output.exists():
         raise InputError(f"{output}: this file exists, and may hold your work; choose another name, or delete it")

@@ -39,7 +39,8 @@ def command(survey_file: Path, files: tuple[Path, ...], output: Path, **news: An
     Each FILE is a RINEX observation file, a folder of them, or an occupation log.
     """
     from gpsmip.io.files import require_writable
-    from gpsmip.io.reading import read, require_saved_suffix, save_with_copy
+    from gpsmip.io.reading import read
+    from gpsmip.io.saving import require_saved_suffix, save_with_copy
     from gpsmip.model.survey import campaign_of
     from gpsmip.record.recorder import record
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpsmip.io.files import PathLike, as_path, require_writable, run_all, write_file
 from gpsmip.io.formats.json_text import format_json
-from gpsmip.io.reading import refuse_overwriting_survey
+from gpsmip.io.saving import refuse_overwriting_survey
 from gpsmip.io.tables.names import Names
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import as_plan, as_survey, judge
