@@ -161,3 +161,13 @@ def test_the_fitted_figures_are_stored(cli, save, tmp_path, command):
     assert "Calibrated: 2 mm + 0.5 ppm" in cli(*command.split(), *files, "-o", "s.json").out
     specification = gpsmip.read(tmp_path / "s.json").specification
     assert (specification.sigma_h, specification.sigma_v) == ((2, 0.5), (6, 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("job.csv", TABLE.replace("Sigma", "\u03c3")), ("job.msr", dna().replace("a comment", "\u03c3"))]
+)
+def test_the_encoding_of_an_import_serves_this_file_too(imported, tmp_path, name, text):
+    (tmp_path / name).write_bytes(text.encode("cp1253"))
+    draft = imported(calibrate=tmp_path / name, encoding="cp1253")
+    assert draft.survey.specification.sigma_h == approx((2, 0.5), rel=0.1)
+    assert not any("Windows-1252" in warning for warning in draft.warnings)

@@ -1,4 +1,4 @@
-"""Tell a format with a fixed layout from a table, by what the file holds, and read it."""
+"""Tell a layer of points from a table, by what the file holds, and read it."""
 
 import re
 from pathlib import Path, PurePosixPath
@@ -7,23 +7,18 @@ from gpsmip.io.archive import DAMAGE, open_archive
 from gpsmip.io.decoding import TextDecoder
 from gpsmip.io.files import read_bytes
 from gpsmip.io.foreign import refuse_foreign
-from gpsmip.io.formats.dynadjust import dna_baselines, dna_layer, dynaml_baselines, dynaml_layer, has_dna_header
-from gpsmip.io.formats.dynadjust_vectors import MeasuredVector, dna_vectors, dynaml_vectors
+from gpsmip.io.formats.dynadjust import dna_layer, dynaml_layer, has_dna_header
 from gpsmip.io.formats.gis import COMPANIONS, SIGNATURES, gis_layer
 from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.formats.landxml import landxml_layer
 from gpsmip.io.formats.map_files import geojson_layer, gpx_layer, kml_layer
 from gpsmip.io.formats.points import Layer
-from gpsmip.io.formats.xml_text import Element, parse_xml, root_name
+from gpsmip.io.formats.xml_text import Element, is_xml, parse_xml, root_name
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.names import Names
-from gpsmip.io.tables.table import Table
 from gpsmip.model.errors import InputError, listed, shown, within
 
 _READER_BY_ROOT = {"gpx": gpx_layer, "kml": kml_layer, "LandXML": landxml_layer, "DnaXmlFormat": dynaml_layer}
-_XML_SUFFIXES = (".xml", ".gpx", ".kml", ".landxml")
-_XML_OPENING = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html|LandXML|Dna|kml|gpx)", re.IGNORECASE)
-_XML_OPENS_WITHIN = 200  # bytes
 _DNA_STATION_LINE = re.compile(rb"^.{20,24}[CF]{3} (LL[Hh]|XYZ|UTM)", re.MULTILINE)
 
 
@@ -42,42 +37,11 @@ def read_layer(path: Path, layer_name: str | None, notes: Notes, encoding: str |
             return gis_layer(_companions(path) | {suffix: data}, layer_name, decoder)
         if suffix in (".geojson", ".json"):
             return geojson_layer(parse_json(decoder.text(data).encode()))
-        if _is_xml(data, suffix):
+        if is_xml(data, suffix):
             return _xml_layer(parse_xml(data, decoder), suffix)
         if has_dna_header(data) or (suffix == ".stn" and _DNA_STATION_LINE.search(data)):
             return dna_layer(decoder.text(data))
     return None
-
-
-def read_measurements(path: Path, notes: Notes, encoding: str | None = None) -> Table | None:
-    """The baselines of a DynAdjust file, or None if the file is a table."""
-    if not path.is_file():
-        return None
-    suffix = path.suffix.lower()
-    decoder = TextDecoder(str(path), notes, encoding)
-    with within(path):
-        data = read_bytes(path)
-        refuse_foreign(path, data)
-        if _is_xml(data, suffix):
-            root = parse_xml(data, decoder)
-            if root_name(root) != "DnaXmlFormat":
-                raise InputError(f"this is {shown(root_name(root))} XML; give sessions as a table, or as DynaML")
-            return dynaml_baselines(root, str(path))
-        if has_dna_header(data) or suffix == ".msr":
-            return dna_baselines(decoder.text(data), str(path))
-    return None
-
-
-def read_vectors(path: Path, notes: Notes) -> tuple[Table, list[MeasuredVector]] | None:
-    """As `read_measurements`, with the vector of each baseline."""
-    baselines = read_measurements(path, notes)
-    if baselines is None:
-        return None
-    data = read_bytes(path)
-    decoder = TextDecoder(str(path), Notes())  # any doubt is noted already
-    if _is_xml(data, path.suffix.lower()):
-        return baselines, list(dynaml_vectors(parse_xml(data, decoder), baselines))
-    return baselines, list(dna_vectors(decoder.text(data), baselines))
 
 
 def _companions(path: Path) -> dict[str, bytes]:
@@ -89,10 +53,6 @@ def _companions(path: Path) -> dict[str, bytes]:
             if file.is_file() and file.stat().st_size > 0:
                 companions[suffix] = read_bytes(file)
     return companions
-
-
-def _is_xml(data: bytes, suffix: str) -> bool:
-    return suffix in _XML_SUFFIXES or bool(_XML_OPENING.match(data[:_XML_OPENS_WITHIN]))
 
 
 def _xml_layer(root: Element, suffix: str) -> Layer:

@@ -8,9 +8,16 @@ from gpsmip.model.errors import InputError
 
 Element = Any  # of ElementTree, which is imported only when a file needs it
 
+_XML_SUFFIXES = (".xml", ".gpx", ".kml", ".landxml")
+_XML_OPENING = re.compile(rb"(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html|LandXML|Dna|kml|gpx)", re.IGNORECASE)
+_XML_OPENS_WITHIN = 200  # bytes
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})")
 # Windows writes its own wider code page under the standard's name, or under a name that Python lacks.
 _AS_WINDOWS_WRITES = {"shift_jis": "cp932", "windows-31j": "cp932", "gb2312": "gb18030", "windows-874": "cp874"}
+
+
+def is_xml(data: bytes, suffix: str) -> bool:
+    return suffix in _XML_SUFFIXES or bool(_XML_OPENING.match(data[:_XML_OPENS_WITHIN]))
 
 
 def parse_xml(data: bytes, decoder: TextDecoder) -> Element:

@@ -253,7 +253,9 @@ class SurveyBuilder:
 
         self.calibration = None
         if options.calibrate is not None:
-            self.calibration = read_calibration(options.calibrate, self.stations, notes)
+            self.calibration = read_calibration(
+                options.calibrate, self.stations, notes, options.encoding, options.delimiter
+            )
         self.options = options.with_sigmas_of(self.calibration)
 
     def survey(self, session_list: SessionList) -> Survey:

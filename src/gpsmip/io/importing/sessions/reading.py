@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpsmip.io.files import as_path
-from gpsmip.io.formats.layers import read_measurements
+from gpsmip.io.formats.measurements import read_measurements
 from gpsmip.io.importing.column_mapping import ColumnMapping
 from gpsmip.io.importing.options import ImportOptions
 from gpsmip.io.importing.sessions.columns import session_columns
@@ -50,7 +50,7 @@ def open_sessions(source: Source, role: str, options: ImportOptions, notes: Note
     if not is_frame(source):
         measurements = read_measurements(as_path(source), notes, options.encoding)
         if measurements:
-            return [measurements]
+            return [measurements.baselines]
     return open_table(source, role, notes, options.encoding, options.delimiter)
 
 
