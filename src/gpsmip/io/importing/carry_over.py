@@ -67,8 +67,9 @@ def with_record_of(earlier: Survey, survey: Survey, options: ImportOptions, note
             for session in survey.sessions
         ],
         "mishaps": earlier.mishaps,
-        "change_penalty": earlier.change_penalty,
     }
+    if options.change_penalty is None:
+        fields["change_penalty"] = earlier.change_penalty
     if options.receivers is None:
         fields["receivers"] = earlier.receivers  # the record names them
     if earlier.days is not None:

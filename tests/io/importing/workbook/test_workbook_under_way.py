@@ -102,6 +102,7 @@ def test_an_import_from_the_workbook_keeps_the_record(workbook):
     assert "Under way: kept 3 observed sessions, 2 promised days, 4 mishaps" in "\n".join(draft.notes)
     later = gpsmip.import_survey(path, path, first_day=3, day_length="9h").survey
     assert (later.days.first, later.days.now, later.days.length, later.sessions[0].observed.day) == (3, None, 540, 1)
+    assert gpsmip.import_survey(path, path, change_penalty=77).survey.change_penalty == 77
     with pytest.raises(gpsmip.InputError, match=r"does not fit these options.*no receiver 'Red; 1'"):
         gpsmip.import_survey(path, path, receivers=4)
 
