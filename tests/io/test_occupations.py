@@ -14,7 +14,8 @@ from occupation_logs import AMBIGUOUS_DATE_FORMS, DATE_FORMS, NAMES, random_camp
 from rinex_files import START, epochs, record, rinex, site_records
 
 from gpsmip import InputError
-from gpsmip.io.occupations import read_occupations, simultaneous
+from gpsmip.io.occupations import read_occupations
+from gpsmip.io.overlaps import simultaneous
 from gpsmip.model import limits
 
 HOUR = rinex(epochs(60))
@@ -266,3 +267,17 @@ def test_real_files():
     assert logged.occupations[5].position == pytest.approx((48.87, 2.385), abs=0.01)
     assert logged.occupations[7].position is None
     assert simultaneous(logged.occupations[4:7]) == [[0, 1], [0, 2]]
+
+
+def test_a_link_to_nothing_is_listed_as_unused(tmp_path):
+    link = tmp_path / "monday"
+    try:
+        link.symlink_to(tmp_path / "unplugged")
+    except OSError:
+        pytest.skip("this account may not make links")
+    assert [file.source for file in read_occupations([link]).unused] == [str(link)]
+
+
+def test_a_year_of_two_digits_in_its_own_column_is_read_as_in_a_date(read):
+    logged = read({"log.csv": "Station,Year,DOY,Start,End\nFord,99,74,8:00,9:00\n"})
+    assert logged.occupations[0].start == dt.datetime(1999, 3, 15, 8)

@@ -8,7 +8,8 @@ import pytest
 
 from gpsmip import InputError
 from gpsmip.io import overlaps
-from gpsmip.io.occupations import Occupation, common_minutes, simultaneous
+from gpsmip.io.occupations import Occupation
+from gpsmip.io.overlaps import common_minutes, simultaneous
 
 MIDNIGHT = dt.datetime(2027, 3, 15)
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpsmip.io.occupations import LEAST_OVERLAP
+from gpsmip.io.overlaps import LEAST_OVERLAP
 from gpsmip.model.errors import listed
 from gpsmip.model.parts import Mishap, Session
 from gpsmip.model.plan import Plan

@@ -1,7 +1,10 @@
-"""What the receivers logged: timed occupations, from RINEX observation files and from occupation logs."""
+"""What the receivers logged: timed occupations, from RINEX observation files and from occupation logs.
 
-from gpsmip.io.occupations.logged import Logged, Occupation, UnusedFile
+`reading.py` goes through files and folders, and `unpacking.py` opens those that are packed. `rinex.py` reads RINEX,
+with `rinex_header.py` and `hatanaka.py`, and `joining.py` makes one occupation of its pieces. `logs.py` reads tables.
+"""
+
+from gpsmip.io.occupations.logged import Occupation
 from gpsmip.io.occupations.reading import read_occupations
-from gpsmip.io.overlaps import LEAST_OVERLAP, common_minutes, simultaneous
 
-__all__ = ["LEAST_OVERLAP", "Logged", "Occupation", "UnusedFile", "common_minutes", "read_occupations", "simultaneous"]
+__all__ = ["Occupation", "read_occupations"]

@@ -7,10 +7,10 @@ follow it. Those are never decoded, so a file that breaks off is read as far as 
 import io
 from itertools import islice
 
+from gpsmip.io.occupations.rinex_header import END_OF_HEADER
 from gpsmip.model.errors import InputError
 
 SIGNATURE = b"CRINEX VERS"
-END_OF_HEADER = b"END OF HEADER"
 
 _MOST_EPOCHS = 1_000_000  # eleven days at one a second
 _DAMAGED = "its Hatanaka compression is damaged; copy the file again"
@@ -53,7 +53,7 @@ def without_observations(compact: bytes) -> bytes:
 
         kept.append(bytes(epoch) + b"\n")
         if flag in b"01":
-            list(islice(lines, 1 + int(count)))
+            list(islice(lines, 1 + int(count)))  # skips the lines of the clock and the satellites
         else:
             kept += islice(lines, int(count))
         _require_room(kept)

@@ -11,8 +11,8 @@ from gpsmip.io.importing.sessions.times import spans_of
 from gpsmip.io.importing.sessions.words import plain_role
 from gpsmip.io.notes import Notes
 from gpsmip.io.occupations.logged import Occupation
-from gpsmip.io.tables.columns import warn_of_leftovers
-from gpsmip.io.tables.dates import Dates, is_on_calendar
+from gpsmip.io.tables.columns import warn_of_leftovers, warn_of_unused
+from gpsmip.io.tables.dates import DateByText, is_on_calendar
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.readings import best_reading
 from gpsmip.io.tables.table import HEADER_WITHIN, Table
@@ -61,8 +61,7 @@ def _columns(table: Table, marks: Names, notes: Notes) -> SessionColumns:
     used = [*sheet.stations, *(column for role, column in sheet.by_role.items() if role in _READ_ROLES)]
     warn_of_leftovers(table, used, notes)
     unused = [column for column in sheet.columns if column.filled and column not in used]
-    if titles := [column.heading.text or str(column) for column in unused if column.role not in _HARMLESS_ROLES]:
-        notes.warnings.append(f"{table.source}: columns not used: {listed(titles)}")
+    warn_of_unused(table, unused, notes, _HARMLESS_ROLES)
     return sheet
 
 
@@ -73,7 +72,7 @@ def _receivers(sheet: SessionColumns) -> list[str]:
     return columns[0].cells if columns else [""] * len(sheet.rows)
 
 
-def _calendar_dates(table: Table, near: dt.date | None, readings: list[Dates]) -> Dates:
+def _calendar_dates(table: Table, near: dt.date | None, readings: list[DateByText]) -> DateByText:
     """Here the dates themselves matter. Of rival readings, the nearest is taken, or else the only brief one."""
     readings = [dates for dates in readings if dates and all(map(is_on_calendar, dates.values()))]
     if not readings:
@@ -88,5 +87,5 @@ def _calendar_dates(table: Table, near: dt.date | None, readings: list[Dates]) -
     return shortest
 
 
-def _extent(dates: Dates) -> dt.timedelta:
+def _extent(dates: DateByText) -> dt.timedelta:
     return max(dates.values()) - min(dates.values())

@@ -54,17 +54,15 @@ class _Reader:
         self.from_rinex: list[Occupation] = []
 
     def files_of(self, path: Path) -> list[Path]:
-        files = []
+        if not os.path.lexists(path):
+            raise InputError(f"{path}: there is no such file or folder; check the name")
         with self._listed_if_unused(str(path)):
             if path.is_file():
                 return [path]
-            if path.is_dir():
-                files = sorted(file for file in path.rglob("*") if file.is_file())
-            if path.exists() and not files:
-                raise InputError("there is no file in it that can be read")
-        if not files and not os.path.lexists(path):
-            raise InputError(f"{path}: there is no such file or folder; check the name")
-        return files
+            if files := sorted(file for file in path.rglob("*") if file.is_file()):
+                return files
+            raise InputError("there is no file in it that can be read")
+        return []
 
     def read(self, path: Path) -> None:
         with self._listed_if_unused(str(path)), path.open("rb") as file:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpsmip.io.occupations import hatanaka
 from gpsmip.io.occupations.logged import Logged, Occupation
-from gpsmip.io.occupations.rinex_header import VERSION_LABEL, RinexHeader
+from gpsmip.io.occupations.rinex_header import END_OF_HEADER, VERSION_LABEL, RinexHeader
 from gpsmip.io.tables.names import Names, folded
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, counted, shown
@@ -51,7 +51,7 @@ def is_rinex(head: bytes) -> bool:
 def read_rinex(content: Content, source: str, marks: Names) -> Logged:
     if hatanaka.SIGNATURE in content[:HEAD_BYTES]:
         content = hatanaka.without_observations(content[:])
-    body = content.find(hatanaka.END_OF_HEADER, 0, _END_BYTES)
+    body = content.find(END_OF_HEADER, 0, _END_BYTES)
     if body < 0:
         raise InputError("its header has no end; copy the file again")
     header = RinexHeader(content[:body])
@@ -91,8 +91,7 @@ def _sites(content: Content, header: RinexHeader, body: int) -> Iterator[_Site]:
     records: RinexHeader | None = header  # None while the antenna moves
     first_byte = body
     for event in _events(content, body):
-        following = content[event.end() + 1 : event.end() + 1 + _RECORD_BYTES * int(event["count"])]
-        new = RinexHeader(b"\n".join(following.split(b"\n")[: int(event["count"])]))
+        new = _records_after(event, content)
         if event["flag"] == _NEW_RECORDS and (records is None or not new.marker):
             continue
         if event["flag"] != _MOVES and records and folded(new.marker) == folded(records.marker):
@@ -109,13 +108,20 @@ def _sites(content: Content, header: RinexHeader, body: int) -> Iterator[_Site]:
         yield _Site(records, first_byte, len(content))
 
 
+def _records_after(event: re.Match[bytes], content: Content) -> RinexHeader:
+    count = int(event["count"])
+    first_byte = event.end() + 1
+    lines = content[first_byte : first_byte + count * _RECORD_BYTES].split(b"\n")
+    return RinexHeader(b"\n".join(lines[:count]))
+
+
 def _events(content: Content, body: int) -> list[re.Match[bytes]]:
     """The middle of a long file is searched only if there is an event near one of its ends."""
     size = len(content)
     has_event = _EVENT.search(content, body, body + _END_BYTES) or _EVENT.search(content, max(body, size - _END_BYTES))
     if size > _SEARCHED_WHOLE and not has_event:
         return []
-    if content.find(VERSION_LABEL.encode(), body) >= 0 and content.find(hatanaka.END_OF_HEADER, body + 1) >= 0:
+    if content.find(VERSION_LABEL.encode(), body) >= 0 and content.find(END_OF_HEADER, body + 1) >= 0:
         raise InputError("it is several RINEX files in one; give them apart")
     events = list(islice(_EVENT.finditer(content, body), limits.SESSIONS + 1))
     if len(events) > limits.SESSIONS:

@@ -1,27 +1,24 @@
 """What the records of a RINEX header say, at the top of a file or after an event in it."""
 
 import datetime as dt
-import math
 import re
-from functools import cache
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from gpsmip.io.formats.epsg import WGS_84_GEOCENTRIC
+from gpsmip.io.importing.stations.systems import is_geocentric, system_named, to_degrees
+from gpsmip.io.tables.dates import FIRST_GPS_YEAR, full_year
 from gpsmip.io.tables.time_zones import GPS_TIME, in_zone
 from gpsmip.model.errors import InputError, shown
 
-if TYPE_CHECKING:
-    from pyproj import Transformer
-
 VERSION_LABEL = "RINEX VERSION / TYPE"
+END_OF_HEADER = b"END OF HEADER"
 
 _OTHER_TYPES = {"M": "meteorological", "C": "clock"} | dict.fromkeys("NGHLEJ", "navigation")
 _OTHER_MARKERS = re.compile("NON.PHYSICAL|.*BORNE|.*CRAFT|.*BUOY|FLOATING.ICE|BALLISTIC|ANIMAL|HUMAN")
 _DEFAULT_TIME_SYSTEMS = {"R": "GLO", "C": "BDT"}  # by the satellite system of a file that has only one
 _SECONDS_BEHIND_GPS = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDT": 14, "BDS": 14}
 _UTC_SYSTEMS = ("GLO", "UTC")  # RINEX gives GLONASS time as UTC, without Moscow's three hours
-_EARTH_RADII = (6_350_000, 6_390_000)  # metres, between which lies all ground
-_GPS_CENTURY_START = 1980
 
 
 class RinexHeader:
@@ -52,11 +49,9 @@ class RinexHeader:
     def position(self) -> tuple[float, float] | None:
         """Latitude and longitude. A receiver that had no fix writes zeros."""
         xyz = [float(number) for number in re.findall(r"-?[0-9]+\.?[0-9]*", self.value("APPROX POSITION XYZ"))]
-        least, most = _EARTH_RADII
-        if len(xyz) != 3 or not least < math.hypot(*xyz) < most:
+        if len(xyz) != 3 or not is_geocentric(*xyz):
             return None
-        x, y, z = xyz
-        lat, lon, _ = _from_geocentric().transform(x, y, z)
+        lon, lat = to_degrees(np.array([xyz]), system_named(WGS_84_GEOCENTRIC))[0].tolist()
         return lat, lon
 
     @property
@@ -79,11 +74,9 @@ class RinexHeader:
         """From the year, month, day, hour, minute and second of an epoch in this file's time system."""
         try:
             year, month, day, hour, minute = map(int, numbers[:5])
-            if year < 100:
-                year = _GPS_CENTURY_START + (year - _GPS_CENTURY_START) % 100
-            # Whole seconds, as a receiver whose clock is not steered logs 59.999.
-            moment = dt.datetime(year, month, day, hour, minute) + dt.timedelta(seconds=round(float(numbers[5])))
-            if year < _GPS_CENTURY_START:
+            seconds = round(float(numbers[5]))  # a receiver whose clock is not steered logs 59.999
+            moment = dt.datetime(full_year(year), month, day, hour, minute) + dt.timedelta(seconds=seconds)
+            if full_year(year) < FIRST_GPS_YEAR:
                 raise ValueError(year)
         except (ValueError, OverflowError, IndexError):
             raise InputError(f"its epoch {shown(' '.join(numbers))} is not a date and time; copy it again") from None
@@ -96,10 +89,3 @@ class RinexHeader:
         if system not in _SECONDS_BEHIND_GPS:
             raise InputError(f"its time system {shown(system)} is not known; convert it with GPS time")
         return in_zone(moment, GPS_TIME) + dt.timedelta(seconds=_SECONDS_BEHIND_GPS[system])
-
-
-@cache
-def _from_geocentric() -> "Transformer":
-    from pyproj import Transformer
-
-    return Transformer.from_crs(WGS_84_GEOCENTRIC, "EPSG:4979")

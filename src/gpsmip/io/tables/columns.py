@@ -1,6 +1,6 @@
 """A table by columns, each with its parsed heading and the role that a reader gives it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -122,6 +122,14 @@ def warn_of_leftovers(table: Table, used: Iterable[Column], notes: Notes, explai
                 f"{table.source}: {column} was read as {column.role}, but {shown(' '.join(unknown))} in it is not "
                 "understood; if that changes its meaning, rename the column"
             )
+
+
+def warn_of_unused(table: Table, unused: Iterable[Column], notes: Notes, harmless_roles: Collection[str]) -> None:
+    """Warn of the columns that were not used, and whose values might matter."""
+    doubtful = [column for column in unused if column.filled and column.role not in harmless_roles]
+    if doubtful:
+        titles = [column.heading.text or str(column) for column in doubtful]
+        notes.warnings.append(f"{table.source}: columns not used: {listed(titles)}")
 
 
 def note_column_roles(

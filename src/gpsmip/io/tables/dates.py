@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-Dates = dict[str, dt.date]  # by their texts
+DateByText = dict[str, dt.date]
 
 # Days with no year, day numbers and labels are put long before there was GPS, where `is_on_calendar` knows them.
-_FIRST_GPS_YEAR = 1980
+FIRST_GPS_YEAR = 1980
 _LAST_YEAR = 2100
 _NO_YEAR = 1904  # a leap year, so that it has every day
 DAY_ZERO = dt.date(1000, 1, 1)
@@ -27,9 +27,16 @@ _NUMBERS = re.compile(
 _YEAR_AND_DAY = re.compile(r"(?P<year>[0-9]{4})[-/:. ]?(?P<day>[0-9]{3})")
 
 
+def full_year(year: int) -> int:
+    """A year of two digits lies in the first century of GPS."""
+    if year >= 100:
+        return year
+    return FIRST_GPS_YEAR + (year - FIRST_GPS_YEAR) % 100
+
+
 def is_on_calendar(date: dt.date) -> bool:
     """Whether it was typed with its day, month and year."""
-    return date.year >= _FIRST_GPS_YEAR
+    return date.year >= FIRST_GPS_YEAR
 
 
 def is_date(text: str) -> bool:
@@ -37,7 +44,7 @@ def is_date(text: str) -> bool:
     return any(_date(text, order) for order in _ORDERS)
 
 
-def readings_of(texts: Iterable[str]) -> list[Dates]:
+def readings_of(texts: Iterable[str]) -> list[DateByText]:
     """The distinct ways to read all the texts in one order of day, month and year, with the shortest campaign first.
 
     Day numbers are read as such, and other labels are counted as they come. There is no way if the texts are of
@@ -73,7 +80,7 @@ def _is_day_number(text: str) -> bool:
     return text.isdecimal() and len(text) <= _MOST_DAY_DIGITS and not SPREADSHEET_DAY.fullmatch(text)
 
 
-def _dates_like_the_first(texts: list[str], order: str) -> Dates:
+def _dates_like_the_first(texts: list[str], order: str) -> DateByText:
     """Those that are dates in this order. Either all have a year, or none has."""
     dates = {text: date for text in texts if (date := _date(text, order))}
     first = next(iter(dates.values()), DAY_ZERO)
@@ -89,7 +96,7 @@ def _date(text: str, order: str) -> dt.date | None:
         date = _day_of_year(text) or _from_numbers(text, order) or _with_month_named(text)
     except (ValueError, ArithmeticError):
         return None
-    if date and (date.year == _NO_YEAR or _FIRST_GPS_YEAR <= date.year <= _LAST_YEAR):
+    if date and (date.year == _NO_YEAR or FIRST_GPS_YEAR <= date.year <= _LAST_YEAR):
         return date
     return None
 
@@ -121,10 +128,7 @@ def _from_numbers(text: str, order: str) -> dt.date | None:
     parts = dict(zip(order, map(int, numbers), strict=False))
     if "d" not in parts:
         return None
-    year = parts.get("y", _NO_YEAR)
-    if year < 100:
-        year = _FIRST_GPS_YEAR + (year - _FIRST_GPS_YEAR) % 100
-    return dt.date(year, parts["m"], parts["d"])
+    return dt.date(full_year(parts.get("y", _NO_YEAR)), parts["m"], parts["d"])
 
 
 @lru_cache(maxsize=1)  # it is asked for each order in turn

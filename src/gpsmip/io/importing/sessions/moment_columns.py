@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 from gpsmip.io.tables.columns import Column
+from gpsmip.io.tables.dates import full_year
 from gpsmip.io.tables.moments import has_date_and_time
 from gpsmip.io.tables.table import Table
 from gpsmip.io.tables.times import absorb
@@ -104,8 +105,8 @@ def _vagueness(column: Column) -> tuple[int, int]:
 
 
 def _date_text(day: str, year: str = "", month: str = "", week: str = "") -> str:
-    if len(year) == 2:
-        year = f"20{year}"
+    if len(year) == 2 and year.isdecimal():
+        year = str(full_year(int(year)))
     if month:
         return f"{day} {_MONTH_BY_NUMBER.get(month.lstrip('0'), month)} {year}".strip()
     if week:

@@ -18,12 +18,12 @@ from gpsmip.io.importing.sessions.rules import DIFFERENT_DAYS, different_day_gro
 from gpsmip.io.importing.sessions.times import Span, overlap, spans_of
 from gpsmip.io.importing.stations.names import NameRequirements
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, note_column_roles, warn_of_leftovers
+from gpsmip.io.tables.columns import Column, note_column_roles, warn_of_leftovers, warn_of_unused
 from gpsmip.io.tables.names import Names, folded
 from gpsmip.io.tables.readings import best_reading
 from gpsmip.io.tables.sources import Source, is_frame, open_table
 from gpsmip.io.tables.table import Table
-from gpsmip.model.errors import InputError, counted, listed, shown
+from gpsmip.model.errors import InputError, counted, shown
 from gpsmip.model.parts import Session
 from gpsmip.model.records import explained
 
@@ -212,8 +212,7 @@ class _Reader:
         unused = [column for column in self.sheet.columns if column not in used and column.filled]
         note_column_roles(self.table, [column for column in used if column.filled], unused, self.notes, layout)
         warn_of_leftovers(self.table, used, self.notes)
-        if titles := [column.heading.text or str(column) for column in unused if column.role not in harmless_roles]:
-            self.notes.warnings.append(f"{self.table.source}: columns not used: {listed(titles)}")
+        warn_of_unused(self.table, unused, self.notes, harmless_roles)
 
     def _report_sessions(
         self, sessions: list[Session], spans: list[Span | None], rows_by_id: dict[str, list[int]]

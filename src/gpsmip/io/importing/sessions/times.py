@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gpsmip.io.importing.sessions.columns import SessionColumns
 from gpsmip.io.notes import Notes
 from gpsmip.io.overlaps import common_minutes
-from gpsmip.io.tables.dates import DAY_ZERO, Dates, odd_one_of, readings_of
+from gpsmip.io.tables.dates import DAY_ZERO, DateByText, odd_one_of, readings_of
 from gpsmip.io.tables.moments import TypedMoment, parse_moment, without_time
 from gpsmip.io.tables.table import Row
 from gpsmip.io.tables.time_zones import GPS_TIME, TimeZone, in_zone, parse_zone, zone_in_heading
@@ -46,12 +46,12 @@ def overlap(spans: list[Span | None]) -> float | None:
     return common_minutes(ended) if ended else None
 
 
-def _shortest(readings: list[Dates]) -> Dates:
+def _shortest(readings: list[DateByText]) -> DateByText:
     return readings[0]
 
 
 def spans_of(
-    sheet: SessionColumns, notes: Notes, choose: Callable[[list[Dates]], Dates] = _shortest
+    sheet: SessionColumns, notes: Notes, choose: Callable[[list[DateByText]], DateByText] = _shortest
 ) -> list[Span | None]:
     """The span of each row, or None if it has no start. With no end, a duration gives one.
 
@@ -172,7 +172,7 @@ def _require_one_clock(sheet: SessionColumns, typed_spans: list[_TypedSpan | Non
                 )
 
 
-def _readings_of_dates(sheet: SessionColumns, typed_spans: list[_TypedSpan | None]) -> list[Dates]:
+def _readings_of_dates(sheet: SessionColumns, typed_spans: list[_TypedSpan | None]) -> list[DateByText]:
     first_rows: dict[str, Row] = {}
     for row, typed in zip(sheet.rows, typed_spans, strict=True):
         for moment in _moments(typed):

@@ -10,7 +10,14 @@ from gpsmip.io.importing.travel.times import ImportedTimes
 from gpsmip.io.importing.travel.values import blank_matrix, heading_from_titles, leg_value
 from gpsmip.io.importing.travel.words import TRAVEL_WORDS, travel_role
 from gpsmip.io.notes import Notes
-from gpsmip.io.tables.columns import Column, columns_of, note_column_roles, warn_of_leftovers, with_units
+from gpsmip.io.tables.columns import (
+    Column,
+    columns_of,
+    note_column_roles,
+    warn_of_leftovers,
+    warn_of_unused,
+    with_units,
+)
 from gpsmip.io.tables.headings import Heading
 from gpsmip.io.tables.names import Names
 from gpsmip.io.tables.table import Row, Table
@@ -147,5 +154,4 @@ def _report_columns(table: Table, columns: list[Column], used: list[Column], not
     unused = [column for column in columns if column not in used and column.filled]
     note_column_roles(table, used, unused, notes)
     warn_of_leftovers(table, used, notes)
-    if titles := [column.heading.text or str(column) for column in unused if column.role not in ("distance", "skip")]:
-        notes.warnings.append(f"{table.source}: columns not used: {listed(titles)}")
+    warn_of_unused(table, unused, notes, harmless_roles=("distance", "skip"))
