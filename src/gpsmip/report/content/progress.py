@@ -39,6 +39,11 @@ class Standing:
         return bool(self.done or self.campaign.mishaps)
 
     @property
+    def needs_a_section(self) -> bool:
+        """Whether the campaign has begun, or a promised day has moved."""
+        return self.has_begun or bool(self.moved)
+
+    @property
     def is_replanned(self) -> bool:
         """Whether the survey shows that crews have had an earlier plan."""
         return bool(self.observed or self.campaign.mishaps or self.promises or self.campaign.calendar.now)

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
 
 
 def progress_pages(standing: Standing) -> list["Figure"]:
-    """None unless the campaign has begun, or a promised day has moved."""
-    if not (standing.has_begun or standing.moved):
+    if not standing.needs_a_section:
         return []
     document = Document()
     document.page.add_title(PROGRESS_TITLE)

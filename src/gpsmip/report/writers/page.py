@@ -60,7 +60,7 @@ def format_page(briefing: Briefing) -> str:
         sheet=sheet,
         is_long=_is_long,
         baselines_by_kind=_baselines_by_kind,
-        shows_progress=briefing.crew is None and (briefing.standing.has_begun or briefing.standing.moved),
+        shows_progress=briefing.crew is None and briefing.standing.needs_a_section,
         PROGRESS_TITLE=PROGRESS_TITLE,
         plan_maps=partial(_plan_maps, PlanMap(briefing)) if briefing.result.plan else None,
         crew_dashes=crew_dashes,
