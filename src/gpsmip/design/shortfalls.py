@@ -9,13 +9,12 @@ from gpsmip.design.summary import count_networks, is_tied, observed_baselines
 from gpsmip.model.errors import listed
 from gpsmip.model.parts import Specification
 from gpsmip.model.survey import Survey
-from gpsmip.quality.assessment import Baseline
+from gpsmip.quality.assessment import Baseline, exceeds_relative, lacks_redundancy
 from gpsmip.quality.audit import Audit
 from gpsmip.quality.observations import count_setups
-from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, at_length, marks_of, with_defaults
+from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, marks_of, with_defaults
 
 _MOST_NAMED = 40  # marks in one sentence
-_ROUNDING = 1e-9  # as in the audit, a figure that misses its limit by less than this meets it
 
 
 def flag(required: Specification, key: str) -> str:
@@ -122,10 +121,7 @@ def _inaccurate_marks(audit: Audit, required: Specification) -> Iterator[str]:
 
 
 def _inaccurate_baselines(audit: Audit, required: Specification) -> Iterator[str]:
-    rule = required.relative
-    if rule is None:
-        return
-    beyond = [each for each in audit.baselines if (each.relative_mm or 0) > at_length(rule, each.km) + _ROUNDING]
+    beyond = [baseline for baseline in audit.baselines if exceeds_relative(baseline, required.relative)]
     if beyond:
         yield (
             f"{flag(required, 'relative')} cannot be met on {named_baselines(beyond)}, even with many more baselines; "
@@ -134,8 +130,7 @@ def _inaccurate_baselines(audit: Audit, required: Specification) -> Iterator[str
 
 
 def _little_checked_baselines(audit: Audit, required: Specification) -> Iterator[str]:
-    least = (required.min_redundancy or 0) - _ROUNDING
-    weak = [each for each in audit.baselines if each.redundancy is not None and each.redundancy < least]
+    weak = [baseline for baseline in audit.baselines if lacks_redundancy(baseline, required.min_redundancy)]
     if weak:
         yield (
             f"{flag(required, 'min_redundancy')} cannot be met on {named_baselines(weak)}, "

@@ -22,6 +22,9 @@ from gpsmip.quality.observations import (
 from gpsmip.quality.pre_analysis import ControlNetwork
 from gpsmip.quality.requirements import DETECTABLE, HORIZONTAL_95, VERTICAL_95, at_length, control_of, with_defaults
 
+_ROUNDING = 1e-9  # a figure that misses its limit by less than this meets it, as a redundancy of exactly 1/2 should
+_REDUNDANCY_DIGITS = 9  # so that rounding errors do not reorder baselines of equal redundancy
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mark:
@@ -46,6 +49,27 @@ class Baseline:
     redundancy: float | None
     relative_mm: float | None
     detectable_mm: float | None
+
+
+def exceeds_relative(baseline: Baseline, rule: tuple[float, float] | None) -> bool:
+    """Whether its relative error is more than a `relative` rule allows. Never, if it is not tied to control."""
+    if rule is None or baseline.relative_mm is None:
+        return False
+    return baseline.relative_mm > at_length(rule, baseline.km) + _ROUNDING
+
+
+def lacks_redundancy(baseline: Baseline, least: float | None) -> bool:
+    """Whether it has less than `min_redundancy`. Never, if it is not tied to control."""
+    if least is None or baseline.redundancy is None:
+        return False
+    return baseline.redundancy < least - _ROUNDING
+
+
+def least_checked_first(baseline: Baseline) -> float:
+    """A key for sorting. Those that are not tied to control come before all others."""
+    if baseline.redundancy is None:
+        return -1
+    return round(baseline.redundancy, _REDUNDANCY_DIGITS)
 
 
 class ShortSession(NamedTuple):

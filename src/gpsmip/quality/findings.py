@@ -6,12 +6,11 @@ from itertools import combinations, groupby
 
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.quantities import DAY, MILLI, format_clock, to_milli
-from gpsmip.quality.assessment import Assessment, Baseline
+from gpsmip.quality.assessment import Assessment, Baseline, exceeds_relative, lacks_redundancy
 from gpsmip.quality.observations import SessionStart, count_days, count_setups, split_by_independence
 from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, at_length
 
 _MOST_DECIMALS = 6
-_ROUNDING = 1e-9  # a figure that misses its limit by less than this meets it, as a redundancy of exactly 1/2 should
 
 
 def findings_of(assessment: Assessment) -> Iterator[str]:
@@ -99,7 +98,7 @@ def _weak_baselines(assessment: Assessment) -> Iterator[str]:
                 f"{name} is unchecked, so a blunder in it cannot be seen: "
                 "observe it again, or close a loop through it in another session"
             )
-        if baseline.redundancy and baseline.redundancy < least_redundancy - _ROUNDING:
+        if baseline.redundancy and lacks_redundancy(baseline, least_redundancy):
             redundancy, _ = _told_apart(baseline.redundancy, least_redundancy, decimals=2)
             yield (
                 f"{name} has a redundancy of {redundancy}, "
@@ -118,9 +117,8 @@ def _inaccurate_baselines(assessment: Assessment) -> Iterator[str]:
     if rule is None:
         return
     for baseline in assessment.baselines:
-        allowed = at_length(rule, baseline.km)
-        if baseline.relative_mm and baseline.relative_mm > allowed + _ROUNDING:
-            error, tolerance = _told_apart(baseline.relative_mm, allowed)
+        if baseline.relative_mm and exceeds_relative(baseline, rule):
+            error, tolerance = _told_apart(baseline.relative_mm, at_length(rule, baseline.km))
             yield (
                 f"{_named(baseline)} has a predicted relative error of {error} mm at 95%, "
                 f"and {tolerance} mm is allowed over {baseline.km:.1f} km: "

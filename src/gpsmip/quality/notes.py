@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.parts import Session, Specification
 from gpsmip.model.survey import Survey
-from gpsmip.quality.assessment import Assessment
+from gpsmip.quality.assessment import Assessment, least_checked_first
 from gpsmip.quality.observations import minutes_of
 from gpsmip.quality.requirements import control_of, stated
 
 _COINCIDENT_KM = 1e-6  # a millimetre
 # Minutes, and minutes for each km: a common rule of thumb for dual-frequency static work, and a lenient one.
 _SHORT_SESSION = (10, 1)
-_REDUNDANCY_DIGITS = 9  # so that rounding errors do not choose among baselines of equal redundancy
 
 
 def notes_of(assessment: Assessment) -> Iterator[str]:
@@ -86,7 +85,7 @@ def _least_redundancy(assessment: Assessment) -> Iterator[str]:
     checked = [baseline for baseline in assessment.baselines if baseline.redundancy]
     if not checked:
         return
-    weakest = min(checked, key=lambda baseline: round(baseline.redundancy or 0, _REDUNDANCY_DIGITS))
+    weakest = min(checked, key=least_checked_first)
     flag = " (see --min-redundancy)" if assessment.required.min_redundancy is None else ""
     yield (
         f"Redundancy: the least of a checked baseline is {weakest.redundancy:.2g}, for {weakest.origin} to "

@@ -3,12 +3,11 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from gpsmip.quality.assessment import Assessment, Mark
+from gpsmip.quality.assessment import Assessment, Mark, exceeds_relative, lacks_redundancy
 from gpsmip.quality.requirements import at_length
 
 _UNTIED = 3  # above 1, since the baseline that ties a mark is at first unchecked
 _PER_EXCESS = 10  # a figure that is a tenth beyond its limit counts as one finding more
-_ROUNDING = 1e-9  # as the audit allows
 
 
 class Shortfall(NamedTuple):
@@ -60,12 +59,11 @@ def _weaknesses(assessment: Assessment) -> Iterator[tuple[Shortfall, float]]:
         marks = tuple(sorted((baseline.origin, baseline.target)))
         if baseline.redundancy == 0:
             yield Shortfall("unchecked", marks), 1
-        if baseline.redundancy is not None and baseline.redundancy < least - _ROUNDING:
+        if baseline.redundancy is not None and lacks_redundancy(baseline, least):
             yield Shortfall("redundancy", marks), _size(least - baseline.redundancy)
-        if required.relative and baseline.relative_mm:
+        if required.relative and baseline.relative_mm and exceeds_relative(baseline, required.relative):
             allowed = at_length(required.relative, baseline.km)
-            if baseline.relative_mm > allowed + _ROUNDING:
-                yield Shortfall("relative", marks), _size(1 - allowed / baseline.relative_mm)
+            yield Shortfall("relative", marks), _size(1 - allowed / baseline.relative_mm)
 
 
 def _size(excess: float) -> float:

@@ -7,7 +7,7 @@ from gpsmip.model.errors import InputError, counted
 from gpsmip.model.parts import Specification, Station
 from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
-from gpsmip.quality.assessment import Baseline, Mark
+from gpsmip.quality.assessment import Baseline, Mark, exceeds_relative, lacks_redundancy, least_checked_first
 from gpsmip.quality.audit import Audit, audit
 from gpsmip.quality.requirements import at_length, stated
 from gpsmip.report.content.rewording import for_a_client
@@ -19,7 +19,6 @@ AUDIT_TITLE = "Audit of the network"
 ROLE_REMARKS = {"control": "control", "over_tolerance": "over tolerance", "untied": "no path to control"}
 _ROLES_WORST_FIRST = ("untied", "over_tolerance", "station", "control")
 
-_REDUNDANCY_DIGITS = 9  # so that rounding errors do not reorder baselines of equal redundancy
 _BASELINES_LEGEND = (
     "The least checked come first. Redundancy is the share of a blunder that would show, from 0 to 1. "
     "Relative is the horizontal error between the two ends, at 95%. "
@@ -83,7 +82,7 @@ class AuditSection:
         tied = [baseline for baseline in self.audit.baselines if baseline.redundancy is not None]
         if not tied:
             return None
-        worst = min(tied, key=_least_checked_first)
+        worst = min(tied, key=least_checked_first)
         least = self.specification.min_redundancy
         required = f"{least:g} is required" if least else "no least value is set"
         return f"Least redundancy: {worst.redundancy:.2f}, from {worst.origin} to {worst.target}; {required}."
@@ -138,7 +137,7 @@ class AuditSection:
 
     def _baselines_table(self) -> ReportTable:
         rows: list[list[object]] = []
-        for baseline in sorted(self.audit.baselines, key=_least_checked_first):
+        for baseline in sorted(self.audit.baselines, key=least_checked_first):
             figures = [baseline.km, baseline.redundancy, baseline.relative_mm, baseline.detectable_mm]
             rows.append([baseline.session, baseline.origin, baseline.target, *figures, self._baseline_remark(baseline)])
         return ReportTable(
@@ -154,10 +153,9 @@ class AuditSection:
             return ROLE_REMARKS["untied"]
         if (baseline.origin, baseline.target) in self.unchecked:
             return "unchecked"
-        relative = self.specification.relative
-        if relative and _exceeds(baseline.relative_mm or 0, at_length(relative, baseline.km)):
+        if exceeds_relative(baseline, self.specification.relative):
             return ROLE_REMARKS["over_tolerance"]
-        if _least_checked_first(baseline) < (self.specification.min_redundancy or 0):
+        if lacks_redundancy(baseline, self.specification.min_redundancy):
             return "weakly checked"
         return None
 
@@ -175,12 +173,6 @@ def audit_section_of(survey: Survey, plan: Plan | None) -> AuditSection | None:
         stations={station.name: station for station in survey.stations},
         specification=survey.specification or Specification(),
     )
-
-
-def _least_checked_first(baseline: Baseline) -> float:
-    if baseline.redundancy is None:
-        return -1
-    return round(baseline.redundancy, _REDUNDANCY_DIGITS)
 
 
 def _exceeds(error_mm: float, tolerance_mm: float | None) -> bool:
