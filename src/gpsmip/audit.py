@@ -10,8 +10,7 @@ from gpsmip.model.errors import InputError, shown, suggestion
 from gpsmip.model.plan import Plan
 from gpsmip.model.records import explained
 from gpsmip.model.survey import Survey
-from gpsmip.quality.audit import Audit
-from gpsmip.quality.audit import audit as audit_as_stored
+from gpsmip.quality.audit import Audit, audit_as_stored
 from gpsmip.quality.requirements import QualityOptions, marks_of
 
 

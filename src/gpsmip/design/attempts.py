@@ -14,7 +14,7 @@ from gpsmip.design.options import DesignOptions
 from gpsmip.design.targets import DesignTargets, design_targets
 from gpsmip.io.importing.assemble import Draft
 from gpsmip.model.result import Progress
-from gpsmip.quality.audit import Audit, audit
+from gpsmip.quality.audit import Audit, audit_as_stored
 from gpsmip.solvers.run import Timer
 
 
@@ -92,7 +92,7 @@ class DesignAttempt:
     @cached_property
     def audit(self) -> Audit | None:
         """There is none if some mark has no coordinates."""
-        return audit(self.draft.survey) if self.brief.inputs.located else None
+        return audit_as_stored(self.draft.survey) if self.brief.inputs.located else None
 
     @property
     def sessions(self) -> int:

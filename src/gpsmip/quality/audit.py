@@ -98,8 +98,8 @@ def _baseline_to_dict(baseline: Baseline) -> dict[str, Any]:
     }
 
 
-def audit(survey: Survey, plan: Plan | Mapping[str, Any] | None = None) -> Audit:
-    """The audit of a survey against the specification that it stores. `gpsmip.audit` takes options as well."""
+def audit_as_stored(survey: Survey, plan: Plan | Mapping[str, Any] | None = None) -> Audit:
+    """Against the specification that the survey stores. `gpsmip.audit` takes options as well."""
     stations = located_marks(survey)
     findings = []
     valid_plan = None

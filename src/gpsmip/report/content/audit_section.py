@@ -8,7 +8,7 @@ from gpsmip.model.parts import Specification, Station
 from gpsmip.model.plan import Plan
 from gpsmip.model.survey import Survey
 from gpsmip.quality.assessment import Baseline, Mark, exceeds_relative, lacks_redundancy, least_checked_first
-from gpsmip.quality.audit import Audit, audit
+from gpsmip.quality.audit import Audit, audit_as_stored
 from gpsmip.quality.requirements import at_length, stated
 from gpsmip.report.content.rewording import for_a_client
 from gpsmip.report.content.tables import ReportTable
@@ -163,7 +163,7 @@ class AuditSection:
 def audit_section_of(survey: Survey, plan: Plan | None) -> AuditSection | None:
     """None if a mark has no coordinates, or there are no baselines."""
     try:
-        outcome = audit(survey, plan)
+        outcome = audit_as_stored(survey, plan)
     except InputError:
         return None
     if not outcome.baselines:
