@@ -93,6 +93,4 @@ class Campaign:
 
     def crew_on(self, day: int) -> tuple[int, ...]:
         """The receivers that are available on a day number, by their positions in `fleet`."""
-        return tuple(
-            number for number, receiver in enumerate(self.fleet) if receiver.days is None or day in receiver.days
-        )
+        return tuple(number for number, receiver in enumerate(self.fleet) if receiver.is_available(day))

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from gpsmip.model import limits
 from gpsmip.model.errors import InputError, shown
 from gpsmip.model.geodesy import Position
-from gpsmip.model.quantities import DAY, parse_clock, real, to_milli
+from gpsmip.model.quantities import DAY, from_milli, parse_clock, real, to_milli
 from gpsmip.model.records import (
     Amount,
     Clock,
@@ -43,6 +43,9 @@ class Receiver(Record):
     days: tuple[Count, ...] | None = None  # the day numbers on which it is available; None for all
     avoid: tuple[Name, ...] = ()  # stations that it cannot occupy
 
+    def is_available(self, day: int) -> bool:
+        return self.days is None or day in self.days
+
 
 class Observed(Record):
     day: Count
@@ -63,6 +66,11 @@ class Observed(Record):
             return None
         _, end = _span((self.start or self.end, self.end))
         return end
+
+    def minutes(self) -> float | None:
+        """How long it lasted, if both times are on record."""
+        start, end = self.started(), self.ended()
+        return None if start is None or end is None else from_milli(end - start)
 
 
 class Session(Record):

@@ -8,7 +8,7 @@ from gpsmip.model.errors import InputError, listed, shown
 from gpsmip.model.geodesy import metres_from
 from gpsmip.model.parts import Session, Station
 from gpsmip.model.plan import Plan
-from gpsmip.model.quantities import DAY, from_milli, parse_clock
+from gpsmip.model.quantities import DAY, parse_clock
 from gpsmip.model.survey import Survey
 from gpsmip.quality.connections import closes_loop
 from gpsmip.quality.requirements import marks_of
@@ -116,11 +116,8 @@ def count_days(survey: Survey, plan: Plan | None) -> Counter[str]:
 
 def minutes_of(session: Session) -> float:
     """How long it lasted, where its start and end are on record; or else how long it is meant to."""
-    if session.observed:
-        start, end = session.observed.started(), session.observed.ended()
-        if start is not None and end is not None:
-            return from_milli(end - start)
-    return session.duration
+    minutes = session.observed.minutes() if session.observed else None
+    return session.duration if minutes is None else minutes
 
 
 def repeated_baselines(

@@ -96,7 +96,7 @@ class Party:
         return [day for day in numbers if days.first <= day <= max(days.first, days.last or day)]
 
     def _crew_on(self, day: int) -> tuple[Receiver, ...]:
-        return tuple(receiver for receiver in self._ledger.fleet if receiver.days is None or day in receiver.days)
+        return tuple(receiver for receiver in self._ledger.fleet if receiver.is_available(day))
 
 
 def _has_matching(stations: Sequence[str], crew: Sequence[Receiver]) -> bool:

@@ -169,7 +169,7 @@ def _now(ledger: Ledger, evidence: Evidence, stated: Stated, new: Milestone, old
         if start <= new.time:
             at |= receivers
 
-    available = [receiver.name for receiver in ledger.fleet if receiver.days is None or new.day in receiver.days]
+    available = [receiver.name for receiver in ledger.fleet if receiver.is_available(new.day)]
     reachable = ledger.old.travel.places
     took_break = evidence.through_day == new.day and (evidence.break_end or math.inf) <= new.time
     return Now(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from gpsmip.io.tables.names import Names
 from gpsmip.model.errors import listed, within
 from gpsmip.model.parts import Mishap, Observed, Session
-from gpsmip.model.quantities import DAY, format_clock, from_milli, parse_clock, to_milli
+from gpsmip.model.quantities import DAY, format_clock, parse_clock, to_milli
 from gpsmip.record.evidence import Attempt
 from gpsmip.record.ledger import Ledger, is_part_of
 from gpsmip.record.network import Pair, ends, stations_in
@@ -127,7 +127,7 @@ def _enter_part(ledger: Ledger, session: Session, got: list[str], observed: Obse
 
 def _enter_unplanned(ledger: Ledger, logged: tuple[str, ...], observed: Observed) -> None:
     shortest = min(session.duration for session in ledger.old.sessions)  # which sets the bar for the next such
-    duration = max(shortest, _minutes(observed) or 0)
+    duration = max(shortest, observed.minutes() or 0)
     session = _result(ledger, ledger.numbered_id("Extra"), list(logged), observed, [], duration)
     when = f"day {observed.day}, {observed.start}"
     if session is None:
@@ -172,7 +172,7 @@ def _result(
     ledger: Ledger, name: str, got: list[str], observed: Observed | None, wanted: list[Pair], duration: float
 ) -> Session | None:
     """A session that is done, with the baselines that its stations give. None if they give none."""
-    minutes = _minutes(observed) or duration
+    minutes = (observed.minutes() if observed else None) or duration
     baselines = ledger.network.spanned(got, wanted, minutes, _spoilt_repeats(ledger, got, observed))
     stations = tuple(station for station in got if station in stations_in(baselines))
     if not ledger.crewed(stations):
@@ -199,12 +199,6 @@ def _spoilt_repeats(ledger: Ledger, got: list[str], observed: Observed | None) -
             apart = (parse_clock(other.observed.start) - parse_clock(observed.start)) % DAY
             (far if gap <= apart <= DAY - gap else near).update(map(ends, ledger.network.baselines_of(other)))
     return near - far
-
-
-def _minutes(observed: Observed | None) -> float | None:
-    if observed is None or observed.start is None or (end := observed.ended()) is None:
-        return None
-    return from_milli(end - parse_clock(observed.start))
 
 
 def _on(observed: Observed | None, stations: tuple[str, ...]) -> Observed | None:

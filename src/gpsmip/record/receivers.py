@@ -12,7 +12,7 @@ class ReceiverFinder:
 
     def __init__(self, ledger: Ledger, day: int) -> None:
         self._ledger = ledger
-        self._fleet = [receiver for receiver in ledger.fleet if receiver.days is None or day in receiver.days]
+        self._fleet = [receiver for receiver in ledger.fleet if receiver.is_available(day)]
         self._names = Names(receiver.name for receiver in ledger.fleet)
         self._by_serial: dict[str | None, str] = {}
         now = ledger.days.now if day == ledger.days.first else None
