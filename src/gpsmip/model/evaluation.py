@@ -140,7 +140,7 @@ def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[in
     if rule is None or not sessions or plain.faults:
         return plain
     _, closes = rule.span()
-    if plain.back <= closes or (now and has_rested(campaign, now)):
+    if plain.back <= closes or (now and _has_rested(campaign, now)):
         return plain
     positions = [Pause(session=0, when="first")] if now else []
     positions += (
@@ -157,7 +157,7 @@ def _best_timeline(campaign: Campaign, sessions: list[Session], minutes: list[in
     return plain._replace(faults=(fault,))
 
 
-def has_rested(campaign: Campaign, now: Now) -> bool:
+def _has_rested(campaign: Campaign, now: Now) -> bool:
     """Whether the day under way owes no break: there is none, it was taken, or it no longer fits its window."""
     rule = campaign.calendar.pause
     if rule is None or now.rested:
