@@ -1,6 +1,7 @@
 """Sound files of every kind, and ways to damage them.
 
-For a long run on Linux, under caps on memory and time: python tests/fuzzing.py SECONDS SEED
+For a long run on Linux, under caps on memory and time: python tests/fuzzing.py SECONDS SEED [ROLE]...
+A role, such as logged, is the first word of the names of some samples. With none, all are damaged.
 """
 
 import bz2
@@ -86,6 +87,19 @@ ZONED_LOG = (
     "Mark,Year,DOY,Start (h),End,Time zone\nAlpha,2027,121,8.5,2027-05-01T11:00:00.0+02:00,Europe/Oslo\n"
     "Bravo,,'',9,2027 121 10 00 00,UTC+2\n"
 )
+# A day's work on the survey of `STATIONS` and `SESSIONS`, for `record`.
+DAY_LOG = (
+    "Station,Receiver,Date,Start,End\nAlpha,R1,2027-03-15,9:00,10:00\nBravo,R2,2027-03-15,9:00,12:00\n"
+    "007,R1,2027-03-15,11:00,12:00\n"
+)
+DAY_VISITS = [
+    {"id": "S1", "receivers": {"R1": "Alpha", "R2": "Bravo"}, "start": "09:00", "end": "10:00"},
+    {"id": "S2", "receivers": {"R1": "007", "R2": "Bravo"}, "start": "11:00", "end": "12:00"},
+]
+DAY_PLAN = {
+    "days": [{"day": 1, "sessions": DAY_VISITS, "break": {"start": "10:00", "end": "10:30"}}],
+    "overrides": {"day_length": 600, "done": []},
+}
 PACKERS = {"logged.gz": gzip.compress, "logged.bz2": bz2.compress, "logged.Z": ncompress.compress}
 
 # The first word of a file's name says what it is read as.
@@ -149,6 +163,10 @@ SAMPLES = {
     "logged.27d": rinex(STOP_AND_GO, 2.11, compact=True).decode(),
     "logged.rnx": rinex(STOP_AND_GO, 4.01).decode(),
     "logged.crx": rinex(STOP_AND_GO, 3.04, compact=True).decode(),
+    "recorded.csv": DAY_LOG,
+    "recorded.rnx": rinex([*epochs(2), *STOP_AND_GO[1:]], 3.04, marker="Alpha").decode(),
+    "followed.json": json.dumps(DAY_PLAN),
+    "mended.json": json.dumps(UNDER_WAY),
     "sessions.csv": (
         "id,stations,duration,window,days,done,different days\n"
         "S1,Alpha;Bravo,1h30,9:00-12:00,1-3,no,a\nS2,007,45,,,,a\n"
@@ -221,6 +239,8 @@ def read(file: Path):
     role = file.name.split(".")[0]
     if role == "survey":
         return gpsmip.read(file)
+    if role == "mended":
+        return gpsmip.record(gpsmip.read(file), destroyed=UNDER_WAY["sessions"][-1]["stations"][0])
     if role in ("plan", "camp"):
         survey = gpsmip.example("fundy") if role == "plan" else gpsmip.read(FIXTURES / "hotels.json")
         return gpsmip.check(survey, gpsmip.read_plan(file, survey))
@@ -232,12 +252,24 @@ def read(file: Path):
     if role in ("angles", "times", "options"):
         return read_typed(role, file.read_bytes().decode(errors="replace").split("|"))
     files = {"stations": file.parent / "good stations.csv", "sessions": file.parent / "good sessions.csv"}
+    if role in ("recorded", "followed"):
+        return record_day(gpsmip.import_survey(**files, duration=60, day_length=600, max_days=3).survey, role, file)
     if role == "baselines":
         return gpsmip.design(files["stations"], file, receivers=2, time_limit=0.01)
     if role == "calibration":
         return gpsmip.import_survey(**files, calibrate=file)
     files[role] = file
     return gpsmip.import_survey(**files)
+
+
+def record_day(survey, role, file):
+    """What a reader lets through must be safe for `record` too. A file that it cannot use counts as refused."""
+    if role == "followed":
+        return gpsmip.record(survey, plan=file, through="S1", failed="S1:Alpha")
+    draft = gpsmip.record(survey, file, start_date="2027-03-15", timezone="Europe/Dublin")
+    if any(warning.startswith(f"not used: {file}:") for warning in draft.warnings):
+        raise InputError("not used")
+    return draft
 
 
 def read_typed(role, texts):
@@ -287,7 +319,7 @@ def is_refused(file, data):
     return False
 
 
-def main(seconds, seed):
+def main(seconds, seed, roles):
     """Damage every sample in turn until the time is up. A file that raises anything but InputError is kept."""
     import resource
 
@@ -299,7 +331,7 @@ def main(seconds, seed):
     warnings.simplefilter("error", RuntimeWarning)
     folder = Path(tempfile.mkdtemp())
     rng = random.Random(seed)
-    samples = {name: sample(name, folder) for name in [*SAMPLES, *ARCHIVES]}
+    samples = {name: sample(name, folder) for name in [*SAMPLES, *ARCHIVES] if name.startswith(roles)}
     assert not any(is_refused(folder / name, data) for name, (data, _) in samples.items())
 
     count = 0
@@ -325,4 +357,5 @@ def main(seconds, seed):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    seconds, seed, *roles = sys.argv[1:]
+    sys.exit(main(int(seconds), int(seed), tuple(roles) or ""))
