@@ -13,20 +13,22 @@ from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 import click
-from peers import PEERS, Budget
+from peers import PEERS, Budget, GivenPlan
 
 import gpsmip
 from gpsmip.arrays import NEVER
 from gpsmip.graph.reduced import least_changes
 from gpsmip.io import library
 from gpsmip.io.reading import SURVEY_SUFFIXES
+from gpsmip.model.quantities import to_milli
 from gpsmip.model.survey import campaign_of
-from gpsmip.placement.plans import plan_of
+from gpsmip.placement.plans import plan_of, schedule_of
 from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import Problem, make_problem
 
 GENERATED = re.compile(r"gen:(?P<sessions>\d+):(?P<receivers>\d+):(?P<seed>\d+)(?::(?P<smallest>\d+)(?P<days>:days)?)?")
 WARM_UP_SESSIONS = 30  # enough that a solver loads its kernels
+GIVEN_PLAN_SHARE = 1 / 6  # of the time limit, for our search for the plan that VRPSolver is given
 
 
 class Measurement(NamedTuple):
@@ -81,6 +83,8 @@ def measure_peer(survey: gpsmip.Survey, peer: str, budget: Budget) -> Measuremen
     if not peer_can_take(peer, problem):
         return None
     changes = least_changes(problem, lambda: None)
+    if peer == "vrpsolver":
+        budget = budget._replace(plan=our_plan(survey, problem, budget))
     started = time.monotonic()
     answer = PEERS[peer](problem, changes.cost, changes.minutes, budget)
     seconds = time.monotonic() - started
@@ -89,12 +93,23 @@ def measure_peer(survey: gpsmip.Survey, peer: str, budget: Budget) -> Measuremen
     return Measurement(cost=cost, bound=bound, seconds=seconds, megabytes=peak_megabytes())
 
 
+def our_plan(survey: gpsmip.Survey, problem: Problem, budget: Budget) -> GivenPlan | None:
+    seconds = GIVEN_PLAN_SHARE * budget.seconds
+    result = gpsmip.solve(survey, "genetic", time_limit=seconds, threads=budget.threads, seed=budget.seed)
+    if result.plan is None:
+        return None
+    days = [list(route.sessions) for route in schedule_of(problem, result.plan)]
+    return GivenPlan(days, cost=to_milli(result.cost) // problem.cost_unit)
+
+
 def peer_can_take(peer: str, problem: Problem) -> bool:
-    """Peers know only a matrix and the length of a day. LKH knows only a matrix."""
+    """Peers know only a matrix and the length of a day. LKH knows only a matrix, and VRPSolver needs both."""
     calendar = problem.calendar
     has_further_rules = calendar.apart or calendar.timing.earliest.any() or len(calendar.kinds) > 1
     if has_further_rules or not problem.reducible:
         return False
+    if peer == "vrpsolver":
+        return calendar.timed
     has_days = calendar.max_days > 1 or calendar.timed
     return not (peer == "lkh" and has_days)
 

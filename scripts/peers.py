@@ -13,13 +13,19 @@ from gpsmip.problem.calendar import Calendar
 from gpsmip.problem.problem import Problem
 
 _BASE = 0  # its node for a peer; session n is then node n + 1
-_BOUND_TOLERANCE = 1e-6  # CP-SAT gives its bound as a float, which may lie just above a whole number
+_BOUND_TOLERANCE = 1e-6  # a bound that is given as a float may lie just above a whole number
+
+
+class GivenPlan(NamedTuple):
+    days: list[list[int]]
+    cost: int  # in solver units
 
 
 class Budget(NamedTuple):
     seconds: float
     threads: int
     seed: int
+    plan: GivenPlan | None = None  # for a peer that has no heuristic of its own
 
 
 class Answer(NamedTuple):
@@ -143,4 +149,53 @@ def pyvrp(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budge
     return Answer(days=days)
 
 
-PEERS = {"plain-cpsat": plain_cpsat, "lkh": lkh, "pyvrp": pyvrp}
+def vrpsolver(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budget) -> Answer:
+    """VRPSolver's free build, on one thread with CLP. It seeks a plan that beats the given one, and takes no seed."""
+    from VRPSolverEasy.src import constants
+
+    first_day = problem.calendar.day_cost  # which is free to us, but not to it
+    model = _vehicle_routing_model(problem.calendar, _base_first(cost), _base_first(minutes))
+    cutoff = {} if budget.plan is None else {"upper_bound": budget.plan.cost + first_day}
+    model.set_parameters(time_limit=budget.seconds, solver_name="CLP", print_level=-2, **cutoff)
+    model.solve()
+
+    if model.solution.is_defined():
+        days = [_sessions_of(route.point_ids[1:-1]) for route in model.solution.routes]
+        best = GivenPlan(days, cost=round(model.solution.value) - first_day)
+    elif budget.plan is not None:
+        best = budget.plan
+    else:
+        return Answer(days=[])
+    if model.status in (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_DOES_NOT_EXISTS):
+        return Answer(days=best.days, bound=best.cost)
+    if model.status in (constants.BETTER_SOL_FOUND, constants.BETTER_SOL_NOT_FOUND):
+        bound = math.ceil(model.statistics.best_lb - _BOUND_TOLERANCE) - first_day
+        return Answer(days=best.days, bound=max(0, min(best.cost, bound)))
+    raise RuntimeError(f"VRPSolver failed: {model.message}")
+
+
+def _vehicle_routing_model(calendar: Calendar, cost: np.ndarray, minutes: np.ndarray) -> Any:
+    """One type of vehicle, whose fixed cost is a day's and whose time window is the day's length."""
+    from VRPSolverEasy.src.solver import Model
+
+    length = calendar.timing.length
+    model = Model()
+    model.add_vehicle_type(
+        id=1,
+        start_point_id=_BASE,
+        end_point_id=_BASE,
+        fixed_cost=calendar.day_cost,
+        var_cost_dist=1,
+        max_number=calendar.max_days,
+        tw_end=length,
+    )
+    model.add_depot(id=_BASE, tw_end=length)
+    for node, duration in enumerate(calendar.timing.duration.tolist(), 1):
+        model.add_customer(id=node, service_time=duration, tw_end=length)
+    for tail, head in np.argwhere(cost != NONE).tolist():
+        if tail != head:
+            model.add_link(tail, head, is_directed=True, distance=int(cost[tail, head]), time=int(minutes[tail, head]))
+    return model
+
+
+PEERS = {"plain-cpsat": plain_cpsat, "lkh": lkh, "pyvrp": pyvrp, "vrpsolver": vrpsolver}
