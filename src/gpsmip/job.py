@@ -236,7 +236,7 @@ class Job:
             bound=bound,
             reason=(run.reason or "no plan can keep all the rules together") if has_no_plan else None,
             initial_cost=self._initial_cost,
-            warnings=(*run.warnings, *(() if verdict is None else verdict.warnings)),
+            warnings=(*run.warnings, *self._open_days(verdict, status), *(() if verdict is None else verdict.warnings)),
             moved=moved,
             fingerprint=fingerprint(self.survey),
             trace=tuple(map(self._progress, list(run.trace))),
@@ -247,6 +247,16 @@ class Job:
         if not alike.valid or _cost(alike) > _cost(verdict):
             raise Contradiction(f"keeping the crews' places gave a wrong plan: {_first_faults(alike)}")
         return alike
+
+    def _open_days(self, verdict: Verdict | None, status: Status) -> list[str]:
+        """A warning, if it is proved that only a plan of fewer days could be cheaper."""
+        proved = self.run.fewer_days
+        if proved is None or verdict is None or status != "feasible":
+            return []
+        if len(verdict.plan.days) <= proved.most or _cost(verdict) > (self._amount(proved.cost) or 0):
+            return []
+        fewer = "1 is" if proved.most == 1 else f"{proved.most} are"
+        return [f"this plan is the best for {proved.most + 1} days or more; {fewer} not ruled out"]
 
     def _stopped_by(self) -> StoppedBy:
         if self._interrupted:

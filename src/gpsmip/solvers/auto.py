@@ -9,6 +9,7 @@ import logging
 import time
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import count
 from typing import TYPE_CHECKING
 
 from gpsmip import jit
@@ -29,6 +30,7 @@ from gpsmip.solvers.heuristics.pacing import Effort
 from gpsmip.solvers.run import Run, Stopped, Timer
 
 if TYPE_CHECKING:
+    from gpsmip.solvers.exact.columns.search import BranchAndPrice
     from gpsmip.solvers.exact.tour.search import TourSearch
 
 logger = logging.getLogger(__name__)
@@ -46,6 +48,7 @@ _WALKS_FROM = 150  # sessions; with fewer, columns gives a better bound as soon
 _CLOSABLE_TOUR = 300  # sessions; beyond it a second thread does more good annealing than branching
 _GENETIC_TOURS = range(160, 1001)  # sessions for which it measures better than annealing (docs/benchmarks.md)
 _GENETIC_DAYS = range(70, 401)
+_DAYS_SEARCH_PACE = 1000  # sessions squared a second: after that, a second thread does more good branching
 _MOST_TOUR_NODES = 3000
 _MOST_CPSAT_ARCS = 60_000
 _RELAXED_COLUMNS_SHARE = 0.7  # of the time left
@@ -63,6 +66,7 @@ class _Auto:
         self.sessions = problem.calendar.sessions
         self.is_tour = problem.calendar.is_tour and problem.reducible
         self.tour_search: TourSearch | None = None
+        self.days_search: BranchAndPrice | None = None
         self.guess_at_duals: Floats | None = None
 
     def solve(self) -> None:
@@ -77,11 +81,14 @@ class _Auto:
             self._try("annealing", self._first_annealing)
             self.run.together(self._prove, self._improve)
 
-    def _try(self, name: str, method: Callable[[], None]) -> None:
+    def _try(self, name: str, method: Callable[[], None]) -> bool:
+        """Return whether the method ran to its end."""
         self.run.tick()
         logger.info("method: %s", name)
+        has_ended = False
         try:
             method()
+            has_ended = True
         except Stopped:
             pass
         except GraphTooLarge:
@@ -89,6 +96,7 @@ class _Auto:
         except Exception as error:
             self.run.warn(f"{name} failed, so the search went on without it: {error!r}")
         self.run.tick()
+        return has_ended
 
     # The first thread
 
@@ -167,8 +175,10 @@ class _Auto:
         from gpsmip.solvers.exact.columns.search import BranchAndPrice
 
         try:
-            BranchAndPrice(self.problem, self.run, guess=self.guess_at_duals).run_to_end()
+            self.days_search = BranchAndPrice(self.problem, self.run, guess=self.guess_at_duals)
+            self.days_search.run_to_end()
         except GraphTooLarge:
+            self.days_search = None  # which frees its memory
             if not self.problem.oriented:
                 logger.info("method: branch-and-price on a relaxation, since the exact graph is too large")
                 relaxed = _RelaxedRun(self.problem, self.run, _RELAXED_COLUMNS_SHARE)
@@ -191,12 +201,34 @@ class _Auto:
         while not self.annealer.is_compiled and jit.is_compiling() and self.run.cost < NEVER:
             self.run.tick()
             time.sleep(0.05)  # in the interpreter it would only slow the proof
+        if self.is_tour:
+            self._improve_tour()
+        else:
+            self._improve_days()
+
+    def _improve_days(self) -> None:
+        """Search for plans at first, and then whenever branch-and-price has no node to spare."""
+        search_until = self.run.clock.elapsed() + self.sessions**2 / _DAYS_SEARCH_PACE
+
+        def should_branch() -> bool:
+            search = self.days_search
+            return search is not None and self.run.clock.elapsed() > search_until and search.wants_help()
+
+        genetic = self._genetic()
+        for number in count(1, 2):  # of the chains; the first thread's are even
+            restarts = partial(self.annealer.keep_restarting, should_branch, number, genetic)
+            if not self._try("heuristics beside the proof", restarts):
+                return
+            if (search := self.days_search) is not None:
+                self._try("branch-and-price on a second thread", search.help)
+
+    def _improve_tour(self) -> None:
         anneal_until = self.run.clock.elapsed() + self.sessions**2 / 15_000  # by when a tour is seldom still improving
         should_branch = partial(self._follow_tour_search, anneal_until)
         self._try(
             "heuristics beside the proof", lambda: self.annealer.keep_restarting(should_branch, fresh=self._genetic())
         )
-        if self.is_tour and self.tour_search is not None:
+        if self.tour_search is not None:
             self._try("branch-and-cut on a second thread", self.tour_search.join)
             self._try("annealing", self.annealer.keep_restarting)
 
@@ -205,10 +237,11 @@ class _Auto:
         search = self.tour_search
         if search is None:
             return False
-        if search.root is not None and search.run is self.run:
+        if search.root is not None:
             self.annealer.reduced_costs = search.root.reduced
-        can_be_closed = self.is_tour and self.sessions <= _CLOSABLE_TOUR
-        return can_be_closed and search.root_lp is not None and self.run.clock.elapsed() > anneal_until
+        return (
+            self.sessions <= _CLOSABLE_TOUR and search.root_lp is not None and self.run.clock.elapsed() > anneal_until
+        )
 
     def _genetic(self) -> Genetic | None:
         sizes = _GENETIC_TOURS if self.is_tour else _GENETIC_DAYS

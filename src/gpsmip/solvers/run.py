@@ -51,12 +51,20 @@ class Moment(NamedTuple):
     current: int | None
 
 
+class FewerDays(NamedTuple):
+    """It is proved that any plan that costs less than `cost` has at most so many days."""
+
+    cost: int
+    most: int
+
+
 class Run:
     def __init__(self, clock: Timer, settings: Settings) -> None:
         self.clock = clock
         self.settings = settings
         self.best: tuple[int, tuple[Route, ...]] = (NEVER, ())
         self.bound: int | None = None  # NEVER once no plan can exist
+        self.fewer_days: FewerDays | None = None
         self.hint: Schedule = ()  # an order to start from, which may break rules
         self.waiting_places: WaitingPlaces | None = None  # from a search that knows more than the order
         self.overtime = 0.0  # seconds past the limit that finding a first plan may take

@@ -24,6 +24,7 @@ from gpsmip.solvers.bounds.walks import walk_bound
 from gpsmip.solvers.exact import cpsat
 from gpsmip.solvers.exact.bnb import search as bnb
 from gpsmip.solvers.exact.cbc import search as cbc
+from gpsmip.solvers.exact.columns import listing
 from gpsmip.solvers.exact.columns import search as columns
 from gpsmip.solvers.exact.tour.search import TourSearch
 from gpsmip.solvers.exact.tour.separation import comb_cuts, subtour_cuts, support_of
@@ -101,7 +102,7 @@ def test_day_methods_agree(seed):
 def test_columns_with_cuts_and_staged_listing(seed, monkeypatch):
     problem = make_problem(campaign_of(survey := gpsmip.generate(30, 2, days=True, seed=seed)))
     best = gpsmip.solve(survey, "columns").cost
-    monkeypatch.setattr(columns, "_SMALL_POOL", 5)  # so that it must cut before it can list
+    monkeypatch.setattr(listing, "_USUAL_POOL", 50)  # so that it must cut and branch before it can list
     assert proved(by_columns, problem, best + 20) == proved(by_columns, problem, best + 1) == best
 
 

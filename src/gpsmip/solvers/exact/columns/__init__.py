@@ -13,11 +13,13 @@ Why it may say "optimal":
    bound.
 3. A plan that costs less than U uses only days whose reduced cost is at most U - 1 - L. All of those are enumerated
    (`enumeration.py`), or else the enumeration says that it gave up.
+   A set of sessions is listed in one order only, and all branches agree on which.
 4. That pool is searched by branch-and-cut, whose bounds are those of step 1 again (`pool.py`). Every cut holds for
    every plan (`subset_rows.py`, `rank1_cuts.py`, `side_constraints.py`), and the two sides of every branch cover all
-   plans.
-5. The bound reported is the least over the open branches (`search.py`). When it meets the cost of the best plan,
-   `gpsmip.solve` has that plan priced and checked by `model/`, and only then calls it optimal.
+   plans (`step_branching.py`, `branching.py`).
+5. A branch ends when its bound reaches the cost of the best plan, or passes the most that its number of days can cost
+   (`bounds/cap.py`). The bound reported is the least over the open branches (`tree.py`). When none is left,
+   `gpsmip.solve` has the best plan priced and checked by `model/`, and only then calls it optimal.
 
 Days with no session are few, so they are always in the master and the pool, and count towards the least reduced cost
 (`days.py`). Identical sessions are searched as one that is needed several times (`identical.py`).

@@ -43,7 +43,9 @@ class PoolBrancher:
         if not at_most.size:
             return []
         sides = at_most.joined(at_most.opposites())
-        gains, gap = _probe(master, sides, cutoff)
+        value, estimates = master.probe(sides.coefficients(master.days), sides.limit, _PROBE_ITERATIONS)
+        gap = cutoff - value
+        gains = np.minimum(gap, estimates - value)
         gains = np.maximum(gains, gap / 200).reshape(2, -1)  # so that a side with no gain does not hide the other
         scores = gains.prod(axis=0)
         for key, score in zip(_keys(at_most.weights[:, :-1] > 0, at_most.divisor), scores / gap, strict=True):
@@ -95,25 +97,6 @@ def branch_on_a_day(support: Support) -> list[PoolRows]:
     weights = np.where(holds[day], 1, -1)  # so that only this very set scores its size
     at_most = PoolRows.of([weights], holds[day].sum(), cap=1, kind=days.kind[day], limit=int(values[day]))
     return [at_most.opposites(), at_most]
-
-
-def _probe(master: Master[PoolRows], sides: PoolRows, cutoff: int) -> tuple[Floats, float]:
-    """An estimate of what each row alone would add to the LP; and the gap, which is the most that counts."""
-    lp = master.lp
-    held = master.cuts.size
-    master.add_cuts(sides)
-    rows = master.cut_rows()[held:]
-    for row in rows:
-        lp.bound_row(row, -np.inf, np.inf)
-    value = lp.probe(0)
-    gap = cutoff + master.calendar.day_cost - value
-    gains = np.zeros(len(rows))
-    for side, row in enumerate(rows):
-        lp.bound_row(row, -np.inf, sides.limit[side])
-        gains[side] = min(gap, lp.probe(_PROBE_ITERATIONS) - value)
-        lp.bound_row(row, -np.inf, np.inf)
-    master.drop_cuts(np.arange(master.cuts.size) >= held)
-    return gains, gap
 
 
 def _fraction(values: Floats) -> Floats:

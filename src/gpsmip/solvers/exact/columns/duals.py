@@ -38,7 +38,7 @@ class Duals(Generic[Cuts]):
     session: Ints  # of each session's row, with a 0 for the padding
     day: int  # of the row that counts the days
     kind: Ints  # what the side constraints pay a day of each kind
-    step: Ints  # [stop, next stop]: what they pay for leaving their sets; empty if that is nothing
+    step: Ints  # [stop, next stop]: what they pay for it; empty if that is nothing
     cuts: Cuts  # those with a penalty
     penalty: Ints  # minus the dual of each; positive
     constant: int  # the duals times the right-hand sides, less the price of the first day

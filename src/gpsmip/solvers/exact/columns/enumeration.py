@@ -1,8 +1,13 @@
 """The route enumeration kernel: every real day whose reduced cost is below a limit.
 
-Nothing is relaxed here. Of two orders of the same sessions on the same node, one is dropped only if the other is no
-later and its *true* cost is no more. A plan that used the first can use the second instead, for no more, and so the
-second is below the limit too.
+Nothing is relaxed here, but a set of sessions is listed in one order only. Rank the valid days of one kind and one set
+by their true cost, and equally costly ones by their sessions' numbers, read from the last. Call the first *canonical*.
+Any day of a plan can be replaced by the canonical one for no more, so it is enough to search the plans that have no
+others. The ranking owes nothing to the duals or the branch, so every branch of the search agrees on which those are.
+
+Of two labels with the same sessions on the same node, one is dropped only if the other is no later and ranks no lower.
+Whatever ends the first one's day would end the second's too, and give a day that ranks no lower. So a canonical day
+loses a label only to one with the same order and cost, and therefore the same reduced cost.
 """
 
 from typing import NamedTuple
@@ -109,9 +114,10 @@ def _keep_unless_dominated(graph: PricingGraph, store: Store, listing: Listing, 
     old = listing.buckets[bucket]
     while old != NONE:
         if label[old, MEMORY] == label[NEW, MEMORY] and _has_the_same_sessions(graph, label, listing, old, parent):
-            if label[old, TRUE_COST] <= label[NEW, TRUE_COST] and no_later(clock_of(label, old), clock_of(label, NEW)):
+            lead = _lead_of_new(graph, label, old)
+            if lead <= 0 and no_later(clock_of(label, old), clock_of(label, NEW)):
                 return
-            if label[old, TRUE_COST] >= label[NEW, TRUE_COST] and no_later(clock_of(label, NEW), clock_of(label, old)):
+            if lead >= 0 and no_later(clock_of(label, NEW), clock_of(label, old)):
                 # The old one is longer than the label in hand, so it has no children yet and can be overwritten.
                 label[NEW, LINK] = label[old, LINK]
                 for field in range(FIELDS):
@@ -119,6 +125,19 @@ def _keep_unless_dominated(graph: PricingGraph, store: Store, listing: Listing, 
                 return
         old = label[old, LINK]
     listing.buckets[bucket] = keep_new(store, listing.buckets[bucket])
+
+
+@inline_kernel
+def _lead_of_new(graph: PricingGraph, label: Ints, old: int) -> int:
+    """Positive if the new label ranks before an old one of the same sessions, and negative if it ranks after."""
+    lead = label[old, TRUE_COST] - label[NEW, TRUE_COST]
+    new = label[NEW, PARENT]
+    old = label[old, PARENT]
+    while lead == 0 and label[old, COUNT]:
+        lead = graph.session[label[old, NODE]] - graph.session[label[new, NODE]]
+        new = label[new, PARENT]
+        old = label[old, PARENT]
+    return lead
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsmip.arrays import NEVER, NONE, Floats, Ints, ints
+from gpsmip.arrays import NEVER, NONE, Floats, Ints
 from gpsmip.graph.build import build_graph
 from gpsmip.graph.clustered import Graph
 from gpsmip.graph.growing import can_refine
@@ -39,7 +39,8 @@ _FEW_DAYS = 5  # if pricing finds fewer, it goes deeper
 _BATCH = 150  # days that enter the master at once
 _EXACT_EVERY = 25  # rounds, so that a bound comes before the last
 _SLOW_PRICING = 10_000_000  # steps
-_CONVERGED = 0.02  # of the gap: once pricing is slow, it ends when more days could add no more to the bound
+_HARD_PRICING = 600_000_000  # more cuts or larger neighbourhoods would stall it
+_CONVERGED = 0.05  # of the gap: once pricing is slow, it ends when more days could add no more to the bound
 _MOST_SIDE_CELLS = 10_000_000  # kinds times the rows that balance them, which are held dense
 
 
@@ -127,7 +128,15 @@ class ColumnGeneration:
         self._seeded_cost = NEVER
         return True
 
-    def generate(self, prunes: Callable[[int], bool]) -> RootBound | None:
+    def start_from(self, days: Columns, cuts: SubsetRowCuts) -> None:
+        """Put these in the master, in place of those that it holds."""
+        master = self.master
+        master.keep_days(master.are_travel_days())
+        master.drop_cuts(np.ones(len(master.cuts.limit), np.bool_))
+        master.add_cuts(cuts)
+        master.add_days(days.take((days.sessions[:, 0] < master.sessions) & days.are_elementary(master.calendar)))
+
+    def generate(self, prunes: Callable[[int], bool], cutoff: int) -> RootBound | None:
         """Add days until none pays. Each bound is passed to `prunes`. None if that was true, or pricing gave up."""
         master = self.master
         self._seed()
@@ -135,7 +144,7 @@ class ColumnGeneration:
             duals = master.solve(primal=number > 1, most_cuts=MOST_CUTS)
             master.offer_if_whole()
             self._thin_out(duals)
-            new_days, has_changed, least = self._price(duals, exact=number % _EXACT_EVERY == 0)
+            new_days, has_changed, least = self._price(duals, cutoff, exact=number % _EXACT_EVERY == 0)
             if new_days.size:
                 master.add_days(new_days)
             bound = None
@@ -144,44 +153,54 @@ class ColumnGeneration:
                 bound = RootBound(duals, duals.bound(least))
                 if prunes(duals.whole(bound.value)):
                     return None
-                if self._is_close_enough(bound):
+                if self._is_close_enough(bound, cutoff):
                     break
             if not (new_days.size or has_changed or self._raised_big_m()):
                 break
         return bound
+
+    @property
+    def is_pricing_hard(self) -> bool:
+        return self.pricer.steps >= _HARD_PRICING
+
+    def grow_neighbourhoods(self) -> bool:
+        """Until pricing cannot give the solution's days that repeat a session. Return whether any grew."""
+        master = self.master
+        if self.is_pricing_hard or not self.pricer.neighbourhoods.rule_out(master.support().days, master.calendar):
+            return False
+        master.keep_days(master.days.are_elementary(master.calendar))
+        return True
 
     def _raised_big_m(self) -> bool:
         if raised := self.master.uses_artificials and self.master.raise_big_m():
             self._box.forget()
         return raised
 
-    def _is_close_enough(self, bound: RootBound) -> bool:
+    def _is_close_enough(self, bound: RootBound, cutoff: int) -> bool:
         if self.pricer.steps <= _SLOW_PRICING or self.master.uses_artificials or self.run.cost == NEVER:
             return False
         to_be_gained = bound.duals.bound(0) - bound.value
-        return to_be_gained < _CONVERGED * (self.run.cost * bound.duals.scale - bound.value)
+        return to_be_gained < _CONVERGED * (cutoff * bound.duals.scale - bound.value)
 
-    def _price(self, duals: RootDuals, *, exact: bool) -> _Round:
+    def _price(self, duals: RootDuals, cutoff: int, *, exact: bool) -> _Round:
         """Go deeper until enough days pay, or straight to the exact depth."""
         pricer = self.pricer
-        tolerance = -duals.scale // 10**3
         refines = isinstance(pricer, RefiningPricer)
+        # An LP above the cutoff is either pruned or lacks days, and a wider box would only make its duals wilder.
+        is_box_to_blame = duals.whole(duals.bound(0)) < cutoff
         for depth in [Depth.EXACT] if exact and not refines else pricer.depths:
+            has_grown = False
             if depth == Depth.EXACT and isinstance(pricer, RefiningPricer):
-                has_grown, least_relaxed = pricer.refine(duals, tolerance)
-                if has_grown or least_relaxed >= tolerance:
-                    return _Round(self.travel_days.take(ints(0)), has_grown or self._box.widen(), least_relaxed)
-            priced = pricer.price(duals, depth)
+                priced, has_grown = pricer.price_and_refine(duals, limit=-duals.scale // 10**3)
+            else:
+                priced = pricer.price(duals, depth)
             new_days = self._new_and_paying(priced, duals)
             enough = 1 if refines and depth > Depth.NEAR else _FEW_DAYS
-            if new_days.size >= enough:
+            if new_days.size >= enough or has_grown:
                 break
-            if self._box.widen():
-                return _Round(new_days, True, None)
-        least = priced.least
-        if refines and least is not None:
-            least = min(least, tolerance)  # days above that may still lie on relaxed nodes
-        return _Round(new_days, False, least)
+            if (is_box_to_blame or depth == Depth.EXACT) and self._box.widen():
+                return _Round(new_days, True, priced.least)
+        return _Round(new_days, has_grown, priced.least)
 
     def _new_and_paying(self, priced: PricedDays, duals: RootDuals) -> Columns:
         paying = priced.days.take(np.flatnonzero(priced.reduced_costs < -duals.scale / 10**3)[:_BATCH])

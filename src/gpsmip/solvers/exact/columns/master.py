@@ -4,6 +4,9 @@ Its rows are the sessions, the number of days, and then side constraints and cut
 first columns are artificial, at a big-M cost: one for each session and one for all other rows. So it always has duals.
 """
 
+from collections.abc import Sequence
+from functools import reduce
+from itertools import compress
 from operator import mul
 from typing import Generic, NamedTuple
 
@@ -15,7 +18,7 @@ from gpsmip.problem.calendar import Calendar
 from gpsmip.solvers.exact.columns.days import Columns
 from gpsmip.solvers.exact.columns.duals import Cuts, Duals
 from gpsmip.solvers.exact.columns.identical import IdenticalSessions
-from gpsmip.solvers.exact.columns.side_constraints import KindBranch, SideConstraints, calendar_rows, connectivity_cuts
+from gpsmip.solvers.exact.columns.side_constraints import Branch, SideConstraints, calendar_rows, connectivity_cuts
 from gpsmip.solvers.exact.lp import linear_program
 from gpsmip.solvers.run import Run
 
@@ -49,8 +52,8 @@ class Master(Generic[Cuts]):
 
         # The branch in hand.
         self.day_range = (calendar.min_days, calendar.max_days)
-        self.branches: tuple[KindBranch, ...] = ()
-        self._side_of: dict[KindBranch, int] = {}  # those of other branches stay in the LP, unbounded
+        self.branches: tuple[Branch, ...] = ()
+        self._branch_of: list[Branch | None] = []  # each side constraint; None if it holds for every plan
 
         # The last solution.
         self.was_solved = False
@@ -114,10 +117,12 @@ class Master(Generic[Cuts]):
         self._add_rows(no_lower, new.limit.astype(float), new.coefficients(self.days), are_cuts=True)
         self.cuts = self.cuts.joined(new)
 
-    def add_sides(self, new: SideConstraints) -> None:
+    def add_sides(self, new: SideConstraints, branches: Sequence[Branch] = ()) -> None:
+        """They hold for every plan, unless they are the rows of some `branches`."""
         no_upper = np.full(len(new.least), np.inf)
         self._add_rows(new.least.astype(float), no_upper, new.coefficients(self.calendar, self.days), are_cuts=False)
         self.sides = self.sides.joined(new)
+        self._branch_of += branches or [None] * len(new.least)
 
     def _add_rows(self, lower: Floats, upper: Floats, coefficients: Ints, *, are_cuts: bool) -> None:
         artificial = np.zeros((len(lower), self._fixed))
@@ -125,9 +130,6 @@ class Master(Generic[Cuts]):
         self.lp.add_rows(lower, upper, csr_array(np.hstack([artificial, coefficients.T])))
         self._is_cut = np.append(self._is_cut, np.full(len(lower), are_cuts))
         self._later_duals = np.append(self._later_duals, np.ones(len(lower)))  # a new row counts as binding
-
-    def cut_rows(self) -> Ints:
-        return self._fixed + np.flatnonzero(self._is_cut)
 
     def idle_cuts(self) -> Bools:
         """Those that are slack; and, once there are many, those with no dual."""
@@ -139,9 +141,11 @@ class Master(Generic[Cuts]):
         return idle
 
     def drop_cuts(self, dropped: Bools) -> None:
-        rows = np.flatnonzero(self._is_cut)[dropped]
-        self.lp.delete_rows(self._fixed + rows)
+        self._drop_rows(np.flatnonzero(self._is_cut)[dropped])
         self.cuts = self.cuts.take(~dropped)
+
+    def _drop_rows(self, rows: Ints) -> None:
+        self.lp.delete_rows(self._fixed + rows)
         self._is_cut = np.delete(self._is_cut, rows)
         self._later_duals = np.delete(self._later_duals, rows)
 
@@ -156,19 +160,17 @@ class Master(Generic[Cuts]):
         return bool(cuts.least.size)
 
     def binding_connectivity_cuts(self) -> SideConstraints:
-        return self.sides.take(self.sides.inside.any(axis=1) & (self._later_duals[~self._is_cut] > 0))
+        always_holds = np.array([branch is None for branch in self._branch_of])
+        return self.sides.take(always_holds & self.sides.inside.any(axis=1) & (self._later_duals[~self._is_cut] > 0))
 
-    def enter(self, day_range: tuple[int, int], branches: tuple[KindBranch, ...]) -> None:
-        """Keep to a node of the search: a range for the number of days, and branching constraints on their kinds."""
-        for branch in branches:
-            if branch not in self._side_of:
-                self._side_of[branch] = len(self.sides.least)
-                weights = np.array([branch.weights])
-                self.add_sides(SideConstraints.on_kinds(self.calendar, weights, np.array([branch.least])))
-        side_rows = self._fixed + np.flatnonzero(~self._is_cut)
-        for branch in {*branches} ^ {*self.branches}:
-            least = branch.least if branch in branches else -np.inf
-            self.lp.bound_row(side_rows[self._side_of[branch]], least, np.inf)
+    def enter(self, day_range: tuple[int, int], branches: tuple[Branch, ...]) -> None:
+        """Keep to a node of the search: a range for the number of days, and some branching constraints."""
+        stays = np.array([branch is None or branch in branches for branch in self._branch_of])
+        self._drop_rows(np.flatnonzero(~self._is_cut)[~stays])
+        self.sides = self.sides.take(stays)
+        self._branch_of = list(compress(self._branch_of, stays))
+        if new := [branch for branch in branches if branch not in self._branch_of]:
+            self.add_sides(reduce(SideConstraints.joined, (branch.row(self.calendar) for branch in new)), new)
         self.lp.bound_row(self.sessions, *day_range)
         self.day_range = day_range
         self.branches = branches
@@ -203,25 +205,42 @@ class Master(Generic[Cuts]):
 
         session = whole[: self.sessions]
         side = whole[self._fixed :][~self._is_cut]
-        side[[row for branch, row in self._side_of.items() if branch not in self.branches]] = 0
         penalty = whole[self._fixed :][self._is_cut]
         charging = np.argsort(-penalty, kind="stable")[: np.count_nonzero(penalty)][:most_cuts]
 
         constant = _dot(session, self.identical.demand) + _dot(side, self.sides.least)
         constant -= _dot(penalty[charging], self.cuts.limit[charging])
         constant -= self.calendar.day_cost * scale
-        inside = self.sides.inside[side > 0]
         return Duals(
             scale=scale,
             session=np.append(session, 0),
             day=int(whole[self.sessions]),
             kind=side @ self.sides.weights,
-            step=(inside.T * side[side > 0]) @ ~inside if inside.any() else ints(0, 0),
+            step=self.sides.paid_for_steps(side),
             cuts=self.cuts.take(charging),
             penalty=penalty[charging],
             constant=constant,
             day_range=self.day_range,
         )
+
+    def probe(self, coefficients: Ints, limits: Ints, iterations: int) -> tuple[float, Floats]:
+        """The LP's bound; and an estimate of it with each of some rows, whose coefficients are [day, row].
+
+        A row says that its sum is at most its limit.
+        """
+        lp = self.lp
+        rows = len(self._is_cut) + np.arange(len(limits))
+        self._add_rows(np.full(len(limits), -np.inf), limits.astype(float), coefficients, are_cuts=True)
+        for row in self._fixed + rows:
+            lp.bound_row(row, -np.inf, np.inf)
+        value = lp.probe(0)
+        estimates = np.zeros(len(limits))
+        for number, row in enumerate(self._fixed + rows):
+            lp.bound_row(row, -np.inf, limits[number])
+            estimates[number] = lp.probe(iterations)
+            lp.bound_row(row, -np.inf, np.inf)
+        self._drop_rows(rows)
+        return value - self.calendar.day_cost, estimates - self.calendar.day_cost
 
     def support(self) -> Support:
         used = self.values > _USED

@@ -19,7 +19,7 @@ from gpsmip.solvers.exact.columns.duals import Duals
 from gpsmip.solvers.exact.columns.master import Master
 from gpsmip.solvers.exact.columns.pool_rows import PoolRows
 from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
-from gpsmip.solvers.exact.columns.side_constraints import KindBranch, branch_on_kinds, branch_on_nights
+from gpsmip.solvers.exact.columns.side_constraints import Branch, KindBranch, branch_on_kinds, branch_on_nights
 from gpsmip.solvers.exact.columns.subset_rows import SubsetRowCuts
 from gpsmip.solvers.heuristics.moves.rng import make_rng
 
@@ -48,7 +48,7 @@ class _Node(NamedTuple):
     number: int  # 0 for the root; lower for a later node, so that it goes first among equals
     alive: Ints  # the days of the pool that its plans may use
     day_range: tuple[int, int]
-    branches: tuple[KindBranch, ...]
+    branches: tuple[Branch, ...]
     rows: PoolRows  # its branching rows, and the cuts that bound its parent
     start: Ints  # the days in its parent's LP
 
@@ -57,13 +57,23 @@ class PoolSearch:
     """Seeks plans that cost less than `target`, and less than the run's best."""
 
     def __init__(
-        self, pool: Columns, root: Master[SubsetRowCuts], brancher: PoolBrancher, target: int, cuts: PoolRows | None
+        self,
+        pool: Columns,
+        root: Master[SubsetRowCuts],
+        brancher: PoolBrancher,
+        target: int,
+        ceiling: int,
+        cuts: PoolRows | None,
     ) -> None:
-        """It starts with the `cuts` of an earlier pool, or else with those of the root."""
+        """It starts with the `cuts` of an earlier pool, or else with those of the root.
+
+        The first dives take any plan below the `ceiling`, which is no less than the target.
+        """
         self.pool = pool
         self.run = root.run
         self.brancher = brancher
         self.target = target
+        self._ceiling = ceiling
         self.nodes = 0
         self._numbers = count(1)
         self._rng = make_rng(root.run.settings.seed)
@@ -89,7 +99,7 @@ class PoolSearch:
     @property
     def cutoff(self) -> int:
         if self._free_dives > 0 and self.run.cost < NEVER:
-            return self.run.cost
+            return min(self._ceiling, self.run.cost)
         return min(self.target, self.run.cost)
 
     def search(self, bound: int, report: Report) -> int:

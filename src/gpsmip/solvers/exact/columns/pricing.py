@@ -85,7 +85,7 @@ class Pricer:
     def price(self, duals: RootDuals, depth: Depth, limit: int = 0, *, relaxed: bool = False) -> PricedDays:
         """The best day that starts at each node, if it is below the limit.
 
-        If `relaxed`, they may pass relaxed nodes.
+        If `relaxed`, paths may pass relaxed nodes. Those count towards the least reduced cost, but are no days.
         """
         graph, arcs = self._backward_graph(depth, relaxed)
         prices = Prices(
@@ -101,7 +101,8 @@ class Pricer:
         best = np.argsort(cost, kind="stable")[: np.count_nonzero(cost < NEVER)]
         paths = self._paths(frontier.best_label[best], frontier.best_arc[best])
         least = int(cost.min(initial=limit)) if is_complete and not heuristic else None
-        return PricedDays(self._columns(paths, arcs), cost[best], least)
+        is_real = ~(self.is_relaxed[self.graph.head[arcs[paths]]] & (paths != NONE)).any(axis=1)
+        return PricedDays(self._columns(paths[is_real], arcs), cost[best[is_real]], least)
 
     def enumerate(self, duals: RootDuals, limit: int, most: int) -> Columns | None:
         """For each kind and set of sessions, the cheapest day, if its reduced cost is below the limit.
@@ -253,9 +254,9 @@ class Pricer:
 
 
 def _cheapest_of_each_set(days: Columns) -> Columns:
-    """One day for each kind and set of sessions."""
+    """For each kind and set of sessions, the day that ranks first (`enumeration.py`)."""
     sets = np.column_stack([np.sort(days.sessions, axis=1), days.kind])
-    order = np.lexsort([days.cost, *sets.T])
+    order = np.lexsort([*days.sessions.T, days.cost, *sets.T])
     is_first = np.ones(len(order), np.bool_)
     is_first[1:] = (sets[order[1:]] != sets[order[:-1]]).any(axis=1)
     return days.take(order[is_first])

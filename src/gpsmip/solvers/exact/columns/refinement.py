@@ -16,7 +16,7 @@ from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import Problem
 from gpsmip.solvers.exact.columns.identical import IdenticalSessions
 from gpsmip.solvers.exact.columns.labels import ARC, COST, COUNT, NODE, OWING, TIME, Prices, levels_left
-from gpsmip.solvers.exact.columns.pricing import Depth, Pricer, RootDuals
+from gpsmip.solvers.exact.columns.pricing import Depth, PricedDays, Pricer, RootDuals
 
 _AT_ONCE = 300  # steps, and one more for each node, so that the graph is not rebuilt too often
 
@@ -36,13 +36,15 @@ class RefiningPricer(Pricer):
         self._growing = GrowingGraph(problem, self.run.tick, wanted)
         self.use(*self._growing.graph())
 
-    def refine(self, duals: RootDuals, limit: int) -> tuple[bool, int]:
-        """Whether days below the limit might have been missing from the graph; and a bound on every reduced cost."""
-        least = self.price(duals, Depth.EXACT, limit, relaxed=True).least
-        if least is None:
+    def price_and_refine(self, duals: RootDuals, limit: int) -> tuple[PricedDays, bool]:
+        """Real days below the limit, with a bound on every reduced cost; and whether the graph lacked any, and grew."""
+        priced = self.price(duals, Depth.EXACT, limit, relaxed=True)
+        if priced.least is None:
             raise GraphTooLarge(limits.GRAPH_ARCS)
+        if priced.least >= limit:
+            return priced, False
         completion = self.completions(duals, self.forwards, self.levels, relaxed=True)
-        return self._refine(duals, completion, limit), least
+        return priced, self._refine(duals, completion, limit)
 
     def waiting_places(self, identical: IdenticalSessions, route: Route) -> list[Ints]:
         """On the cheapest real path for a day. A large crew has too many ways to wait for a beam to find it again."""
@@ -56,7 +58,7 @@ class RefiningPricer(Pricer):
         if self.reduced is None:
             has_grown = True
             while has_grown:
-                has_grown, _ = self.refine(duals, limit)
+                _, has_grown = self.price_and_refine(duals, limit)
             return super().completions_to_enumerate(duals, limit)
         while self.reduced.price(duals, Depth.EXACT, limit).least is not None:
             by_node = self.reduced.completions(duals, self.forwards, self.levels)

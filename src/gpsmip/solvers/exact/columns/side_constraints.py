@@ -1,4 +1,4 @@
-"""Rows of the master on kinds of day: how many there may be, and what makes them one journey between hotels."""
+"""Rows of the master on the kinds of its days and on their steps: limits, the journey between hotels, and branches."""
 
 from typing import NamedTuple
 
@@ -17,22 +17,25 @@ _FRACTIONAL = 1e-4
 
 
 class SideConstraints(NamedTuple):
-    """In each row, the weights of the days' kinds, plus the times that they leave a set of stops, reach `least`.
+    """In each row, the weights of the days' kinds and of their steps between two sets of stops reach `least`.
 
-    The *stops* are the sessions and then the night places.
+    The *stops* are the sessions and then the night places. A row's two sets share none.
     """
 
     weights: Ints  # [row, kind]
     least: Ints
-    inside: Bools  # [row, stop]: the set
+    inside: Bools  # [row, stop]
+    outside: Bools
+    outward: Ints  # the weight of a step from inside to outside
+    inward: Ints
 
     @classmethod
     def on_kinds(cls, calendar: Calendar, weights: Ints, least: Ints) -> "SideConstraints":
         no_stops = np.zeros((len(least), calendar.sessions + calendar.nights.count), np.bool_)
-        return cls(weights, least, no_stops)
+        return cls(weights, least, no_stops, no_stops, outward=ints(len(least)), inward=ints(len(least)))
 
     def take(self, rows: Bools) -> "SideConstraints":
-        return SideConstraints(self.weights[rows], self.least[rows], self.inside[rows])
+        return SideConstraints._make(field[rows] for field in self)
 
     def joined(self, more: "SideConstraints") -> "SideConstraints":
         return SideConstraints._make(map(np.concatenate, zip(self, more, strict=True)))
@@ -42,9 +45,22 @@ class SideConstraints(NamedTuple):
         by_kind = self.weights[:, days.kind].T
         if not self.inside.any():
             return by_kind
-        inside = self.inside.T[stops(calendar, days)]
-        leaves = inside[:, :-1] & ~inside[:, 1:]
-        return by_kind + leaves.sum(axis=1)
+        walks = stops(calendar, days)
+        inside = self.inside.T[walks]
+        outside = self.outside.T[walks]
+        steps_out = (inside[:, :-1] & outside[:, 1:]).sum(axis=1)
+        steps_in = (outside[:, :-1] & inside[:, 1:]).sum(axis=1)
+        return by_kind + self.outward * steps_out + self.inward * steps_in
+
+    def paid_for_steps(self, duals: Ints) -> Ints:
+        """[stop, next stop]; empty if no row with a dual counts steps."""
+        pays = (duals > 0) & self.inside.any(axis=1)
+        if not pays.any():
+            return ints(0, 0)
+        rows = self.take(pays)
+        outward = (rows.inside.T * (duals[pays] * rows.outward)) @ rows.outside
+        inward = (rows.outside.T * (duals[pays] * rows.inward)) @ rows.inside
+        return outward + inward
 
 
 class KindBranch(NamedTuple):
@@ -52,6 +68,32 @@ class KindBranch(NamedTuple):
 
     weights: tuple[int, ...]
     least: int
+
+    def row(self, calendar: Calendar) -> SideConstraints:
+        return SideConstraints.on_kinds(calendar, np.array([self.weights]), np.array([self.least]))
+
+
+class StepBranch(NamedTuple):
+    """A branching constraint: the steps either way between two sets of stops, times `sign`, are at least `least`."""
+
+    inside: tuple[int, ...]
+    outside: tuple[int, ...]
+    sign: int
+    least: int
+
+    def row(self, calendar: Calendar) -> SideConstraints:
+        every_stop = np.arange(calendar.sessions + calendar.nights.count)[None]
+        return SideConstraints(
+            weights=ints(1, len(calendar.kinds)),
+            least=np.array([self.least]),
+            inside=np.isin(every_stop, self.inside),
+            outside=np.isin(every_stop, self.outside),
+            outward=np.array([self.sign]),
+            inward=np.array([self.sign]),
+        )
+
+
+Branch = KindBranch | StepBranch
 
 
 def stops(calendar: Calendar, days: Columns) -> Ints:
@@ -61,6 +103,15 @@ def stops(calendar: Calendar, days: Columns) -> Ints:
     last_stop = calendar.sessions + end[days.kind, None]
     middle = np.where(days.sessions == calendar.sessions, last_stop, days.sessions)
     return np.hstack([first_stop, middle, last_stop])
+
+
+def steps_taken(calendar: Calendar, days: Columns, values: Floats) -> Floats:
+    """[stop, next stop], by the days' values."""
+    size = calendar.sessions + calendar.nights.count
+    walks = stops(calendar, days)
+    flow = np.zeros((size, size))
+    np.add.at(flow, (walks[:, :-1], walks[:, 1:]), values[:, None])
+    return flow
 
 
 def calendar_rows(calendar: Calendar) -> SideConstraints:
@@ -84,9 +135,7 @@ def connectivity_cuts(calendar: Calendar, days: Columns, values: Floats) -> Side
     """Violated rows that say: some day leaves this set of stops, since it holds a session and not the base."""
     base = calendar.sessions
     size = base + calendar.nights.count
-    walks = stops(calendar, days)
-    flow = np.zeros((size, size))
-    np.add.at(flow, (walks[:, :-1], walks[:, 1:]), values[:, None])
+    flow = steps_taken(calendar, days, values)
     flow[base, base + calendar.nights.first] += 1  # closes the journey
 
     order = np.r_[base, :base, base + 1 : size]  # each stop is cut from those before it
@@ -94,7 +143,9 @@ def connectivity_cuts(calendar: Calendar, days: Columns, values: Floats) -> Side
     sets = light_cuts(size, np.argwhere(edges), edges[edges != 0], 2 - _LEAST_VIOLATION)
     sets = sets[:, np.argsort(order)]
     sets = sets[sets[:, :base].any(axis=1)]
-    return SideConstraints(weights=ints(len(sets), len(calendar.kinds)), least=ints(len(sets)) + 1, inside=sets)
+    ones = ints(len(sets)) + 1
+    no_weights = ints(len(sets), len(calendar.kinds))
+    return SideConstraints(no_weights, least=ones, inside=sets, outside=~sets, outward=ones, inward=ints(len(sets)))
 
 
 def branch_on_nights(nights: Nights, kinds: Ints, values: Floats) -> list[KindBranch]:
