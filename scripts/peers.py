@@ -150,28 +150,30 @@ def pyvrp(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budge
 
 
 def vrpsolver(problem: Problem, cost: np.ndarray, minutes: np.ndarray, budget: Budget) -> Answer:
-    """VRPSolver's free build, on one thread with CLP. It seeks a plan that beats the given one, and takes no seed."""
+    """VRPSolver's free build, on one thread with CLP. It takes no seed.
+
+    Its cutoff is just above the given plan, which it must then find or beat. It reports that no plan is below the
+    cutoff when it cannot build its model too, so that would be no proof.
+    """
     from VRPSolverEasy.src import constants
 
     first_day = problem.calendar.day_cost  # which is free to us, but not to it
     model = _vehicle_routing_model(problem.calendar, _base_first(cost), _base_first(minutes))
-    cutoff = {} if budget.plan is None else {"upper_bound": budget.plan.cost + first_day}
+    cutoff = {} if budget.plan is None else {"upper_bound": budget.plan.cost + first_day + 0.5}
     model.set_parameters(time_limit=budget.seconds, solver_name="CLP", print_level=-2, **cutoff)
     model.solve()
 
-    if model.solution.is_defined():
+    if model.status in (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_FOUND):
         days = [_sessions_of(route.point_ids[1:-1]) for route in model.solution.routes]
         best = GivenPlan(days, cost=round(model.solution.value) - first_day)
-    elif budget.plan is not None:
+    elif model.status == constants.BETTER_SOL_NOT_FOUND and budget.plan is not None:
         best = budget.plan
     else:
         return Answer(days=[])
-    if model.status in (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_DOES_NOT_EXISTS):
+    if model.status == constants.OPTIMAL_SOL_FOUND:
         return Answer(days=best.days, bound=best.cost)
-    if model.status in (constants.BETTER_SOL_FOUND, constants.BETTER_SOL_NOT_FOUND):
-        bound = math.ceil(model.statistics.best_lb - _BOUND_TOLERANCE) - first_day
-        return Answer(days=best.days, bound=max(0, min(best.cost, bound)))
-    raise RuntimeError(f"VRPSolver failed: {model.message}")
+    bound = math.ceil(model.statistics.best_lb - _BOUND_TOLERANCE) - first_day
+    return Answer(days=best.days, bound=max(0, min(best.cost, bound)))
 
 
 def _vehicle_routing_model(calendar: Calendar, cost: np.ndarray, minutes: np.ndarray) -> Any:
@@ -184,6 +186,7 @@ def _vehicle_routing_model(calendar: Calendar, cost: np.ndarray, minutes: np.nda
         id=1,
         start_point_id=_BASE,
         end_point_id=_BASE,
+        capacity=calendar.most_sessions_in_a_day,  # it needs one
         fixed_cost=calendar.day_cost,
         var_cost_dist=1,
         max_number=calendar.max_days,
@@ -191,7 +194,7 @@ def _vehicle_routing_model(calendar: Calendar, cost: np.ndarray, minutes: np.nda
     )
     model.add_depot(id=_BASE, tw_end=length)
     for node, duration in enumerate(calendar.timing.duration.tolist(), 1):
-        model.add_customer(id=node, service_time=duration, tw_end=length)
+        model.add_customer(id=node, service_time=duration, demand=1, tw_end=length)
     for tail, head in np.argwhere(cost != NONE).tolist():
         if tail != head:
             model.add_link(tail, head, is_directed=True, distance=int(cost[tail, head]), time=int(minutes[tail, head]))
