@@ -220,3 +220,40 @@ def test_a_real_day_with_a_base_and_two_files_that_name_no_mark(is_permanent):
     before = survey(base=None, stations=stations, sessions=sessions, days={"max": 2})
     draft = gpsmip.record(before, files, start_date="2023-08-28", timezone="Europe/Paris")
     assert (when(draft, "A"), when(draft, "B")) == ((1, "13:39", "15:22"), (1, "17:07", "18:45"))
+
+
+def test_crews_whose_files_are_too_short_are_each_on_their_mark_and_the_failure_has_its_day(log, recorded):
+    log("S1", "08:20", 30)
+    after = recorded(survey(), failed="S1", now="09:30").survey
+    assert sorted(after.days.now.at.values()) == sorted(SESSIONS["S1"])
+    assert [mishap.day for mishap in after.mishaps] == [1]
+
+
+@pytest.mark.parametrize(("date", "day"), [(START_DATE, 1), ("2027-03-16", 2)])
+def test_a_failure_and_its_second_try_may_come_together(log, recorded, date, day):
+    log("S1", "08:20")
+    log("S1", "10:00", date=date)
+    draft = recorded(survey(), failed="S1")
+    assert when(draft, "S1") == (day, "10:00", "11:00")
+    assert (list(by_id(draft.survey)), draft.survey.mishaps[0].day) == (list(SESSIONS), 1)
+
+
+def test_the_rest_of_a_long_file_that_failed_is_no_second_try(log, recorded):
+    log("S1", "08:20", 200)
+    assert "S1" in pending(recorded(survey(), failed="S1").survey)
+
+
+def test_a_permanent_stations_file_that_serves_no_session_is_listed(log, recorded):
+    data = survey().to_dict()
+    data["stations"][-1]["permanent"] = True
+    log("S1", "08:20")
+    log("Cairn", "08:00", 300)
+    (warning,) = recorded(gpsmip.Survey.from_dict(data)).warnings
+    assert warning.startswith("not used")
+    assert "Cairn" in warning
+
+
+def test_wildcards_are_expanded(log, tmp_path):
+    log("S1", "08:20")
+    draft = gpsmip.record(survey(), tmp_path / "rinex" / "*.rnx", start_date=START_DATE, timezone="UTC")
+    assert when(draft, "S1") == (1, "08:20", "09:20")

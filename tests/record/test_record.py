@@ -1,10 +1,11 @@
 """Recording from a plan, and the calendar that is left."""
 
 import json
+import re
 
 import pytest
 from conftest import line_survey
-from record_samples import by_id, pending, plan, survey
+from record_samples import RECEIVERS, SESSIONS, by_id, pending, plan, survey
 
 import gpsmip
 from gpsmip import InputError
@@ -172,11 +173,13 @@ def test_bad_news_is_refused(news, message):
         gpsmip.record(survey(), **news)
 
 
-def test_a_number_that_is_a_day_and_a_session_must_be_told_apart():
+def test_a_number_that_is_a_day_and_a_session_is_the_day_unless_the_day_goes_on():
     data = json.loads(json.dumps([survey().to_dict(), PLAN]).replace('"S', '"').replace('"ummit', '"Summit'))
     before, followed = gpsmip.Survey.from_dict(data[0]), data[1]
-    with pytest.raises(InputError, match="day:1 or session:1"):
-        gpsmip.record(before, plan=followed, through="1")
+    assert "write session:1" in gpsmip.record(before, plan=followed, through="1").warnings[0]
+    assert pending(recorded(before, plan=followed, through="1")) == ["3", "4"]
+    assert pending(recorded(before, plan=followed, through="2")) == []
+    assert pending(recorded(before, plan=followed, through="1", now="09:20")) == ["2", "3", "4"]
     assert pending(recorded(before, plan=followed, through="day:1")) == ["3", "4"]
     assert pending(recorded(before, plan=followed, through="session:1")) == ["2", "3", "4"]
 
@@ -209,3 +212,91 @@ def test_a_session_that_was_merely_done_may_fail_too():
     data["sessions"][0]["done"] = True
     after = by_id(recorded(gpsmip.Survey.from_dict(data), failed="S1:Weir"))
     assert (after["S1"].done, after["S1a"].done, after["S1a"].observed) == (False, True, None)
+
+
+def timed(before):
+    return gpsmip.check(before, PLAN).plan
+
+
+def crews_on(name):
+    return dict(zip(RECEIVERS, SESSIONS[name], strict=True))
+
+
+def test_a_failed_session_that_comes_next_was_tried():
+    after = recorded(survey(), plan=PLAN, through="S1", failed="S2:Cairn", now="11:00")
+    assert (after.days.now.at, after.mishaps[0].day) == (crews_on("S2"), 1)
+    assert by_id(after)["S2a"].stations == ("Ford", "Mill")
+
+    after = recorded(survey(), plan=PLAN, through=1, failed="S3", now="11:00")
+    assert (after.days.first, after.days.now.at, after.mishaps[0].day) == (2, crews_on("S3"), 2)
+    assert recorded(survey(), plan=PLAN, through=1, failed="S3").days.now is None
+
+
+@pytest.mark.parametrize(
+    ("news", "left", "crews"),
+    [
+        ({"now": "08:05"}, ["S1", "S2", "S3", "S4"], {}),
+        ({"now": "09:20"}, ["S2", "S3", "S4"], crews_on("S1")),
+        ({"now": "08:40", "failed": "S1"}, ["S1", "S2", "S3", "S4"], crews_on("S1")),
+        ({"now": "12:40", "failed": "S2"}, ["S2", "S3", "S4"], crews_on("S2")),
+    ],
+)
+def test_without_through_it_went_to_plan_until_now(news, left, crews):
+    after = recorded(survey(), plan=timed(survey()), **news)
+    assert (pending(after), after.days.first, after.days.now.at) == (left, 1, crews)
+
+
+def test_a_plan_beside_other_news_needs_no_through_unless_a_session_of_it_was_tried():
+    draft = gpsmip.record(survey(), plan=PLAN, withdraw="Red")
+    assert len(draft.survey.receivers) == 2
+    assert "no session is recorded from the plan" in draft.warnings[0]
+    for news in ({"failed": "S2"}, {"now": "09:20", "first_day": 2}):
+        with pytest.raises(InputError, match="--plan needs --through"):
+            gpsmip.record(survey(), plan=timed(survey()), **news)
+
+
+def test_a_time_before_the_end_of_a_whole_day_is_on_the_next():
+    after = recorded(survey(), plan=PLAN, through=1, now="09:00")
+    assert (after.days.first, after.days.now.time, after.days.now.at) == (2, "09:00", {})
+    assert "taken to be on day 2" in gpsmip.record(survey(), plan=PLAN, through=1, now="09:00").warnings[0]
+
+
+def test_a_day_that_is_reopened_keeps_its_crews_and_its_count_though_all_failed():
+    over = recorded(survey(days={"length": 600, "max": 3}), plan=PLAN, through=1)
+    after = recorded(over, failed="S1,S2", now="11:00", first_day=1)
+    assert (after.days.max, after.days.now.at) == (3, crews_on("S2"))
+
+
+def test_a_failure_with_no_day_is_not_forgotten():
+    draft = gpsmip.record(recorded(survey(), failed="S1"), plan=PLAN, through=1)
+    assert "S1 is recorded as failed" in draft.warnings[0]
+
+
+def test_a_session_that_lacked_only_a_destroyed_mark_is_not_observed_again():
+    after = recorded(survey(), plan=PLAN, through=1, failed="S1:Weir", destroyed="Weir")
+    assert "S1" not in by_id(after)
+    assert by_id(after)["S1a"].stations == ("Ford", "Summit")
+
+
+def test_days_that_no_longer_suffice_are_named():
+    before = survey(days={"length": 600, "max": 2}, different_days=[["S1", "S3"]])
+    draft = gpsmip.record(before, plan=PLAN, through=1, failed="S1")
+    assert "days.max is 1" in draft.warnings[0]
+
+
+def test_times_are_shown_to_the_minute_and_may_be_typed_so():
+    before = survey(travel={"speed_kmh": 30, "setup": 1.25, "reset": 5}, specification={"repeat_gap": 200})
+    draft = gpsmip.record(before, plan=PLAN, through="S1")
+    said = " ".join([*draft.notes, *draft.warnings, *gpsmip.audit(before, PLAN).findings])
+    assert "from 09:13 on day 1" in said
+    assert "08:20 (session S3), at most 70 minutes" in said
+    assert not re.search(r"\d:\d\d:\d", said)
+    assert recorded(before, plan=PLAN, through="S1", now="09:13") == draft.survey
+
+
+@pytest.mark.parametrize("through", ["S1", 1, 2])
+def test_the_plan_that_is_being_followed_can_still_be_audited(through):
+    after = recorded(survey(), plan=PLAN, through=through)
+    assert gpsmip.audit(after, PLAN).holds
+    assert ("upper limit" in " ".join(gpsmip.audit(after).notes)) == bool(pending(after))
+    assert not gpsmip.audit(recorded(after, failed="S1", first_day=3), PLAN).holds

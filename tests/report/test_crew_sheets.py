@@ -13,8 +13,8 @@ from pypdf import PdfReader
 from report_samples import DESKTOP, PHONE, text_of
 
 import gpsmip
+from gpsmip.model.minutes import clock
 from gpsmip.model.quantities import parse_clock
-from gpsmip.report.content.times import clock
 
 pytest_plugins = ["browsing"]
 

@@ -1,7 +1,7 @@
 """Whether a survey, observed as planned, will meet its specification."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from gpsmip.model.check import as_plan, judge
@@ -108,6 +108,8 @@ def audit_as_stored(survey: Survey, plan: Plan | Mapping[str, Any] | None = None
         with within("overrides"):
             survey = overridden(survey, plan.overrides)
         verdict = judge(campaign_of(survey), plan)
+        if not verdict.valid and (rest := _rest_of(plan, survey)) != plan:
+            verdict = judge(campaign_of(survey), rest)
         if verdict.valid:
             valid_plan = verdict.plan
         else:
@@ -128,3 +130,16 @@ def audit_as_stored(survey: Survey, plan: Plan | Mapping[str, Any] | None = None
         sigma_h=required.sigma_h,
         sigma_v=required.sigma_v,
     )
+
+
+def _rest_of(plan: Plan, survey: Survey) -> Plan:
+    """Without what has been observed since. A plan serves for as long as it is followed."""
+    observed = {session.id for session in survey.sessions if session.observed}
+    if not observed:
+        return plan
+    days = tuple(
+        replace(day, sessions=tuple(visit for visit in day.sessions if visit.id not in observed))
+        for day in plan.days
+        if day.day >= campaign_of(survey).calendar.first
+    )
+    return replace(plan, days=days)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations, groupby
 
 from gpsmip.model.errors import counted, listed
-from gpsmip.model.quantities import DAY, MILLI, format_clock, to_milli
+from gpsmip.model.minutes import clock
+from gpsmip.model.quantities import DAY, MILLI, to_milli
 from gpsmip.quality.assessment import Assessment, Baseline, exceeds_relative, lacks_redundancy
 from gpsmip.quality.observations import SessionStart, count_days, count_setups, split_by_independence
 from gpsmip.quality.requirements import HORIZONTAL_95, VERTICAL_95, at_length
@@ -161,10 +162,10 @@ def _close_repeats(assessment: Assessment) -> Iterator[str]:
             continue
         widest = max(_apart_on_the_clock(first, second) for first, second in combinations(baseline.starts, 2))
         if widest < to_milli(gap):
-            times = listed(f"{format_clock(start.time_of_day)} (session {start.session})" for start in baseline.starts)
+            times = listed(f"{clock(start.time_of_day)} (session {start.session})" for start in baseline.starts)
             yield (
                 f"Baseline {baseline.name} is observed at {times}, "
-                f"at most {widest / MILLI:g} minutes apart on the clock, and {gap} are required: "
+                f"at most {widest // MILLI} minutes apart on the clock, and {gap} are required: "
                 f"{_gap_mend(gap, all_done=baseline.all_done)}"
             )
 

@@ -21,7 +21,7 @@ def notes_of(assessment: Assessment) -> Iterator[str]:
     yield from _assumed_control(assessment.survey)
     yield from _assumed_requirements(assessment)
     yield from _assumed_baselines(assessment.survey)
-    if assessment.plan is None:
+    if assessment.plan is None and not all(session.observed for session in assessment.survey.sessions):
         yield _upper_limits(assessment.survey)
     yield from _marks_on_one_day(assessment)
     yield from _least_redundancy(assessment)

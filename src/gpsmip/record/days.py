@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 from gpsmip.io.tables.names import Names
 from gpsmip.model.errors import InputError, counted, listed, within
+from gpsmip.model.minutes import clock, to_the_minute
 from gpsmip.model.parts import Days, Now
 from gpsmip.model.quantities import format_clock, parse_clock
-from gpsmip.record.evidence import Evidence
+from gpsmip.model.survey import campaign_of
+from gpsmip.record.evidence import Evidence, Stated
 from gpsmip.record.ledger import Ledger
 
 _MORNING = -1  # the time of a day that has not begun
@@ -18,15 +20,6 @@ class Milestone(NamedTuple):
 
     day: int
     time: int = _MORNING
-
-
-class Stated(NamedTuple):
-    """What the surveyor says of it."""
-
-    now: int | None
-    first_day: int | None
-    from_hotel: str | None
-    rested: bool
 
 
 def move_on(ledger: Ledger, evidence: Evidence, stated: Stated) -> None:
@@ -64,8 +57,9 @@ def _standing(ledger: Ledger, evidence: Evidence, stated: Stated, old: Milestone
     last_day = max(reached.day if reached else 0, evidence.through_day or 0)
     stops_in_day = evidence.through_time is not None and evidence.through_day == last_day
     if stated.now is not None:
-        new = Milestone(stated.first_day or last_day or old.day, stated.now)
-        _require_in_day(ledger, evidence, new)
+        told = Milestone(stated.first_day or last_day or old.day, stated.now)
+        may_be_tomorrow = evidence.is_whole_day and evidence.through_day == told.day and not stated.first_day
+        new = _after_sessions(ledger, evidence, told, may_be_tomorrow=may_be_tomorrow)
     elif stated.first_day is not None:
         new = Milestone(stated.first_day)
     elif stops_in_day and reached:
@@ -84,21 +78,34 @@ def _standing(ledger: Ledger, evidence: Evidence, stated: Stated, old: Milestone
     return old
 
 
-def _require_in_day(ledger: Ledger, evidence: Evidence, new: Milestone) -> None:
-    if new.time < parse_clock(ledger.days.start):
+def _after_sessions(ledger: Ledger, evidence: Evidence, told: Milestone, *, may_be_tomorrow: bool) -> Milestone:
+    """The time that the surveyor means, which is not before the end of a session that is recorded with it."""
+    if told.time < parse_clock(ledger.days.start):
         raise InputError(
-            f"--now: {format_clock(new.time)} is before the day starts at {ledger.days.start}; "
+            f"--now: {format_clock(told.time)} is before the day starts at {ledger.days.start}; "
             "leave it out, or after midnight write 25:00 for 01:00"
         )
     recorded_now = {attempt.session for attempt in evidence.attempts}
-    for session in ledger.observed_on(new.day):
-        assert session.observed is not None
-        is_later = (session.observed.ended() or 0) > new.time
-        if is_later and (not evidence.attempts or session.id in recorded_now or session not in ledger.old.sessions):
-            raise InputError(
-                f"--now: {session.id} ends at {session.observed.end} on day {new.day}, after {format_clock(new.time)}; "
-                f"replan from its end, or if today is the next day add --first-day {new.day + 1}"
-            )
+    end_of = {
+        session.id: session.observed.ended() or 0
+        for session in ledger.observed_on(told.day)
+        if session.observed
+        if not evidence.attempts or session.id in recorded_now or session not in ledger.old.sessions
+    }
+    end = max(end_of.values(), default=0)
+    if to_the_minute(end) <= told.time:  # the sheets show no seconds
+        return Milestone(told.day, max(told.time, end))
+
+    clash = f"{max(end_of, key=end_of.__getitem__)} ends at {clock(end)} on day {told.day}, after {clock(told.time)}"
+    if not may_be_tomorrow:
+        raise InputError(
+            f"--now: {clash}; replan from its end, or if today is the next day add --first-day {told.day + 1}"
+        )
+    ledger.warnings.append(
+        f"--now is taken to be on day {told.day + 1}, since {clash}; "
+        f"if it is still day {told.day}, record again from the earlier survey, with the last session as --through"
+    )
+    return Milestone(told.day + 1, told.time)
 
 
 def _latest_entry(ledger: Ledger, evidence: Evidence) -> Milestone:
@@ -114,7 +121,7 @@ def _latest_entry(ledger: Ledger, evidence: Evidence) -> Milestone:
 def _words(standing: Milestone) -> str:
     if standing.time == _MORNING:
         return f"the start of day {standing.day}"
-    return f"{format_clock(standing.time)} on day {standing.day}"
+    return f"{clock(standing.time)} on day {standing.day}"
 
 
 def _limits_left(ledger: Ledger, evidence: Evidence, first: int) -> dict[str, int]:
@@ -127,7 +134,9 @@ def _limits_left(ledger: Ledger, evidence: Evidence, first: int) -> dict[str, in
         worked.add(days.first)
     spent = sum(days.first <= day < first for day in worked)
     if first < days.first:  # a day that was taken to be over goes on
-        spent = -sum(bool(ledger.observed_on(day)) or day in worked for day in range(first, days.first))
+        worked |= {session.observed.day for session in ledger.old.sessions if session.observed}
+        worked |= {mishap.day for mishap in ledger.failures() if mishap.day}
+        spent = -sum(first <= day < days.first for day in worked)
 
     limits = {"min": days.min if days.min <= 1 else max(1, days.min - spent)}
     if days.max is not None:
@@ -159,9 +168,9 @@ def _now(ledger: Ledger, evidence: Evidence, stated: Stated, new: Milestone, old
     """Each crew is where it last stood today. One that has not been out is where the day started."""
     earlier = ledger.days.now if new.day == old.day else None
     placements = [(attempt.start, attempt.receivers) for attempt in evidence.attempts if attempt.day == new.day]
-    for session in ledger.observed_on(new.day):
-        assert session.observed is not None
-        placements.append((parse_clock(session.observed.start or "00:00"), session.observed.receivers))
+    for session in [*ledger.old.sessions, *ledger.sessions.values()]:  # the old have those that have just failed
+        if session.observed and session.observed.day == new.day:
+            placements.append((session.observed.started() or 0, session.observed.receivers))
     if earlier:
         placements.append((old.time - 1, earlier.at))  # just before a session that starts at that very time
     at: dict[str, str] = {}
@@ -187,10 +196,24 @@ def warn_of_lost_days(ledger: Ledger) -> None:
         return
     if days.min > len(pending) and not ledger.old.hotels:
         ledger.days = days.model_copy(update={"min": len(pending)})
-    if days.last is not None and days.first > days.last:
+    is_over = days.last is not None and days.first > days.last
+    if is_over:
         ledger.warnings.append(
             f"day {days.last} was the last (days.last), with {counted(len(pending), 'session')} left; raise it"
         )
     late = [session.id for session in pending if session.days is not None and max(session.days, default=0) < days.first]
     if late:
         ledger.warnings.append(f"the days allowed for {listed(late)} are over; allow later ones in the survey")
+    if not late and not is_over and (reason := _obstacle(ledger)):
+        ledger.warnings.append(f"what is left has no plan: {reason}; loosen that in the survey")
+
+
+def _obstacle(ledger: Ledger) -> str | None:
+    """The solvers' quick proofs need every travel time, so a survey whose days cannot run out is spared them."""
+    days = ledger.days
+    if not (days.max or days.last or any(session.days for session in ledger.pending())):
+        return None
+    from gpsmip.problem.problem import make_problem
+    from gpsmip.solvers.infeasibility.obstacles import obstacle
+
+    return obstacle(make_problem(campaign_of(ledger.survey())))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from gpsmip.io.tables.names import Names
 from gpsmip.model.errors import listed, within
+from gpsmip.model.minutes import without_seconds
 from gpsmip.model.parts import Mishap, Observed, Session
 from gpsmip.model.quantities import DAY, format_clock, parse_clock, to_milli
 from gpsmip.record.evidence import Attempt
@@ -50,8 +51,13 @@ def _enter(ledger: Ledger, attempt: Attempt, lost: Lost) -> None:
     )
     if attempt.session is None:
         _enter_unplanned(ledger, attempt.logged, observed)
-    else:
-        _enter_session(ledger, ledger.sessions[attempt.session], attempt.logged, observed, lost)
+        return
+    if not lost and any(mishap.session == attempt.session and not mishap.day for mishap in ledger.failures()):
+        ledger.warnings.append(
+            f"{attempt.session} is recorded as failed, with no day, so that of day {attempt.day} is taken as a second "
+            "try; if it is the one that failed, give --failed again, with the plan or the files"
+        )
+    _enter_session(ledger, ledger.sessions[attempt.session], attempt.logged, observed, lost)
 
 
 def _fail_afterwards(ledger: Ledger, name: str, lost: Lost, days_tried: set[int]) -> None:
@@ -74,8 +80,8 @@ def _fail_afterwards(ledger: Ledger, name: str, lost: Lost, days_tried: set[int]
         ledger.warnings.append(f"what was got of {name} is {listed(parts)}; if that failed too, name it with --failed")
     elif day is None:
         ledger.warnings.append(
-            f"{name} was not recorded as observed, so it just stays pending; "
-            "if a plan or files will say that it was, give --failed with them"
+            f"{name} was not recorded as observed, so it just stays pending; to count its day, what was got of it "
+            "and where its crews are, give --failed with files, or with --plan and --through"
         )
 
 
@@ -129,7 +135,7 @@ def _enter_unplanned(ledger: Ledger, logged: tuple[str, ...], observed: Observed
     shortest = min(session.duration for session in ledger.old.sessions)  # which sets the bar for the next such
     duration = max(shortest, observed.minutes() or 0)
     session = _result(ledger, ledger.numbered_id("Extra"), list(logged), observed, [], duration)
-    when = f"day {observed.day}, {observed.start}"
+    when = f"day {observed.day}, {without_seconds(observed.start)}"
     if session is None:
         ledger.warnings.append(
             f"not used: {listed(logged)} on {when}, which give no baseline that the audit would pass"

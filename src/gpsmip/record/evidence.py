@@ -2,6 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Stated(NamedTuple):
+    """What the surveyor says of how far the campaign has come."""
+
+    now: int | None
+    first_day: int | None
+    from_hotel: str | None
+    rested: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,5 +33,6 @@ class Evidence:
     worked: set[int] = field(default_factory=set)  # day numbers, those of travel days too
     through_day: int | None = None  # as far as which the plan was followed
     through_time: int | None = None  # on that day, if it is not over
+    is_whole_day: bool = False  # the surveyor named that day, and no session of it
     nights: dict[int, str | None] | None = None  # where the plan ends each day; None without a plan
     break_end: int | None = None  # of the break on `through_day`, if the crews came to it

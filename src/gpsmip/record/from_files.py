@@ -4,8 +4,9 @@ A day's stays are used up in this order: by what the survey has recorded; by pen
 overlapped, the largest first; by spare crews that logged beside one of those; and by whatever else overlapped.
 """
 
+from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gpsmip.io.overlaps import LEAST_OVERLAP
@@ -44,6 +45,17 @@ class _Match(NamedTuple):
     overlap: _Overlap
 
 
+@dataclass
+class _Tries:
+    """The sessions that were matched so far, on any day. One that is said to have failed may be matched once more."""
+
+    failed: Collection[str]
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def is_open(self, name: str) -> bool:
+        return self.counts[name] < (2 if name in self.failed else 1)
+
+
 def add_files(
     evidence: Evidence,
     ledger: Ledger,
@@ -52,11 +64,11 @@ def add_files(
     failed: Collection[str],
     tolerance: float | None,
 ) -> None:
-    taken: set[str] = set()
+    tries = _Tries(failed)
     for day, stays in sorted(stays_by_day.items()):
         visits = [visit for each in (plan.days if plan else ()) if each.day == day for visit in each.sessions]
         planned = {visit.id: visit.receivers for visit in visits}
-        matcher = _DayMatcher(ledger, day, stays, tolerance, taken, likely=[*failed, *planned])
+        matcher = _DayMatcher(ledger, day, stays, tolerance, tries, likely=[*failed, *planned])
         names = ReceiverFinder(ledger, day)
         for session, overlap in sorted(matcher.matches(), key=lambda match: match.overlap.start):
             attempt = _attempt(ledger, day, session, overlap)
@@ -72,9 +84,9 @@ def add_files(
             evidence.attempts.append(
                 Attempt(session=None, day=day, start=stay.start, end=stay.end, logged=(), receivers=receivers)
             )
-        for mishap in matcher.failures_seen:
+        for name in matcher.failures_seen:
             evidence.attempts.append(
-                Attempt(session=mishap.session, day=day, start=0, end=0, logged=(), receivers={}, is_known=True)
+                Attempt(session=name, day=day, start=0, end=0, logged=(), receivers={}, is_known=True)
             )
         if names.guessed and day == max(stays_by_day) and day >= ledger.days.first:
             ledger.notes.append("The files do not give the survey's names for the receivers, so those are assumed")
@@ -97,10 +109,10 @@ def _attempt(ledger: Ledger, day: int, session: Session | None, overlap: _Overla
 
 
 class _DayMatcher:
-    """`taken` has the sessions that were matched so far, on any day. Those `likely` go first among their like."""
+    """The sessions that are `likely` go first among their like."""
 
     def __init__(
-        self, ledger: Ledger, day: int, stays: list[Stay], tolerance: float | None, taken: set[str], likely: list[str]
+        self, ledger: Ledger, day: int, stays: list[Stay], tolerance: float | None, tries: _Tries, likely: list[str]
     ) -> None:
         self._ledger = ledger
         self._day = day
@@ -108,12 +120,12 @@ class _DayMatcher:
         self._permanent = [stay for stay in stays if stay.mark in ledger.permanent]
         self._free = list(self._logged)  # what time of each is not used yet
         self._tolerance = tolerance
-        self._taken = taken
+        self._tries = tries
         self._likely = likely
         self._failures = [mishap for mishap in ledger.failures() if mishap.day == day]
         self._matches: list[_Match] = []
         self.unused: list[Stay] = []
-        self.failures_seen: list[Mishap] = []
+        self.failures_seen: list[str | None] = []  # the ids of sessions
 
     def matches(self) -> list[_Match]:
         unseen = self._match_recorded()
@@ -126,7 +138,20 @@ class _DayMatcher:
             if stay.is_fresh:
                 self._warn_unused(stay, self._why_unused(stay))
                 self.unused.append(stay)
+        for stay in self._permanent:
+            if not any(_takes_in(match, stay) for match in self._matches):
+                self._warn_unused(stay, "no session that was observed then has this permanent station")
+        self.failures_seen += [name for name in self._tries.failed if self._fell_short(name)]
         return self._matches
+
+    def _fell_short(self, name: str) -> bool:
+        """Whether a session that failed was tried today, though its files make nothing."""
+        session = self._ledger.sessions.get(name)
+        if session is None or session.done or self._tries.counts[name]:
+            return False
+        crewed = self._ledger.crewed(session.stations)
+        marks = {stay.mark for stay in self.unused}.intersection(crewed)
+        return 2 * len(marks) > len(crewed)
 
     def _match_recorded(self) -> list[Session]:
         """Give each session that is recorded on this day its files. Return those that have none at that time."""
@@ -152,8 +177,8 @@ class _DayMatcher:
         return unseen
 
     def _open_sessions(self) -> list[Session]:
-        sessions = self._ledger.sessions.values()
-        return [each for each in sessions if not each.observed and each.id not in self._taken and self._is_seen(each)]
+        sessions = [session for session in self._ledger.sessions.values() if not session.observed]
+        return [session for session in sessions if self._tries.is_open(session.id) and self._is_seen(session)]
 
     def _is_seen(self, session: Session) -> bool:
         return any(stay.mark in session.stations for stay in self._logged)
@@ -165,14 +190,18 @@ class _DayMatcher:
             if not self._breaks_a_group(session)
             for overlap in self._overlaps(self._ledger.crewed(session.stations))
             if overlap.length >= self._needed(session) and self._is_news(overlap)
+            if not self._tries.counts[session.id] or all(stay.is_fresh for stay in overlap.stays)
         ]:
             session, overlap = min(candidates, key=self._rank)
             assert session is not None
             self._warn_if_left_standing(session, overlap)
             self._use(overlap)
             self._matches.append(_Match(session, overlap))
-            self._taken.add(session.id)
-            sessions.remove(session)
+            if self._tries.counts[session.id]:
+                self._ledger.warnings.append(f"the files have {session.id} twice; --failed is taken to mean the first")
+            self._tries.counts[session.id] += 1
+            if session.observed or not self._tries.is_open(session.id):
+                sessions.remove(session)
 
     def _rank(self, match: _Match) -> tuple[int, ...]:
         session, overlap = match
@@ -181,6 +210,7 @@ class _DayMatcher:
         return (
             -len(set(session.stations) & set(overlap.marks)),
             session.done,
+            self._tries.counts[session.id],
             session.id not in self._likely,
             session.promised != self._day,
             self._day not in (session.days or [self._day]),
@@ -204,7 +234,7 @@ class _DayMatcher:
         for mishap in self._failures:
             stays = [stay for stay in self._logged if stay.mark in mishap.marks and _is_before(stay, mishap)]
             if stays:
-                self.failures_seen.append(mishap)
+                self.failures_seen.append(mishap.session)
             for stay in stays:
                 if stay in self._free and stay.is_fresh:
                     self._free.remove(stay)
@@ -335,6 +365,11 @@ def _recorded(session: Session) -> _Overlap:
         return _Overlap(0, 0, ())
     start = parse_clock(observed.start)
     return _Overlap(start, observed.ended() or start + to_milli(session.duration), ())
+
+
+def _takes_in(match: _Match, permanent: Stay) -> bool:
+    stations = [*match.overlap.marks, *(match.session.stations if match.session else ())]
+    return permanent.mark in stations and _shared(permanent, match.overlap) > 0
 
 
 def _shared(one: Stay | _Overlap, other: Stay | _Overlap) -> int:

@@ -1,6 +1,5 @@
 """The attempts of a plan that was followed up to some day or session."""
 
-import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -10,21 +9,19 @@ from typing import Any
 from gpsmip.io.files import PathLike, as_path, read_bytes
 from gpsmip.io.formats.json_text import parse_json
 from gpsmip.io.reading import read_plan
-from gpsmip.io.tables.names import Names
 from gpsmip.model.check import as_plan
-from gpsmip.model.errors import InputError, listed, shown, suggestion, within
+from gpsmip.model.errors import InputError, listed, shown, within
 from gpsmip.model.evaluation import price_day
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Day, Plan, Visit
 from gpsmip.model.quantities import parse_clock
 from gpsmip.model.survey import campaign_of
 from gpsmip.record.evidence import Attempt, Evidence
+from gpsmip.record.extent import Extent
 from gpsmip.record.ledger import Ledger
 
 PlanSource = Plan | Mapping[str, Any] | PathLike
 
-_DAY = re.compile(r"(day[ :]*)?([0-9]{1,7})", re.IGNORECASE)
-_SESSION = re.compile(r"session[ :]+(.+)", re.IGNORECASE)
 _OTHER_PLAN = "give the plan that was made for this survey"
 _SUPPOSITIONS = ("receivers", "day_length", "day_cost", "max_days", "objective", "reset", "idle")
 
@@ -75,14 +72,12 @@ def nights_of(plan: Plan) -> dict[int, str | None]:
     return nights
 
 
-def add_followed_plan(
-    evidence: Evidence, ledger: Ledger, plan: Plan, through: int | str, failed: Collection[str]
-) -> None:
-    """Add an attempt for each session up to `through`, but for those of which the files have told."""
-    with within("--through"):
-        last_day, last_session = _resolved(through, plan)
+def add_followed_plan(evidence: Evidence, ledger: Ledger, plan: Plan, extent: Extent, failed: Collection[str]) -> None:
+    """Add an attempt for each session within the extent, but for those of which the files have told."""
+    last_day, last_session = extent
     from_files = list(evidence.attempts)
     evidence.through_day = last_day
+    evidence.is_whole_day = last_session is None
     for day in sorted(plan.days, key=lambda day: day.day):
         if day.day > last_day:
             break
@@ -113,28 +108,6 @@ def _is_told_by(from_files: list[Attempt], planned: Attempt, ledger: Ledger) -> 
         return False
     ledger.warnings.append(f"{planned.session} stays pending, since the files of its marks do not bear out the plan")
     return True
-
-
-def _resolved(through: int | str, plan: Plan) -> tuple[int, str | None]:
-    """The last day, and the last session if one is named."""
-    day_of = {visit.id: day.day for day in plan.days for visit in day.sessions}
-    last_day = max((day.day for day in plan.days), default=0)
-    text = str(through).strip()
-    prefixed = _SESSION.fullmatch(text)
-    ids = Names(day_of, "session")
-    session = None if isinstance(through, int) else ids.find(text) or (prefixed and ids.find(prefixed[1]))
-    number = _DAY.fullmatch(text)
-    day = int(number[2]) if number else 0
-    is_day = 1 <= day <= last_day
-    if session and is_day:
-        raise InputError(f"{shown(text)} is both a day and a session; write day:{day} or session:{text}")
-    if session:
-        return day_of[session], session
-    if is_day:
-        return day, None
-    if number:
-        raise InputError(f"the plan has no day {day}; its last is day {last_day}")
-    raise InputError(f"{shown(text)} is neither a day number nor a session of the plan; {suggestion(text, day_of)}")
 
 
 def _attempts(

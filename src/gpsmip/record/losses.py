@@ -7,7 +7,7 @@ from gpsmip.model.errors import InputError, listed, within
 from gpsmip.model.parts import Mishap, Session
 from gpsmip.quality.requirements import control_of
 from gpsmip.record.crews import Party
-from gpsmip.record.ledger import Ledger
+from gpsmip.record.ledger import Ledger, is_part_of
 from gpsmip.record.network import Pair, ends, stations_in
 
 
@@ -94,6 +94,9 @@ def _leave_out(ledger: Ledger, session: Session, destroyed: set[str]) -> None:
     network = ledger.network
     stations = [name for name in session.stations if name not in destroyed]
     baselines = [baseline for baseline in session.baselines if destroyed.isdisjoint(baseline)]
+    parts = [other for other in ledger.sessions.values() if other.done and is_part_of(other.id, session.id)]
+    if any({*stations} <= {*part.stations} for part in parts):  # it lacked only the mark
+        stations = []
     if network.located:
         done = [other for other in ledger.sessions.values() if other.done and {*stations} & {*other.stations}]
         observed = {ends(baseline) for other in done for baseline in network.baselines_of(other)}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from gpsmip.io.tables.names import Names
+from gpsmip.model.quantities import MILLI
 from gpsmip.record.ledger import Ledger
 from gpsmip.record.stays import Stay
 
@@ -17,6 +18,7 @@ class ReceiverFinder:
         self._by_serial: dict[str | None, str] = {}
         now = ledger.days.now if day == ledger.days.first else None
         self._at = dict(now.at) if now else {}
+        self._stays: list[tuple[str, Stay]] = []
         self.guessed = False
 
     def of(self, stays: Sequence[Stay], expected: dict[str, str]) -> dict[str, str]:
@@ -31,15 +33,21 @@ class ReceiverFinder:
                 placed[name] = mark
         for guesses in (self._seen_before, self._any_allowed):
             for stay in crewed:
-                name = next((name for name in guesses(stay) if name not in placed), None)
+                name = next((name for name in guesses(stay) if name not in placed and self._is_free(name, stay)), None)
                 if name and stay.mark not in placed.values():
                     placed[name] = stay.mark
                     self.guessed = True
 
         receiver_on = {mark: name for name, mark in placed.items()}
         self._by_serial |= {stay.receiver: receiver_on[stay.mark] for stay in crewed if stay.mark in receiver_on}
+        self._stays += [(receiver_on[stay.mark], stay) for stay in crewed if stay.mark in receiver_on]
         self._at |= placed
         return placed
+
+    def _is_free(self, name: str, stay: Stay) -> bool:
+        """It was not logging on another mark at that time."""
+        elsewhere = [other for receiver, other in self._stays if receiver == name and other.mark != stay.mark]
+        return all(min(stay.end, other.end) - max(stay.start, other.start) <= MILLI for other in elsewhere)
 
     def _seen_before(self, stay: Stay) -> Iterator[str]:
         if stay.receiver and stay.receiver in self._by_serial:

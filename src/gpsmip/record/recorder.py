@@ -14,9 +14,10 @@ from gpsmip.model.records import whole
 from gpsmip.model.survey import Survey
 from gpsmip.quality.findings import findings_of
 from gpsmip.record.crews import Party
-from gpsmip.record.days import Stated, date_failures, move_on, warn_of_lost_days
+from gpsmip.record.days import date_failures, move_on, warn_of_lost_days
 from gpsmip.record.entries import enter_attempts, parse_failures
-from gpsmip.record.evidence import Evidence
+from gpsmip.record.evidence import Evidence, Stated
+from gpsmip.record.extent import extent_of
 from gpsmip.record.from_files import add_files
 from gpsmip.record.from_plan import PlanSource, add_followed_plan, nights_of, take_what_ifs, timed_plan
 from gpsmip.record.ledger import Ledger
@@ -60,7 +61,8 @@ def record(
         The plan that the crews had. Beside `files` and without `through`, it only tells like sessions apart, and gives
         the receivers' names and the hotels.
     through : int or str, optional
-        It went to `plan` up to the end of this day number, or of the session with this id.
+        It went to `plan` up to the end of this day number, or of the session with this id. Sessions that come next and
+        are `failed` were tried too. Without it and without `files`, it went to plan until `now`.
     failed : list of str
         Sessions that gave nothing, as "S4"; or whose file at one station is bad, as "S4:Ford".
     destroyed : list of str
@@ -100,7 +102,7 @@ def record(
     paths = [files] if isinstance(files, str | os.PathLike) else list(files or ())
     if plan is None and through is not None:
         raise InputError("--through needs --plan; give the plan that was followed")
-    if plan is not None and through is None and not paths:
+    if plan is not None and through is None and not (paths or failed or destroyed or withdraw or now or first_day):
         raise InputError("--plan needs --through; give the last day or session that went to plan")
     stated = _stated(now, first_day, from_hotel, rested)
     failures = parse_failures(ledger, _names(failed, "--failed", ledger.sessions))
@@ -113,8 +115,10 @@ def record(
     if paths:
         stays = read_stays(ledger, paths, start_date, workdays, timezone)
         add_files(evidence, ledger, stays, followed, failures, _tolerance(tolerance))
-    if followed is not None and through is not None:
-        add_followed_plan(evidence, ledger, followed, through, failures)
+    if followed is not None and (through is not None or not paths):
+        extent = extent_of(ledger, followed, through, failures, stated)
+        if extent is not None:
+            add_followed_plan(evidence, ledger, followed, extent, failures)
     evidence.attempts.sort(key=lambda attempt: (attempt.day, attempt.start))
 
     enter_attempts(ledger, evidence.attempts, failures)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gpsmip.model.errors import counted, listed
+from gpsmip.model.minutes import without_seconds
 from gpsmip.model.parts import Mishap, Session
 from gpsmip.model.survey import Survey, campaign_of
 
@@ -18,7 +19,8 @@ def changes(old: Survey, new: Survey) -> Iterator[str]:
     for session in new.sessions:
         earlier = before.get(session.id)
         if session.observed and earlier and earlier.observed != session.observed:
-            observed_on[session.observed.day].append(f"{session.id} ({session.observed.start}-{session.observed.end})")
+            times = f"{without_seconds(session.observed.start)}-{without_seconds(session.observed.end)}"
+            observed_on[session.observed.day].append(f"{session.id} ({times})")
     for day, sessions in sorted(observed_on.items()):
         yield f"Observed on day {day}: {listed(sessions, _MOST_NAMED)}"
 
@@ -83,7 +85,8 @@ def standing(survey: Survey) -> str:
         return f"{left}, from day {days.first}" + (f" at {days.night_before}" if days.night_before else "")
     places = [f"{receiver} at {place}" for receiver, place in days.now.at.items()]
     crews = f", with {listed(places, _MOST_NAMED)}" if places else ", with no crew out yet"
-    return f"{left}, from {days.now.time} on day {days.first}{crews}" + ("; the break is over" * days.now.rested)
+    rested = "; the break is over" if days.now.rested else ""
+    return f"{left}, from {without_seconds(days.now.time)} on day {days.first}{crews}{rested}"
 
 
 def unmet(old_findings: list[str], new_findings: list[str], destroyed: set[str]) -> Iterator[str]:

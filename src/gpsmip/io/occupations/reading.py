@@ -1,6 +1,7 @@
 """Go through files and folders, and give each file to its reader."""
 
 import datetime as dt
+import glob
 import mmap
 import os
 from collections.abc import Iterable, Iterator
@@ -55,7 +56,10 @@ class _Reader:
 
     def files_of(self, path: Path) -> list[Path]:
         if not os.path.lexists(path):
-            raise InputError(f"{path}: there is no such file or folder; check the name")
+            matches = sorted(glob.glob(str(path)))  # Windows leaves *.rnx to the program
+            if not matches:
+                raise InputError(f"{path}: there is no such file or folder; check the name")
+            return [file for match in matches for file in self.files_of(Path(match))]
         with self._listed_if_unused(str(path)):
             if path.is_file():
                 return [path]

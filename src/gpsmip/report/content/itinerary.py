@@ -1,11 +1,11 @@
 """What every kind of report says about a day, a crew's stop and a station."""
 
 from gpsmip.model.errors import listed
+from gpsmip.model.minutes import clock
 from gpsmip.model.parts import Station
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock
 
 _CLASH_REMARKS = {"halts": "Stop on the way for the break.", "misses": "This leaves no time for the whole break."}
 

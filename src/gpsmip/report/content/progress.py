@@ -8,11 +8,12 @@ from typing import NamedTuple
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.dates import Dates
 from gpsmip.model.errors import counted, listed
+from gpsmip.model.minutes import without_seconds
 from gpsmip.model.parts import Mishap, Observed, Session
 from gpsmip.model.plan import Plan
 from gpsmip.model.quantities import from_milli, parse_clock, to_milli
 from gpsmip.report.content.tables import ReportTable
-from gpsmip.report.content.times import day_title, without_seconds
+from gpsmip.report.content.times import day_title
 
 PROGRESS_TITLE = "The campaign so far"
 

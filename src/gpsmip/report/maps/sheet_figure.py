@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from gpsmip.model.minutes import clock
 from gpsmip.report.content import itinerary
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.sheet import SHEET_HEADINGS, head_lines, notes_by_stop
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock
 from gpsmip.report.maps.canvas import CONTENT_WIDTH, NOTE_GREY, TextCell
 from gpsmip.report.maps.document import Document
 from gpsmip.report.maps.plan_figure import add_map, height_under_map

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree as xml
 
 from gpsmip.io.formats.json_text import format_json
+from gpsmip.model.minutes import clock, without_seconds
 from gpsmip.model.parts import Observed, Session
 from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
@@ -15,7 +16,6 @@ from gpsmip.report.content.itinerary import leave_by, stops_in_words
 from gpsmip.report.content.progress import hours_observed
 from gpsmip.report.content.sheet import note_lines, station_notes
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock, without_seconds
 
 _FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _REPLACEMENT_CHARACTER = "\ufffd"

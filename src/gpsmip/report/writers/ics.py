@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gpsmip.model.campaign import Campaign
+from gpsmip.model.minutes import to_the_minute
 from gpsmip.model.parts import Observed
 from gpsmip.model.quantities import MILLI, parse_clock
 from gpsmip.report.content import itinerary
@@ -23,7 +24,6 @@ from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.sheet import note_lines
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import to_the_minute
 
 _EPOCH = dt.datetime(2025, 1, 1, tzinfo=dt.UTC)  # seconds since then fit a SEQUENCE until 2093
 

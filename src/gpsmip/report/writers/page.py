@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gpsmip.model.minutes import clock
 from gpsmip.report.content import itinerary, sheet, words
 from gpsmip.report.content.audit_section import AUDIT_TITLE, ROLE_REMARKS, AuditSection
 from gpsmip.report.content.briefing import Briefing
@@ -15,7 +16,6 @@ from gpsmip.report.content.colours import crew_dashes
 from gpsmip.report.content.costs import cost_unit, with_unit
 from gpsmip.report.content.progress import PROGRESS_TITLE
 from gpsmip.report.content.tables import MAX_PRINTED_ROWS, omitted_rows_note
-from gpsmip.report.content.times import clock
 from gpsmip.report.maps.clock_axis import clock_ticks
 from gpsmip.report.maps.error_map import ErrorMap, error_maps
 from gpsmip.report.maps.layout import LineEnds, MapLayout

@@ -5,6 +5,7 @@ import io
 from gpsmip.io.formats.schedule_table import schedule_rows
 from gpsmip.io.tables.delimited import format_csv
 from gpsmip.io.tables.xlsx import format_workbook
+from gpsmip.model.minutes import clock
 from gpsmip.report.content import itinerary, words
 from gpsmip.report.content.audit_section import AuditSection
 from gpsmip.report.content.briefing import Briefing
@@ -13,7 +14,6 @@ from gpsmip.report.content.crew_day import CrewDay
 from gpsmip.report.content.sheet import NOTE_LABELS, station_notes
 from gpsmip.report.content.stops import Stop
 from gpsmip.report.content.tables import ReportTable
-from gpsmip.report.content.times import clock
 from gpsmip.report.maps.canvas import text_settings
 from gpsmip.report.maps.error_figure import error_map_png
 from gpsmip.report.maps.fonts import fonts_for

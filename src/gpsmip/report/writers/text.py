@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from gpsmip.model.campaign import Campaign
 from gpsmip.model.check import Verdict
 from gpsmip.model.errors import counted, printable
+from gpsmip.model.minutes import clock
 from gpsmip.model.overrides import overridden
 from gpsmip.model.plan import Day
 from gpsmip.model.result import Result
@@ -14,7 +15,6 @@ from gpsmip.report.content.briefing import Briefing
 from gpsmip.report.content.costs import with_unit
 from gpsmip.report.content.itinerary import leave_by
 from gpsmip.report.content.stops import Stop
-from gpsmip.report.content.times import clock
 from gpsmip.report.content.words import headline, headline_and_saving, percent, rules_in_force
 
 _BREAK_LABELS = {"first": "break", "before": "break, on site", "during": "break, logging", "after": "break"}
