@@ -4,6 +4,7 @@
 
 1. `from_plan.py` and `from_files.py` turn what the surveyor gives into the attempts of `evidence.py`. For files,
    `stays.py` first finds each one's mark, day and clock times.
+   For a plan, `extent.py` first finds how far it was followed.
 2. `entries.py` writes each attempt down: observed, failed, or got in part.
 3. `days.py` moves the calendar on, and says where the crews stand.
 4. `losses.py` takes destroyed marks and withdrawn receivers out of the sessions that are left.
