@@ -6,7 +6,7 @@ from conftest import INSTANCES, SESSIONS, STATIONS
 from openpyxl import load_workbook
 
 import gpsmip
-from gpsmip.io.importing.workbook.settings import SETTINGS
+from gpsmip.io.importing.workbook.setting_rows import SETTINGS
 from gpsmip.model.parts import Days, Specification
 from gpsmip.model.survey import fingerprint
 from gpsmip.model.travel import Travel

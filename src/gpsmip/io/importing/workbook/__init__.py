@@ -2,8 +2,8 @@
 
 Where a new key of the survey file goes:
 
-- Of the days, the specification or travel, or at the top level: one entry in `settings.SETTINGS`. That both writes
-  and reads it.
+- Of the days, the specification or travel, or at the top level: one entry in `setting_rows.SETTINGS`. That both
+  writes and reads it.
 - Of a session: a column in `layout.session_columns` writes it. The Sessions sheet is read like any table of
   sessions, so `importing/sessions/rules.py` reads it.
 - Of a station: a column in `layout.station_columns` writes it. The Stations sheet is read like any table of
