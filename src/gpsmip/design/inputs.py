@@ -8,7 +8,8 @@ from gpsmip.arrays import Bools
 from gpsmip.design.accuracy import MARGIN
 from gpsmip.design.network import Baseline, DesignSpace, baseline_between
 from gpsmip.design.options import DEFAULT_DURATION, DesignOptions
-from gpsmip.io.importing.assemble import Draft, SurveyBuilder
+from gpsmip.io.importing.assemble import Draft
+from gpsmip.io.importing.builder import SurveyBuilder
 from gpsmip.io.importing.sessions.reading import SessionList, open_sessions, read_baselines
 from gpsmip.io.notes import Notes
 from gpsmip.io.tables.sources import Source
