@@ -300,3 +300,10 @@ def test_the_plan_that_is_being_followed_can_still_be_audited(through):
     assert gpsmip.audit(after, PLAN).holds
     assert ("upper limit" in " ".join(gpsmip.audit(after).notes)) == bool(pending(after))
     assert not gpsmip.audit(recorded(after, failed="S1", first_day=3), PLAN).holds
+
+
+def test_a_record_without_times_is_told_without_them():
+    data = survey().to_dict()
+    data["sessions"][0]["baselines"] = [["Ford", "Summit"]]
+    data["sessions"][0]["observed"] = {"day": 1, "receivers": {"Red": "Ford", "Blue": "Summit", "Green": "Weir"}}
+    assert "Observed on day 1: S1" in gpsmip.record(gpsmip.Survey.from_dict(data), failed="S1:Weir").notes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gpsmip.model.errors import counted, listed
 from gpsmip.model.minutes import without_seconds
-from gpsmip.model.parts import Mishap, Session
+from gpsmip.model.parts import Mishap, Observed, Session
 from gpsmip.model.survey import Survey, campaign_of
 
 _MOST_NAMED = 40  # sessions in one sentence
@@ -19,8 +19,7 @@ def changes(old: Survey, new: Survey) -> Iterator[str]:
     for session in new.sessions:
         earlier = before.get(session.id)
         if session.observed and earlier and earlier.observed != session.observed:
-            times = f"{without_seconds(session.observed.start)}-{without_seconds(session.observed.end)}"
-            observed_on[session.observed.day].append(f"{session.id} ({times})")
+            observed_on[session.observed.day].append(session.id + _times_in_brackets(session.observed))
     for day, sessions in sorted(observed_on.items()):
         yield f"Observed on day {day}: {listed(sessions, _MOST_NAMED)}"
 
@@ -33,6 +32,13 @@ def changes(old: Survey, new: Survey) -> Iterator[str]:
     for group in new.different_days:
         if group not in unchanged and not any(set(group) <= set(earlier) for earlier in old.different_days):
             yield f"On different days: {listed(group)}"
+
+
+def _times_in_brackets(observed: Observed) -> str:
+    """A record that was typed by hand may have none."""
+    if observed.start is None or observed.end is None:
+        return ""
+    return f" ({without_seconds(observed.start)}-{without_seconds(observed.end)})"
 
 
 def _mishap(mishap: Mishap) -> str:
