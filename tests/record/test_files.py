@@ -1,6 +1,7 @@
 """Recording from RINEX files and occupation logs."""
 
 import datetime as dt
+import json
 
 import pytest
 from conftest import SHARED, needs_shared
@@ -257,3 +258,13 @@ def test_wildcards_are_expanded(log, tmp_path):
     log("S1", "08:20")
     draft = gpsmip.record(survey(), tmp_path / "rinex" / "*.rnx", start_date=START_DATE, timezone="UTC")
     assert when(draft, "S1") == (1, "08:20", "09:20")
+
+
+def test_a_log_is_read_in_the_code_page_that_is_given(tmp_path):
+    mark = "\u0141\xf3d\u017a"
+    before = gpsmip.Survey.from_dict(json.loads(json.dumps(survey().to_dict()).replace("Ford", mark)))
+    rows = [f"{name},{START_DATE},9:00,10:00" for name in (mark, "Summit", "Weir")]
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join(["Station,Date,Start,End", *rows]), "cp1250")
+    draft = gpsmip.record(before, log, start_date=START_DATE, encoding="cp1250")
+    assert (when(draft, "S1"), draft.warnings) == ((1, "09:00", "10:00"), ())

@@ -33,6 +33,7 @@ from gpsmip.cli.terminal import say_lines, warn
 @click.option("--workdays", metavar="DAYS", help="Such as mon-fri.  [default: every day]")
 @click.option("--timezone", metavar="ZONE", help="Such as Europe/Dublin or +10:00.  [default: this computer's]")
 @click.option("--tolerance", metavar="TIME", help="By which files may fall short of a session.  [default: a tenth]")
+@click.option("--encoding", metavar="NAME", help="Of logs that are not Unicode, such as cp1250.")
 def command(survey_file: Path, files: tuple[Path, ...], output: Path, **news: Any) -> None:
     """Write down what was observed, and mend the design.
 

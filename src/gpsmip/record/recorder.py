@@ -44,6 +44,7 @@ def record(
     workdays: str | None = None,
     timezone: str | dt.tzinfo | None = None,
     tolerance: float | str | None = None,
+    encoding: str | None = None,
 ) -> Draft:
     """Write down what happened in the field, and mend the design.
 
@@ -86,6 +87,8 @@ def record(
         That of the survey's clock times, such as "Australia/Melbourne" or "+10:00". By default, this computer's.
     tolerance : float or str, optional
         The minutes by which the files of a session may fall short of its duration. By default, a tenth of it.
+    encoding : str, optional
+        The code page of logs that are not Unicode, such as "cp1250". By default Windows-1252, with a warning.
 
     Returns
     -------
@@ -113,7 +116,7 @@ def record(
         take_what_ifs(ledger, followed)
         evidence.nights = nights_of(followed)
     if paths:
-        stays = read_stays(ledger, paths, start_date, workdays, timezone)
+        stays = read_stays(ledger, paths, start_date, workdays, timezone, encoding)
         add_files(evidence, ledger, stays, followed, failures, _tolerance(tolerance))
     if followed is not None and (through is not None or not paths):
         extent = extent_of(ledger, followed, through, failures, stated)

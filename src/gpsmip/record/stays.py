@@ -43,13 +43,14 @@ def read_stays(
     start_date: dt.date | str | None,
     workdays: str | None,
     timezone: str | dt.tzinfo | None,
+    encoding: str | None,
 ) -> dict[int, list[Stay]]:
     """By day number. Each file that gives none gets a warning."""
     dates = Dates.parse(start_date, workdays)
     if dates is None:
         raise InputError("files need --start-date, to turn their dates into day numbers; give the date of day 1")
     zone = _zone(timezone)
-    logged = read_occupations(paths, marks=ledger.network.marks, near=dates.of(ledger.days.first))
+    logged = read_occupations(paths, marks=ledger.network.marks, near=dates.of(ledger.days.first), encoding=encoding)
     ledger.warnings += logged.warnings
     ledger.warnings += [f"not used: {file.source}: {file.reason}" for file in logged.unused]
     zoned = [occupation.start for occupation in logged.occupations if occupation.start.tzinfo]
