@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import zipfile
 
 import pytest
 from conftest import SHARED, needs_shared
@@ -268,3 +269,20 @@ def test_a_log_is_read_in_the_code_page_that_is_given(tmp_path):
     log.write_text("\n".join(["Station,Date,Start,End", *rows]), "cp1250")
     draft = gpsmip.record(before, log, start_date=START_DATE, encoding="cp1250")
     assert (when(draft, "S1"), draft.warnings) == ((1, "09:00", "10:00"), ())
+
+
+def test_a_time_before_a_file_starts_is_on_the_next_day(log, recorded):
+    log("S1", "14:00")
+    days = recorded(survey(), now="10:00").survey.days
+    assert (days.first, days.now.time, days.now.at) == (2, "10:00", {})
+    with pytest.raises(gpsmip.InputError, match="S1 ends at 15:00"):
+        recorded(survey(), now="14:58")
+
+
+def test_a_zip_that_is_not_compressed(log, tmp_path):
+    log("S1", "08:20")
+    with zipfile.ZipFile(tmp_path / "day.zip", "w", zipfile.ZIP_STORED) as archive:
+        for file in (tmp_path / "rinex").iterdir():
+            archive.write(file, file.name[:6])
+    draft = gpsmip.record(survey(), tmp_path / "day.zip", start_date=START_DATE, timezone="UTC")
+    assert when(draft, "S1") == (1, "08:20", "09:20")

@@ -307,3 +307,20 @@ def test_a_record_without_times_is_told_without_them():
     data["sessions"][0]["baselines"] = [["Ford", "Summit"]]
     data["sessions"][0]["observed"] = {"day": 1, "receivers": {"Red": "Ford", "Blue": "Summit", "Green": "Weir"}}
     assert "Observed on day 1: S1" in gpsmip.record(gpsmip.Survey.from_dict(data), failed="S1:Weir").notes
+
+
+@pytest.mark.parametrize("specification", [None, {"occupations": 2}])
+def test_a_second_bad_file_may_be_found_later(specification):
+    before = survey(specification=specification)
+    after = recorded(recorded(before, plan=PLAN, through=1, failed="S1:Ford"), failed="S1:Weir")
+    assert (after.sessions[0], list(by_id(after))) == (before.sessions[0], list(SESSIONS))
+    assert [(mishap.station, mishap.day) for mishap in after.mishaps] == [("Ford", 1), ("Weir", 1)]
+
+
+def test_a_time_in_the_small_hours_is_of_the_night_shift():
+    assert recorded(survey(days={"start": "20:00", "length": 600}), now="02:30").days.now.time == "26:30"
+
+
+def test_the_audit_names_a_destroyed_mark():
+    after = recorded(survey(), plan=PLAN, through=1, destroyed="Weir")
+    assert any(note.startswith("Destroyed: Weir") for note in gpsmip.audit(after).notes)

@@ -268,7 +268,7 @@ def _visit_rules(campaign: Campaign, session: Session, visit: Visit, day: int) -
             yield f"session {session.id} uses an unknown receiver {shown(name)}; {suggestion(name, fleet)}"
             continue
         if receiver.days is not None and day not in receiver.days:
-            yield f"session {session.id} uses {name}, which is available only on days {list(receiver.days)}"
+            yield f"session {session.id} uses {name}, which is available only on days {list(receiver.days or ())}"
         if station in receiver.avoid:
             yield f"session {session.id} puts {name} on {station}, which it must avoid"
 

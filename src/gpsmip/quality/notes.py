@@ -23,6 +23,7 @@ def notes_of(assessment: Assessment) -> Iterator[str]:
     yield from _assumed_baselines(assessment.survey)
     if assessment.plan is None and not all(session.observed for session in assessment.survey.sessions):
         yield _upper_limits(assessment.survey)
+    yield from _destroyed_marks(assessment)
     yield from _marks_on_one_day(assessment)
     yield from _least_redundancy(assessment)
     yield from _short_sessions(assessment)
@@ -66,6 +67,12 @@ def _assumed_baselines(survey: Survey) -> Iterator[str]:
 def _upper_limits(survey: Survey) -> str:
     sessions = "each session left" if any(session.observed for session in survey.sessions) else "each session"
     return f"Set-ups: with no plan, {sessions} counts as one, on a day of its own, which is only an upper limit"
+
+
+def _destroyed_marks(assessment: Assessment) -> Iterator[str]:
+    destroyed = {mishap.station for mishap in assessment.survey.mishaps if mishap.kind == "destroyed"}
+    if marks := [mark.name for mark in assessment.marks if mark.name in destroyed]:
+        yield f"Destroyed: {listed(marks)}. What was observed there counts, but no more can be"
 
 
 def _marks_on_one_day(assessment: Assessment) -> Iterator[str]:

@@ -7,7 +7,7 @@ from gpsmip.io.tables.names import Names
 from gpsmip.model.errors import InputError, counted, listed, within
 from gpsmip.model.minutes import clock, to_the_minute
 from gpsmip.model.parts import Days, Now
-from gpsmip.model.quantities import format_clock, parse_clock
+from gpsmip.model.quantities import DAY, format_clock, parse_clock, to_milli
 from gpsmip.model.survey import campaign_of
 from gpsmip.record.evidence import Evidence, Stated
 from gpsmip.record.ledger import Ledger
@@ -57,8 +57,8 @@ def _standing(ledger: Ledger, evidence: Evidence, stated: Stated, old: Milestone
     last_day = max(reached.day if reached else 0, evidence.through_day or 0)
     stops_in_day = evidence.through_time is not None and evidence.through_day == last_day
     if stated.now is not None:
-        told = Milestone(stated.first_day or last_day or old.day, stated.now)
-        may_be_tomorrow = evidence.is_whole_day and evidence.through_day == told.day and not stated.first_day
+        told = Milestone(stated.first_day or last_day or old.day, _in_working_day(ledger.days, stated.now))
+        may_be_tomorrow = not stated.first_day and _is_plainly_over(evidence, told)
         new = _after_sessions(ledger, evidence, told, may_be_tomorrow=may_be_tomorrow)
     elif stated.first_day is not None:
         new = Milestone(stated.first_day)
@@ -76,6 +76,20 @@ def _standing(ledger: Ledger, evidence: Evidence, stated: Stated, old: Milestone
         raise InputError(f"--first-day: day {latest.day} is recorded; give a later day, or the time with --now")
     ledger.warnings.append(f"the survey has come further than {_words(new)} already, so it stays at {_words(old)}")
     return old
+
+
+def _in_working_day(days: Days, time: int) -> int:
+    """Crews that work through the night mean 26:30 by 02:30."""
+    start = parse_clock(days.start)
+    is_after_midnight = time < start and time + DAY <= start + to_milli(days.length or 0)
+    return time + DAY if is_after_midnight else time
+
+
+def _is_plainly_over(evidence: Evidence, told: Milestone) -> bool:
+    """The whole day went to plan; or a file of it starts after that time."""
+    if evidence.through_day == told.day:
+        return evidence.is_whole_day
+    return any(attempt.day == told.day and attempt.start > told.time for attempt in evidence.attempts)
 
 
 def _after_sessions(ledger: Ledger, evidence: Evidence, told: Milestone, *, may_be_tomorrow: bool) -> Milestone:
@@ -103,7 +117,7 @@ def _after_sessions(ledger: Ledger, evidence: Evidence, told: Milestone, *, may_
         )
     ledger.warnings.append(
         f"--now is taken to be on day {told.day + 1}, since {clash}; "
-        f"if it is still day {told.day}, record again from the earlier survey, with the last session as --through"
+        f"if it is still day {told.day}, mend the time or --through, and record again from the earlier survey"
     )
     return Milestone(told.day + 1, told.time)
 

@@ -73,6 +73,12 @@ def _fail_afterwards(ledger: Ledger, name: str, lost: Lost, days_tried: set[int]
         _enter_session(ledger, session, session.stations, session.observed, lost)
         return
 
+    if first_failure := _with_part_at(ledger, earlier, lost, days_tried):
+        mishap, part = first_failure
+        _note_failure(ledger, session, mishap.marks, mishap.day, lost)
+        _take_back(ledger, session, part, lost)
+        return
+
     day = max(days_tried, default=None)
     _note_failure(ledger, session, session.stations, day, lost)
     parts = [other.id for other in ledger.sessions.values() if other.done and is_part_of(other.id, name)]
@@ -83,6 +89,36 @@ def _fail_afterwards(ledger: Ledger, name: str, lost: Lost, days_tried: set[int]
             f"{name} was not recorded as observed, so it just stays pending; to count its day, what was got of it "
             "and where its crews are, give --failed with files, or with --plan and --through"
         )
+
+
+def _with_part_at(
+    ledger: Ledger, earlier: list[Mishap], lost: Lost, days_tried: set[int]
+) -> tuple[Mishap, Session] | None:
+    """The last try of a session and the part that it gave, if more files of that try have turned out bad."""
+    if not earlier or earlier[-1].day is None or not days_tried <= {earlier[-1].day}:
+        return None
+    mishap = earlier[-1]
+    for part in ledger.observed_on(earlier[-1].day):
+        if is_part_of(part.id, str(mishap.session)) and lost <= {*part.stations} <= {*mishap.marks}:
+            return mishap, part
+    return None
+
+
+def _take_back(ledger: Ledger, session: Session, part: Session, lost: Lost) -> None:
+    """The session owes again what its part has lost."""
+    network = ledger.network
+    credited = network.baselines_of(part)
+    got = [name for name in part.stations if name not in lost]
+    rest = _result(ledger, part.id, got, part.observed, credited, part.duration)
+    if rest is None:
+        ledger.drop(part.id)
+    else:
+        ledger.sessions[part.id] = rest
+    missed = [baseline for baseline in credited if not lost.isdisjoint(baseline)]
+    stations = tuple(dict.fromkeys([*session.stations, *stations_in(missed)]))
+    if stations != session.stations:
+        baselines = network.spanned(stations, [*network.baselines_of(session), *missed], session.duration)
+        ledger.change(session.id, stations=stations, baselines=tuple(baselines))
 
 
 def _is_whole(session: Session, mishap: Mishap) -> bool:

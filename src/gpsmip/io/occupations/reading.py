@@ -71,7 +71,7 @@ class _Reader:
     def read(self, path: Path) -> None:
         with self._listed_if_unused(str(path)), path.open("rb") as file:
             head = file.read(HEAD_BYTES)
-            if is_rinex(head):
+            if is_rinex(head) and not is_packed(head):  # a zip may hold its files as they are
                 with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
                     self._read_rinex(content, str(path))
             elif path.suffix.lower() in _TABLE_SUFFIXES:
