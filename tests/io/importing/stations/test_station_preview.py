@@ -66,3 +66,17 @@ def test_the_attributes_of_a_layer_are_columns(save):
     file = save("m.geojson", json.dumps(feature))
     assert roles(preview_stations(file)) == ["unused", "name", "unused"]
     assert corrected(file, {3: "name"}).stations[0].name == "Z9"
+
+
+@pytest.mark.parametrize("columns", ["lat=first,lon=second", "name,lat,lon"])
+def test_a_column_headed_second_can_be_a_whole_angle(save, columns):
+    file = save("m.csv", "Pt,first,second\nA,-36.5,146.03\nB,-36.52,146.1\n")
+    first, _ = preview_stations(file, columns=columns).stations
+    assert (first.lat, first.lon) == (-36.5, 146.03)
+
+
+def test_a_column_headed_second_is_still_seconds_after_degrees_and_minutes(save):
+    file = save("m.csv", "Pt,lat,d,minute,second\nA,44.5,7,30,36\nB,44.6,7,31,12\n")
+    first, _ = preview_stations(file, columns="lon=d,lon=minute,lon=second").stations
+    assert first.lon == pytest.approx(7.51)
+    assert "no whole degrees" in preview_stations(file, columns="lon-sec=second").error

@@ -1,6 +1,7 @@
 """Make columns of a station table, and give each its role: by --columns, by its heading, or by its values."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from gpsmip.io.importing.column_mapping import ColumnMapping, MappedColumn
@@ -39,6 +40,7 @@ def sheet_with_roles(
     mapped_columns = mapping.entries_by_column("stations", titles, len(columns))
     for column in columns:
         _give_role(table, column, mapped_columns.get(column.number), notes)
+    _take_lone_second_as_whole(columns, mapped_columns)
 
     if any(entry.by_place for entry in mapped_columns.values()):
         _clear_unmapped_roles(columns)  # a list of roles in order replaces the whole header
@@ -89,6 +91,19 @@ def _apply_mapping(table: Table, column: Column, entry: MappedColumn, notes: Not
         notes.warnings.append(f"{table.source}: {column} was read as {role}, as --columns says")
     column.role = role
     column.heading = mapped_heading(column.heading, entry.word)
+
+
+def _take_lone_second_as_whole(columns: list[Column], mapped_columns: Mapping[int, MappedColumn]) -> None:
+    """A column headed "second" that is named as an angle is all of it, unless another may hold its degrees."""
+    for column in columns:
+        if not (column.is_mapped and column.role in ANGLE_ROLES):
+            continue
+        as_headed = STATION_WORDS.parse(column.heading.text)
+        as_named = STATION_WORDS.parse(mapped_columns[column.number].word)
+        says_only_second = as_headed.part == "sec" and not as_headed.quantity and not as_named.part
+        is_alone = all(other is column or other.role != column.role for other in columns)
+        if says_only_second and is_alone:
+            column.heading = replace(column.heading, part="")
 
 
 def _clear_unmapped_roles(columns: list[Column]) -> None:
