@@ -77,10 +77,15 @@ def test_from_a_list_of_stations_to_crew_sheets_and_through_a_failed_session(pag
     with page.expect_download() as download:
         press(page, "Excel workbook")
     assert download.value.suggested_filename == "plan-R2.xlsx"
+    expect(page.get_by_role("status")).to_contain_text("The .xlsx file goes to your downloads")
 
     first_day = gpsmip.read_plan(app.folder / "plan.json").days[0]
     failed = first_day.sessions[-1].id
     press(page, "In the field")
+    page.get_by_label("Day 1", exact=True).check()
+    expect(page.locator("[name=ticked]:checked")).to_have_count(len(first_day.sessions))
+    page.get_by_label("Day 1", exact=True).uncheck()
+    expect(page.locator("[name=ticked]:checked")).to_have_count(0)
     page.get_by_label(f"Trouble with {failed}").select_option("it all failed")
     expect(page.locator("[name=ticked]:checked")).to_have_count(len(first_day.sessions))
     run(page, "Record")
@@ -118,3 +123,12 @@ def test_a_solve_carries_on_through_a_reload_and_stops_with_its_best_plan(page, 
     expect(page.frame_locator("iframe").get_by_text("not proved the best")).to_be_visible()
     assert json.loads((app.folder / "plan.json").read_text())["cost"] <= seen
     assert app.files() == ["large.json", "plan.json"]
+
+
+def test_the_first_step_suits_a_phone_and_a_keyboard(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    drop(page, "marks.csv", MARKS)
+    press(page, "Skip the list of stations")
+    expect(page.get_by_role("button", name="Next: sessions")).to_be_focused()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert len({step.bounding_box()["y"] for step in page.locator("header nav a").all()}) == 1

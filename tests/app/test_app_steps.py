@@ -1,19 +1,23 @@
 """The steps, by the forms that a browser sends."""
 
+import datetime as dt
 import json
+import re
 import shlex
 
 import openpyxl
 import pytest
 from conftest import INSTANCES
+from rinex_files import epochs, rinex
 from serving import MARKS
 
 import gpsmip
 from gpsmip.app import forms
 from gpsmip.app.folder import Folder
-from gpsmip.app.quoting import typed
+from gpsmip.app.quoting import list_flags, typed
 from gpsmip.app.state import load_state
 from gpsmip.cli.commands import gpsmip as command_group
+from gpsmip.cli.flags import split_names
 from gpsmip.model import limits
 from gpsmip.report.outputs import FORMATS
 
@@ -182,3 +186,80 @@ def test_files_from_the_field_are_recorded_and_can_be_undone(app):
     assert "7 of 9 sessions left" in page.text
     assert "8 of 9 sessions left" in app.send("/field/undo").text
     assert "survey-2.json" in app.files()
+
+
+@pytest.mark.parametrize("names", [[], ["A", "B"], ["Hill, north", "Hill", "north"], ["A\\", "B,", "C\\,D"]])
+def test_any_names_reach_the_command_as_they_are(names):
+    assert split_names(None, None, tuple(list_flags("--control", names)[1::2])) == names
+
+
+@pytest.mark.slow
+def test_names_with_commas_can_have_roles(app):
+    page = app.drop("marks.csv", MARKS.replace("Weir", '"Weir, top"') + '"Mast, 2",54.61,-3.15\n')
+    assert "disabled" not in page.markup
+    page = app.send("/stations/roles", control=["Weir, top", "Tarn"], permanent="Mast, 2")
+    assert "Of 7 stations: 2 control, 1 permanent" in page.text
+    sessions = SESSIONS.replace("Office;Church;Weir", '"Office;Church;Weir, top"')
+    assert app.run("/sessions", [("sessions", "own.csv", sessions)], way="import").problems == []
+    stations = gpsmip.read(app.folder / "survey.json").stations
+    assert [station.name for station in stations if station.control] == ["Weir, top", "Tarn"]
+    assert [station.name for station in stations if station.permanent] == ["Mast, 2"]
+
+
+def test_a_file_that_cannot_be_read_does_not_finish_the_step(app):
+    page = app.drop("marks.csv", "Who,Up,Along\nA,5000,1000\nB,6000,1500\n")
+    assert "You need not type --columns" in page.text
+    assert 'href="/sessions"' not in page.markup
+    assert 'href="/sessions"' in app.send("/stations/reading", column_2="northing", column_3="easting").markup
+
+
+def test_a_job_that_was_put_down_can_be_taken_up_again(app):
+    app.drop("fundy.json", (INSTANCES / "fundy.json").read_bytes())
+    app.drop("old.json", (INSTANCES / "plans/fundy.observed.json").read_bytes())
+    before = load_state(Folder(app.folder))
+    app.drop("bad.csv", "name,lat,lon\nA,north,7\n")
+    assert "you worked on fundy.json, as far as old.json" in app.drop("marks.csv", MARKS).text
+    app.send("/stations/back")
+    assert load_state(Folder(app.folder)) == before
+
+    app.send("/stations/open", example="valley")
+    assert "you worked on valley.json" in app.send("/stations/back").text
+    assert "From valley.json" in app.send("/stations/back").text
+
+
+def open_with_plan(app, survey):
+    result = gpsmip.solve(survey)
+    app.drop("survey.json", json.dumps(survey.to_dict()))
+    app.drop("plan.json", json.dumps(result.to_dict()))
+    return result.plan
+
+
+@pytest.mark.slow
+def test_the_rinex_files_of_a_day_are_recorded(app):
+    survey = gpsmip.example("valley")
+    visits = open_with_plan(app, survey).days[0].sessions
+    places = {station.name: (station.lat, station.lon) for station in survey.stations}
+    minutes = {session.id: int(session.duration) for session in survey.sessions}
+    files = []
+    for visit in visits:
+        start = dt.datetime.fromisoformat(f"2027-03-15T{visit.start}:18") - dt.timedelta(hours=2)
+        for crew, mark in visit.receivers.items():
+            content = rinex(epochs(minutes[visit.id], start), marker=mark, position=places[mark], serial=crew)
+            files.append(("files", f"{crew}.27o", content))  # a receiver may give all its files one name
+
+    assert "On this page, --start-date is Date of day 1" in app.run("/field/record", files).text
+    assert app.run("/field/record", keep_files="on", start_date="2027-03-15", timezone="+02:00").problems == []
+    recorded = gpsmip.read(app.folder / "survey-2.json")
+    starts = {session.id: session.observed.start for session in recorded.sessions if session.observed}
+    assert starts == {visit.id: visit.start for visit in visits}
+
+
+@pytest.mark.slow
+def test_a_ticked_session_whose_id_is_a_number_is_not_taken_for_a_day(app):
+    text = json.dumps(gpsmip.example("valley").to_dict())
+    survey = gpsmip.Survey.from_dict(json.loads(re.sub(r'"S(\d)"', r'"\1"', text)))
+    first = open_with_plan(app, survey).days[0].sessions[0]
+    tick = re.search('name="ticked" form="news" value="([^"]*)"', app.get("/field").markup).group(1)
+    assert app.run("/field/record", ticked=tick).problems == []
+    recorded = gpsmip.read(app.folder / "survey-2.json")
+    assert [session.id for session in recorded.sessions if session.observed] == [first.id]

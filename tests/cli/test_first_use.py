@@ -3,7 +3,8 @@
 import json
 
 import pytest
-from processes import run
+from processes import finish, run, start
+from serving import Client
 
 import gpsmip
 from gpsmip.report.outputs import FORMATS
@@ -96,3 +97,18 @@ def test_a_first_solve_has_the_solver_compiled_beside_it_and_kept(folder, comman
     assert err.startswith("Compiling")
     assert "warning" not in err
     assert list((folder / "cäche").rglob("anneal_days.*.nbc"))
+
+
+@pytest.mark.slow
+def test_the_app_serves_its_first_page_and_runs_a_command(folder):
+    process = start("app", folder / "äpp", "--no-browser")
+    try:
+        app = Client(process.stdout.readline().decode().strip(), folder / "äpp")
+        assert "Start with your stations" in app.get("/").text
+        assert "4 stations" in app.drop("Märkte.csv", STATIONS).text
+        page = app.run("/sessions", [("sessions", "Zeiträume.csv", SESSIONS)], way="import")
+        assert "3 sessions for 3 receivers" in page.text
+        app.send("/quit")
+        assert finish(process)[0] == 0
+    finally:
+        process.kill()

@@ -50,9 +50,17 @@ class Desk:
         return self.trouble.text if self.trouble and self.trouble.form == form else None
 
     def start_afresh(self) -> AppState:
-        """Put all the files down. They stay in the folder."""
-        self.state = AppState()
+        """Put all the files down. They stay in the folder, and the last job that had sessions can be taken up again."""
+        self.state = AppState(put_down=self._job_to_put_down())
         return self.state
+
+    def go_back(self) -> None:
+        """Exchange the job in hand for the one that was put down."""
+        if earlier := self.state.put_down:
+            self.state = earlier.model_copy(update={"put_down": self._job_to_put_down() if self.state.survey else None})
+
+    def _job_to_put_down(self) -> AppState | None:
+        return self.state.model_copy(update={"put_down": None}) if self.state.survey else self.state.put_down
 
     def argument(self, name: str) -> str:
         """A file of the folder, to be given to a command."""

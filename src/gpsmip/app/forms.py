@@ -62,7 +62,10 @@ READING = (
 
 OWN_SESSIONS = (
     FormField(
-        "--sessions", "Your sessions", "A table with a row for each session, occupation or baseline", kind="file"
+        "--sessions",
+        "Your sessions",
+        "A table with a row for each session, occupation or baseline, such as the columns session and station",
+        kind="file",
     ),
     FormField("--columns", "Its columns", "Only if they are misread: from=Base,to=Rover", prefix="sessions_"),
 )
@@ -80,11 +83,11 @@ TOLERANCES = (
 )
 MORE_OF_SURVEY = (
     FormField("--name", "Title of the survey"),
-    FormField("--break", "Daily break", "45, or 45@12:00-13:30"),
+    FormField("--break", "Daily break", "Minutes: 45, or between times: 45@12:00-13:30"),
     FormField("--day-cost", "Cost of a further day", "In minutes of travel"),
-    FormField("--hotel", "Hotel", "Inn=90@54.64,-3.02"),
-    FormField("--sigma-h", "Baseline error in plan", "mm,ppm; 5,1 if empty"),
-    FormField("--sigma-v", "Baseline error in height", "mm,ppm; 10,1 if empty"),
+    FormField("--hotel", "Hotel", "Name=cost@lat,lon, such as Inn=90@54.64,-3.02"),
+    FormField("--sigma-h", "Horizontal error", "Of a baseline: mm,ppm; 5,1 if empty"),
+    FormField("--sigma-v", "Vertical error", "Of a baseline: mm,ppm; 10,1 if empty"),
     FormField("--occupations", "Set-ups of each mark", "2 if empty"),
     FormField("--occupation-days", "Days on each mark", "1 if empty"),
     FormField("--relative", "Relative tolerance", "mm,ppm at 95%"),
@@ -93,13 +96,13 @@ MORE_OF_SURVEY = (
     FormField("--min-redundancy", "Least redundancy", "0 to 1"),
     FormField("--max-baseline", "Longest baseline", "km"),
     FormField("--repeat-gap", "Gap between repeats", "In time of day, such as 2h"),
-    FormField("--idle", "An idle crew", "With ahead, it travels on", choices=("stay", "ahead")),
+    FormField("--idle", "An idle crew", "Stays put, or drives ahead to its next mark", choices=("stay", "ahead")),
     FormField("--calibrate", "Baselines of an earlier job", "Both baseline errors are fitted to them", kind="file"),
     FormField("--travel", "Travel times", "A table of minutes, in place of a speed", kind="file"),
 )
 MORE_OF_DESIGN = (
     FormField("--baselines", "Baselines to observe", "From and to; without it, a network is made", kind="file"),
-    FormField("--repeat", "Observe each baseline", "Times, on different days"),
+    FormField("--repeat", "Baseline repeats", "Times that each is observed, on different days"),
     FormField("--minutes-per-km", "Longer sessions", "Minutes for each km"),
     FormField("--time-limit", "Search for at most", "Seconds", "30", prefix="design_"),
 )
@@ -118,7 +121,7 @@ DATES = (
 
 LOGS = (
     FormField("--timezone", "Time zone", "Such as Europe/Dublin or +10:00; this computer's if empty"),
-    FormField("--tolerance", "Files may fall short by", "Minutes; a tenth of the session if empty"),
+    FormField("--tolerance", "Shortfall allowed", "Minutes that a file may lack; a tenth of the session if empty"),
 )
 RESTART = (
     FormField("--now", "Today, from", "Such as 12:40, to replan the rest of the day"),

@@ -42,3 +42,12 @@ def _double_quoted(word: str) -> str:
 def file_argument(name: str) -> str:
     """A file's name that cannot be taken for a flag."""
     return f"./{name}" if name.startswith("-") else name
+
+
+def list_flags(flag: str, names: Sequence[str]) -> list[str]:
+    """The words that give names to a flag such as --control, where commas part them."""
+    values = [name.replace(",", "\\,") for name in names]
+    would_escape_a_comma = any(name.endswith("\\") for name in names)
+    if values and not would_escape_a_comma:
+        values = [",".join(values)]
+    return [word for value in values for word in (flag, value)]

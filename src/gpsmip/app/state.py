@@ -46,6 +46,7 @@ class AppState(BaseModel):
     plan: Planned | None = None
     records: list[Made] = []  # the survey as each record since that plan has left it
     news: FieldNews = FieldNews()
+    put_down: "AppState | None" = None  # the job that was in hand before this file was opened
 
     def take_plan(self, plan: Planned | None) -> None:
         self.plan = plan

@@ -1,5 +1,6 @@
 """Options that several commands share, each as a decorator for a click command."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,9 +26,12 @@ def _combined(*options: Decorator) -> Decorator:
 
 
 def split_names(_context: object, _option: object, values: tuple[str, ...]) -> list[str]:
-    """The callback of a repeatable option whose values may also be joined by commas."""
-    names = [name.strip() for name in ",".join(values).split(",")]
-    return [name for name in names if name]
+    """The callback of a repeatable option whose values may also be joined by commas.
+
+    A comma after a backslash is part of a name.
+    """
+    parts = [part for value in values for part in re.split(r"(?<!\\),", value)]
+    return [part.strip().replace("\\,", ",") for part in parts if part.strip()]
 
 
 def formulation(*more_choices: str) -> Decorator:

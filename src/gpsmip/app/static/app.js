@@ -89,10 +89,17 @@ function fitToContent(frame) {
 }
 
 // The plan is followed in order, so the ticks are an unbroken run from its start.
-function tickUpTo(box) {
+function tickUpTo(box, isOver) {
   const boxes = [...document.getElementsByName("ticked")];
-  const count = boxes.indexOf(box) + (box.checked ? 1 : 0);
+  const count = boxes.indexOf(box) + (isOver ? 1 : 0);
   boxes.forEach((other, index) => { other.checked = index < count; });
+  showWholeDays();
+}
+
+const sessionsOf = day => [...day.closest("tbody").querySelectorAll("[name=ticked]")];
+
+function showWholeDays() {
+  for (const day of document.querySelectorAll(".whole-day")) day.checked = sessionsOf(day).at(-1).checked;
 }
 
 function chooseMark(name) {
@@ -104,7 +111,8 @@ function chooseMark(name) {
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file") checkFiles(target);
   if (target.name === "files") byId("for-files").open = true;
-  if (target.name === "ticked") tickUpTo(target);
+  if (target.name === "ticked") tickUpTo(target, target.checked);
+  if (target.matches(".whole-day")) tickUpTo(sessionsOf(target).at(target.checked ? -1 : 0), target.checked);
   if (target.name === "failed" && target.value) target.closest("tr").querySelector("input:not(:checked)")?.click();
   if (target.form?.id === "reading") requireRereading();
   if (target.form?.id === "roles") {
@@ -119,6 +127,12 @@ document.addEventListener("click", ({ target }) => {
   document.querySelector("tr.chosen")?.scrollIntoView({ block: "nearest" });
 });
 
+// Nothing else shows that a download is on its way, and a PDF of many days is slow to draw.
+document.addEventListener("submit", ({ submitter }) => {
+  if (submitter?.name !== "format") return;
+  byId("writing").textContent = `The ${submitter.value} file goes to your downloads. A long plan can take a minute.`;
+});
+
 // A file that misses its target would otherwise replace the page.
 for (const kind of ["dragover", "drop"]) {
   document.addEventListener(kind, event => {
@@ -130,4 +144,5 @@ for (const frame of document.querySelectorAll("iframe")) {
   frame.addEventListener("load", () => fitToContent(frame));
   fitToContent(frame);
 }
+showWholeDays();
 poll();

@@ -47,7 +47,7 @@ def page() -> str:
         campaign=campaign_of(survey),
         rows_by_day={day.day: _rows(day, recorded) for day in days},
         earlier=[session for session in survey.sessions if session.done and session.id not in in_plan],
-        marks=list(dict.fromkeys(name for session in survey.sessions for name in session.stations)),
+        marks=sorted({name for session in survey.sessions for name in session.stations}, key=str.casefold),
         moved=_moved(desk, state.plan.file),
     )
 

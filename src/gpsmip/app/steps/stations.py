@@ -10,7 +10,7 @@ from flask import Blueprint, render_template, request
 from gpsmip.app import forms
 from gpsmip.app.desk import Desk, the_desk
 from gpsmip.app.folder import safe_name
-from gpsmip.app.quoting import file_argument
+from gpsmip.app.quoting import file_argument, list_flags
 from gpsmip.app.sending import Upload, action, take_values, uploads
 from gpsmip.app.state import AppState, Made, Planned
 from gpsmip.app.station_map import station_map
@@ -47,11 +47,9 @@ _ROLE_TITLES = {
 def station_flags(state: AppState) -> list[str]:
     """What this step adds to `design` and `import`."""
     flags = ["--stations", file_argument(state.stations or ""), *forms.flags_of(forms.READING, state.values)]
-    roles = {"--base": state.base, "--control": ",".join(state.control), "--permanent": ",".join(state.permanent)}
-    for flag, names in roles.items():
-        if names:
-            flags += [flag, names]
-    return flags
+    if state.base:
+        flags += ["--base", state.base]
+    return [*flags, *list_flags("--control", state.control), *list_flags("--permanent", state.permanent)]
 
 
 @views.get("")
@@ -115,6 +113,12 @@ def open_file(desk: Desk) -> str | None:
     if not name:
         raise InputError("choose a file of stations")
     return _take_up(desk, name)
+
+
+@views.post("/back")
+@action
+def back(desk: Desk) -> None:
+    desk.go_back()
 
 
 def _as_one(files: list[Upload]) -> Upload:
