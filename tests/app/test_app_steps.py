@@ -263,3 +263,14 @@ def test_a_ticked_session_whose_id_is_a_number_is_not_taken_for_a_day(app):
     assert app.run("/field/record", ticked=tick).problems == []
     recorded = gpsmip.read(app.folder / "survey-2.json")
     assert [session.id for session in recorded.sessions if session.observed] == [first.id]
+
+
+@pytest.mark.slow
+def test_a_what_if_does_not_replace_a_broken_receiver(app):
+    app.drop("marks.csv", MARKS)
+    app.run("/sessions", [("sessions", "own.csv", SESSIONS)], way="import")
+    app.run("/plan", what_if_receivers="4")
+    assert "was 4 and is now empty" in app.run("/field/record", withdraw="R2").text
+    assert app.run("/field/replan").problems == []
+    plan = gpsmip.read_plan(app.folder / "plan-2.json")
+    assert {crew for day in plan.days for visit in day.sessions for crew in visit.receivers} == {"R1", "R3"}

@@ -93,6 +93,9 @@ def record(desk: Desk) -> None:
         state.news = FieldNews()
         for field in forms.RESTART:
             state.values.pop(field.name, None)
+        # Left in the form, that number would have the next plan make up a receiver in place of the broken one.
+        if news.withdraw and (count := state.values.pop("what_if_receivers", "")):
+            survey.warnings.append(f"Receivers, under What if, was {count} and is now empty; enter how many are left")
 
     arguments = ["record", desk.argument(state.latest_survey), *map(desk.argument, news.files), *flags]
     desk.run("field.record", "Recording, and mending the design", arguments, SURVEY_FILE, take_up)
