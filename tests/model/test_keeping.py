@@ -40,8 +40,7 @@ def test_it_says_what_moved_for_whom_and_at_what_cost(survey):
     assert gpsmip.solve(survey, keep=TOLD).moved == (
         "On their day as before: 2 of 3 sessions.",
         "AB moves from day 1 to day 3: R2 on A, R1 on B.",
-        "Tell R1 of changes to days 1 and 3.",
-        "Tell R2 of changes to days 1 and 3.",
+        "Tell R1 and R2 of changes to days 1 and 3.",
         "Moved sessions cost 12 in penalties, at 12 each; travel and days cost 80.",
     )
 

@@ -58,7 +58,7 @@ def test_every_field_has_been_considered_for_which_days_are_alike(record):
 
 @pytest.mark.parametrize("hotels", [[], [{"place": "D"}]], ids=["from the base", "with hotels"])
 @pytest.mark.parametrize(
-    ("record", "field"), [(record, field) for record in NAME_A_DAY for field in NAME_A_DAY[record]]
+    ("record", "field"), [(record, field) for record in NAME_A_DAY for field in sorted(NAME_A_DAY[record])]
 )
 def test_a_day_that_differs_is_a_stage_of_its_own(record, field, hotels):
     stages = make_problem(campaign_with(hotels=hotels, **DAY_2_DIFFERS[record, field])).calendar.stages

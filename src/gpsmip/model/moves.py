@@ -41,12 +41,15 @@ def _crews(visit: Visit) -> str:
 def _sheets(campaign: Campaign, told: Plan, plan: Plan) -> Iterator[str]:
     before = _sheets_of(campaign, told)
     after = _sheets_of(campaign, plan)
+    crews_by_days: dict[tuple[int, ...], list[str]] = {}
     for receiver in campaign.fleet:
         days = {day for crew, day in (*before, *after) if crew == receiver.name}
         changed = sorted(day for day in days if before.get((receiver.name, day)) != after.get((receiver.name, day)))
         if changed:
-            which = f"day {changed[0]}" if len(changed) == 1 else f"days {listed(changed, most=len(changed))}"
-            yield f"Tell {receiver.name} of changes to {which}."
+            crews_by_days.setdefault(tuple(changed), []).append(receiver.name)
+    for numbers, crews in crews_by_days.items():
+        which = f"day {numbers[0]}" if len(numbers) == 1 else f"days {listed(numbers, most=len(numbers))}"
+        yield f"Tell {listed(crews, most=len(crews))} of changes to {which}."
 
 
 def _sheets_of(campaign: Campaign, plan: Plan) -> dict[tuple[str, int], Sheet]:
