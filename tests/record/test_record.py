@@ -276,6 +276,7 @@ def test_a_session_that_lacked_only_a_destroyed_mark_is_not_observed_again():
     after = recorded(survey(), plan=PLAN, through=1, failed="S1:Weir", destroyed="Weir")
     assert "S1" not in by_id(after)
     assert by_id(after)["S1a"].stations == ("Ford", "Summit")
+    assert "S1a" in pending(recorded(after, failed="S1:Ford"))
 
 
 def test_days_that_no_longer_suffice_are_named():

@@ -67,14 +67,19 @@ def _fail_afterwards(ledger: Ledger, name: str, lost: Lost, days_tried: set[int]
     if session and session.done:  # a failure of before is not that of the try which stands
         earlier = [mishap for mishap in earlier if mishap.day in days_tried or not _is_whole(session, mishap)]
     lost = lost - {mishap.station for mishap in earlier}
-    if session is None or not lost:
+    if not lost:
+        return
+    last_try = _with_part_at(ledger, earlier, lost, days_tried)
+    if session is None:  # it went with a destroyed mark, and only its part is left
+        if last_try:
+            _fail_afterwards(ledger, last_try[1].id, lost, set())
         return
     if session.done:
         _enter_session(ledger, session, session.stations, session.observed, lost)
         return
 
-    if first_failure := _with_part_at(ledger, earlier, lost, days_tried):
-        mishap, part = first_failure
+    if last_try:
+        mishap, part = last_try
         _note_failure(ledger, session, mishap.marks, mishap.day, lost)
         _take_back(ledger, session, part, lost)
         return
