@@ -231,11 +231,11 @@ class Master(Generic[Cuts]):
         lp = self.lp
         rows = len(self._is_cut) + np.arange(len(limits))
         self._add_rows(np.full(len(limits), -np.inf), limits.astype(float), coefficients, are_cuts=True)
-        for row in self._fixed + rows:
+        for row in (self._fixed + rows).tolist():
             lp.bound_row(row, -np.inf, np.inf)
         value = lp.probe(0)
         estimates = np.zeros(len(limits))
-        for number, row in enumerate(self._fixed + rows):
+        for number, row in enumerate((self._fixed + rows).tolist()):
             lp.bound_row(row, -np.inf, limits[number])
             estimates[number] = lp.probe(iterations)
             lp.bound_row(row, -np.inf, np.inf)
