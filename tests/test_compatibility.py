@@ -58,7 +58,7 @@ def test_the_public_surface_is_pinned():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["every-rule", "coordinates", "hotels", "specification"])
+@pytest.mark.parametrize("name", ["every-rule", "coordinates", "hotels", "specification", "under-way"])
 def test_format_1_opens_whole(name):
     folder = FIXTURES / "format-1"
     data, saved = (json.loads((folder / f"{name}{part}.json").read_text("utf-8")) for part in ("", ".plan"))
@@ -67,7 +67,10 @@ def test_format_1_opens_whole(name):
     for suffix in (".json", ".csv", ".xlsx"):
         verdict = gpsmip.check(survey, gpsmip.read_plan(folder / f"{name}.plan{suffix}", survey))
         assert verdict.valid and verdict.plan.to_dict().items() <= saved.items()
-    again = gpsmip.solve(survey, **saved.get("overrides", {}))
+    options = saved.get("overrides", {})
+    if options.pop("promised", None):
+        options["keep"] = gpsmip.read_plan(folder / f"{name}.kept.json")
+    again = gpsmip.solve(survey, **options)
     assert (again.cost, again.fingerprint) == (saved["cost"], saved["fingerprint"])
 
 
