@@ -185,6 +185,16 @@ def test_the_radial_bound_holds_and_counts_the_way_out(seed):
     assert 0.55 * best < radial_bound(least_changes(problem, lambda: None), problem.calendar) <= best
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("rate", [0.25, 1.5, 7])
+def test_the_radial_bound_follows_the_unit_of_cost(rate):
+    survey = gpsmip.generate(16, 2, days=True, seed=1)
+    data = survey.to_dict()
+    travel = data["travel"] | {"cost": rate * np.array(data["travel"]["minutes"])}
+    priced = survey.replace(travel=travel, days=data["days"] | {"cost": rate * data["days"]["cost"]})
+    assert best_first_bound(priced) == pytest.approx(rate * best_first_bound(survey), abs=rate)
+
+
 def bound_from_walks(survey):
     problem, run = make_problem(campaign_of(survey)), Run(Timer(300), Settings())
     walk_bound(least_changes(problem, run.tick), problem.calendar, run)

@@ -82,22 +82,23 @@ def _least_totals(values: Ints, possible: Bools) -> list[int]:
 def radial_bound(changes: LeastChanges, calendar: Calendar) -> int:
     """For days of limited length from one base: far sessions leave less of a day, and so bear more of its cost.
 
-    The argument counts costs as minutes, so every change must take as long as it costs, or longer. Where it does
-    not apply, the bound is 0.
+    The argument counts time as cost, at the most that any change costs for each of its minutes. Where it does not
+    apply, the bound is 0.
     """
     if calendar.has_hotels or not calendar.timed:
         return 0
     barred = changes.cost == NONE
-    costs_more_than_it_takes = (changes.cost > changes.minutes) & ~barred
-    if costs_more_than_it_takes.any():
+    is_paid = changes.cost > 0
+    if not is_paid.any() or not changes.minutes[is_paid].all():
         return 0
+    rate = (changes.cost[is_paid] / changes.minutes[is_paid]).max()
 
     cost = np.where(barred, np.inf, changes.cost)
     round_trips = _smoothed_round_trips(cost)
     bound = 0.0
     for share in _HEIGHT_SHARES:
         height = np.append(share / 2 * round_trips, 0)
-        bound = max(bound, _bound_from_heights(cost, height, calendar))
+        bound = max(bound, _bound_from_heights(cost, height, rate, calendar))
     return whole_bound(bound)
 
 
@@ -110,26 +111,26 @@ def _smoothed_round_trips(cost: Floats) -> Floats:
     return round_trips[neighbours].mean(axis=1)
 
 
-def _bound_from_heights(cost: Floats, height: Floats, calendar: Calendar) -> float:
+def _bound_from_heights(cost: Floats, height: Floats, rate: float, calendar: Calendar) -> float:
     """The sum over sessions j of m[j] + (d[j] + m[j]) (F + W[j]) / (T - W[j]), less F; or 0 if that is not safe.
 
-    F is the cost of a day, T its length and d[j] a duration. With the difference in height h taken off each arc,
-    m[j] is half of the least that remains into j and out of it. A day that reaches j spends at least
-    W[j] = m[base] + 2 h[j] on the way out and back.
+    F is the cost of a day. T is its length and d[j] a duration, both as costs at the `rate`. With the difference in
+    height h taken off each arc, m[j] is half of the least that remains into j and out of it. A day that reaches j
+    spends at least W[j] = m[base] + 2 h[j] on the way out and back.
     """
-    timing = calendar.timing
+    length = rate * calendar.timing.length
     remainder = cost - np.abs(height[:, None] - height)
     own_travel = (remainder.min(axis=0) + remainder.min(axis=1)) / 2  # m
     commute = own_travel[-1] + 2 * height[:-1]  # W
-    time_used = timing.duration + own_travel[:-1]
+    time_used = rate * calendar.timing.duration + own_travel[:-1]
     overhead = calendar.day_cost + commute
-    time_available = timing.length - commute
+    time_available = length - commute
 
     is_safe = (
         np.isfinite(own_travel).all()
         and time_used.min() >= 0
         and overhead.min() >= 0
-        and time_available.min() > timing.length / _MOST_MAGNIFICATION
+        and time_available.min() > length / _MOST_MAGNIFICATION
     )
     if not is_safe:
         return 0.0
