@@ -20,11 +20,11 @@ TINY = 12  # sessions; more time would add nothing
 RESTART_STRIDE = 1000  # a chain's number, which seeds it, is its thread's plus this for each restart
 _SHORTEST_RESTART = 0.1  # seconds
 
-# A tiny survey with hotels has few journeys, and they lie far apart. So it gets further, shorter chains.
-_HOTEL_RESTARTS = 8  # for each stage, since the order of the days then matters too
-_MOST_HOTEL_RESTARTS = 32
-_HOTEL_RESTART_SHARE = 0.3  # of the first chain's effort
-_HOTEL_HEATS = (1, 3, 9)  # by turns
+# A tiny survey whose days differ has few good plans, and they lie far apart. So it gets further, shorter chains.
+_RESTARTS_WITH_HOTELS = 8  # for each stage, since the order of the days then matters too
+_MOST_RESTARTS = 32
+_RESTART_SHARE = 0.3  # of the first chain's effort
+_RESTART_HEATS = (1, 3, 9)  # by turns
 
 # Placing the receivers of a long day is slow, so the matrices alone find a rough order first.
 _ROUGH_SHARE = 0.2  # of the effort
@@ -81,11 +81,8 @@ class Heuristic:
         else:
             effort = Effort(self.usual_iterations())
             self._on_every_thread(effort, start)
-            if is_tiny and self.problem.calendar.has_hotels:
-                restarts = min(_HOTEL_RESTARTS * self.problem.calendar.nights.stages, _MOST_HOTEL_RESTARTS)
-                for restart in range(1, restarts + 1):
-                    heat = _HOTEL_HEATS[restart % len(_HOTEL_HEATS)]
-                    self._on_every_thread(effort.share(_HOTEL_RESTART_SHARE), (), restart, heat)
+            if is_tiny and len(self.problem.calendar.kinds) > 1:
+                self._restart_briefly(effort.share(_RESTART_SHARE))
 
     def usual_iterations(self) -> int:
         """The effort when the user sets none. It grows with the sessions, up to a cap for large surveys."""
@@ -115,7 +112,7 @@ class Heuristic:
     ) -> None:
         """Run the chain `number` from a start, which may be empty or break rules.
 
-        Less `heat` keeps it nearer to that start. It ends early once `enough` returns true. On working days,
+        Less `heat` keeps it nearer to that start. It ends early once `should_stop` returns true. On working days,
         `most_days` takes the place of the calendar's limit.
         """
         rng = make_rng(self.run.settings.seed, number)
@@ -136,6 +133,14 @@ class Heuristic:
     def _on_every_thread(self, effort: Effort, start: Schedule, restart: int = 0, heat: float = 1) -> None:
         numbers = [thread + RESTART_STRIDE * restart for thread in range(self.run.settings.threads)]
         self.run.together(*(partial(self.attempt, effort, start, number, heat) for number in numbers))
+
+    def _restart_briefly(self, effort: Effort) -> None:
+        calendar = self.problem.calendar
+        for_each_stage = _RESTARTS_WITH_HOTELS if calendar.has_hotels else 1
+        restarts = min(for_each_stage * calendar.nights.stages, _MOST_RESTARTS)
+        for restart in range(1, restarts + 1):
+            heat = _RESTART_HEATS[restart % len(_RESTART_HEATS)]
+            self._on_every_thread(effort, (), restart, heat)
 
     def _use_all_the_time(self, start: Schedule, thread: int) -> None:
         """Cool over the time that is left, and start afresh if the chain ends before that."""

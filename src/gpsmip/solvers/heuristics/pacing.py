@@ -50,7 +50,7 @@ class Effort(NamedTuple):
 
 
 def never() -> bool:
-    """As `enough`, it lets a search use all of its effort."""
+    """As `should_stop`, it lets a search use all of its effort."""
     return False
 
 
@@ -63,7 +63,7 @@ def run_chain(
     traced: bool = False,
     should_stop: Callable[[], bool] = never,
 ) -> None:
-    """Offer the run each new best plan, until the effort is spent or `enough` returns true.
+    """Offer the run each new best plan, until the effort is spent or `should_stop` returns true.
 
     `heat` multiplies the first level. With `traced`, the current cost after each phase goes into the run's trace.
     """

@@ -80,7 +80,7 @@ class Annealer(Heuristic):
     def keep_restarting(
         self, should_stop: Callable[[], bool] = never, number: int = 1, fresh: Heuristic | None = None
     ) -> None:
-        """Restart again and again, each time for longer, until `enough` returns true or the run stops.
+        """Restart again and again, each time for longer, until `should_stop` returns true or the run stops.
 
         Restarts begin afresh and from the best plan by turns. The heuristic `fresh`, if given, makes the fresh ones.
         `number` tells this thread's chains from those of others.

@@ -105,7 +105,7 @@ def _typical_change_cost(data: SearchData) -> float:
     sessions = np.arange(data.sessions)[:, None]
     costs = data.cost[sessions, data.neighbours[:, 1 : 1 + _CLOSE_NEIGHBOURS]]
     possible = costs[costs != NONE]
-    typical = float(possible.mean()) if len(possible) else data.big_m / 6  # about half of the largest cost
+    typical = float(possible.mean()) if possible.any() else data.big_m / 6  # about half of the largest cost
     return max(1.0, typical)
 
 
