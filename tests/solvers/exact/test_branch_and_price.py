@@ -195,6 +195,19 @@ def test_two_threads_share_the_tree(seed, step_branches):
     assert all(moment.bound is None or moment.bound <= best for moment in run.trace)
 
 
+@pytest.mark.slow
+def test_auto_hands_branches_to_its_second_thread(request, monkeypatch, caplog):
+    surveys = [gpsmip.generate(26, 2, days=True, seed=seed) for seed in range(3)]
+    optima = [gpsmip.solve(survey, "columns", threads=1).cost for survey in surveys]
+    request.getfixturevalue("step_branches")
+    monkeypatch.setattr(auto, "_DAYS_SEARCH_PACE", 1e9)
+    caplog.set_level("INFO", "gpsmip")
+    for survey, best in zip(surveys, optima, strict=True):
+        result = gpsmip.solve(survey, threads=2, time_limit=300)
+        assert (result.status, result.cost, result.warnings) == ("optimal", best, ())
+    assert "branch-and-price on a second thread" in caplog.text
+
+
 def test_the_tree_says_when_only_fewer_days_are_open():
     problem = problem_of(gpsmip.generate(12, 2, days=True).to_dict())
     run = Run(Timer(300), Settings())

@@ -8,6 +8,7 @@ Why it may say "optimal":
 
 1. *Any* duals of the master, with the right signs, give a lower bound L once the least reduced cost of any day is
    known (`duals.py`). They are rounded to whole numbers first, so L is exact whatever the LP solver's errors.
+   A premium on days only changes which duals those are.
 2. That least reduced cost comes only from a labelling that ran to its end, on a graph in which every real day has a
    path that costs no more (`labelling.py`, `pricing.py`, `refinement.py`). Heuristic pricing finds columns, but never a
    bound.

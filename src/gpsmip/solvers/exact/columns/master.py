@@ -53,6 +53,7 @@ class Master(Generic[Cuts]):
         # The branch in hand.
         self.day_range = (calendar.min_days, calendar.max_days)
         self.branches: tuple[Branch, ...] = ()
+        self.premium = 0  # that the LP pays for each day, above its cost
         self._branch_of: list[Branch | None] = []  # each side constraint; None if it holds for every plan
 
         # The last solution.
@@ -82,7 +83,8 @@ class Master(Generic[Cuts]):
         in_later_rows = np.zeros((new.size, len(self._is_cut)))
         in_later_rows[:, ~self._is_cut] = self.sides.coefficients(self.calendar, new)
         in_later_rows[:, self._is_cut] = self.cuts.coefficients(new)
-        self.lp.add_columns(new.cost, np.inf, hstack([in_fixed_rows, csr_array(in_later_rows)], format="csr"))
+        in_rows = hstack([in_fixed_rows, csr_array(in_later_rows)], format="csr")
+        self.lp.add_columns(new.cost + self.premium, np.inf, in_rows)
         self.days = self.days.joined(new, self.sessions)
         self.values = np.append(self.values, np.zeros(new.size))
 
@@ -163,15 +165,22 @@ class Master(Generic[Cuts]):
         always_holds = np.array([branch is None for branch in self._branch_of])
         return self.sides.take(always_holds & self.sides.inside.any(axis=1) & (self._later_duals[~self._is_cut] > 0))
 
-    def enter(self, day_range: tuple[int, int], branches: tuple[Branch, ...]) -> None:
-        """Keep to a node of the search: a range for the number of days, and some branching constraints."""
+    def enter(self, day_range: tuple[int, int], branches: tuple[Branch, ...], premium: int) -> None:
+        """Keep to a node of the search: a range for the number of days, and some branching constraints.
+
+        With a premium, the LP seeks the fewest days, and may have half a day less than any plan in the range.
+        """
         stays = np.array([branch is None or branch in branches for branch in self._branch_of])
         self._drop_rows(np.flatnonzero(~self._is_cut)[~stays])
         self.sides = self.sides.take(stays)
         self._branch_of = list(compress(self._branch_of, stays))
         if new := [branch for branch in branches if branch not in self._branch_of]:
             self.add_sides(reduce(SideConstraints.joined, (branch.row(self.calendar) for branch in new)), new)
-        self.lp.bound_row(self.sessions, *day_range)
+        if premium != self.premium:
+            self.lp.set_costs(self._fixed + np.arange(self.days.size), self.days.cost + premium)
+        fewest, most = day_range
+        self.lp.bound_row(self.sessions, fewest - 0.5 if premium else fewest, most)
+        self.premium = premium
         self.day_range = day_range
         self.branches = branches
 
@@ -196,6 +205,8 @@ class Master(Generic[Cuts]):
     def _in_whole_numbers(self, duals: Floats, most_cuts: int | None) -> Duals[Cuts]:
         """Clip and round the duals, and force their signs. That can weaken the bound, but not make it false."""
         room = 2.0**57 / (2 * self.calendar.most_sessions_in_a_day + 4)  # sums along a day must stay far inside 64 bits
+        duals = duals.copy()
+        duals[self.sessions] -= self.premium  # which is only a part of this dual, fixed beforehand
         duals = np.clip(duals, -room / 4, room / 4)
         spare_bits = int(np.log2(room / (self.big_m + np.abs(duals).sum())))
         scale = 2 ** max(0, min(_FINEST_SCALE_BITS, spare_bits))
@@ -240,7 +251,9 @@ class Master(Generic[Cuts]):
             estimates[number] = lp.probe(iterations)
             lp.bound_row(row, -np.inf, np.inf)
         self._drop_rows(rows)
-        return value - self.calendar.day_cost, estimates - self.calendar.day_cost
+        _, most_days = self.day_range
+        not_paid = self.calendar.day_cost + self.premium * most_days
+        return value - not_paid, estimates - not_paid
 
     def support(self) -> Support:
         used = self.values > _USED

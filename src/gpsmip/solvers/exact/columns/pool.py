@@ -27,6 +27,7 @@ _BATCH = 150  # days that enter the LP at once
 _MOST_IN_LP = 900
 _MOST_HELD = 100_000_000  # numbers of days, over all waiting nodes
 _FREE_DIVES = 2  # that ignore the target, since the pool may well hold a good plan that costs more
+_LOOKING_NODES = 25  # after which a search for plans alone starts no new dive
 _CUTS = 30  # in a round
 
 
@@ -86,6 +87,7 @@ class PoolSearch:
         self.root_cuts = self._named(cuts, sign=1)
         self.master = Master(root.calendar, root.identical, root.run, int(root.big_m), cuts.take(ints(0)))
         self.master.add_sides(root.binding_connectivity_cuts())
+        self._premium = root.premium
         self._root = _Node(
             bound=0,
             number=0,
@@ -116,6 +118,13 @@ class PoolSearch:
             self._dive(heapq.heappop(waiting), waiting, report)
             self._free_dives -= 1
         return min(self.target, self.cutoff, self._undecided)
+
+    def look_for_plans(self) -> None:
+        """In a few dives, which prove nothing."""
+        self.target = self._ceiling
+        waiting = [self._root]
+        while waiting and waiting[0].bound < self.cutoff and self.nodes < _LOOKING_NODES:
+            self._dive(heapq.heappop(waiting), waiting, report=lambda _: None)
 
     def _dive(self, node: _Node, waiting: list[_Node], report: Report) -> None:
         while (solved := self._solve(node, report)) is not None:
@@ -158,7 +167,7 @@ class PoolSearch:
 
     def _enter(self, node: _Node) -> None:
         master = self.master
-        master.enter(node.day_range, node.branches)
+        master.enter(node.day_range, node.branches, self._premium)
         master.drop_cuts(~np.isin(master.cuts.name, node.rows.name))
         self._keep(np.isin(self._in_lp, node.start) | (master.values > 0))
         master.add_cuts(node.rows.take(~np.isin(node.rows.name, master.cuts.name)))

@@ -5,6 +5,7 @@ The package's docstring says why its bound is valid.
 
 import logging
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
@@ -32,6 +33,8 @@ _TAILING = 0.1  # of a pool's width: so many rounds of cuts that gain less are t
 _DECISIVE = 0.3  # of a pool's width: a branch that gains so much on each side comes before cuts and pools
 _WIDEST_GAIN = 3  # widths of a pool; more on one side does not make up for little on the other
 _WORTH_A_POOL = 0.5  # of its width: the least by which one must raise the bound, unless it closes the gap
+_PREMIUM = 10  # times the cost of a day
+_PREMIUM_WIDENING = 4  # a pool of the same size is about so many times as wide with it
 _WAIT_SECONDS = 0.01  # for a node, while another thread has them all
 
 
@@ -57,14 +60,21 @@ class BranchAndPrice:
         self.master = self.generation.master
         clusters = clusters_of(self.generation.distance)
         self._pool_brancher = PoolBrancher(clusters, run.settings.seed)
-        self._step_brancher = StepBrancher(clusters, problem.calendar.nights.count)
-        self._sizer = PoolSizer(self.generation)
+        # Gains and widths are larger with a premium, so each is learnt apart: by whether there is one.
+        self._step_branchers = defaultdict[bool, StepBrancher](
+            partial(StepBrancher, clusters, problem.calendar.nights.count)
+        )
+        self._sizers = defaultdict[bool, PoolSizer](partial(PoolSizer, self.generation))
         self._pool_cuts: PoolRows | None = None  # they hold for every plan, so each pool starts from the last one's
         self._in_master: Start | None = None
         self._is_helper = tree is not None
         self._takes_help = False
         self._helper: BranchAndPrice | None = None
         self._make_helper = partial(BranchAndPrice, problem, run, relax=relax, guess=guess, tree=self.tree)
+
+    @property
+    def _sizer(self) -> PoolSizer:
+        return self._sizers[self.master.premium > 0]
 
     def run_to_end(self) -> None:
         if self.generation.is_cut_off:
@@ -96,8 +106,11 @@ class BranchAndPrice:
         """False if it met one for which nothing more can be done."""
         while (node := self.tree.take()) is not None:
             try:
-                if not self._work_on(node):
+                if self._work_on(node):
+                    continue
+                if not node.premium:
                     return False
+                node.change_premium(0)
             finally:
                 node.is_taken = False
         return True
@@ -105,14 +118,14 @@ class BranchAndPrice:
     def _price_real_days(self) -> bool:
         if changed := self.generation.price_real_days():
             self.tree.start_again()
-            self._sizer = PoolSizer(self.generation)
+            self._sizers.clear()
         return changed
 
     def _work_on(self, node: Node) -> bool:
         """Split the node, or raise its bound. False if neither could be done."""
         self._enter(node)
         while True:
-            root = self.generation.generate(partial(self._raise_root_bound, node), self.tree.cutoff(node))
+            root = self._generate(node)
             if root is None:
                 return node.bound >= self.tree.cutoff(node)
             if self._branch_on_days(node):
@@ -124,7 +137,12 @@ class BranchAndPrice:
             logger.info("%s: root bound %s with %d cuts", node, self.run.amount(node.lp_values[-1]), cuts)
             if self._gap(node) > _CLOSE * self.tree.cutoff(node) and self.generation.is_loose():
                 return False
-            if self._close_if_small(node, root) or self._branch_if_decisive(node):
+            if self._close_if_small(node, root):
+                return True
+            if node.premium is None and self.tree.has_fewer_days(node):
+                self._choose_premium(node)
+                continue
+            if self._branch_if_decisive(node):
                 return True
             if not self._add_cuts(node, root):
                 return self._close_a_part_or_branch(node, root)
@@ -138,7 +156,30 @@ class BranchAndPrice:
         if node.start is not None and node.start is not self._in_master:
             self.generation.start_from(*node.start)
         self._in_master = None
-        self.master.enter(node.day_range, node.branches)
+        if node.premium and not self.tree.has_fewer_days(node):
+            node.change_premium(0)
+        self.master.enter(node.day_range, node.branches, node.premium or 0)
+
+    def _generate(self, node: Node) -> RootBound | None:
+        return self.generation.generate(partial(self._raise_root_bound, node), self.tree.cutoff(node))
+
+    def _choose_premium(self, node: Node) -> None:
+        """Pay more for each day, if that leaves fewer to list. It does where the work only just fits.
+
+        The LP then uses a fraction of a day less than a plan must, and a day's reduced cost counts the time that it
+        wastes as well as its travel. A plan can waste only that fraction.
+        """
+        cutoff = self.tree.cutoff(node)
+        _, most_days = node.day_range
+        premium = _PREMIUM * cutoff // most_days
+        self.master.enter(node.day_range, node.branches, premium)
+        root = self._generate(node)
+        pays = root is not None and cutoff - root.value / root.duals.scale < _PREMIUM_WIDENING * self._gap(node)
+        logger.info("%s: a premium on days %s", node, "pays" if pays else "does not pay")
+        if not pays:
+            premium = 0
+        node.change_premium(premium)
+        self.master.enter(node.day_range, node.branches, premium)
 
     def _leave(self) -> Start:
         self._in_master = Start(self.master.days, self.master.cuts)
@@ -172,6 +213,8 @@ class BranchAndPrice:
 
     def _branch_on_days(self, node: Node) -> bool:
         """Also where the LP has a whole number, if the best plan has more: those days have a cutoff of their own."""
+        if node.premium:  # which has its effect only while the number is fractional
+            return False
         ranges = self.master.branch_on_days()
         fewest, most = node.day_range
         days = round(self.master.values.sum())
@@ -194,14 +237,17 @@ class BranchAndPrice:
 
     def _branch_on_steps(self, node: Node, least_gain: float = 0) -> bool:
         most_gain = min(self._gap(node), _WIDEST_GAIN * self._sizer.width)
-        return self._branch(node, self._step_brancher.branch(self.master, least_gain, max(1.0, most_gain)))
+        brancher = self._step_branchers[self.master.premium > 0]
+        return self._branch(node, brancher.branch(self.master, least_gain, max(1.0, most_gain)))
 
     def _branch(self, node: Node, sides: Sequence[Branch]) -> bool:
         if not sides or self.master.uses_artificials:  # which might meet either side, again and again
             return False
         start = self._leave()
         lp_above = (*node.lp_above, node.lp_values[-1])
-        children = [Node(node.bound, node.day_range, (*node.branches, side), start, lp_above) for side in sides]
+        children = [
+            Node(node.bound, node.day_range, (*node.branches, side), start, lp_above, node.premium) for side in sides
+        ]
         self.tree.split(node, children)
         return True
 
@@ -211,7 +257,8 @@ class BranchAndPrice:
         """The first listing is made in any case, to measure the width of a pool; unless a graph must grow for it."""
         sizer = self._sizer
         measures = not sizer.width and not isinstance(self.generation.enumerator, RefiningPricer)
-        sizer.guess_width(day_cost=node.lp_values[-1] / max(1.0, self.master.values.sum()))
+        day_cost = node.lp_values[-1] / max(1.0, self.master.values.sum())
+        sizer.guess_width(_PREMIUM_WIDENING * day_cost if node.premium else day_cost)
         if not (measures or sizer.can_close(self._gap(node))):
             return False
         cutoff = self.tree.cutoff(node)
@@ -219,11 +266,13 @@ class BranchAndPrice:
         return pool is not None and pool.target >= cutoff and self._search_pool(node, pool)
 
     def _close_a_part_or_branch(self, node: Node, root: RootBound) -> bool:
-        """A pool finds plans too, but it is of no use where an earlier one has raised the bound nearly as far."""
+        """A pool cannot raise a bound that is already far above the LP's. It may still hold a plan of fewer days."""
         sizer = self._sizer
         is_worth_a_pool = node.bound < node.lp_values[-1] + 1 + (1 - _WORTH_A_POOL) * sizer.width
         if is_worth_a_pool and self._close_a_part(node, root):
             return True
+        if node.premium and not is_worth_a_pool and (pool := self._list_days(node, root)) is not None:
+            self._pool_search(node, pool).look_for_plans()
         if self._branch_on_nights(node) or self._branch_on_steps(node):
             return True
         while not self._close_a_part(node, root):
@@ -238,15 +287,16 @@ class BranchAndPrice:
     def _list_days(self, node: Node, root: RootBound) -> Pool | None:
         return self._sizer.list_days(root, self.tree.cutoff(node))
 
+    def _pool_search(self, node: Node, pool: Pool) -> PoolSearch:
+        days = pool.days.joined(self.generation.travel_days, self.master.sessions)
+        return PoolSearch(days, self.master, self._pool_brancher, pool.target, self.tree.cutoff(node), self._pool_cuts)
+
     def _search_pool(self, node: Node, pool: Pool) -> bool:
         """Search every plan of the node that costs less than the target. False if that did not raise its bound."""
         logger.info("%s: %d routes listed for plans below %s", node, pool.days.size, self.run.amount(pool.target))
         bound_before = node.bound
         node.start = self._leave()
-        days = pool.days.joined(self.generation.travel_days, self.master.sessions)
-        search = PoolSearch(
-            days, self.master, self._pool_brancher, pool.target, self.tree.cutoff(node), self._pool_cuts
-        )
+        search = self._pool_search(node, pool)
         try:
             is_pruned = self.tree.raise_bound(node, search.search(node.bound, partial(self.tree.raise_bound, node)))
         finally:

@@ -35,7 +35,10 @@ class StepBrancher:
         self._nodes = 0
 
     def branch(self, master: Master[SubsetRowCuts], least_gain: float, most_gain: float) -> list[StepBranch]:
-        """The two sides; none if no count is fractional, or the geometric mean of their gains would be too little."""
+        """The two sides, the more promising last.
+
+        There are none if no count is fractional, or if the geometric mean of their gains would be too little.
+        """
         days, values, _ = master.support()
         flow = steps_taken(master.calendar, days, values)
         strides = ((self._inside @ (flow + flow.T)) * self._outside).sum(axis=1) / self._stride
@@ -53,7 +56,9 @@ class StepBrancher:
         earlier = self._pseudo_costs[chosen]
         self._pseudo_costs[chosen] = np.where(np.isnan(earlier), scores, (scores + earlier) / 2)
         best = int(np.argmax(scores))
-        return list(pairs[best]) if scores[best] >= least_gain**2 else []
+        if scores[best] < least_gain**2:
+            return []
+        return [pairs[best][side] for side in np.argsort(-estimates.reshape(-1, 2)[best], kind="stable")]
 
     def _candidates(self, fraction: Floats) -> list[int]:
         """Some that have done best before, and some that have not been tried."""

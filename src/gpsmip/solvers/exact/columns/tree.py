@@ -36,8 +36,15 @@ class Node:
     branches: tuple[Branch, ...] = ()
     start: Start | None = None
     lp_above: tuple[float, ...] = ()  # the LP's value at each of the nodes whose branches led here
+    premium: int | None = None  # that its LP pays for each day (`Master.enter`); None until that is chosen
     lp_values: list[float] = field(default_factory=list)  # after each round of cuts
     is_taken: bool = False  # by a thread
+
+    def change_premium(self, premium: int) -> None:
+        """Values of the LP with another premium do not compare with those to come."""
+        self.premium = premium
+        self.lp_above = ()
+        self.lp_values = []
 
     def __str__(self) -> str:
         fewest, most = self.day_range
@@ -58,6 +65,11 @@ class Tree:
         _, most_days = node.day_range
         return min(self.run.cost, self.problem.max_plan_cost + 1, cost_cap(self.problem, most_days) + 1)
 
+    def has_fewer_days(self, node: Node) -> bool:
+        """Than the best plan."""
+        _, most_days = node.day_range
+        return most_days < len(self.run.schedule)
+
     def is_closed(self) -> bool:
         with self._lock:
             self._report()
@@ -73,7 +85,7 @@ class Tree:
             free = [node for node in self._nodes if not node.is_taken]
             self._turns += 1
             if self._turns % (_FEWER_DAYS_IN_A_ROW + 1) == 0:
-                free = [node for node in free if node.day_range[1] >= len(self.run.schedule)] or free
+                free = [node for node in free if not self.has_fewer_days(node)] or free
             if not free:
                 return None
             node = min(reversed(free), key=lambda node: node.bound)
