@@ -1,6 +1,7 @@
 """Each device that makes `columns` quick, against a method that does without it."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +13,18 @@ from test_proofs import by_columns, proved
 import gpsmip
 from gpsmip.arrays import NEVER, ints
 from gpsmip.graph.growing import can_refine
+from gpsmip.graph.oriented import GraphTooLarge
 from gpsmip.model.parts import Session
 from gpsmip.model.survey import campaign_of
 from gpsmip.placement import plans
 from gpsmip.problem.problem import make_problem
-from gpsmip.solvers.exact.columns import branching, generation, pool, pricing_graph, search
+from gpsmip.solvers.exact.columns import branching, generation, pool, pricing, pricing_graph, search
 from gpsmip.solvers.exact.columns.days import Columns
 from gpsmip.solvers.exact.columns.identical import IdenticalSessions
 from gpsmip.solvers.exact.columns.pool_rows import PoolRows
 from gpsmip.solvers.exact.columns.rank1_cuts import violated_rank1_cuts
 from gpsmip.solvers.heuristics.moves.rng import make_rng
+from gpsmip.solvers.run import Run, Settings, Stopped, Timer
 
 
 def problem_of(data, **options):
@@ -64,6 +67,26 @@ def test_the_growing_graph_against_the_whole_one(seed, either_pricing):
     data["days"]["length"] = 380
     best = proved(by_columns, problem_of(data, oriented=True))
     assert proved(by_columns, problem_of(data)) == proved(by_columns, problem_of(data), best + 1) == best
+
+
+@pytest.mark.slow
+def test_a_growing_graph_with_too_little_room_for_labels_proves_nothing_false(monkeypatch):
+    problems = [problem_of(gpsmip.generate(13, 3, smallest=1, days=True, seed=seed).to_dict()) for seed in range(4)]
+    optima = [proved(by_columns, problem) for problem in problems]
+    monkeypatch.setattr(generation, "_FEW_ARCS", 0)
+    monkeypatch.setattr(search, "_CLOSE", -1)
+    monkeypatch.setattr(generation, "_LOOSE", -1)
+    closed = []
+    for room in (2000, 10_000, 40_000):
+        monkeypatch.setattr(pricing, "_MOST_LABELS", room)
+        for problem, best in zip(problems, optima, strict=True):
+            run = Run(Timer(300), Settings())
+            run.best = (best + 30, ())
+            with suppress(Stopped, GraphTooLarge):
+                by_columns(problem, run)
+            assert (run.bound or 0) <= best <= run.cost
+            closed.append(run.settled)
+    assert set(closed) == {True, False}
 
 
 def test_a_large_crew_with_few_idle_is_proved():

@@ -13,7 +13,7 @@ from test_tree_against_exhaustion import ruled_survey, with_days
 import gpsmip
 from gpsmip.arrays import NEVER
 from gpsmip.problem.calendar import Route
-from gpsmip.solvers.exact.columns import listing, search
+from gpsmip.solvers.exact.columns import listing
 from gpsmip.solvers.exact.columns.search import BranchAndPrice
 from gpsmip.solvers.exact.columns.tree import Node
 from gpsmip.solvers.run import Run, Settings, Stopped, Timer
@@ -56,7 +56,7 @@ def only_just_fitting(seed):
 @pytest.mark.slow
 def test_a_day_fewer_is_found_or_ruled_out_where_the_premium_decides(monkeypatch, caplog):
     surveys = []
-    for seed in range(4):
+    for seed in (2, 6, 7, 8):  # where the first LP leaves the question open
         data = only_just_fitting(seed)
         surveys += [data, with_days(data, length=data["days"]["length"] - 5)]
     optima = [gpsmip.solve(gpsmip.Survey.from_dict(data), "columns") for data in surveys]
@@ -64,7 +64,6 @@ def test_a_day_fewer_is_found_or_ruled_out_where_the_premium_decides(monkeypatch
 
     monkeypatch.setattr(listing, "_USUAL_POOL", 50)
     monkeypatch.setattr(BranchAndPrice, "_close_if_small", lambda *_: False)
-    monkeypatch.setattr(search, "_PREMIUM_WIDENING", 100)
     caplog.set_level("INFO", "gpsmip")
     for data, best in zip(surveys, optima, strict=True):
         problem = problem_of(data)

@@ -27,8 +27,10 @@ class Pool(NamedTuple):
 
 
 class PoolSizer:
-    def __init__(self, generation: ColumnGeneration) -> None:
+    def __init__(self, generation: ColumnGeneration, *, only_known: bool = False) -> None:
+        """With `only_known`, a growing graph stays as it is. The pools may then lack days, and so prove nothing."""
         self._generation = generation
+        self._only_known = only_known
         self._wanted = _USUAL_POOL
         self.width = 0.0  # until it is guessed
 
@@ -73,5 +75,7 @@ class PoolSizer:
 
     def _list(self, root: RootBound, target: int) -> Pool | None:
         limit = min((target - 1) * root.duals.scale - root.value + 1, 2**59)
-        days = self._generation.enumerator.enumerate(root.duals, limit, min(_MOST_DAYS, _ROOM * self._wanted))
+        enumerator = self._generation.enumerator
+        enumerate_days = enumerator.enumerate_known if self._only_known else enumerator.enumerate
+        days = enumerate_days(root.duals, limit, min(_MOST_DAYS, _ROOM * self._wanted))
         return None if days is None else Pool(days, target)

@@ -109,7 +109,13 @@ class Pricer:
 
         None if there are too many.
         """
-        completion = self.completions_to_enumerate(duals, limit)
+        return self._enumerate(duals, limit, most, self.completions_to_enumerate(duals, limit))
+
+    def enumerate_known(self, duals: RootDuals, limit: int, most: int) -> Columns | None:
+        """Only the days on the graph as it stands. If it could grow, they may hold a plan, but prove nothing."""
+        return self._enumerate(duals, limit, most, Pricer.completions_to_enumerate(self, duals, limit))
+
+    def _enumerate(self, duals: RootDuals, limit: int, most: int, completion: Ints | None) -> Columns | None:
         if completion is None:
             return None
         # A cut holds with a full memory too, and then charges a day the same in any order.

@@ -18,7 +18,9 @@ from gpsmip.solvers.exact.columns.identical import IdenticalSessions
 from gpsmip.solvers.exact.columns.labels import ARC, COST, COUNT, NODE, OWING, TIME, Prices, levels_left
 from gpsmip.solvers.exact.columns.pricing import Depth, PricedDays, Pricer, RootDuals
 
-_AT_ONCE = 300  # steps, and one more for each node, so that the graph is not rebuilt too often
+# With fewer steps refined at once, the graph is rebuilt too often. With more, the first wild duals may fill it.
+_AT_ONCE = 150
+_AT_ONCE_PER_NODE = 0.35
 
 
 class RefiningPricer(Pricer):
@@ -37,11 +39,11 @@ class RefiningPricer(Pricer):
         self.use(*self._growing.graph())
 
     def price_and_refine(self, duals: RootDuals, limit: int) -> tuple[PricedDays, bool]:
-        """Real days below the limit, with a bound on every reduced cost; and whether the graph lacked any, and grew."""
+        """Real days below the limit, with a bound on every reduced cost if one is known; and whether the graph grew."""
         priced = self.price(duals, Depth.EXACT, limit, relaxed=True)
-        if priced.least is None:
-            raise GraphTooLarge(limits.GRAPH_ARCS)
-        if priced.least >= limit:
+        if priced.least is None:  # too many labels, as when the duals are wild; fewer still show some steps to refine
+            priced = self.price(duals, Depth.HEURISTIC, limit, relaxed=True)
+        elif priced.least >= limit:
             return priced, False
         completion = self.completions(duals, self.forwards, self.levels, relaxed=True)
         return priced, self._refine(duals, completion, limit)
@@ -58,7 +60,9 @@ class RefiningPricer(Pricer):
         if self.reduced is None:
             has_grown = True
             while has_grown:
-                _, has_grown = self.price_and_refine(duals, limit)
+                priced, has_grown = self.price_and_refine(duals, limit)
+                if priced.least is None:  # so it is not known that the graph has every day
+                    return None
             return super().completions_to_enumerate(duals, limit)
         while self.reduced.price(duals, Depth.EXACT, limit).least is not None:
             by_node = self.reduced.completions(duals, self.forwards, self.levels)
@@ -77,13 +81,13 @@ class RefiningPricer(Pricer):
         steps_before = self.steps
         prices = Prices(self.reduced_costs(duals), completion, duals.cuts.as_bits(duals.penalty), limit)
         is_complete, _ = self.label_all(self.forwards, prices, heuristic=False)
-        if not is_complete:
-            raise GraphTooLarge(limits.GRAPH_ARCS)
         self.steps += steps_before + len(graph.tail) * self.levels
 
         made = self.labels_made()
         entering = made[self.is_relaxed[made[:, NODE]] & ~self.is_relaxed[graph.tail[made[:, ARC]]]]
         if not len(entering):
+            if not is_complete:  # which is needed only to say that there is no such step
+                raise GraphTooLarge(limits.GRAPH_ARCS)
             return False
         time = np.minimum(entering[:, TIME], entering[:, OWING])
         left = levels_left(self.forwards, time, entering[:, COUNT])  # type: ignore[arg-type]
@@ -91,7 +95,7 @@ class RefiningPricer(Pricer):
         arcs = entering[np.argsort(promise, kind="stable"), ARC]
         steps = graph.tail[arcs] * nodes + graph.head[arcs]
         _, firsts = np.unique(steps, return_index=True)
-        chosen = steps[np.sort(firsts)[: _AT_ONCE + nodes]]
+        chosen = steps[np.sort(firsts)[: _AT_ONCE + int(_AT_ONCE_PER_NODE * nodes)]]
         self._growing.refine(*np.divmod(chosen, nodes))
         self.use(*self._growing.graph())
         return True

@@ -65,6 +65,7 @@ class BranchAndPrice:
             partial(StepBrancher, clusters, problem.calendar.nights.count)
         )
         self._sizers = defaultdict[bool, PoolSizer](partial(PoolSizer, self.generation))
+        self._known_days = PoolSizer(self.generation, only_known=True)
         self._pool_cuts: PoolRows | None = None  # they hold for every plan, so each pool starts from the last one's
         self._in_master: Start | None = None
         self._is_helper = tree is not None
@@ -130,6 +131,11 @@ class BranchAndPrice:
                 return node.bound >= self.tree.cutoff(node)
             if self._branch_on_days(node):
                 return True
+            if isinstance(self.generation.pricer, RefiningPricer):
+                self._look_among_known_days(node, root)
+                if self.generation.grow_neighbourhoods():  # pricing again is slow, so another node may go first
+                    node.start = self._leave()
+                    return True
             if self.master.add_connectivity_cuts() or self.generation.grow_neighbourhoods():
                 continue
             node.lp_values.append(root.value / root.duals.scale)
@@ -279,6 +285,17 @@ class BranchAndPrice:
             if self._is_helper or not sizer.want_more():  # there is memory for only one large pool
                 return False
         return True
+
+    def _look_among_known_days(self, node: Node, root: RootBound) -> None:
+        """Heuristics seldom hit on the days that make good use of idle receivers, but pricing has met many of them."""
+        cutoff = self.tree.cutoff(node)
+        lp_value = root.value / root.duals.scale
+        if node.lp_values or node.branches or cutoff - lp_value <= _CLOSE * cutoff:
+            return
+        self._known_days.guess_width(day_cost=lp_value / max(1.0, self.master.values.sum()))
+        if (pool := self._known_days.list_days(root, cutoff)) is not None:
+            logger.info("%s: looking for plans among %d routes", node, pool.days.size)
+            self._pool_search(node, pool).look_for_plans()
 
     def _close_a_part(self, node: Node, root: RootBound) -> bool:
         pool = self._list_days(node, root)
