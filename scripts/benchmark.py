@@ -4,6 +4,7 @@ import csv
 import math
 import multiprocessing
 import os
+import random
 import re
 import sys
 import time
@@ -27,6 +28,8 @@ from gpsmip.problem.calendar import Route
 from gpsmip.problem.problem import Problem, make_problem
 
 GENERATED = re.compile(r"gen:(?P<sessions>\d+):(?P<receivers>\d+):(?P<seed>\d+)(?::(?P<smallest>\d+)(?P<days>:days)?)?")
+MIXED = re.compile(r"mixed:(\d+):(\d+):(\d+)")
+SHARE_WITH_IDLE = 0.4  # of the sessions of a mixed survey
 WARM_UP_SESSIONS = 30  # enough that a solver loads its kernels
 GIVEN_PLAN_SHARE = 1 / 6  # of the time limit, for our search for the plan that VRPSolver is given
 
@@ -41,7 +44,9 @@ class Measurement(NamedTuple):
 
 
 def load(source: str) -> gpsmip.Survey:
-    """A file, library:NAME, or gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] for a generated survey."""
+    """A file, library:NAME, gen:SESSIONS:RECEIVERS:SEED[:SMALLEST[:days]] or mixed:SESSIONS:RECEIVERS:SEED."""
+    if mixed := MIXED.fullmatch(source):
+        return mixed_survey(*map(int, mixed.groups()))
     if library.is_library_name(source):
         return gpsmip.example(source)
     if not source.startswith("gen:"):
@@ -56,6 +61,17 @@ def load(source: str) -> gpsmip.Survey:
         smallest=int(recipe["smallest"]) if recipe["smallest"] else None,
         days=bool(recipe["days"]),
     )
+
+
+def mixed_survey(sessions: int, receivers: int, seed: int) -> gpsmip.Survey:
+    """With days, and with some sessions that leave one or two receivers idle."""
+    data = gpsmip.generate(sessions, receivers, days=True, seed=seed).to_dict()
+    rng = random.Random(seed)
+    for session in data["sessions"]:
+        if rng.random() < SHARE_WITH_IDLE:
+            size = max(1, receivers - rng.choice([1, 2]))
+            session["stations"] = sorted(rng.sample(session["stations"], size))
+    return gpsmip.Survey.from_dict(data)
 
 
 def measure(source: str, solver: str, budget: Budget) -> Measurement | None:
