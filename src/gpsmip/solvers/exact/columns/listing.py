@@ -23,7 +23,7 @@ _GROWTH = 3  # of the pool that is wanted, where nothing else can raise the boun
 
 class Pool(NamedTuple):
     days: Columns
-    target: int  # they are all that a cheaper plan could use
+    target: int  # they are all that a cheaper plan could use, unless only known days were listed
 
 
 class PoolSizer:

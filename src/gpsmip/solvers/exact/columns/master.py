@@ -169,6 +169,7 @@ class Master(Generic[Cuts]):
         """Keep to a node of the search: a range for the number of days, and some branching constraints.
 
         With a premium, the LP seeks the fewest days, and may have half a day less than any plan in the range.
+        Bounds still use the range as it is.
         """
         stays = np.array([branch is None or branch in branches for branch in self._branch_of])
         self._drop_rows(np.flatnonzero(~self._is_cut)[~stays])
@@ -187,7 +188,7 @@ class Master(Generic[Cuts]):
     # Solutions
 
     def solve(self, *, primal: bool, most_cuts: int | None = None) -> Duals[Cuts]:
-        """If the LP solver fails, the duals are all 0, which is weak but true."""
+        """If the LP solver fails, its duals are taken as 0, which is weak but true."""
         solution = self.lp.solve(primal=primal)
         if solution.status == "solved":
             values = solution.values
@@ -206,7 +207,7 @@ class Master(Generic[Cuts]):
         """Clip and round the duals, and force their signs. That can weaken the bound, but not make it false."""
         room = 2.0**57 / (2 * self.calendar.most_sessions_in_a_day + 4)  # sums along a day must stay far inside 64 bits
         duals = duals.copy()
-        duals[self.sessions] -= self.premium  # which is only a part of this dual, fixed beforehand
+        duals[self.sessions] -= self.premium  # without it, the duals are for the true costs
         duals = np.clip(duals, -room / 4, room / 4)
         spare_bits = int(np.log2(room / (self.big_m + np.abs(duals).sum())))
         scale = 2 ** max(0, min(_FINEST_SCALE_BITS, spare_bits))

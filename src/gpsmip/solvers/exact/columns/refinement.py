@@ -39,7 +39,10 @@ class RefiningPricer(Pricer):
         self.use(*self._growing.graph())
 
     def price_and_refine(self, duals: RootDuals, limit: int) -> tuple[PricedDays, bool]:
-        """Real days below the limit, with a bound on every reduced cost if one is known; and whether the graph grew."""
+        """Real days below the limit, with a bound on every reduced cost if one is known; and whether the graph grew.
+
+        Without that bound, it proves nothing if the graph did not grow.
+        """
         priced = self.price(duals, Depth.EXACT, limit, relaxed=True)
         if priced.least is None:  # too many labels, as when the duals are wild; fewer still show some steps to refine
             priced = self.price(duals, Depth.HEURISTIC, limit, relaxed=True)
@@ -86,7 +89,7 @@ class RefiningPricer(Pricer):
         made = self.labels_made()
         entering = made[self.is_relaxed[made[:, NODE]] & ~self.is_relaxed[graph.tail[made[:, ARC]]]]
         if not len(entering):
-            if not is_complete:  # which is needed only to say that there is no such step
+            if not is_complete:  # only a complete labelling can show that there is no such step
                 raise GraphTooLarge(limits.GRAPH_ARCS)
             return False
         time = np.minimum(entering[:, TIME], entering[:, OWING])

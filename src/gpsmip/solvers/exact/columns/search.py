@@ -111,7 +111,7 @@ class BranchAndPrice:
                     continue
                 if not node.premium:
                     return False
-                node.change_premium(0)
+                node.change_premium(0)  # stuck with it, so try again without
             finally:
                 node.is_taken = False
         return True
@@ -123,7 +123,7 @@ class BranchAndPrice:
         return changed
 
     def _work_on(self, node: Node) -> bool:
-        """Split the node, or raise its bound. False if neither could be done."""
+        """Split the node, raise its bound, or put it back with larger neighbourhoods. False if none could be done."""
         self._enter(node)
         while True:
             root = self._generate(node)
@@ -145,8 +145,10 @@ class BranchAndPrice:
                 return False
             if self._close_if_small(node, root):
                 return True
-            if node.premium is None and self.tree.has_fewer_days(node):
+            if self._may_try_premium(node):
                 self._choose_premium(node)
+                if node.bound >= self.tree.cutoff(node):
+                    return True
                 continue
             if self._branch_if_decisive(node):
                 return True
@@ -168,6 +170,11 @@ class BranchAndPrice:
 
     def _generate(self, node: Node) -> RootBound | None:
         return self.generation.generate(partial(self._raise_root_bound, node), self.tree.cutoff(node))
+
+    def _may_try_premium(self, node: Node) -> bool:
+        """Not on a growing graph, which duals so much larger might fill."""
+        is_growing = isinstance(self.generation.enumerator, RefiningPricer)
+        return node.premium is None and self.tree.has_fewer_days(node) and not is_growing
 
     def _choose_premium(self, node: Node) -> None:
         """Pay more for each day, if that leaves fewer to list. It does where the work only just fits.
@@ -272,7 +279,10 @@ class BranchAndPrice:
         return pool is not None and pool.target >= cutoff and self._search_pool(node, pool)
 
     def _close_a_part_or_branch(self, node: Node, root: RootBound) -> bool:
-        """A pool cannot raise a bound that is already far above the LP's. It may still hold a plan of fewer days."""
+        """Raise the bound by a pool, or else branch. False if neither could be done.
+
+        A pool cannot raise a bound that is already far above the LP's. It may still hold a plan of fewer days.
+        """
         sizer = self._sizer
         is_worth_a_pool = node.bound < node.lp_values[-1] + 1 + (1 - _WORTH_A_POOL) * sizer.width
         if is_worth_a_pool and self._close_a_part(node, root):
