@@ -105,6 +105,7 @@ def test_the_app_serves_its_first_page_and_runs_a_command(folder):
     try:
         app = Client(process.stdout.readline().decode().strip(), folder / "äpp")
         assert "Start with your stations" in app.get("/").text
+        assert [app.get(f"/static/{name}").status for name in ("app.css", "app.js", "icon.svg")] == [200] * 3
         assert "4 stations" in app.drop("Märkte.csv", STATIONS).text
         page = app.run("/sessions", [("sessions", "Zeiträume.csv", SESSIONS)], way="import")
         assert "3 sessions for 3 receivers" in page.text
