@@ -80,6 +80,10 @@ class GrowingGraph:
         self._expand(first_bases)
         self._snapshot = (self._nodes, self._arcs)  # another thread may ask for the graph while it grows
 
+    @property
+    def nodes(self) -> int:
+        return len(self._nodes)
+
     def graph(self) -> tuple[Graph, Bools]:
         """The graph as it stands, and whether each node is relaxed."""
         nodes, arcs = self._snapshot

@@ -18,9 +18,8 @@ from gpsmip.solvers.exact.columns.identical import IdenticalSessions
 from gpsmip.solvers.exact.columns.labels import ARC, COST, COUNT, NODE, OWING, TIME, Prices, levels_left
 from gpsmip.solvers.exact.columns.pricing import Depth, PricedDays, Pricer, RootDuals
 
-# With fewer steps refined at once, the graph is rebuilt too often. With more, the first wild duals may fill it.
-_AT_ONCE = 150
-_AT_ONCE_PER_NODE = 0.35
+_AT_ONCE = 300  # steps, and one more for every three nodes
+_GROWTH = 1.4  # of the nodes in a round. With less, there are too many rounds; with more, the first wild duals fill it
 
 
 class RefiningPricer(Pricer):
@@ -98,7 +97,11 @@ class RefiningPricer(Pricer):
         arcs = entering[np.argsort(promise, kind="stable"), ARC]
         steps = graph.tail[arcs] * nodes + graph.head[arcs]
         _, firsts = np.unique(steps, return_index=True)
-        chosen = steps[np.sort(firsts)[: _AT_ONCE + int(_AT_ONCE_PER_NODE * nodes)]]
-        self._growing.refine(*np.divmod(chosen, nodes))
+        steps = steps[np.sort(firsts)]
+        at_once = _AT_ONCE + nodes // 3
+        for start in range(0, len(steps), at_once):
+            self._growing.refine(*np.divmod(steps[start : start + at_once], nodes))
+            if self._growing.nodes >= _GROWTH * nodes:
+                break
         self.use(*self._growing.graph())
         return True

@@ -244,6 +244,8 @@ class BranchAndPrice:
 
     def _branch_if_decisive(self, node: Node) -> bool:
         """Before any cuts. Probing overrates a branch, so the last two must really have gained."""
+        if self.generation.pricer is not self.generation.enumerator:  # the graph would have to grow for each side
+            return False
         least_gain = _DECISIVE * self._sizer.width
         has_stalled = len(node.lp_above) >= 2 and node.lp_values[0] - node.lp_above[-2] < least_gain
         return len(node.lp_values) == 1 and not has_stalled and self._branch_on_steps(node, least_gain)
