@@ -49,6 +49,13 @@ class PoolSizer:
         self.width *= _GROWTH ** (1 / _POWER)
         return True
 
+    def want_enough_for(self, gap: float) -> None:
+        """Unless even the largest pool would not close it."""
+        widest = self.width * (_MOST_DAYS / self._wanted) ** (1 / _POWER)
+        if gap <= _STRETCH * widest:
+            while not self.can_close(gap) and self.want_more():
+                pass
+
     def list_days(self, root: RootBound, cutoff: int) -> Pool | None:
         """For the whole gap, or as much as gives a pool of about the size wanted. None if the least is too much."""
         lp_bound = root.value // root.duals.scale

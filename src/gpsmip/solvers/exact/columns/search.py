@@ -33,6 +33,7 @@ _TAILING = 0.1  # of a pool's width: so many rounds of cuts that gain less are t
 _DECISIVE = 0.3  # of a pool's width: a branch that gains so much on each side comes before cuts and pools
 _WIDEST_GAIN = 3  # widths of a pool; more on one side does not make up for little on the other
 _WORTH_A_POOL = 0.5  # of its width: the least by which one must raise the bound, unless it closes the gap
+_EASY_POOL = 10  # nodes; after a first pool with no more, a far larger one is quicker than branching
 _PREMIUM = 10  # times the cost of a day
 _PREMIUM_WIDENING = 4  # a pool of the same size is about so many times as wide with it
 _WAIT_SECONDS = 0.01  # for a node, while another thread has them all
@@ -77,12 +78,16 @@ class BranchAndPrice:
     def _sizer(self) -> PoolSizer:
         return self._sizers[self.master.premium > 0]
 
+    @property
+    def _has_growing_graph(self) -> bool:
+        return isinstance(self.generation.enumerator, RefiningPricer)
+
     def run_to_end(self) -> None:
         if self.generation.is_cut_off:
             self.run.prove(self.run.cost)  # with no plan, that there is none
             return
         # A growing graph belongs to one thread, and a second would have to build it all again.
-        self._takes_help = not isinstance(self.generation.enumerator, RefiningPricer)
+        self._takes_help = not self._has_growing_graph
         try:
             while not self.tree.is_closed():
                 if not self._work_on_free_nodes() and not self._price_real_days():
@@ -173,8 +178,7 @@ class BranchAndPrice:
 
     def _may_try_premium(self, node: Node) -> bool:
         """Not on a growing graph, which duals so much larger might fill."""
-        is_growing = isinstance(self.generation.enumerator, RefiningPricer)
-        return node.premium is None and self.tree.has_fewer_days(node) and not is_growing
+        return node.premium is None and self.tree.has_fewer_days(node) and not self._has_growing_graph
 
     def _choose_premium(self, node: Node) -> None:
         """Pay more for each day, if that leaves fewer to list. It does where the work only just fits.
@@ -271,7 +275,7 @@ class BranchAndPrice:
     def _close_if_small(self, node: Node, root: RootBound) -> bool:
         """The first listing is made in any case, to measure the width of a pool; unless a graph must grow for it."""
         sizer = self._sizer
-        measures = not sizer.width and not isinstance(self.generation.enumerator, RefiningPricer)
+        measures = not sizer.width and not self._has_growing_graph
         day_cost = node.lp_values[-1] / max(1.0, self.master.values.sum())
         sizer.guess_width(_PREMIUM_WIDENING * day_cost if node.premium else day_cost)
         if not (measures or sizer.can_close(self._gap(node))):
@@ -334,4 +338,7 @@ class BranchAndPrice:
                 "%s: bound %s after %d nodes, with %d cuts", node, self.run.amount(node.bound), search.nodes, cuts
             )
         self._pool_cuts = search.root_cuts
+        has_room = not (self._is_helper or self._has_growing_graph)
+        if has_room and search.nodes <= _EASY_POOL and not (is_pruned or node.branches):
+            self._sizer.want_enough_for(self._gap(node))
         return is_pruned or node.bound > bound_before
