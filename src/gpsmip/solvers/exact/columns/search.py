@@ -338,7 +338,7 @@ class BranchAndPrice:
                 "%s: bound %s after %d nodes, with %d cuts", node, self.run.amount(node.bound), search.nodes, cuts
             )
         self._pool_cuts = search.root_cuts
-        has_room = not (self._is_helper or self._has_growing_graph)
+        has_room = not self._is_helper and len(self.generation.enumerator.graph.tail) <= _MANY_ARCS
         if has_room and search.nodes <= _EASY_POOL and not (is_pruned or node.branches):
             self._sizer.want_enough_for(self._gap(node))
         return is_pruned or node.bound > bound_before
