@@ -18,6 +18,7 @@ _FIRST_WIDTH = 0.03  # of the cost of a day
 _MOST_WIDENING = 2  # at once
 _NARROWING = 0.6  # after a listing that ran out of room
 _STRETCH = 1.3  # so much more than the width is listed, if that closes the gap
+_WITHIN_REACH = 2  # times the widest pool; that may well hold a plan that narrows such a gap enough
 _GROWTH = 3  # of the pool that is wanted, where nothing else can raise the bound
 
 
@@ -49,12 +50,14 @@ class PoolSizer:
         self.width *= _GROWTH ** (1 / _POWER)
         return True
 
-    def want_enough_for(self, gap: float) -> None:
-        """Unless even the largest pool would not close it."""
+    def want_enough_for(self, gap: float) -> bool:
+        """Or as many as memory allows. False, with no change, if those would be far too few."""
         widest = self.width * (_MOST_DAYS / self._wanted) ** (1 / _POWER)
-        if gap <= _STRETCH * widest:
-            while not self.can_close(gap) and self.want_more():
-                pass
+        if gap > _WITHIN_REACH * widest:
+            return False
+        while not self.can_close(gap) and self.want_more():
+            pass
+        return True
 
     def list_days(self, root: RootBound, cutoff: int) -> Pool | None:
         """For the whole gap, or as much as gives a pool of about the size wanted. None if the least is too much."""

@@ -33,7 +33,7 @@ _TAILING = 0.1  # of a pool's width: so many rounds of cuts that gain less are t
 _DECISIVE = 0.3  # of a pool's width: a branch that gains so much on each side comes before cuts and pools
 _WIDEST_GAIN = 3  # widths of a pool; more on one side does not make up for little on the other
 _WORTH_A_POOL = 0.5  # of its width: the least by which one must raise the bound, unless it closes the gap
-_EASY_POOL = 10  # nodes; after a first pool with no more, a far larger one is quicker than branching
+_EASY_POOL = 40  # nodes; after a first pool with no more, a far larger one is quicker than branching
 _PREMIUM = 10  # times the cost of a day
 _PREMIUM_WIDENING = 4  # a pool of the same size is about so many times as wide with it
 _WAIT_SECONDS = 0.01  # for a node, while another thread has them all
@@ -68,6 +68,7 @@ class BranchAndPrice:
         self._sizers = defaultdict[bool, PoolSizer](partial(PoolSizer, self.generation))
         self._known_days = PoolSizer(self.generation, only_known=True)
         self._pool_cuts: PoolRows | None = None  # they hold for every plan, so each pool starts from the last one's
+        self._was_pool_easy = False  # the last one
         self._in_master: Start | None = None
         self._is_helper = tree is not None
         self._takes_help = False
@@ -292,6 +293,7 @@ class BranchAndPrice:
         sizer = self._sizer
         is_worth_a_pool = node.bound < node.lp_values[-1] + 1 + (1 - _WORTH_A_POOL) * sizer.width
         if is_worth_a_pool and self._close_a_part(node, root):
+            self._close_more_if_easy(node, root)
             return True
         if node.premium and not is_worth_a_pool and (pool := self._list_days(node, root)) is not None:
             self._pool_search(node, pool).look_for_plans()
@@ -301,6 +303,13 @@ class BranchAndPrice:
             if self._is_helper or not sizer.want_more():  # there is memory for only one large pool
                 return False
         return True
+
+    def _close_more_if_easy(self, node: Node, root: RootBound) -> None:
+        is_open = node.bound < self.tree.cutoff(node)
+        has_room = not self._is_helper and len(self.generation.enumerator.graph.tail) <= _MANY_ARCS
+        is_due = is_open and has_room and self._was_pool_easy and not node.branches
+        if is_due and self._sizer.want_enough_for(self._gap(node)):
+            self._close_a_part(node, root)
 
     def _look_among_known_days(self, node: Node, root: RootBound) -> None:
         """Heuristics seldom hit on the days that make good use of idle receivers, but pricing has met many of them."""
@@ -338,7 +347,5 @@ class BranchAndPrice:
                 "%s: bound %s after %d nodes, with %d cuts", node, self.run.amount(node.bound), search.nodes, cuts
             )
         self._pool_cuts = search.root_cuts
-        has_room = not self._is_helper and len(self.generation.enumerator.graph.tail) <= _MANY_ARCS
-        if has_room and search.nodes <= _EASY_POOL and not (is_pruned or node.branches):
-            self._sizer.want_enough_for(self._gap(node))
+        self._was_pool_easy = search.nodes <= _EASY_POOL
         return is_pruned or node.bound > bound_before
